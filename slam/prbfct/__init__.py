@@ -1,0 +1,1 @@
+"""PRBFCT: from stays in prison to curves of the chance of still being inside."""

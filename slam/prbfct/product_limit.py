@@ -1,0 +1,101 @@
+"""The product-limit estimator with delayed entry, and what stands in where its evidence is thin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slam.arrays import Floats, ratio, tally
+from slam.prbfct.classes import LIFE
+from slam.prbfct.stays import Stays, Window, spread_over
+
+CURVE_MONTHS = 960
+ENOUGH_RECORDS = 20  # a month of stay with fewer at risk is topped up to this many with the stand-in
+HIGHEST_STAND_IN = 0.5
+SENTENCE_STEPS = 20  # the pooled hazard is kept by twentieths of the sentence
+SENTENCES_FOLLOWED = 2
+TAIL_EXITS = 30
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """By class and month of stay, within the window."""
+
+    exits: Floats
+    at_risk: Floats
+    records: Floats  # at risk, unweighted
+
+    @property
+    def hazard(self) -> Floats:
+        return np.minimum(ratio(self.exits, self.at_risk), 1.0)
+
+
+def count_exposure(stays: Stays, window: Window, classes: int) -> Exposure:
+    """A stay is at risk from the window's opening, or from the end of its mandatory minimum."""
+    stays = stays.where((stays.released >= window.first) & (stays.admitted <= window.last))
+    last = np.minimum(stays.released, window.last) - stays.admitted
+    left = stays.released <= window.last
+    minimum = np.where(left & (last < stays.minimum), 0, stays.minimum)  # it plainly did not bind
+    begin = np.maximum(window.first - stays.admitted, minimum)
+    left &= last < CURVE_MONTHS
+    shape = (classes, CURVE_MONTHS)
+    exits = tally(stays.group[left] * CURVE_MONTHS + last[left], stays.weight[left], classes * CURVE_MONTHS)
+    at_risk, records = (spread_over(stays.group, begin, last + 1, w, shape) for w in (stays.weight, stays.records))
+    return Exposure(exits.reshape(shape), at_risk, records)
+
+
+def survival_from(hazard: Floats) -> Floats:
+    return np.cumprod(1 - hazard, axis=-1)
+
+
+def topped_up(exposure: Exposure, stand_in: Floats, enough: float = ENOUGH_RECORDS) -> Floats:
+    """The observed hazard where `enough` records are at risk, sliding to the stand-in where none is."""
+    trust = np.minimum(exposure.records / enough, 1.0)
+    # A curve must stay above 0, or someone who entered the window later would have nothing to follow.
+    hazard: Floats = np.minimum(trust * exposure.hazard + (1 - trust) * stand_in, 1 - 1e-9)
+    return hazard
+
+
+def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None) -> Floats:
+    """For thin months, and for stays longer than any yet seen.
+
+    Terms borrow the hazard of all terms at the same share of the sentence. Life, death and unknown
+    sentences keep their own recent rate of exit. None is below adult mortality, so nobody stays for ever.
+    """
+    exits = exposure.hazard * exposure.records
+    hazard = np.array([_smoothed(*pair) for pair in zip(exits, exposure.records, strict=True)])
+    if sentence_years is not None and exits[terms := sentence_years < LIFE].any():
+        months = np.maximum(12 * sentence_years[terms, None], 1.0)
+        hazard[terms] = _by_share_of_sentence(exits[terms], exposure.records[terms], months)
+    bounded: Floats = np.clip(hazard, _mortality(), HIGHEST_STAND_IN)
+    return bounded
+
+
+def _mortality() -> Floats:
+    """A month's chance of death for someone admitted at 35: 0.2% a year, doubling every eight years."""
+    return 0.002 / 12 * 2 ** (np.arange(CURVE_MONTHS) / 96)
+
+
+def _smoothed(exits: Floats, at_risk: Floats) -> Floats:
+    """Exits over exposure within a third of each stay's length; past the data, the rate at its end."""
+    if not at_risk.any():
+        return np.zeros(len(exits))
+    month = np.arange(len(exits))
+    centre = np.clip(month, *np.flatnonzero(at_risk)[[0, -1]])
+    total_exits, total_risk = (np.append(0.0, np.cumsum(values)) for values in (exits, at_risk))
+    low, high = np.maximum(centre * 2 // 3 - 2, 0), np.minimum(centre * 4 // 3 + 3, len(exits))
+    # Reach back for enough exits to give a rate.
+    low = np.minimum(low, np.maximum(np.searchsorted(total_exits, total_exits[high] - 5.000001) - 1, 0))
+    return ratio(total_exits[high] - total_exits[low], total_risk[high] - total_risk[low])
+
+
+def _by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Floats:
+    steps = SENTENCE_STEPS * SENTENCES_FOLLOWED
+    step = np.minimum(np.arange(CURVE_MONTHS) * SENTENCE_STEPS / months + 1e-9, steps - 1).astype(np.int64)
+    events = tally(step.ravel(), exits.ravel(), steps)
+    sentences_lived = tally(step.ravel(), (at_risk / months).ravel(), steps)
+    # The last steps share one rate, from enough exits to trust, as do steps that nobody has reached.
+    tail = max(int((np.cumsum(events[::-1]) >= min(TAIL_EXITS, events.sum() / 2) - 1e-6).sum()) - 1, 0)
+    rate = ratio(events, sentences_lived, events.sum() / sentences_lived.sum())
+    rate[tail:] = events[tail:].sum() / sentences_lived[tail:].sum()
+    hazard: Floats = rate[step] / months
+    return hazard

@@ -1,0 +1,165 @@
+"""Settings declared once, as dataclasses, then read from and written to plain tables of keys."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, field, fields, is_dataclass
+from datetime import date
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, NewType, TypeVar, Union, get_args, get_origin
+
+from slam.errors import InputError, choices
+from slam.months import month_label, month_number
+
+Month = NewType("Month", int)
+Percent = NewType("Percent", float)  # written "25%", held as 0.25
+Section = TypeVar("Section")
+Locate = Callable[[str], Path]
+
+_WANTED = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text in quotes",
+    Path: "a file name in quotes",
+    Month: 'a month in quotes, such as "2017-06"',
+    Percent: 'a percentage in quotes, such as "25%"',
+}
+
+
+def setting(default: Any, doc: str, low: float = -math.inf, high: float = math.inf) -> Any:
+    """A key with its meaning and its range. `MISSING` as the default makes it required."""
+    metadata = {"doc": doc, "low": low, "high": high}
+    if isinstance(default, dict):
+        return field(default_factory=default.copy, metadata=metadata)
+    return field(default=default, metadata=metadata)
+
+
+def key_of(name: str) -> str:
+    return name.removesuffix("_")  # `from` is a Python keyword
+
+
+def load(kind: type[Section], values: Any, where: str = "", locate: Locate = Path) -> Section:
+    """Check a table of keys against a dataclass, and build it."""
+    prefix = f"{where}." if where else ""
+    if not isinstance(values, Mapping):
+        raise InputError(f"'{where}' must be a table of keys, such as [{where}], and is {values!r}.")
+    declared = {key_of(item.name): item for item in fields(kind)}  # type: ignore[arg-type]
+    for key in values:
+        if key not in declared:
+            homes = [name for name, item in declared.items() if key in _keys(item.type)]
+            hint = f"It belongs under [{prefix}{homes[0]}]." if homes else choices(str(key), declared)
+            raise InputError(f"unknown key '{prefix}{key}'. {hint}")
+    loaded = {}
+    for key, item in declared.items():
+        if values.get(key) is not None:
+            loaded[item.name] = _convert(item.type, values[key], prefix + key, item.metadata, locate)
+        elif item.default is MISSING and item.default_factory is MISSING:
+            raise InputError(f"'{prefix}{key}' is missing. Add it: {item.metadata['doc']}")
+    return kind(**loaded)
+
+
+def _keys(kind: Any) -> list[str]:
+    return [key_of(item.name) for item in fields(kind)] if is_dataclass(kind) else []
+
+
+def _convert(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: Locate) -> Any:
+    origin, parts = get_origin(kind), [part for part in get_args(kind) if part is not NoneType]
+    if origin in (Union, UnionType):
+        if len(parts) == 1:
+            return _convert(parts[0], value, key, limits, locate)
+        failures = []
+        for part in parts:
+            try:
+                return _convert(part, value, key, limits, locate)
+            except InputError as error:
+                failures.append(error)
+        raise failures[0]
+    if kind is Any:
+        return value
+    if isinstance(kind, type) and is_dataclass(kind):
+        return value if isinstance(value, kind) else load(kind, value, key, locate)
+    if origin is Literal:
+        word = value.replace("-", "_") if isinstance(value, str) else value
+        if word not in parts:
+            raise InputError(f"'{key}' cannot be {value!r}. {choices(str(value), map(str, parts))}")
+        return word
+    if origin is tuple:
+        items = value if isinstance(value, list | tuple) else [value]
+        return tuple(_convert(parts[0], item, key, limits, locate) for item in items)
+    if origin is dict:
+        if not isinstance(value, Mapping):
+            raise InputError(f"'{key}' must be a table, such as {{ name = value }}, and is {value!r}.")
+        return {str(name): _convert(parts[1], item, f"{key}.{name}", limits, locate) for name, item in value.items()}
+    return _scalar(kind, value, key, limits, locate)
+
+
+def _scalar(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: Locate) -> Any:
+    if hasattr(value, "item"):  # a numpy number from a notebook
+        value = value.item()
+    number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+    if kind in (bool, str) and isinstance(value, kind):
+        return value
+    if kind is Path and isinstance(value, str | Path):
+        return locate(str(value))
+    if kind is Month and isinstance(value, str | date):
+        try:
+            return month_number(str(value).split(" ")[0] if isinstance(value, date) else value)
+        except InputError as error:
+            raise InputError(f"'{key}': {error}") from None
+    if kind is Percent and (share := read_percent(value)) is not None:
+        low, high = limits["low"], limits["high"]
+        if not low <= share <= high:
+            raise InputError(f"'{key}' is {value}, and must be from {low:.0%} to {high:.0%}.")
+        return share
+    if number and (kind is float or (kind is int and value == int(value))):
+        low, high = limits["low"], limits["high"]
+        if not low <= value <= high:
+            span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+            raise InputError(f"'{key}' is {value}, and must be {span}.")
+        return kind(value)
+    raise InputError(f"'{key}' must be {_WANTED[kind]}, and is {value!r}.")
+
+
+def read_percent(value: Any) -> float | None:
+    """`"25%"` as 0.25. A bare number is refused, since 0.5 could be a half or half a percent."""
+    if not isinstance(value, str) or not value.strip().endswith("%"):
+        return None
+    try:
+        share = float(value.strip()[:-1].replace("\N{MINUS SIGN}", "-")) / 100
+    except ValueError:
+        return None
+    return share if math.isfinite(share) else None
+
+
+def dump(section: Any, name_file: Callable[[Path], str] = str) -> dict[str, Any]:
+    """The keys that `load` would turn back into this section, leaving out what is empty."""
+    values = {key_of(item.name): _plain(item.type, getattr(section, item.name), name_file) for item in fields(section)}
+    # An empty list stays where the default is not empty.
+    kept = {key_of(item.name) for item in fields(section) if isinstance(item.default, tuple) and item.default}
+    return {key: value for key, value in values.items() if value not in (None, [], {}) or key in kept}
+
+
+def _plain(kind: Any, value: Any, name_file: Callable[[Path], str]) -> Any:
+    kinds = (kind, *get_args(kind))
+    if is_dataclass(value):
+        return dump(value, name_file)
+    if isinstance(value, tuple):
+        return [_plain(kind, item, name_file) for item in value]
+    if isinstance(value, Path):
+        return name_file(value)
+    if isinstance(value, int) and Month in kinds:
+        return month_label(value)
+    if isinstance(value, float) and Percent in kinds:
+        return f"{100 * value:.12g}%"
+    return value
+
+
+def update(section: Section, values: Mapping[str, Any], where: str = "") -> Section:
+    """A copy of a section with some keys changed, checked as `load` checks them."""
+    current = {key_of(item.name): getattr(section, item.name) for item in fields(section)}  # type: ignore[arg-type]
+    merged = dump(section)
+    for key, value in values.items():
+        nested = is_dataclass(current.get(key)) and isinstance(value, Mapping)
+        merged[key] = update(current[key], value, f"{where}.{key}".lstrip(".")) if nested else value
+    return load(type(section), merged, where)

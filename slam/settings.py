@@ -1,0 +1,135 @@
+"""Every key of a run file, with its default and its meaning. docs/run-file.md is made from these."""
+
+from dataclasses import MISSING, dataclass
+from pathlib import Path
+from typing import Literal
+
+from slam.prbfct.classes import FLORIDA_BOUNDS
+from slam.schema import Month, Percent, setting
+
+RUN_FILE_VERSION = 1
+MAX_MONTHS = 2400
+
+DateForm = Literal["month_first", "day_first", "year_first", "excel", "excel_1904", "sas", "r"]
+SentenceUnit = Literal["years", "months", "days", "packed"]
+
+
+@dataclass(frozen=True)
+class DataSettings:
+    files: tuple[Path, ...] = setting((), "Files of records, or of counts.")
+    cohorts: Path | None = setting(None, "Instead of `files`: counts by class and month of admission.")
+    as_of: Month | None = setting(None, "The last month of data to use. Inferred if absent.")
+    start: Month | None = setting(None, "An earlier month to simulate from, as 1978 did from 1973.")
+    recorded_until: Month | None = setting(None, "The last month that `cohorts` covers, if not its last row's.")
+    by: tuple[str, ...] = setting((), "Columns whose groups are projected beside the total.")
+    sheet: tuple[str, ...] = setting((), "The sheets to read, where a workbook has several with data.")
+    columns: dict[str, str] = setting({}, 'The header for a role, as `{ admission_date = "Rcvd" }`.')
+    dates: DateForm | None = setting(None, "How to read dates that are ambiguous.")
+    sentence_unit: SentenceUnit | None = setting(None, "The unit of bare sentences.")
+    minimum_unit: SentenceUnit | None = setting(None, "The unit of bare mandatory minimums.")
+    decimal: Literal["point", "comma"] | None = setting(None, "The decimal mark, where it is ambiguous.")
+    encoding: str | None = setting(None, "The text encoding, if not Unicode or Windows-1252.")
+    max_unusable: Percent = setting(0.02, "The share of unusable rows past which the run stops.", 0, 1)
+    strict: bool = setting(False, "Stop at any unusable row.")
+
+
+@dataclass(frozen=True)
+class ProjectionSettings:
+    months: int = setting(120, "Months to project after `as_of`.", 1, MAX_MONTHS)
+    fiscal_year_start: int = setting(7, "The fiscal year's first month.", 1, 12)
+    short_range_years: int = setting(5, "Fiscal years in the workbook's short-range tables.", 1, 100)
+    rounding: Literal["running", "monthly"] = setting(
+        "running", "Round the running total of admissions, or each month's as in 1978."
+    )
+
+
+@dataclass(frozen=True)
+class CurveSettings:
+    file: Path | None = setting(None, "Saved or supplied curves, used instead of estimating.")
+    method: Literal["product_limit", "q_over_r"] = setting("product_limit", "The estimator for records.")
+    window_months: int = setting(36, "Months of experience, ending at `as_of`.", 1, MAX_MONTHS)
+    fiscal_years: tuple[int, ...] = setting(
+        (), "Instead: the first and last fiscal year, by the years they end in.", 1850, 2300
+    )
+    classes: tuple[str | float, ...] = setting(FLORIDA_BOUNDS, "The top of each class of terms, in years.")
+    release_type: str | None = setting(None, "Leave out stays that ended in any other way.")
+    weights: Literal["none", "florida", "inverse"] = setting("none", "Weights by year of admission.")
+    weights_file: Path | None = setting(None, "Instead: your own `year`, with `weight` or `admissions`.")
+
+
+@dataclass(frozen=True)
+class AdmissionSettings:
+    method: Literal["auto", "last_year", "regression", "equation", "given", "factors"] = setting(
+        "auto", "How future admissions are found."
+    )
+    file: Path | None = setting(None, "`fiscal_year` or `month`, with `admissions` and any predictors.")
+    predictors: tuple[str, ...] = setting(
+        (), "Columns of `file` to regress on. With `equation`, the fit is only shown."
+    )
+    fit_years: tuple[int, ...] = setting((), "The first and last fiscal year to fit.", 1850, 2300)
+    intercept: float = setting(0.0, "For `equation`: the constant.")
+    coefficients: dict[str, float] = setting({}, "For `equation`: each column's coefficient.")
+    class_mix: Literal["pooled", "by_month"] = setting(
+        "pooled", "The base year's mix of classes as a whole, or month by month as in 1978."
+    )
+
+
+@dataclass(frozen=True)
+class DelaySettings:
+    from_: Month = setting(MISSING, "The first month whose releases are delayed.")
+    shares: tuple[float, ...] = setting(MISSING, "Shares released on time, a month late, and so on.", 0, 1)
+    first_month_shares: tuple[float, ...] = setting((), "The same for the first month, if it differs.", 0, 1)
+
+
+@dataclass(frozen=True)
+class ShiftSettings:
+    from_: Month = setting(MISSING, "The first month of the rule.")
+    until: Month = setting(MISSING, "Its last month.")
+    share: Percent = setting(0.4, "Releases moved back when a month opens on a day off.", 0, 1)
+    holidays: tuple[Literal["new_year", "labor_day"], ...] = setting(
+        ("new_year", "labor_day"), "Days off beside weekends."
+    )
+
+
+@dataclass(frozen=True)
+class AdjustmentSettings:
+    status_factor: float = setting(1.0, "Scales the opening stock to the official count.", 0, 1e6)
+    admission_factors: tuple[float, ...] = setting(
+        (), "Scales each year's admissions from `start`; past the data, the base year's.", 0, 1e6
+    )
+    delay: DelaySettings | None = setting(None, "A delay of releases, like the gain-time change of 1978.")
+    calendar_shift: ShiftSettings | None = setting(None, "Early release before weekends and holidays.")
+
+
+@dataclass(frozen=True)
+class ActualSettings:
+    file: Path | None = setting(None, "`month`, with any of `population`, `contract_beds`, `backlog`.")
+    zero_base: bool = setting(True, "Restart the projection from the last actual count.")
+    backlog_weeks: float = setting(0.0, "The jail backlog, in weeks of admissions.", 0, 520)
+
+
+@dataclass(frozen=True)
+class BudgetSettings:
+    """What is left out gets a placeholder, which the workbook marks as illustrative."""
+
+    capacity: float | None = setting(None, "Beds in the department's own institutions.", 0, 1e9)
+    cost_per_day: float | None = setting(None, "Full operating cost of a person for a day.", 0, 1e6)
+    contract_cost_per_day: float | None = setting(None, "The price of a contract bed for a day.", 0, 1e6)
+    construction_cost_per_bed: float | None = setting(None, "The cost of building a bed.", 0, 1e9)
+    lead_years: int | None = setting(None, "Years from the decision to build to the opening.", 0, 20)
+    inflation: Percent | None = setting(None, "Yearly growth of all costs after the first year.", -0.5, 1)
+    illustrative: bool = setting(False, "Mark these figures as invented.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
+    title: str = setting("Prison population projection", "Heads the workbook and figures.")
+    label: str = setting("", "What is fitted, reconstructed or invented. Shown wherever results are.")
+    data: DataSettings = setting(DataSettings(), "The input, and how to read it.")
+    projection: ProjectionSettings = setting(ProjectionSettings(), "The horizon and the calendar.")
+    curves: CurveSettings = setting(CurveSettings(), "Time served.")
+    admissions: AdmissionSettings = setting(AdmissionSettings(), "Future admissions.")
+    adjustments: AdjustmentSettings = setting(AdjustmentSettings(), "None applies unless it is set.")
+    actuals: ActualSettings = setting(ActualSettings(), "Official counts, contract beds and the backlog.")
+    budget: BudgetSettings = setting(BudgetSettings(), "Capacity and costs.")

@@ -1,0 +1,1 @@
+"""SLAM2: from curves and admissions to a monthly population."""

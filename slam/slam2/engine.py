@@ -1,0 +1,88 @@
+"""The projection itself (Appendix B). Florida's 1978 behavior is a set of options on it."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from slam.arrays import Floats, hold_last, tally
+from slam.prbfct.curves import Curves
+from slam.slam2.adjustments import CalendarShift, ReleaseDelay
+from slam.slam2.cohorts import Cohorts, expected_population
+from slam.slam2.flows import Flows, Rounding
+
+
+@dataclass(frozen=True)
+class Actuals:
+    """Counts for the months after the start. The last number of contract beds holds from then on."""
+
+    population: Floats = field(default_factory=lambda: np.zeros(0))  # without contract beds
+    contract_beds: Floats = field(default_factory=lambda: np.zeros(1))
+    backlog: Floats = field(default_factory=lambda: np.zeros(0))
+    opening: float | None = None  # the count at the start itself
+
+
+@dataclass(frozen=True)
+class Options:
+    delay: ReleaseDelay | None = None
+    shift: CalendarShift | None = None
+    rounding: Rounding = "running"
+    actuals: Actuals = field(default_factory=Actuals)
+    backlog_weeks: float = 0.0
+    zero_base: bool = True
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """A finished projection in whole people."""
+
+    institutions: Flows
+    custody: Flows  # with contract jail beds
+    contract_beds: Floats
+    with_backlog: Floats
+    actual: Floats  # with contract jail beds, for the months that are known
+    actual_with_backlog: Floats
+    zero_base_shift: float  # added to every month after the last actual one
+
+
+def expected_flows(curves: Curves, cohorts: Cohorts, start: int, months: int) -> Flows:
+    population = expected_population(curves, cohorts, start, months)
+    return Flows.from_population(start, cohorts.stock(start), cohorts.admissions(start, months), population)
+
+
+def adjust_releases(flows: Flows, options: Options) -> Flows:
+    releases = flows.releases
+    for adjustment in (options.delay, options.shift):
+        if adjustment:
+            releases = adjustment.apply(releases, flows.start)
+    return Flows.from_releases(flows.start, flows.opening, flows.admissions, releases)
+
+
+def settle(expected: Flows, options: Options) -> Ledger:
+    """Adjust and round the flows, add the jails, and restart from the last actual count."""
+    flows = adjust_releases(expected, options).rounded(options.rounding)
+    months, actuals = len(flows.population), options.actuals
+    actual = actuals.population[:months]
+    known = len(actual)
+    shift = 0.0
+    if options.zero_base and known:
+        shift = float(actual[-1] - flows.population[known - 1])
+    elif options.zero_base and actuals.opening is not None:
+        shift, flows = actuals.opening - flows.opening, replace(flows, opening=actuals.opening)
+    institutions = replace(flows, population=flows.population + shift * (np.arange(months) >= known))
+    beds = hold_last(actuals.contract_beds, months)
+    custody = replace(
+        institutions,
+        opening=flows.opening + beds[0],
+        releases=flows.releases - np.diff(beds, prepend=beds[0]),
+        population=institutions.population + beds,
+    )
+    year = np.arange(months) // 12
+    yearly_admissions = tally(year, flows.admissions, year[-1] + 1) * (12 / np.bincount(year))
+    with_backlog = np.trunc(custody.population + options.backlog_weeks * yearly_admissions[year] / 52 + 0.5)
+    actual = actual + beds[:known]
+    backlog = actuals.backlog[:known] if len(actuals.backlog) else np.nan
+    return Ledger(institutions, custody, beds, with_backlog, actual, actual + backlog, shift)
+
+
+def simulate(curves: Curves, cohorts: Cohorts, start: int, months: int, options: Options) -> Ledger:
+    return settle(expected_flows(curves, cohorts, start, months), options)

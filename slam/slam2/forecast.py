@@ -1,0 +1,23 @@
+"""One way in to the engine for every kind of data."""
+
+from dataclasses import replace
+
+from slam.log import Log
+from slam.settings import Settings
+from slam.slam2.engine import Actuals
+from slam.slam2.from_records import known_from_records
+from slam.slam2.inputs import Inputs, Records
+from slam.slam2.outlook import Outlook, known_from_cohorts, outlook_from
+
+
+def forecast(inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+    """Project from the end of `inputs.as_of`, using nothing that happened later."""
+    if not isinstance(inputs.data, Records):
+        assert inputs.curves is not None
+        return outlook_from(known_from_cohorts(inputs.data, inputs.curves, settings, log), inputs, settings, log)
+    known = known_from_records(inputs.data, inputs, settings, log)
+    outlook = outlook_from(known, inputs, settings, log)
+    if known.start < inputs.as_of and inputs.actuals is None:
+        counted = known.history.population[known.start - inputs.as_of :].round()
+        return replace(outlook, options=replace(outlook.options, actuals=Actuals(counted)))
+    return outlook

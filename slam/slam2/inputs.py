@@ -1,0 +1,108 @@
+"""What a projection is made from, once the files have been read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from slam.arrays import Flags, Floats, Ints, combinations, tally
+from slam.prbfct.classes import SentenceClasses
+from slam.prbfct.curves import Curves
+from slam.prbfct.stays import INSIDE, Stays
+from slam.prbfct.weights import YearWeights
+from slam.slam2.cohorts import Cohorts
+
+
+@dataclass(frozen=True)
+class Category:
+    """A grouping column: each row's position in `labels`."""
+
+    codes: Ints
+    labels: Sequence[str]
+
+    def where(self, keep: Flags | Ints) -> "Category":
+        return Category(self.codes[keep], self.labels)
+
+
+def cross(columns: Sequence[Category]) -> tuple[Ints, list[tuple[str, ...]]]:
+    """Each row's group by several columns at once, and each group's labels."""
+    group, codes = combinations(*(column.codes for column in columns))
+    labels = [[column.labels[code] for code in found] for column, found in zip(columns, codes, strict=True)]
+    return group, list(zip(*labels, strict=True))
+
+
+@dataclass(frozen=True)
+class Records:
+    """Stays by month. Their `group` is a position in `sentences` until they are put in classes."""
+
+    stays: Stays
+    sentences: Floats | None  # the distinct sentences, in years
+    columns: Mapping[str, Category] = field(default_factory=dict)
+
+    def where(self, keep: Flags) -> "Records":
+        columns = {name: column.where(keep) for name, column in self.columns.items()}
+        return Records(self.stays.where(keep), self.sentences, columns)
+
+    def as_known(self, month: int) -> "Records":
+        """The file as it would have been extracted at the end of `month`."""
+        known = self.where(self.stays.admitted <= month)
+        released = np.where(known.stays.released > month, INSIDE, known.stays.released)
+        return replace(known, stays=replace(known.stays, released=released))
+
+    def in_classes(self, classes: SentenceClasses) -> Stays:
+        if self.sentences is None:
+            return self.stays
+        return replace(self.stays, group=classes.classify(self.sentences)[self.stays.group])
+
+    def keeping(self, names: Sequence[str]) -> "Records":
+        """Counted again, told apart only by the named columns."""
+        stays = self.stays
+        served = np.where(stays.released == INSIDE, -1, stays.released - stays.admitted)
+        row, (group, minimum, admitted, served, *codes) = combinations(
+            stays.group, stays.minimum, stays.admitted, served, *(self.columns[name].codes for name in names)
+        )
+        weight, records = (tally(row, values, len(group)) for values in (stays.weight, stays.records))
+        released = np.where(served < 0, INSIDE, admitted + served)
+        columns = {name: Category(kept, self.columns[name].labels) for name, kept in zip(names, codes, strict=True)}
+        return Records(Stays(group, admitted, released, minimum, weight, records), self.sentences, columns)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Columns of numbers by month or by fiscal year, NaN where blank."""
+
+    name: str
+    monthly: bool
+    periods: Ints  # rising
+    columns: Mapping[str, Floats]
+
+    def at(self, column: str, periods: Ints) -> Floats:
+        if column not in self.columns:
+            return np.full(len(periods), np.nan)
+        place = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
+        return np.where(self.periods[place] == periods, self.columns[column][place], np.nan)
+
+
+@dataclass(frozen=True)
+class History:
+    """What happened, by periods of `step` months that end with month `last`. NaN where unknown."""
+
+    last: int
+    step: int
+    admissions: Floats
+    releases: Floats
+    population: Floats
+
+    @property
+    def months(self) -> Ints:
+        return self.last - self.step * np.arange(len(self.population))[::-1]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    data: Records | Cohorts
+    as_of: int
+    curves: Curves | None = None
+    admissions: Series | None = None
+    actuals: Series | None = None
+    weights: YearWeights | None = None
