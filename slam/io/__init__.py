@@ -1,0 +1,1 @@
+"""Reading and writing: tables, dates, sentences, tapes and run files."""

@@ -1,0 +1,80 @@
+"""How each file was read, and what became of each of its rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Ints
+from slam.errors import InputError
+from slam.io.table import Table
+from slam.log import Log
+from slam.settings import DataSettings
+
+ROWS_LISTED = 5000
+
+
+def list_rows(rows: Sequence[int] | Ints) -> str:
+    more = f" and {len(rows) - 10:,} more" if len(rows) > 10 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(str(row) for row in rows[:10])}{more}"
+
+
+@dataclass
+class FileAccount:
+    name: str
+    roles: dict[str, str]  # role to header
+    rows: int  # under the header
+    passed_over: dict[str, list[int]]
+    set_aside: dict[str, Ints] = field(default_factory=dict)  # row numbers, by reason
+    examples: dict[str, str] = field(default_factory=dict)  # for the terminal only: a cell may hold a name
+    unused: dict[str, int] = field(default_factory=dict)  # sound rows that add nothing, by reason
+
+    @classmethod
+    def of(cls, table: Table, roles: dict[str, str]) -> "FileAccount":
+        return cls(table.name, roles, len(table.rows) + sum(map(len, table.skipped.values())), dict(table.skipped))
+
+    def outcomes(self) -> dict[str, int]:
+        others = {f"not data: {reason}": len(rows) for reason, rows in self.passed_over.items()}
+        others |= {f"set aside: {reason}": len(rows) for reason, rows in self.set_aside.items()} | self.unused
+        return {"used": self.rows - sum(others.values())} | {name: count for name, count in others.items() if count}
+
+    def report(self, options: DataSettings, log: Log) -> None:
+        """Tell the user, and stop if too much is unusable."""
+        reasons = [
+            f"{len(rows):,} with {reason} ({list_rows(rows)})" for reason, rows in self.set_aside.items() if len(rows)
+        ]
+        unusable = sum(map(len, self.set_aside.values()))
+        data_rows = self.rows - sum(map(len, self.passed_over.values()))
+        if unusable and (
+            options.strict or unusable > max(options.max_unusable * data_rows, 0) or unusable == data_rows
+        ):
+            limit = "--strict allows none" if options.strict else f"the limit is {100 * options.max_unusable:g}%"
+            raise InputError(
+                f"{self.name}: {unusable:,} of {data_rows:,} rows are unusable, and {limit}: {'; '.join(reasons)}.\n"
+                + "".join(f"{example}\n" for example in self.examples.values())
+                + ("Correct them, or drop --strict." if options.strict else "Correct them, or raise --max-unusable.")
+            )
+        columns = ", ".join(f"{role} = '{header}'" for role, header in self.roles.items())
+        outcomes = "; ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes().items())
+        log.note(f"{self.name}: read {columns}. Of {self.rows:,} rows: {outcomes}.")
+        if unusable:
+            log.warn(f"{self.name}: set aside {'; '.join(reasons)}.")
+
+
+def account_tables(accounts: Sequence[FileAccount]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The columns' roles, the rows' outcomes, and the rows left out one by one."""
+    roles = [(file.name, role, header) for file in accounts for role, header in file.roles.items()]
+    outcomes = [(file.name, *outcome) for file in accounts for outcome in file.outcomes().items()]
+    left_out = [
+        (file.name, int(row), reason)
+        for file in accounts
+        for reason, rows in (*file.set_aside.items(), *file.passed_over.items())
+        for row in np.asarray(rows)[:ROWS_LISTED]
+        if reason != "blank"
+    ]
+    return (
+        pd.DataFrame(roles, columns=["file", "role", "column"]),
+        pd.DataFrame(outcomes, columns=["file", "outcome", "rows"]),
+        pd.DataFrame(left_out, columns=["file", "row", "reason"]),
+    )

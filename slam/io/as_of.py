@@ -1,0 +1,74 @@
+"""The month at whose end a file of records stands."""
+
+import numpy as np
+
+from slam.arrays import Ints
+from slam.errors import InputError
+from slam.io.dates import today
+from slam.io.record_file import STILL_INSIDE
+from slam.log import Log
+from slam.months import first_day, month_label, month_of_day
+
+TELLING_GAP = 12  # a silence in which this many admissions were due is no accident
+LONGEST_HOLIDAY = 9  # days
+
+
+def _month(day: int) -> int:
+    return int(month_of_day(np.array([day]))[0])
+
+
+def _last_day(month: int) -> int:
+    return int(first_day(np.array([month + 1]))[0]) - 1
+
+
+def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -> tuple[int, int]:
+    """The as-of month and its last day. Admissions decide it, since a late release may be only projected."""
+    first = int(admitted.min())
+    daily = np.bincount(admitted - first)
+    latest = first + _last_real_day(daily)
+    per_day = daily[max(latest - first - 364, 0) : latest - first + 1].sum() / 365
+    # Where admissions are sparse, releases shortly after the last one show that the file runs on.
+    plausible = released[(released > latest) & (released <= min(latest + 3 / per_day, today()))]
+    beyond = int(np.count_nonzero((released > latest) & (released != STILL_INSIDE))) - len(plausible)
+    last = max(latest, int(plausible.max(initial=latest))) if not beyond else latest
+    month, days_left = _month(last), _last_day(_month(last)) - last
+    days = first + np.flatnonzero(daily)[-12:]
+    by_month_only = len(set(month_of_day(days).tolist())) == len(days)
+    partial = days_left > LONGEST_HOLIDAY and days_left * per_day > TELLING_GAP and not by_month_only
+    if wanted is None:
+        reason = f"the data stop part-way through {month_label(month)}" if partial else "the data end then"
+        month -= partial
+        log.note(f"As of {month_label(month)}, since {reason}. --as-of changes that.")
+        if projected := int(np.count_nonzero((released > _last_day(month + partial)) & (released != STILL_INSIDE))):
+            log.warn(
+                f"{projected:,} release dates fall after the last admission's month. They are taken as "
+                "projected, and those people as still inside. If they are real, give a later --as-of."
+            )
+        if strays := int(daily[latest - first + 1 :].sum()):
+            log.warn(f"{strays:,} admissions are dated long after the rest, and are left out. Check their dates.")
+        return month, _last_day(month)
+    if (_last_day(wanted - 1) - last) * per_day > TELLING_GAP:
+        if not ((released > _last_day(wanted - 1)) & (released <= today())).any():
+            raise InputError(
+                f"--as-of {month_label(wanted)} is after the data, which end in {month_label(month)}. Choose that "
+                "month or an earlier one."
+            )
+        log.warn(
+            f"Nobody is admitted after {month_label(month)}. Check that releases up to {month_label(wanted)} are "
+            "real, not projected."
+        )
+    elif wanted == month and partial:
+        log.warn(f"The data seem to stop part-way through {month_label(month)}, whose flows are then too low.")
+    return wanted, _last_day(wanted)
+
+
+def _last_real_day(daily: Ints) -> int:
+    """Pass over a few admissions that lie past a long silence: they are slips of the keyboard."""
+    days = np.flatnonzero(daily)
+    before = np.cumsum(daily)
+    for day, following in zip(days[-21:-1], days[-21:][1:], strict=True):
+        per_day = (before[day] - (before[day - 365] if day >= 365 else 0)) / 365
+        few = before[-1] - before[day] <= max(before[-1] / 1000, 2)
+        if few and following - day > 92 and (following - day) * per_day > TELLING_GAP:
+            return int(day)
+    return int(days[-1])

@@ -1,0 +1,172 @@
+"""Dates as databases, statistics packages, spreadsheets and people write them."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from slam.arrays import Ints
+from slam.errors import InputError
+from slam.io.layout import without_footnote
+from slam.io.numbers import is_missing
+from slam.io.table import Column, Table
+from slam.months import NAMES
+from slam.settings import DateForm
+
+# Dates are days since 1970. These two stand below every date.
+BLANK, UNREADABLE = -1_000_000, -2_000_000
+
+_EPOCH = date(1970, 1, 1).toordinal()
+_SERIAL_ZERO = {"excel": -25569, "excel_1904": -24107, "sas": -3653, "r": 0}
+_EXCEL_1982 = 30000  # SAS and Stata do not reach this day number until 2042
+_MONTHS = {name.lower()[:size]: number for number, name in enumerate(NAMES, 1) for size in (3, 4, 9)}
+_ISO = re.compile(r"(1[89]|20)\d\d-\d\d-\d\d")
+_TIME = re.compile(
+    r"(t|,? +(at )?|:)\d{1,2}:\d\d(:\d\d([.,:]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|[a-z]{2,3}t|"
+    r"utc)?\s*([-+]\d\d:?(\d\d)?)?(?=$| \d{4}$)"
+)
+_FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|\bof\b")
+_NO_DATE = re.compile(r"[-0/.: ]+|9{4,8}|99\D99\D9+|9999\D.*|.*\D9999|2958465(\.\d+)?|9999\d{4}")
+_PLACEHOLDERS = {(1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1), (1753, 1, 1), (1800, 1, 1)}
+
+
+class Parts(NamedTuple):
+    """A date's numbers as written. `order` names them; `???` leaves it to the rest of the file."""
+
+    order: str
+    numbers: tuple[int, ...]
+
+
+def today() -> int:
+    return date.today().toordinal() - _EPOCH
+
+
+def split_date(cell: str, periods: bool = False) -> Parts | None:
+    """With `periods`, a bare year or a quarter is allowed, and stands for its last month."""
+    if _ISO.fullmatch(cell):
+        return Parts("ymd", (int(cell[:4]), int(cell[5:7]), int(cell[8:])))
+    text = _TIME.sub("", without_footnote(cell).lower()).strip("# ")
+    if is_missing(cell) or _NO_DATE.fullmatch(text):
+        return Parts("blank", ())
+    if re.fullmatch(r"-?\d+([.,]\d+)?", text) and not re.fullmatch(r"\d\d?\.\d{4}", text):
+        return _split_digits(re.split("[.,]", text)[0], periods)
+    if quarter := re.fullmatch(r"(\d{4})\W*q([1-4])|q([1-4])\W*(\d{4})", text):
+        year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
+        return Parts("ym", (year, 3 * number)) if periods else None
+    text = _FILLER.sub(" ", re.sub(r"(?<=^\d{4})m(?=\d)", "-", text))
+    if not re.fullmatch(r"[-a-z\d/.,' \u2010-\u2015]+", text):
+        return None
+    words, digits = re.findall("[a-z]+", text), re.findall(r"\d+", text)
+    if any(len(part) not in (1, 2, 4) for part in digits):
+        return None
+    numbers = tuple(map(int, digits))
+    long = [len(part) == 4 for part in digits]
+    if len(words) == 1 and words[0] in _MONTHS and len(numbers) in (1, 2):
+        order = "my" if len(numbers) == 1 else "myd" if long[0] else "mdy"
+        return Parts(order, (_MONTHS[words[0]], *numbers))
+    if words:
+        return None
+    if len(numbers) == 3:
+        return Parts("ymd" if long[0] else "??y" if long[2] else "???", numbers)
+    return Parts("ym" if long[0] else "my", numbers) if len(numbers) == 2 and any(long) else None
+
+
+def _split_digits(digits: str, periods: bool) -> Parts | None:
+    size, number = len(digits.lstrip("-")), int(digits)
+    if size == 4 and 1800 < number < 2200:
+        return Parts("ym", (number, 12)) if periods else None
+    if size in (8, 14) and _valid(int(digits[:4]), int(digits[4:6]), int(digits[6:8])):
+        return Parts("ymd", (int(digits[:4]), int(digits[4:6]), int(digits[6:8])))
+    if size in (7, 8) and 1800 < number % 10000 < 2300:
+        return Parts("??y", (number // 1000000, number // 10000 % 100, number % 10000))
+    if size == 6 and _valid(number // 100, number % 100, 1) and number < 210000:
+        return Parts("ym", (number // 100, number % 100))
+    if size <= 5:
+        return Parts("serial", (number,))
+    if size in (9, 10, 12, 13):  # Unix seconds or milliseconds
+        return Parts("days", (number // (86400 if size < 12 else 86_400_000),))
+    return None
+
+
+def _valid(year: int, month: int, day: int) -> bool:
+    return 1800 <= year < 2300 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
+
+
+def to_day(parts: Parts | None, form: str, latest_year: int) -> int:
+    """A two-digit year is the latest one that is not after `latest_year`."""
+    if parts is None or parts.order == "blank":
+        return UNREADABLE if parts is None else BLANK
+    if parts.order in ("serial", "days"):
+        day = parts.numbers[0] + (_SERIAL_ZERO.get(form, _SERIAL_ZERO["excel"]) if parts.order == "serial" else 0)
+        return BLANK if parts.numbers[0] in (-1, 1) else day if -40_000 < day < 120_000 else UNREADABLE
+    order = parts.order
+    if "?" in order:
+        order = "ymd" if form == "year_first" and order == "???" else "dmy" if form == "day_first" else "mdy"
+    named = dict(zip(order, parts.numbers, strict=True))
+    year, month, day = named["y"], named["m"], named.get("d", 1)
+    if (year, month, day) in _PLACEHOLDERS or (year >= 2099 and (month, day) in ((12, 31), (1, 1), (9, 9))):
+        return BLANK
+    if year < 100:
+        year = latest_year - (latest_year - year) % 100
+    try:
+        return date(year, month, day).toordinal() - _EPOCH if 1800 <= year < 2300 else UNREADABLE
+    except ValueError:
+        return UNREADABLE
+
+
+def read_dates(
+    table: Table,
+    columns: Sequence[Column],
+    form: DateForm | None,
+    periods: bool = False,
+    years_ahead: Sequence[int] = (0, 0, 0),
+) -> list[Ints]:
+    """Each column's distinct cells as days. The columns share one order, settled from all of them."""
+    split = {cell: split_date(cell, periods) for column in columns for cell in column.cells}
+    settled = form or _settle(table, columns, split)
+    year = date.today().year
+    return [
+        np.array([to_day(split[cell], settled, year + ahead) for cell in column.cells], np.int32)
+        for column, ahead in zip(columns, years_ahead, strict=False)
+    ]
+
+
+def _settle(table: Table, columns: Sequence[Column], split: dict[str, Parts | None]) -> str:
+    def refuse(cell: str, problem: str) -> InputError:
+        column = next(column for column in columns if cell in column.cells)
+        return table.error(int(np.argmax(column.codes == column.cells.index(cell))), column, problem)
+
+    serials = {cell: parts.numbers[0] for cell, parts in split.items() if parts and parts.order == "serial"}
+    if len(serials) > len(split) / 2 and max(serials.values()) < _EXCEL_1982:
+        raise refuse(
+            next(iter(serials)),
+            "counts days from an unknown origin. Give --dates excel, --dates sas (also Stata) or --dates r.",
+        )
+    open_parts = {cell: parts for cell, parts in split.items() if parts and "?" in parts.order}
+    if not open_parts:
+        return "month_first"
+    forms = ["month_first", "day_first"] + ["year_first"] * _may_open_with_year(list(open_parts.values()))
+    days = {form: {cell: to_day(parts, form, 2050) for cell, parts in open_parts.items()} for form in forms}
+    failures = {form: list(days[form].values()).count(UNREADABLE) for form in forms}
+    best, rival = sorted(forms, key=failures.__getitem__)[:2]
+    differing = [cell for cell in open_parts if days[best][cell] != days[rival][cell]]
+    against = [cell for cell in differing if days[best][cell] == UNREADABLE]
+    if differing and failures[rival] == failures[best] and not against:
+        options = " or ".join(f"--dates {name.replace('_', '-')}" for name in (best, rival))
+        raise refuse(differing[0], f"can be read in two orders, and no date in the file settles it. Give {options}.")
+    if 20 * len(against) > failures[rival]:
+        raise refuse(
+            against[0],
+            "is in another order than other dates in the file. Make them alike, or give --dates month-first "
+            "or --dates day-first to set aside those that do not fit.",
+        )
+    return best
+
+
+def _may_open_with_year(dates: list[Parts]) -> bool:
+    """Whether 13/12/27 might be December 2013: its first number behaves more like a year than its last."""
+    firsts, lasts = ({parts.numbers[place] for parts in dates if parts.order == "???"} for place in (0, 2))
+    return max(firsts, default=0) > 31 or (len(lasts) > max(len(firsts), 26) and lasts <= set(range(1, 32)))

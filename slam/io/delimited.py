@@ -1,0 +1,205 @@
+"""CSV, TSV and other text tables, read a block at a time so that memory stays small."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, islice, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from slam.arrays import Flags, Ints
+from slam.errors import InputError
+from slam.io.layout import HEADER_SEARCH_ROWS, Header, Recognize, clean, find_header, not_data
+from slam.io.table import ID_BYTES, MAX_ROWS, Column, Table, hash_bytes, hash_ids
+from slam.io.text import BLOCK_BYTES, Progress, text_blocks
+from slam.log import Log
+
+SEPARATORS = (",", "\t", ";", "|", "~", "^", " ")
+LAST_ROWS_CHECKED = 30
+SHORT_CELL_BYTES = 24  # cells are first read as bytes of this width, which makes no Python strings
+_ORDINARY = re.compile(r"\d[-\d/.:+ TZAPM]*|(\w+ )?\d*[- ]?[A-Za-z]{3,9}[-., ]*\d[-\d,.: APMstndrh]*")
+
+
+class DelimitedSource:
+    def __init__(
+        self, path: Path, recognize: Recognize, log: Log, encoding: str | None, progress: Progress | None
+    ) -> None:
+        self.name = str(path)
+        self._blocks = partial(text_blocks, path, log, encoding, progress)
+        first = next(text_blocks(path, log, encoding), b"")
+        lines = first[: BLOCK_BYTES // 8].decode(errors="ignore").split("\n")[:2000]
+        if not first.strip():
+            raise InputError(f"{path} is empty. Export it again.")
+        if first.lstrip()[:1] in (b"<", b"{") or first.startswith(b"%PDF"):
+            raise InputError(f"{path} holds a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+        csv.field_size_limit(max(csv.field_size_limit(), 2 * BLOCK_BYTES))
+        headers = {mark: find_header(self._sample(lines, mark), recognize) for mark in SEPARATORS}
+        self._separator = max(SEPARATORS[:-1], key=lambda mark: (headers[mark].known, len(headers[mark].names)))
+        self.header: Header = headers[self._separator]
+        self._edges: list[int] = []
+        if self.header.known < 2 and headers[" "].known > 1:
+            self._choose_spaced(lines, headers[" "], recognize)
+
+    def _choose_spaced(self, lines: list[str], spaced: Header, recognize: Recognize) -> None:
+        """Columns lined up with spaces, or else parted by them."""
+        edges = _column_edges(
+            lines[spaced.rows_above_data - 1 : -LAST_ROWS_CHECKED] or lines[spaced.rows_above_data - 1 :]
+        )
+        aligned = find_header([_slice(line, edges) for line in lines[:HEADER_SEARCH_ROWS]], recognize)
+        if aligned.known > 1:
+            self.header, self._edges, self._separator = aligned, edges, "\t"
+        elif sum(len(line.split()) > 1 for line in lines) > len(lines) / 2 > 0 and len(self.header.names) < 2:
+            self.header, self._separator = spaced, " "
+
+    @staticmethod
+    def _sample(lines: list[str], separator: str) -> list[list[str]]:
+        reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+        return list(islice(reader, HEADER_SEARCH_ROWS))
+
+    def _cells(self, block: bytes) -> Any:
+        return csv.reader(io.StringIO(block.decode()), delimiter=self._separator, skipinitialspace=True)
+
+    def _data_blocks(self) -> Iterator[bytes]:
+        blocks = self._blocks()
+        if self._edges:
+            blocks = (
+                "\n".join("\t".join(_slice(line, self._edges)) for line in text.split("\n")[:-1]).encode() + b"\n"
+                for text in map(bytes.decode, blocks)
+            )
+        first = next(blocks)
+        reader = self._cells(first[: first.rfind(b"\n", 0, BLOCK_BYTES // 8) + 1])
+        list(islice(reader, self.header.rows_above_data))
+        return chain([first.split(b"\n", reader.line_num)[-1]], blocks)
+
+    def load(self, positions: Sequence[int], id_position: int | None = None) -> Table:
+        width = len(self.header.names)
+        kinds: dict[int, str] = dict.fromkeys(positions, f"S{SHORT_CELL_BYTES}") | {width: "S1"}
+        if id_position is not None:
+            kinds[id_position] = f"S{ID_BYTES}"
+        distinct: dict[int, dict[str, int]] = {position: {} for position in positions}
+        codes: dict[int, list[Ints]] = {position: [np.zeros(0, np.int32)] for position in positions}
+        ids, rows = [np.zeros(0, np.uint64)], [np.zeros(0, np.int32)]
+        skipped: dict[str, list[int]] = defaultdict(list)
+        ragged: list[int] = []
+        ordinary: list[bool] = []
+        next_row = self.header.rows_above_data + 1
+        for block in filter(None, self._data_blocks()):
+            frame = self._parse(block, kinds, next_row)
+            if long := [position for position in positions if _is_cut(frame[position])]:
+                kinds |= dict.fromkeys(long, "object")
+                frame = self._parse(block, kinds, next_row)
+            found = {position: _recode(frame[position], distinct[position]) for position in positions}
+            new_keys = islice(distinct[positions[0]], len(ordinary), None)
+            ordinary += [bool(_ORDINARY.fullmatch(cell.strip())) for cell in new_keys]
+            overflowing = frame[width] != b""
+            doubtful = overflowing | ~np.array(ordinary)[found[positions[0]]]
+            doubtful[-LAST_ROWS_CHECKED:] = True
+            keep = np.ones(len(doubtful), np.bool_)
+            for index, cells in self._rows_at(block, doubtful, next_row):
+                if reason := not_data(cells, self.header.names):
+                    skipped[reason].append(next_row + index)
+                    keep[index] = False
+                elif any(map(clean, cells[width:])):
+                    ragged.append(next_row + index)
+            for position in positions:
+                codes[position].append(found[position][keep])
+            if id_position is not None:
+                ids.append(hash_ids(frame[id_position])[keep])
+            rows.append(np.arange(next_row, next_row + len(keep), dtype=np.int32)[keep])
+            next_row += len(keep)
+            if next_row > MAX_ROWS:
+                raise InputError(f"{self.name} is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
+        columns = {}
+        for position in distinct:
+            cells = [clean(cell) for cell in distinct[position]]
+            column = Column(self.header.names[position], np.concatenate(codes.pop(position)), cells)
+            columns[position] = column.where(np.ones(len(column.codes), np.bool_)) if skipped else column
+        all_ids = None if id_position is None else np.concatenate(ids)
+        return Table(self.name, np.concatenate(rows), columns, all_ids, dict(skipped), ragged, self._separator == ";")
+
+    def _parse(self, block: bytes, kinds: dict[int, Any], first_row: int) -> dict[int, NDArray[Any]]:
+        # A leading row one cell wider than the header makes the parser keep what overflows it.
+        ruler = self._separator.join("0" * (len(self.header.names) + 1)).encode() + b"\n"
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(ruler + block),
+                sep=self._separator,
+                header=None,
+                usecols=list(kinds),
+                dtype=kinds,
+                engine="c",
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except pd.errors.ParserError as error:
+            place = re.search(r"starting at row (\d+)", str(error))
+            if not place:
+                raise InputError(f"{self.name} could not be read as a table: {error}") from None
+            raise self._open_quote(first_row + int(place[1]) - 1) from None
+        return {at: np.ascontiguousarray(frame[at].to_numpy()[1:], kind) for at, kind in kinds.items()}
+
+    def _rows_at(self, block: bytes, wanted: Flags, first_row: int) -> Iterator[tuple[int, list[str]]]:
+        """The cells of a few rows, read the slow way."""
+        indexes = np.flatnonzero(wanted).tolist()
+        if b'"' not in block or block.count(b"\n") == len(wanted):
+            lines = block.rsplit(b"\n", len(wanted) - indexes[0] + 1)
+            for index in indexes:
+                yield index, next(self._cells(lines[index - len(wanted) - 1]), [])
+            return
+        separators = max(len(self.header.names) - 1, 2)
+        for index, cells in enumerate(self._cells(block)):
+            swallowed = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+            if any(
+                line.count(self._separator) >= separators and re.search(r"\d[-/.]\d+[-/.]", line) for line in swallowed
+            ):
+                raise self._open_quote(first_row + index)
+            if wanted[index]:
+                yield index, cells
+
+    def _open_quote(self, row: int) -> InputError:
+        return InputError(f"{self.name}, row {row}: a quote opens here and swallows later rows. Close or remove it.")
+
+
+def _recode(cells: NDArray[Any], distinct: dict[str, int]) -> Ints:
+    """A block's cells, as their positions among the whole file's distinct cells."""
+    if cells.dtype.kind == "S":
+        codes, hashes = pd.factorize(hash_bytes(cells))
+        example = np.zeros(len(hashes), np.int64)
+        example[codes] = np.arange(len(codes))
+        texts = [cell.decode() for cell in cells[example].tolist()]
+    else:
+        codes, found = pd.factorize(cells)
+        texts = found.tolist()
+    renumbered: Ints = np.array([distinct.setdefault(text, len(distinct)) for text in texts], np.int32)[codes]
+    return renumbered
+
+
+def _is_cut(cells: NDArray[Any]) -> bool:
+    return cells.dtype.kind == "S" and bool(cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any())
+
+
+def _column_edges(lines: list[str]) -> list[int]:
+    """Where columns begin in text lined up with spaces: after a gap that runs through every line."""
+    lines = [line for line in lines[:1] + [line for line in lines[1:] if not not_data([line], [])] if line]
+    used = {index for line in lines for index, letter in enumerate(line) if letter != " "}
+    starts = sorted(index for index in used if index - 1 not in used)
+    edges = [0]
+    for start, end in pairwise([*starts[1:], None]):
+        named = lines[0][start:end].strip()
+        filled = any(line[start:end].strip() for line in lines[1:])
+        if start is not None and named and (filled or start - 2 not in used):
+            edges.append(start)
+    return edges
+
+
+def _slice(line: str, edges: list[int]) -> list[str]:
+    return [line[start:end].strip() for start, end in pairwise([*edges, None])]

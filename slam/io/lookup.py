@@ -1,0 +1,101 @@
+"""The small tables that a run file names: known columns, every row used, any fault an error."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from slam.arrays import Flags, Floats, Ints
+from slam.errors import InputError
+from slam.io.dates import BLANK, read_dates
+from slam.io.layout import header_key
+from slam.io.numbers import read_numbers, uses_decimal_comma
+from slam.io.sources import Tabular, open_sources
+from slam.io.table import Column
+from slam.log import Log
+from slam.months import month_of_day
+from slam.settings import DataSettings
+
+
+class Lookup:
+    def __init__(
+        self, item: Tabular, required: Sequence[str], optional: Sequence[str], options: DataSettings, log: Log
+    ) -> None:
+        keys = {header_key(name): name for name in (*required, *optional)}
+        source = open_sources(item, lambda header: header_key(header) in keys, options, log)[0]
+        positions: dict[str, int] = {}
+        for position, header in enumerate(source.header.names):
+            name = keys.get(header_key(header))
+            if name and positions.setdefault(name, position) != position:
+                raise InputError(f"{source.name} has two columns named '{name}'. Remove or rename one.")
+        self.name, self._headers, self._options = source.name, source.header.names, options
+        self._positions = positions
+        for name in required if positions else [*required, *optional]:
+            self.require(name)
+        self.table = source.load(list(positions.values()))
+        if self.table.ragged:
+            raise InputError(
+                f"{self.name}, row {self.table.ragged[0]}: more cells than the header has. "
+                "Put quotes around any cell that holds the separator."
+            )
+        if not len(self.table.rows):
+            raise InputError(f"{self.name} has a header and no rows. Add the data.")
+        for reason, rows in self.table.skipped.items():
+            if reason != "blank":
+                log.note(f"{self.name}: passed over as a {reason}: row {', '.join(map(str, rows[:10]))}.")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._positions
+
+    def require(self, name: str) -> None:
+        if name not in self:
+            found = ", ".join(filter(None, self._headers))[:300]
+            raise InputError(f"{self.name} has no column '{name}'. Its columns are: {found}. Add or rename one.")
+
+    def column(self, name: str) -> Column:
+        self.require(name)
+        return self.table.columns[self._positions[name]]
+
+    def refuse(self, name: str, bad: Flags, problem: str) -> None:
+        if bad.any():
+            raise self.table.error(int(bad.argmax()), self.column(name), problem)
+
+    def numbers(self, name: str, low: float = -math.inf, high: float = math.inf, blanks: bool = False) -> Floats:
+        dated = {self._positions.get(key) for key in ("month", "date")}
+        numeric = [column for position, column in self.table.columns.items() if position not in dated]
+        comma = uses_decimal_comma(self.table, numeric, self._options.decimal)
+        values = read_numbers(self.table, self.column(name), comma, low, high)
+        if not blanks:
+            self.refuse(name, np.isnan(values), "is where a number is needed. Fill it in.")
+        return values
+
+    def whole_numbers(self, name: str, low: float, high: float) -> Ints:
+        values = self.numbers(name, low, high)
+        self.refuse(name, values != values.round(), "is not a whole number. Correct it.")
+        return values.astype(np.int64)
+
+    def months(self, name: str) -> Ints:
+        column = self.column(name)
+        days = read_dates(self.table, [column], self._options.dates, years_ahead=[30])[0][column.codes]
+        self.refuse(name, days <= BLANK, "is not a month. Write it as 2017-06.")
+        return month_of_day(days)
+
+    def fiscal_years(self, name: str) -> Ints:
+        """`FY1978-79`, `1978-79` and `1979` are all the year that ends in 1979."""
+        column = self.column(name)
+        years = np.array([fiscal_year_of(cell) or 0 for cell in column.cells])[column.codes]
+        self.refuse(name, years == 0, "is not a fiscal year. Write FY1978-79, or the year it ends in.")
+        return years
+
+    def refuse_repeats(self, name: str, values: Ints) -> None:
+        repeated = np.ones(len(values), np.bool_)
+        repeated[np.unique(values, return_index=True)[1]] = False
+        self.refuse(name, repeated, "is given twice. Keep one row for it.")
+
+
+def fiscal_year_of(text: str) -> int | None:
+    found = re.fullmatch(r"(?:s?fy)?\s*(1[89]\d\d|2[0-2]\d\d)(?:\.0+|\s*[-/\u2013]\s*(\d\d|\d{4}))?", text.lower())
+    if not found or (found[2] and int(found[2]) % 100 != (int(found[1]) + 1) % 100):
+        return None
+    return int(found[1]) + bool(found[2])

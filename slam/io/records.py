@@ -1,0 +1,192 @@
+"""Files of records, merged so that each stay counts once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from slam.arrays import Flags, Floats, Ints
+from slam.errors import InputError
+from slam.io.account import FileAccount
+from slam.io.as_of import settle_as_of
+from slam.io.numbers import is_missing
+from slam.io.record_file import STILL_INSIDE, RecordFile
+from slam.io.table import Column
+from slam.log import Log
+from slam.months import month_label, month_of_day
+from slam.prbfct.stays import INSIDE, Stays
+from slam.settings import DataSettings
+from slam.slam2.inputs import Category, Records
+
+BLANK_GROUP = "(blank)"
+
+
+@dataclass(frozen=True)
+class People:
+    """A row a stay, as known at the end of `as_of`. Dates are days since 1970."""
+
+    as_of: int
+    admitted: Ints
+    released: Ints
+    numbers: dict[str, Floats]
+    columns: dict[str, Category]
+
+    def by_month(self) -> Records:
+        size = len(self.admitted)
+        group, sentences = np.broadcast_to(0, size), None
+        if "sentence" in self.numbers:
+            group, sentences = pd.factorize(self.numbers["sentence"], sort=True)
+        stays = Stays.of(group, _months(self.admitted), _months(self.released), self.numbers.get("weight"))
+        if "minimum" in self.numbers:
+            minimum = np.minimum(np.nan_to_num(self.numbers["minimum"]) * 12, 1200).round().astype(np.int16)
+            stays = Stays(stays.group, stays.admitted, stays.released, minimum, stays.weight, stays.records)
+        return Records(stays, sentences, self.columns).keeping(list(self.columns))
+
+
+def _months(days: Ints) -> Ints:
+    """Through a table of the days in range, which is far shorter than the rows."""
+    first = int(days.min())
+    last = int(days.max(initial=first, where=days != STILL_INSIDE))
+    table = np.append(month_of_day(np.arange(first, last + 1)), INSIDE).astype(np.int16)
+    return np.where(days == STILL_INSIDE, np.int16(INSIDE), table[np.minimum(days - first, len(table) - 1)])
+
+
+def merge_files(files: Sequence[RecordFile], options: DataSettings, log: Log) -> People:
+    sizes = [len(file.rows) for file in files]
+
+    def joined(parts: Sequence[NDArray[Any] | None], fill: Any) -> NDArray[Any]:
+        whole = [np.full(size, fill) if part is None else part for part, size in zip(parts, sizes, strict=True)]
+        return whole[0] if len(whole) == 1 else np.concatenate(whole)
+
+    admitted = joined([file.admitted for file in files], 0)
+    released = joined([file.released for file in files], np.int32(STILL_INSIDE))
+    sound = joined([file.faults == 0 for file in files], False)
+    numbers = {
+        name: joined([file.numbers.get(name) for file in files], np.nan)
+        for name in dict.fromkeys(name for file in files for name in file.numbers)
+    }
+    columns = {
+        name: merge_labels([file.columns.get(name) for file in files], sizes, name, log)
+        for name in dict.fromkeys(name for file in files for name in file.columns)
+    }
+    if len(files) > 1 and any(file.ids is None for file in files):
+        log.warn("A file has no id column, so a stay that is also in another file counts twice. See --column id=.")
+    repeated = np.zeros(len(admitted), np.bool_)
+    if any(file.ids is not None for file in files):
+        ids = joined([file.ids for file in files], np.uint64(0))
+        repeated = _merge_repeats(ids, admitted, released, sound, numbers, columns, log)
+        del ids
+    lacking = {
+        f"no {name}": sound & ~repeated & np.isnan(numbers[name]) for name in ("sentence", "weight") if name in numbers
+    }
+    usable = sound & ~repeated
+    for missing in lacking.values():
+        missing &= usable
+        usable &= ~missing
+    if not usable.any():
+        _account(files, lacking, {}, options, log)
+    as_of, last_day = settle_as_of(admitted[usable], released[usable], options.as_of, log)
+    later = usable & (admitted > last_day)
+    unused = {"repeating a stay": repeated, f"admitted after {month_label(as_of)}": later}
+    _account(files, lacking, unused, options, log, admitted > last_day)
+    keep = usable & ~later
+    if not keep.any():
+        raise InputError(f"Nobody was admitted by {month_label(as_of)}. Choose a later --as-of.")
+    if "sentence" not in numbers:
+        log.note("There is no sentence column, so everyone is in one class. --column sentence=HEADER names one.")
+    rows: Flags | slice = slice(None) if keep.all() else keep
+    released[released > last_day] = STILL_INSIDE
+    kept = {name: Category(column.codes[rows], column.labels) for name, column in columns.items()}
+    return People(as_of, admitted[rows], released[rows], {name: v[rows] for name, v in numbers.items()}, kept)
+
+
+def merge_labels(parts: Sequence[Column | None], sizes: Sequence[int], name: str, log: Log) -> Category:
+    """One category from each file's column. Spellings that differ only in case are one group; blank sorts first."""
+    spellings: dict[str, set[str]] = {"": {BLANK_GROUP}}
+
+    def key(cell: str) -> str:
+        return "" if is_missing(cell) and cell.lower() not in ("none", "unknown") else cell.casefold()
+
+    for cell in (cell for part in parts if part for cell in part.cells if key(cell)):
+        spellings.setdefault(key(cell), set()).add(cell)
+    if alike := next((sorted(found) for found in spellings.values() if len(found) > 1), None):
+        log.note(f"In '{name}', spellings such as '{alike[0]}' and '{alike[1]}' are taken as one group.")
+    number = {text: position for position, text in enumerate(sorted(spellings))}
+    codes = [
+        np.array([number[key(cell)] for cell in part.cells], np.int32)[part.codes] if part else np.zeros(size, np.int32)
+        for part, size in zip(parts, sizes, strict=True)
+    ]
+    return Category(np.concatenate(codes), [max(spellings[text]) for text in number])
+
+
+def _merge_repeats(
+    ids: NDArray[np.uint64],
+    admitted: Ints,
+    released: Ints,
+    sound: Flags,
+    numbers: dict[str, Floats],
+    columns: dict[str, Category],
+    log: Log,
+) -> Flags:
+    """Flag later rows with the same id and admission date, after passing what they know to the first."""
+    keys = admitted.astype(np.uint64)
+    keys *= np.uint64(0xD6E8FEB86659FD93)
+    keys += ids
+    matchable = sound & (ids != 0)
+    ordered = keys[matchable]
+    ordered.sort()
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    del ordered
+    repeated = np.zeros(len(ids), np.bool_)
+    if not len(shared):
+        return repeated
+    rows = np.flatnonzero(matchable & pd.Series(keys, copy=False).isin(shared).to_numpy())
+    rows = rows[np.argsort(keys[rows], kind="stable")]
+    opens = np.append(True, keys[rows][1:] != keys[rows][:-1])
+    starts, firsts = np.flatnonzero(opens), rows[opens]
+    repeated[rows[~opens]] = True
+    earliest = np.minimum.reduceat(released[rows], starts)
+    latest = np.maximum.reduceat(np.where(released[rows] == STILL_INSIDE, -STILL_INSIDE, released[rows]), starts)
+    if differing := int((latest > earliest).sum()):
+        log.warn(f"{differing:,} stays are given with different release dates. The earliest is used.")
+    released[firsts] = earliest
+    for name, values in numbers.items():
+        largest = np.fmax.reduceat(values[rows], starts)
+        if differing := int((largest > np.fmin.reduceat(values[rows], starts)).sum()):
+            log.warn(f"{differing:,} stays are given with more than one {name}. The largest is used.")
+        values[firsts] = largest
+    for name, column in columns.items():
+        codes = column.codes[rows]
+        filled = np.minimum.reduceat(np.where(codes > 0, np.arange(len(rows)), len(rows)), starts)
+        column.codes[firsts] = np.append(codes, 0)[filled]
+        if differing := int((np.maximum.reduceat(codes, starts) != column.codes[firsts]).sum()):
+            log.warn(f"At least {differing:,} stays are given with more than one '{name}'. The first is used.")
+    return repeated
+
+
+def _account(
+    files: Sequence[RecordFile],
+    lacking: dict[str, Flags],
+    unused: dict[str, Flags],
+    options: DataSettings,
+    log: Log,
+    later: Flags | None = None,
+) -> None:
+    start = 0
+    for file in files:
+        part = slice(start, start + len(file.rows))
+        account: FileAccount = file.account
+        faults = {reason: file.faults == code for code, reason in enumerate(file.reasons) if code}
+        faults |= {reason: missing[part] for reason, missing in lacking.items()}
+        account.unused = {reason: int(rows[part].sum()) for reason, rows in unused.items()}
+        for reason, bad in faults.items():
+            # A fault in a row from after the as-of month cannot matter.
+            if later is not None and options.as_of is not None and "future" not in reason:
+                account.unused[list(unused)[-1]] += int((bad & later[part]).sum())
+                bad = bad & ~later[part]
+            account.set_aside[reason] = file.rows[bad]
+        account.report(options, log)
+        start = part.stop

@@ -1,0 +1,75 @@
+"""Run files: TOML on disk, or the run record inside a workbook that this package wrote."""
+
+import re
+import tomllib
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from slam.errors import InputError
+from slam.io.files import checksum, locate, name_from
+from slam.io.text import read_text
+from slam.log import Log
+from slam.schema import dump, load
+
+RECORD_SHEET = "Run record"
+SETTINGS_LINE, CHECKSUM_LINE = "Run file", "SHA-256 of "
+Kind = TypeVar("Kind")
+
+
+def is_run_file(path: Path) -> bool:
+    if path.suffix.lower() == ".toml":
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as index:
+            return f'name="{RECORD_SHEET}"'.encode() in index.read(1 << 20)
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+
+
+def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, Any]:
+    text = _recorded_settings(path, log) if path.suffix.lower() == ".xlsx" else read_text(path)
+    try:
+        values = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        hint = 'Text, months and percentages go in straight quotes, as in as_of = "2017-06".'
+        if "\\" in line:
+            hint = "Write a path with / or inside 'single quotes'."
+        shown = f" The line reads: {line[:100]}" if line else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{shown}\n{hint}") from None
+    version = values.get("version", 1)
+    if isinstance(version, int) and version > newest_version:
+        raise InputError(f"{path} is of format version {version}, newer than this release reads. Upgrade.")
+    return values
+
+
+def load_from(kind: type[Kind], values: Mapping[str, Any], path: Path) -> Kind:
+    """Check a file's keys, with its paths taken from its own folder."""
+    try:
+        return load(kind, values, locate=lambda name: locate(name, path.parent))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def to_toml(settings: Any, folder: Path) -> str:
+    """The run file that would give these settings if it were saved in `folder`."""
+    import tomli_w
+
+    text = tomli_w.dumps(dump(settings, lambda path: name_from(path, folder)))
+    # The library gives every item of a list its own line.
+    return re.sub(r",\n    ", ", ", text).replace("[\n    ", "[").replace(",\n]", "]")
+
+
+def _recorded_settings(path: Path, log: Log) -> str:
+    from python_calamine import CalamineWorkbook
+
+    with CalamineWorkbook.from_path(path) as book:
+        rows = [(str(row[0]), str(row[1])) for row in book.get_sheet_by_name(RECORD_SHEET).to_python()]
+    for item, value in rows:
+        source = locate(item.removeprefix(CHECKSUM_LINE), path.parent)
+        if item.startswith(CHECKSUM_LINE) and source.is_file() and checksum(source) != value:
+            log.warn(f"{source} has changed since {path} was written, so the results may differ.")
+    return "\n".join(value for item, value in rows if item == SETTINGS_LINE)

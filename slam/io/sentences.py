@@ -1,0 +1,100 @@
+"""Sentences as years, from numbers, words, or Florida's packed YYYMMDD."""
+
+import math
+import re
+
+import numpy as np
+
+from slam.arrays import Floats
+from slam.io.layout import without_footnote
+from slam.io.numbers import is_missing, parse_number
+from slam.io.table import Column, Table
+from slam.prbfct.classes import DEATH, LIFE
+
+PACKED_LIFE, PACKED_DEATH = 9999998, 9999999
+LONGEST_TERM = LIFE - 1
+
+_ONES = "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
+_WORDS = {word: value for value, word in enumerate(f"{_ONES} sixteen seventeen eighteen nineteen".split())}
+_TENS = dict(
+    zip(("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"), range(20, 100, 10), strict=True)
+)
+_IN_WORDS = re.compile(rf"\b(?:({'|'.join(_TENS)})(?:[ -]({'|'.join(_WORDS)}))?|({'|'.join(_WORDS)}))\b")
+_FRACTIONS = {"\u00bd": " 1/2", "\u00bc": " 1/4", "\u00be": " 3/4"}
+_NUMBER = r"\d*[.,]?\d+"
+_PART = re.compile(
+    rf"({_NUMBER})[\s-]*(y(?:ea)?r?s?|m(?:o|on|onth|th|nth)?s?|w(?:ee)?k?s?|d(?:a?y)?s?)(?![a-z])\.?(?:\(s\))?"
+)
+
+
+def days_in_years(days: float) -> float:
+    """730 days and 731 are both two years, so that they fall in that class."""
+    months = round(days / 365.25 * 12)
+    if days % 365 == 0:
+        return days / 365
+    return months / 12 if abs(months * 365.25 / 12 - days) < 1 else days / 365.25
+
+
+def in_years(amount: float, unit: str) -> float:
+    if amount in (PACKED_LIFE, PACKED_DEATH):
+        return LIFE if amount == PACKED_LIFE else DEATH
+    if not amount >= 0 or (unit == "packed" and (amount % 1 or amount > PACKED_DEATH)):
+        return math.nan
+    if unit == "packed":
+        years = amount // 10000 + amount // 100 % 100 / 12 + amount % 100 / 365.25
+    else:
+        years = {"y": amount, "m": amount / 12, "w": days_in_years(7 * amount), "d": days_in_years(amount)}[unit[0]]
+    return min(years, LONGEST_TERM)
+
+
+def _as_digits(cell: str) -> str:
+    text = without_footnote(cell).lower()
+    for symbol, fraction in _FRACTIONS.items():
+        text = text.replace(symbol, fraction)
+    text = _IN_WORDS.sub(lambda m: str(_TENS.get(m[1], 0) + _WORDS.get(m[2] or m[3], 0)), text)
+    text = re.sub(r"\ba (?=year|month|day)", "1 ", re.sub(r" and (a|1)[ -]half", " 1/2", text))
+    text = re.sub(r"(?:(\d+)[ -]+)?\b([13])/([24])\b(?!/)", lambda m: str(int(m[1] or 0) + int(m[2]) / int(m[3])), text)
+    # Of a range, as in "2 to 4 years", the top is the sentence.
+    return re.sub(rf"^{_NUMBER}\s*(?:[a-z]+\s+)?(?:to|-|\u2013)\s*(?={_NUMBER}\s*[a-z]+\.?$)", "", text.strip())
+
+
+def parse_sentence(cell: str, unit: str | None, decimal_comma: bool = False) -> float:
+    """Years, `LIFE` or `DEATH`; NaN if unreadable, as a bare number is when `unit` is None."""
+    text = _as_digits(cell)
+    if re.search(r"\b(life(time)?|lwop|lwp)\b|until death", text) or text == "l":
+        return math.nan if re.search(r"\b(no|not|non)[ -]life", text) else LIFE
+    if re.search(r"\b(death|capital)\b", text):
+        return DEATH
+    if dashed := re.fullmatch(r"(\d{1,3})[-/ :](\d\d?)[-/ :](\d\d?)", text):
+        text = "{}y{}m{}d".format(*dashed.groups())
+    if not math.isnan(amount := parse_number(text, decimal_comma)):
+        return in_years(amount, unit) if unit else math.nan
+    parts = _PART.findall(re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
+    leftover = _PART.sub("", re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
+    if not parts or re.sub(r"\band\b|\bplus\b|[\s,&+;/]", "", leftover):
+        return math.nan
+    return min(sum(in_years(float(number.replace(",", ".")), word) for number, word in parts), LONGEST_TERM)
+
+
+def read_sentences(table: Table, column: Column, unit: str | None, decimal_comma: bool, option: str) -> Floats:
+    """The years of each distinct cell. A bare number needs a unit, unless the column is plainly packed."""
+    bare = [cell for cell in column.cells if parse_number(_as_digits(cell), decimal_comma) > 0]
+    if unit is None and bare:
+        if not looks_packed(bare):
+            row = int(np.argmax(column.codes == column.cells.index(bare[0])))
+            raise table.error(row, column, f"has no unit. Give {option} years, months, days or packed.")
+        unit = "packed"
+    years = [
+        math.nan if is_missing(cell) else parse_sentence(cell, unit or "years", decimal_comma) for cell in column.cells
+    ]
+    return np.array(years, np.float64).round(9)
+
+
+def looks_packed(cells: list[str]) -> bool:
+    """Seven digits throughout; or, where a spreadsheet dropped the zeros, whole years as 10000s."""
+    if not all(cell.isascii() and cell.isdigit() and len(cell) <= 7 for cell in cells):
+        return False
+    terms = [int(cell) for cell in cells if int(cell) < PACKED_LIFE]
+    valid = sum(term % 100 <= 31 and term // 100 % 100 <= 12 for term in terms)
+    whole_years = sum(term % 10000 == 0 for term in terms)
+    return all(len(cell) == 7 for cell in cells) or (whole_years >= 2 and valid >= 0.9 * len(terms))
