@@ -1,0 +1,48 @@
+"""Prison population projections, on a port of Florida's SLAM Phase II (1978).
+
+>>> import slam
+>>> projection = slam.project()
+>>> projection.annual["fiscal_year"].iloc[-1]
+'FY1999-00'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from slam.errors import DataWarning, InputError
+
+if TYPE_CHECKING:
+    from slam.api.projecting import estimate_curves, project
+    from slam.api.writing import plot, save, write_report
+    from slam.report.results import CurveSet, Projection
+
+__version__ = "0.1.0"
+__all__ = [
+    "CurveSet",
+    "DataWarning",
+    "InputError",
+    "Projection",
+    "estimate_curves",
+    "plot",
+    "project",
+    "save",
+    "write_report",
+]
+
+# Imported on first use, so that the tape commands never pay for pandas.
+_HOMES = {
+    "api.projecting": ("estimate_curves", "project"),
+    "api.writing": ("plot", "save", "write_report"),
+    "report.results": ("CurveSet", "Projection"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"slam.{home}"), name)
+        raise AttributeError(f"module 'slam' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The public functions: read, compute, and return frames. `slam` exports them."""

@@ -1,0 +1,107 @@
+"""Reading everything that a SLAM run needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, get_args
+
+import numpy as np
+
+from slam.api.options import DATA_KEYS, Data, Request, make_request
+from slam.errors import InputError, choices
+from slam.io import run_tables
+from slam.io.account import FileAccount, account_tables
+from slam.io.agency import read_agency_data
+from slam.io.curve_files import read_curves
+from slam.io.files import FIXTURES
+from slam.io.records import People
+from slam.months import month_label
+from slam.prbfct.classes import SentenceClasses
+from slam.report.results import CurveSet, DataCheck
+from slam.settings import AdmissionSettings, Settings
+from slam.slam2.from_records import RELEASE_TYPE
+from slam.slam2.inputs import Inputs
+
+FLORIDA = FIXTURES / "florida_1978"
+CASES = {"unfitted": FLORIDA / "unfitted" / "run.toml"}
+ADMISSION_METHODS = get_args(AdmissionSettings.__annotations__["method"])
+KEYS = DATA_KEYS | {
+    "months": ("projection", "months"),
+    "fiscal_year_start": ("projection", "fiscal_year_start"),
+    "capacity": ("budget", "capacity"),
+    "estimator": ("curves", "method"),
+    "curves": ("curves", "file"),
+    "admissions": ("admissions", "file"),
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    request: Request[Settings]
+    inputs: Inputs
+    accounts: Sequence[FileAccount]
+
+    @property
+    def settings(self) -> Settings:
+        return self.request.settings
+
+
+def slam_request(command: str, data: Data, options: Mapping[str, Any]) -> Request[Settings]:
+    given, keys = dict(options), dict(KEYS)
+    case = given.pop("case", None)
+    if case is not None and case not in CASES:
+        raise InputError(f"'{case}' is not an embedded case. {choices(case, CASES)}")
+    if case is not None and data is not None and len(data if isinstance(data, list | tuple) else [data]):
+        raise InputError("Give either your own input or --case, not both.")
+    if isinstance(given.get("curves"), CurveSet):
+        given["curves"] = given["curves"].table
+    if isinstance(method := given.get("admissions"), str) and "." not in method:
+        keys["admissions"] = ("admissions", "method")
+    return make_request(command, Settings, data, CASES[case or next(iter(CASES))], given, keys)
+
+
+def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:
+    """`columns` are grouping columns to keep beside those of `by`."""
+    settings, log = request.settings, request.log
+    options = settings.data
+    # Options such as --sheet and --dates describe the agency's files, not the tables beside them.
+    plain = replace(options, sheet=())
+    curves = admissions = None
+    if (item := request.in_memory.get("curves", settings.curves.file)) is not None:
+        curves = read_curves(item, SentenceClasses.from_bounds(settings.curves.classes).labels, plain, log)
+        curves = replace(curves, method="Curves as supplied")
+    if (item := request.in_memory.get("admissions", settings.admissions.file)) is not None:
+        predictors = list(dict.fromkeys([*settings.admissions.predictors, *settings.admissions.coefficients]))
+        admissions = run_tables.read_admissions(item, predictors, plain, log)
+    actuals = run_tables.read_actuals(settings.actuals.file, plain, log) if settings.actuals.file else None
+    weights = (
+        run_tables.read_weights(settings.curves.weights_file, plain, log) if settings.curves.weights_file else None
+    )
+    if bool(options.cohorts) == bool(request.tables):
+        raise InputError("A run needs either data.files or data.cohorts, and not both.")
+    accounts: Sequence[FileAccount] = ()
+    if options.cohorts:
+        if curves is None or options.start is None:
+            raise InputError("data.cohorts needs curves.file, and data.start, the month of the opening stock.")
+        if options.by:
+            raise InputError(f"This input has no column '{options.by[0]}': cohorts have only classes. Drop --by.")
+        counted = actuals.periods[~np.isnan(actuals.at("population", actuals.periods))] if actuals else np.zeros(0)
+        as_of = options.as_of or int(max([options.start, *counted]))
+        inputs = Inputs(run_tables.read_cohorts(options.cohorts, curves.labels, plain, log), as_of)
+    else:
+        wanted = [*options.by, *columns, *[RELEASE_TYPE] * bool(settings.curves.release_type)]
+        data, accounts = read_agency_data(
+            request.tables, wanted, settings.data, settings.projection, log, request.progress
+        )
+        inputs = Inputs(data.by_month() if isinstance(data, People) else data, data.as_of)
+    if options.start is not None and not 0 <= inputs.as_of - options.start <= 1200:
+        raise InputError(f"data.start must be in the 100 years up to the as-of month, {month_label(inputs.as_of)}.")
+    return Run(
+        request, replace(inputs, curves=curves, admissions=admissions, actuals=actuals, weights=weights), accounts
+    )
+
+
+def data_check(
+    request: Request[Any], accounts: Sequence[FileAccount], headline: Sequence[str] = (), announce: bool = False
+) -> DataCheck:
+    columns, rows, left_out = account_tables(accounts)
+    return DataCheck(**request.story(headline, {}, announce), columns=columns, rows=rows, left_out=left_out)

@@ -1,0 +1,48 @@
+"""The `slam` command: parse, call, print."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from slam import DataWarning, InputError, __version__
+from slam.cli import projecting
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DataWarning)  # each command prints its result's own
+                return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="slam")
+def cli() -> None:
+    """Project prison populations, budgets and the cost of bills.
+
+    A command takes your data files or one TOML run file. With neither, it runs its published case.
+    """
+
+
+for module in (projecting,):
+    for command in module.COMMANDS:
+        cli.add_command(command)
+
+
+def main() -> None:
+    # The matrices here are small: starting a pool of threads costs more than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="slam")

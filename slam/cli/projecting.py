@@ -1,0 +1,68 @@
+"""`slam report`, `project` and `curves`."""
+
+from typing import Any
+
+import click
+
+import slam
+from slam.cli import shared
+
+projecting = shared.together(
+    shared.inputs, shared.as_of, shared.months, shared.by, shared.fiscal_year, shared.capacity, shared.method
+)
+
+
+@click.command()
+@projecting
+@click.option(
+    "-o", "--output", default="slam-report.xlsx", show_default=True, metavar="FILE.xlsx", help="Where to write."
+)
+@shared.output_format
+@shared.picture
+@shared.reading
+def report(files: tuple[str, ...], output: str, form: str, plot: str | None, **options: Any) -> None:
+    """Write the budget workbook, and print the headline figures."""
+    projection = slam.project(files, progress=shared.progress_bar, **options)
+    shared.show(projection, projection.annual.drop(columns="month"), form, output, plot)
+
+
+@click.command()
+@projecting
+@click.option("--annual", is_flag=True, help="A row a fiscal year, not a month.")
+@shared.outputs
+@shared.reading
+def project(
+    files: tuple[str, ...], annual: bool, form: str, output: str | None, plot: str | None, **options: Any
+) -> None:
+    """Print admissions, releases and population."""
+    projection = slam.project(files, progress=shared.progress_bar, **options)
+    shared.show(projection, projection.annual if annual else projection.monthly, form, output, plot)
+
+
+@click.command()
+@shared.inputs
+@shared.as_of
+@shared.months
+@shared.by
+@shared.method
+@click.option("--save", metavar="FILE.csv", help="Save the curves, to use again with --curves.")
+@shared.summary
+@shared.outputs
+@shared.reading
+def curves(
+    files: tuple[str, ...],
+    save: str | None,
+    summary: bool,
+    form: str,
+    output: str | None,
+    plot: str | None,
+    **options: Any,
+) -> None:
+    """Print time served by class; as csv or json, each curve month by month."""
+    result = slam.estimate_curves(files, progress=shared.progress_bar, **options)
+    if save:
+        click.echo(f"Wrote {slam.save(result, save)}", err=True)
+    shared.show(result, result.time_served if summary or form == "table" else result.table, form, output, plot)
+
+
+COMMANDS = (report, project, curves)

@@ -1,0 +1,1 @@
+"""Costs, and the levers that a bill pulls."""

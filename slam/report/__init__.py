@@ -1,0 +1,1 @@
+"""What users see: frames, the workbook and figures."""

@@ -1,0 +1,38 @@
+"""The sheets that close every workbook."""
+
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from slam.report.layout import Sheet, Table
+from slam.report.results import DataCheck, Result, RunRecord
+
+
+def assumptions_sheet(result: Result) -> Sheet:
+    return Sheet("Assumptions", "Assumptions", [Table(result.assumptions)])
+
+
+def checks_sheet(result: Result, checks: pd.DataFrame | None = None) -> Sheet:
+    said = [*(("Warning", text) for text in result.warnings), *(("Note", text) for text in result.notes)]
+    tables = [] if checks is None else [Table(checks)]
+    tables += [Table(pd.DataFrame(said, columns=["kind", "message"]), "Warnings and notes")] if said else []
+    return Sheet("Checks", "Checks", tables or ["The run had nothing to report."])
+
+
+def data_sheet(data: DataCheck) -> Sheet:
+    def named(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(file=[Path(name).name for name in frame["file"]])
+
+    tables = [Table(named(data.columns), "How the columns were read"), Table(named(data.rows), "Every row")]
+    if len(data.left_out):
+        tables.append(Table(named(data.left_out)[["file", "reason", "row"]], "Rows left out"))
+    return Sheet("Data", "The data behind these figures", tables)
+
+
+def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[str, str]]) -> Sheet:
+    rows = [("Package", f"slam-prison {version}"), ("Written", f"{date.today():%B %d, %Y}"), *lines]
+    how = f'To repeat this run, keep the inputs where they are and run: slam {record.command} "{name}"'
+    if not record.repeatable:
+        how = "Some input was given in memory. To repeat this run, give it again with these settings."
+    return Sheet("Run record", "Run record", [how, Table(pd.DataFrame(rows, columns=["item", "value"]))])

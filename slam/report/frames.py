@@ -1,0 +1,134 @@
+"""The engine's arrays, as the frames that users get."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Floats, ratio
+from slam.months import fiscal_year, fiscal_year_label, month_labels
+from slam.policy.budget import FiscalYears
+from slam.prbfct.curves import Curves, mean_months, median_months
+from slam.settings import Settings
+from slam.slam2.admissions import past_years
+from slam.slam2.flows import Flows
+from slam.slam2.inputs import Series
+from slam.slam2.outlook import Outlook
+from slam.slam2.regression import Regression
+
+FLOW_COLUMNS = ("admissions", "releases", "population")
+
+
+def whole(values: Floats) -> "np.typing.NDArray[np.int64]":
+    return values.round().astype(np.int64)
+
+
+def flows_frame(flows: Flows) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"month": month_labels(flows.months)} | {name: whole(getattr(flows, name)) for name in FLOW_COLUMNS}
+    )
+
+
+def monthly_frame(outlook: Outlook) -> pd.DataFrame:
+    ledger, frame = outlook.ledger, flows_frame(outlook.projected)
+    ahead = slice(outlook.as_of - ledger.custody.start, None)
+    if ledger.contract_beds.any():
+        frame["contract_beds"] = whole(ledger.contract_beds[ahead])
+    if outlook.options.backlog_weeks:
+        frame["with_backlog"] = whole(ledger.with_backlog[ahead])
+    return frame
+
+
+def annual_frame(monthly: pd.DataFrame, years: FiscalYears) -> pd.DataFrame:
+    """Flows are summed. Everything else is as at the year's last month."""
+    frame = monthly.iloc[years.ends].reset_index(drop=True).drop(columns=["interpolated"], errors="ignore")
+    for name in ("admissions", "releases"):
+        frame[name] = np.add.reduceat(monthly[name].to_numpy(), years.ends - years.lengths + 1)
+    frame.insert(4, "net_gain", frame["admissions"] - frame["releases"])
+    frame.insert(0, "fiscal_year", years.labels)
+    return frame.assign(months=years.lengths)
+
+
+def history_frame(outlook: Outlook) -> pd.DataFrame:
+    history, ledger = outlook.history, outlook.ledger
+    if np.isnan(history.population).all():
+        months = ledger.custody.months[: len(ledger.actual)]
+        return pd.DataFrame({"month": pd.Series(month_labels(months), dtype=str), "population": ledger.actual})
+    return pd.DataFrame(
+        {"month": month_labels(history.months)} | {name: getattr(history, name) for name in FLOW_COLUMNS}
+    )
+
+
+def against_actual_frame(outlook: Outlook) -> pd.DataFrame:
+    ledger = outlook.ledger
+    known = len(ledger.actual)
+    frame = pd.DataFrame({"month": month_labels(ledger.custody.months[:known])})
+    pairs = {"": (ledger.custody.population, ledger.actual)}
+    if not np.isnan(ledger.actual_with_backlog).all():
+        pairs["_with_backlog"] = (ledger.with_backlog, ledger.actual_with_backlog)
+    for suffix, (projected, actual) in pairs.items():
+        frame[f"projected{suffix}"], frame[f"actual{suffix}"] = projected[:known], actual
+        frame[f"over{suffix}"] = projected[:known] - actual
+    return frame.dropna(subset=["actual"]).reset_index(drop=True)
+
+
+def admissions_frame(outlook: Outlook, series: Series | None, settings: Settings) -> pd.DataFrame:
+    first_month, flows = settings.projection.fiscal_year_start, outlook.projected
+    past, actual = past_years(outlook.history, series, first_month, outlook.as_of)
+    years = FiscalYears(flows.months, first_month)
+    whole_years = years.lengths == 12
+    ahead = np.unique(fiscal_year(flows.months, first_month))[whole_years]
+    every = np.concatenate([past, ahead])
+    frame = pd.DataFrame(
+        {
+            "fiscal_year": [fiscal_year_label(int(year), first_month) for year in every],
+            "actual": np.append(actual, np.full(len(ahead), np.nan)),
+            "projected": np.append(np.full(len(past), np.nan), years.total(flows.admissions)[whole_years]),
+        }
+    )
+    if (equation := outlook.admissions.equation) and series:
+        predictors = {name: series.at(name, every) for name in equation.coefficients}
+        frame = frame.assign(by_equation=equation.predict(predictors), **predictors)
+    return frame
+
+
+def regression_frame(fit: Regression | None) -> pd.DataFrame:
+    if fit is None:
+        return pd.DataFrame()
+    estimates = np.array([fit.equation.intercept, *fit.equation.coefficients.values()])
+    terms = pd.DataFrame(
+        {
+            "term": ["intercept", *fit.equation.coefficients],
+            "estimate": estimates,
+            "standard_error": fit.standard_errors,
+            "t_value": ratio(estimates, fit.standard_errors, np.nan),
+            "correlation": [np.nan, *fit.correlations.values()],
+        }
+    )
+    statistics = {
+        "multiple correlation": max(fit.r_squared, 0) ** 0.5,
+        "R squared": fit.r_squared,
+        "adjusted R squared": fit.adjusted_r_squared,
+        "residual standard error": fit.residual_error,
+        "Durbin-Watson": fit.durbin_watson,
+        "years": fit.years,
+    }
+    return pd.concat(
+        [terms, pd.DataFrame({"term": statistics.keys(), "estimate": statistics.values()})], ignore_index=True
+    )
+
+
+def time_served_frame(curves: Curves) -> pd.DataFrame:
+    if not curves.admitted.any():
+        curves = replace(curves, admitted=np.ones(len(curves.labels)))
+    shown = [group for group, curve in enumerate(curves.survival) if len(curve) and curves.admitted[group] > 0]
+    shares = ratio(curves.admitted[shown], curves.admitted[shown].sum())
+    rows = [(curves.labels[group], curves.survival[group], share) for group, share in zip(shown, shares, strict=True)]
+    rows += [("overall", curves.overall(), 1.0)] * (len(rows) > 1)
+    return pd.DataFrame(
+        [
+            (name, round(mean_months(curve), 2), round(median_months(curve), 2), round(share, 4))
+            for name, curve, share in rows
+        ],
+        columns=["class", "mean_months", "median_months", "share_of_admissions"],
+    )

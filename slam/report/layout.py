@@ -1,0 +1,71 @@
+"""Sheets, tables and charts described once, for the workbook and the figures to draw."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import pandas as pd
+
+WHOLE, TENTHS, HUNDREDTHS = "#,##0", "#,##0.0", "#,##0.00"
+SIGNED = "#,##0;(#,##0);0"
+SIGNED_TENTHS = "#,##0.0;(#,##0.0);0.0"
+DOLLARS, CENTS = '"$"#,##0;("$"#,##0);"$"0', '"$"#,##0.00'
+PERCENT, CHANCE, PLAIN = "0.0%", "0.000", "0"
+COLORS = ("#1F4E79", "#D9730D", "#2E8B57", "#B03A2E", "#7D5BA6", "#7F7F7F", "#17A2B8")
+
+
+class Cells(Protocol):
+    """Addresses, as seen from one row of a table."""
+
+    index: int
+
+    def __getitem__(self, column: str) -> str:
+        """This row's cell."""
+
+    def previous(self, column: str) -> str:
+        """The cell above, or 0 in the first row."""
+
+    def span(self, column: str, first: int = 0, last: int = -1, table: "Table | None" = None) -> str:
+        """A run of rows, both ends included, in this table or another."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    frame: pd.DataFrame
+    heading: str = ""
+    headers: Mapping[str, str] = field(default_factory=dict)  # where the column's name will not do
+    formats: Mapping[str, str | Sequence[str]] = field(default_factory=dict)  # for a column, or each of its rows
+    formulas: Mapping[str, Callable[[Cells], str]] = field(default_factory=dict)  # the frame holds their values
+    input_names: Sequence[str] = ()  # names for the cells of the `value` column, which users may change
+
+    def header(self, column: str) -> str:
+        words = column.replace("_", " ")
+        return self.headers.get(column, words[:1].upper() + words[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    table: Table
+    x: str
+    series: Sequence[str]
+    y_title: str
+    x_title: str = ""
+    kind: Literal["line", "bar"] = "line"
+    band: tuple[str, str, str] | None = None  # the low and high columns, and the legend's name for them
+    y_format: str = WHOLE
+    y_range: tuple[float | None, float | None] = (None, None)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    title: str
+    blocks: Sequence[str | Table | Chart]  # paragraphs, tables and charts, from the top down
+    one_page: bool = False
+    hidden: bool = False
+
+
+def series_style(position: int) -> tuple[str, int]:
+    """A color, and how many times the colors have come round, which sets the dashes."""
+    return COLORS[position % len(COLORS)], position // len(COLORS) % 3

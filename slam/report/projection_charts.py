@@ -1,0 +1,61 @@
+"""The charts of a projection and of its curves."""
+
+import pandas as pd
+
+from slam.report.layout import CHANCE, Chart, Table
+from slam.report.results import CurveSet, Projection
+
+EVERY_MONTH_UNTIL = 240
+
+
+def population_chart(projection: Projection) -> Chart:
+    monthly = projection.monthly
+    ahead = monthly.filter(["month", "population", "low", "high"]).rename(columns={"population": "projected"})
+    joint = pd.DataFrame([dict.fromkeys(ahead.columns, projection.opening) | {"month": projection.as_of}])
+    past = projection.history[["month", "population"]].dropna().tail(240).rename(columns={"population": "actual"})
+    frame = past.merge(pd.concat([joint, ahead]), how="outer", on="month")
+    band = None
+    if "low" in frame:
+        band = ("low", "high", f"{projection._record.settings.projection.level:g}% range")
+        frame = frame.assign(low=frame["low"].fillna(frame["actual"]), high=frame["high"].fillna(frame["actual"]))
+    series = ["actual", "projected"] if len(past) > 1 else ["projected"]
+    return Chart("Population at month's end", Table(frame), "month", series, "People", band=band, y_range=(0, None))
+
+
+def flows_chart(projection: Projection) -> Chart:
+    whole_years = projection.annual[projection.annual["months"] == 12]
+    if len(whole_years) < 3:
+        table = Table(projection.monthly)
+        return Chart("Admissions and releases", table, "month", ["admissions", "releases"], "People a month")
+    return Chart(
+        "Admissions and releases", Table(whole_years), "fiscal_year", ["admissions", "releases"], "People a year"
+    )
+
+
+def curves_by_month(curves: CurveSet) -> Table:
+    """A column a class. Very long curves are shown yearly after their first ten years."""
+    wide = curves.table.pivot(index="months_served", columns="class", values="probability").fillna(0.0)
+    wide = wide[[name for name in curves.time_served["class"] if name in wide]]
+    wide = wide.loc[: max(wide.index[(wide >= 0.0005).any(axis=1)], default=1)]
+    if len(wide) > EVERY_MONTH_UNTIL:
+        wide = wide[(wide.index <= 120) | (wide.index % 12 == 0)]
+    return Table(wide.reset_index(), formats=dict.fromkeys(wide.columns, CHANCE))
+
+
+def curves_chart(table: Table) -> Chart:
+    shown = (
+        table
+        if len(table.frame) <= EVERY_MONTH_UNTIL and table.frame["months_served"].max() <= 360
+        else Table(table.frame.query("months_served <= 360"))
+    )
+    classes = list(table.frame.columns[1:22])
+    return Chart(
+        "Chance of still being inside",
+        shown,
+        "months_served",
+        classes,
+        "Share still inside",
+        "Months since admission",
+        y_format="0%",
+        y_range=(0, 1),
+    )

@@ -1,0 +1,108 @@
+"""The budget workbook."""
+
+import numpy as np
+import pandas as pd
+
+from slam.months import NAMES, month_number
+from slam.policy.budget import FiscalYears, mid_month
+from slam.report.budget_sheet import budget_sheet
+from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
+from slam.report.layout import PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
+from slam.report.projection_charts import curves_by_month, curves_chart, flows_chart, population_chart
+from slam.report.results import CurveSet, Projection
+
+_HEADERS = {"population": "Population at year's end", "low": "Low end of range", "high": "High end of range"}
+
+
+def projection_sheets(projection: Projection) -> list[Sheet]:
+    options = projection._record.settings.projection
+    months = month_number(projection.as_of) + 1 + np.arange(len(projection.monthly))
+    years = FiscalYears(months, options.fiscal_year_start)
+    average = mid_month(projection.monthly["population"].to_numpy(np.float64), projection.opening)
+    monthly = Table(projection.monthly.assign(average_population=average), formats={"average_population": TENTHS})
+    short = options.short_range_years + int(years.lengths[0] < 12)
+    partial = ["A year of fewer than 12 months shows only the months that are projected."] * bool(
+        (years.lengths < 12).any()
+    )
+    sheets = [
+        Sheet(
+            "Summary",
+            projection.title,
+            [*projection.headline, _annual(projection, short, brief=True), population_chart(projection)],
+            True,
+        ),
+        Sheet("Short range", "Short-range projection", [_annual(projection, short), *partial], True),
+        Sheet("Month by year", "Population at each month's end", [_month_by_year(projection, years, short)], True),
+        Sheet("Long range", "Long-range projection", [flows_chart(projection), *partial, _annual(projection)]),
+        budget_sheet(projection.budget, projection._costs, monthly, years),
+    ]
+    if len(projection.against_actual):
+        sheets.append(_against_actual(projection.against_actual))
+    sheets.append(_admissions(projection))
+    sheets += curve_sheets(projection.curves) if projection.curves else []
+    sheets += [
+        Sheet("Monthly", "Monthly projection", [monthly]),
+        assumptions_sheet(projection),
+        checks_sheet(projection, projection.checks),
+    ]
+    return sheets + ([data_sheet(projection.data)] if projection.data else [])
+
+
+def _annual(projection: Projection, years: int | None = None, brief: bool = False) -> Table:
+    frame = projection.annual.iloc[:years].drop(columns=["month"])
+    if (frame["months"] == 12).all():
+        frame = frame.drop(columns=["months"])
+    if brief:
+        frame = frame.filter(["fiscal_year", "population", "net_gain", "low", "high", "chance_over_capacity"])
+    return Table(frame, headers=_HEADERS, formats={"net_gain": SIGNED, "chance_over_capacity": "0%"})
+
+
+def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> Table:
+    grid = np.full((12, len(years.labels)), np.nan)
+    grid[(years.months + 1 - years.first_month) % 12, years.index] = projection.monthly["population"]
+    frame = pd.DataFrame(grid[:, :shown], columns=years.labels[:shown])
+    frame.insert(0, "month", np.roll(NAMES, 1 - years.first_month))
+    return Table(frame)
+
+
+def _against_actual(frame: pd.DataFrame) -> Sheet:
+    headers = {"over": "Over (under)", "over_with_backlog": "Over (under), with backlog"}
+    table = Table(frame, headers=headers, formats=dict.fromkeys(frame.columns[1:], SIGNED))
+    error = frame["over"].abs()
+    words = (
+        f"Over {len(frame)} months the model is off by {error.mean():,.0f} people on average, and by "
+        f"{error.max():,.0f} at most."
+    )
+    chart = Chart("The model run over the past", table, "month", ["actual", "projected"], "People")
+    return Sheet("Against actual", "Projected against actual", [words, chart, table])
+
+
+def _admissions(projection: Projection) -> Sheet:
+    frame = projection.admissions
+    table = Table(frame, formats=dict.fromkeys(("actual", "projected", "by_equation"), WHOLE))
+    said = projection.assumptions.set_index("topic")["assumption"]
+    blocks: list[str | Table | Chart] = [said["Admissions"]] if "Admissions" in said else []
+    series = [name for name in ("actual", "projected", "by_equation") if name in frame and frame[name].notna().any()]
+    if len(frame) > 1:
+        blocks.append(
+            Chart("Admissions by fiscal year", table, "fiscal_year", series, "People a year", y_range=(0, None))
+        )
+    if len(projection.regression):
+        formats = dict.fromkeys(projection.regression.columns[1:], "#,##0.000")
+        blocks.append(Table(projection.regression, "Regression fitted to the actual years", formats=formats))
+    return Sheet(
+        "Admissions",
+        "Admissions",
+        [*blocks, table] if len(frame) else [*blocks, "No whole fiscal year is covered."],
+        len(frame) < 60,
+    )
+
+
+def curve_sheets(curves: CurveSet) -> list[Sheet]:
+    wide = curves_by_month(curves)
+    formats = {"mean_months": TENTHS, "median_months": TENTHS, "share_of_admissions": PERCENT}
+    served = Table(curves.time_served, formats=formats)
+    return [
+        Sheet("Time served", "Time served", [*curves.headline, curves_chart(wide), served], True),
+        Sheet("Curves", "Chance of still being inside, by class", [wide]),
+    ]

@@ -1,0 +1,65 @@
+"""What the public functions return: pandas frames, with the story of how they were made."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from slam.policy.budget import Costs
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """Enough to repeat a run."""
+
+    command: str
+    settings: Any
+    inputs: tuple[Path, ...] = ()
+    repeatable: bool = True  # not if some input was an object in memory
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result:
+    title: str
+    label: str  # what is fitted, reconstructed or invented
+    headline: tuple[str, ...]  # the findings, a sentence each
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    assumptions: pd.DataFrame
+    _record: RunRecord
+
+    def __repr__(self) -> str:
+        frames = [name for name, value in vars(self).items() if isinstance(value, pd.DataFrame) and len(value)]
+        return "\n".join(filter(None, [self.title, self.label, *self.headline, f"Frames: {', '.join(frames)}"]))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DataCheck(Result):
+    columns: pd.DataFrame  # the role of each column that was read
+    rows: pd.DataFrame  # how many rows met each outcome
+    left_out: pd.DataFrame  # those set aside, one by one
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CurveSet(Result):
+    table: pd.DataFrame  # the chance of still being inside, a row a class and month
+    time_served: pd.DataFrame  # mean and median, by class and overall
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Projection(Result):
+    as_of: str
+    opening: int  # the population at the end of `as_of`
+    monthly: pd.DataFrame
+    annual: pd.DataFrame  # by fiscal year
+    history: pd.DataFrame  # actual counts up to `as_of`
+    against_actual: pd.DataFrame  # the simulated past beside those counts, as in Table 6
+    admissions: pd.DataFrame  # by fiscal year, past and projected, with any predictors
+    regression: pd.DataFrame
+    budget: pd.DataFrame
+    checks: pd.DataFrame
+    curves: CurveSet | None
+    data: DataCheck | None = None
+    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _costs: Costs

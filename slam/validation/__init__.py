@@ -1,0 +1,1 @@
+"""Evidence: the audit of published tables, backtests and ranges."""

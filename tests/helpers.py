@@ -1,0 +1,106 @@
+import io
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from slam.cli import cli
+from slam.prbfct.curves import Curves
+from slam.slam2.cohorts import Cohorts
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared" / "data"
+needs_outside_data = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data is not beside this checkout")
+needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+
+
+def run(*arguments, code=0):
+    result = CliRunner().invoke(cli, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def csv_of(*arguments):
+    return pd.read_csv(io.StringIO(run(*arguments, "--format", "csv").stdout))
+
+
+def refusal(*arguments):
+    result = run(*arguments, code=2)
+    assert result.stdout == ""
+    return result.stderr
+
+
+def write(name, text, encoding="utf-8"):
+    Path(name).write_bytes(text.encode(encoding))
+    return name
+
+
+def curves_of(*survival, permanent=()):
+    labels = tuple(str(number) for number in range(len(survival)))
+    arrays = tuple(np.array(curve, float) for curve in survival)
+    return Curves(labels, arrays, np.ones(len(survival)), frozenset(permanent))
+
+
+def cohorts_of(*rows):
+    """Rows of class, month admitted, minimum, count."""
+    group, admitted, minimum, count = np.array(rows, float).reshape(-1, 4).T
+    return Cohorts(group.astype(int), admitted.astype(int), minimum.astype(int), count)
+
+
+def invented_records(seed=0, per_month=40, first="1995-01", last="2016-12"):
+    """A steady system in which people serve about 60% of their sentence."""
+    random = np.random.default_rng(seed)
+    months = pd.period_range(first, last, freq="M").to_timestamp().repeat(per_month)
+    size = len(months)
+    admitted = months + pd.to_timedelta(random.integers(0, 28, size), "D")
+    sentence = random.choice([1, 2, 3, 5, 10], size, p=[0.2, 0.3, 0.2, 0.2, 0.1])
+    released = admitted + pd.to_timedelta((sentence * 365 * random.beta(6, 4, size)).round(), "D")
+    return pd.DataFrame(
+        {
+            "id": np.arange(size) + 1,
+            "admission_date": admitted,
+            "release_date": released.where(released <= pd.Period(last).end_time),
+            "sentence_years": sentence,
+            "sex": random.choice(["female", "male"], size, p=[0.15, 0.85]),
+            "offense_group": random.choice(["drug", "property", "violent"], size),
+        }
+    )
+
+
+def assert_balanced(opening, frame):
+    growth = np.diff(frame["population"], prepend=opening)
+    np.testing.assert_allclose(growth, frame["admissions"] - frame["releases"], atol=1e-6)
+
+
+def stored_values(path):
+    book = openpyxl.load_workbook(path, data_only=True)
+    return {(sheet.title, cell.coordinate): cell.value for sheet in book for row in sheet for cell in row}
+
+
+def recalculated(path, **inputs):
+    """The value of each formula as LibreOffice computes it, after changing the named inputs."""
+    book = openpyxl.load_workbook(path)  # saving drops the stored values
+    for name, value in inputs.items():
+        sheet, cell = next(book.defined_names[name].destinations)
+        book[sheet][cell.replace("$", "")] = value
+    book.save("edited.xlsx")
+    profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
+    convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "recalculated", "edited.xlsx"]
+    subprocess.run(convert, check=True, capture_output=True, timeout=180)
+    values = stored_values("recalculated/edited.xlsx")
+    formulas = [
+        (sheet.title, cell.coordinate) for sheet in book for row in sheet for cell in row if cell.data_type == "f"
+    ]
+    return {place: values[place] for place in formulas}
+
+
+def assert_same_values(computed, path):
+    stored = stored_values(path)
+    assert len(computed) > 20
+    for place, value in computed.items():
+        assert (value or 0) == pytest.approx(stored[place] or 0, rel=1e-9, abs=1e-4), place

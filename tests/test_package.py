@@ -1,0 +1,72 @@
+import ast
+import configparser
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import slam
+
+LAYERS = ["prbfct", "settings", "slam2", "policy validation models", "io report", "api", "cli __main__ __init__"]
+
+
+def imports_of(path):
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return [f"{node.module}.{name.name}" for node in nodes if isinstance(node, ast.ImportFrom) for name in node.names]
+
+
+def test_imports_point_one_way():
+    rank = {name: level for level, names in enumerate(LAYERS, 1) for name in names.split()}
+    for path in (ROOT / "slam").rglob("*.py"):
+        own = [part.removesuffix(".py") for part in path.relative_to(ROOT).parts]
+        for parts in (name.split(".") for name in imports_of(path) if name.startswith("slam.")):
+            assert rank.get(parts[1], 0) <= rank.get(own[1], 0), f"{path} imports {'.'.join(parts)}"
+            assert not (own[1] == parts[1] == "models" and own[2] != parts[2]), f"{path} imports another model"
+
+
+def test_every_public_name_exists_and_is_documented():
+    assert all(getattr(slam, name).__doc__ for name in slam.__all__)
+
+
+def test_every_package_is_listed():
+    config = configparser.ConfigParser()
+    config.read(ROOT / "setup.cfg")
+    found = {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "slam").rglob("__init__.py")}
+    assert set(config["options"]["packages"].split()) == found | {"slam.fixtures"}
+
+
+@pytest.mark.parametrize("page", sorted((ROOT / "docs").glob("*.md")), ids=lambda page: page.name)
+def test_tables_of_keys_are_current(page):
+    assert runpy.run_path(str(ROOT / "docs/make_reference.py"))["refreshed"](page) == page.read_text(encoding="utf-8")
+
+
+def test_the_wheel_works_outside_the_checkout():
+    for name in ("slam", "fixtures"):
+        shutil.copytree(ROOT / name, Path("source", name))
+    for name in ("setup.cfg", "pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, "source")
+    install = [
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        "site",
+        "./source",
+    ]
+    subprocess.run([sys.executable, "-m", *install], check=True)
+    shutil.rmtree("source")
+    script = "import slam.cli, slam.io.files as f; print(f.FIXTURES); slam.cli.cli(['report'])"
+    environment = os.environ | {"PYTHONPATH": str(Path("site").resolve())}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, check=True, capture_output=True, text=True)
+    assert done.stdout.startswith(str(Path("site/slam/fixtures").resolve()))
+    assert Path("slam-report.xlsx").exists()
+    shipped = {path.relative_to("site/slam") for path in Path("site/slam/fixtures").rglob("*.csv")}
+    assert shipped == {path.relative_to(ROOT) for path in (ROOT / "fixtures").rglob("*.csv")}
