@@ -1,5 +1,6 @@
 """Array types, and the counting that several modules share."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -30,28 +31,28 @@ def hold_last(values: Floats, size: int) -> Floats:
 def combinations(*columns: Ints) -> tuple[Ints, list[Ints]]:
     """Number the distinct rows of whole-number columns: each row's number, and the distinct rows, sorted."""
     rows = len(columns[0])
-    key, size = np.zeros(rows, np.int64), 1
-    for column in columns if rows else ():
-        low = int(column.min())
-        span = int(column.max()) - low + 1
-        if size * span > 2**60:
-            key, size = _renumber(key, size)
+    if not rows:
+        return np.zeros(0, np.int64), list(columns)
+    lows = [int(column.min()) for column in columns]
+    spans = [int(column.max()) - low + 1 for column, low in zip(columns, lows, strict=True)]
+    size = math.prod(spans)
+    if size >= 2**62:  # too many to share one key: number the first half's rows first
+        half = max(len(columns) // 2, 2)
+        front, distinct = combinations(*columns[:half])
+        row, (fronts, *rest) = combinations(front, *columns[half:])
+        return row, [column[fronts] for column in distinct] + rest
+    key: Ints = np.zeros(rows, np.int32 if size < 2**30 else np.int64)
+    for column, low, span in zip(columns, lows, spans, strict=True):
         key *= span
         key += column
         key -= low
-        size *= span
-    key, size = _renumber(key, size)
-    example = np.zeros(size, np.int64)
-    example[key] = np.arange(rows)
-    return key, [column[example] for column in columns]
-
-
-def _renumber(key: NDArray[np.int64], size: int) -> tuple[NDArray[np.int64], int]:
-    if size > 8 * len(key):
-        distinct, key = np.unique(key, return_inverse=True)
-        return key, len(distinct)
-    # A dense key is ranked without sorting.
-    seen = np.zeros(size, np.bool_)
-    seen[key] = True
-    rank = np.cumsum(seen, dtype=np.int32) - 1
-    return rank[key].astype(np.int64), int(rank[-1]) + 1
+    if size > 16 * rows:
+        keys, row = np.unique(key, return_inverse=True)
+    else:  # a dense key is ranked without sorting
+        seen = np.zeros(size, np.bool_)
+        seen[key] = True
+        keys = np.flatnonzero(seen)
+        rank = np.empty(size, np.int32)
+        rank[keys] = np.arange(len(keys))
+        row = rank[key]
+    return row, [np.add(place, low) for place, low in zip(np.unravel_index(keys, spans), lows, strict=True)]
