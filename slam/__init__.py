@@ -12,16 +12,19 @@ from typing import TYPE_CHECKING
 from slam.errors import DataWarning, InputError
 
 if TYPE_CHECKING:
+    from slam.api.auditing import audit
     from slam.api.projecting import estimate_curves, project
     from slam.api.writing import plot, save, write_report
-    from slam.report.results import CurveSet, Projection
+    from slam.report.results import Audit, CurveSet, Projection
 
 __version__ = "0.1.0"
 __all__ = [
+    "Audit",
     "CurveSet",
     "DataWarning",
     "InputError",
     "Projection",
+    "audit",
     "estimate_curves",
     "plot",
     "project",
@@ -31,9 +34,10 @@ __all__ = [
 
 # Imported on first use, so that the tape commands never pay for pandas.
 _HOMES = {
+    "api.auditing": ("audit",),
     "api.projecting": ("estimate_curves", "project"),
     "api.writing": ("plot", "save", "write_report"),
-    "report.results": ("CurveSet", "Projection"),
+    "report.results": ("Audit", "CurveSet", "Projection"),
 }
 
 if not TYPE_CHECKING:

@@ -37,7 +37,7 @@ class DataSettings:
 class ProjectionSettings:
     months: int = setting(120, "Months to project after `as_of`.", 1, MAX_MONTHS)
     fiscal_year_start: int = setting(7, "The fiscal year's first month.", 1, 12)
-    short_range_years: int = setting(5, "Fiscal years in the workbook's short-range tables.", 1, 100)
+    short_range_years: int = setting(5, "Fiscal years in the workbook's short-range tables.", 0, 200)
     rounding: Literal["running", "monthly"] = setting(
         "running", "Round the running total of admissions, or each month's as in 1978."
     )

@@ -22,7 +22,7 @@ from slam.slam2.from_records import RELEASE_TYPE
 from slam.slam2.inputs import Inputs
 
 FLORIDA = FIXTURES / "florida_1978"
-CASES = {"unfitted": FLORIDA / "unfitted" / "run.toml"}
+CASES = {name: FLORIDA / name / "run.toml" for name in ("reconstructed", "unfitted")}  # the first is the default
 ADMISSION_METHODS = get_args(AdmissionSettings.__annotations__["method"])
 KEYS = DATA_KEYS | {
     "months": ("projection", "months"),

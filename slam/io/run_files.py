@@ -72,4 +72,6 @@ def _recorded_settings(path: Path, log: Log) -> str:
         source = locate(item.removeprefix(CHECKSUM_LINE), path.parent)
         if item.startswith(CHECKSUM_LINE) and source.is_file() and checksum(source) != value:
             log.warn(f"{source} has changed since {path} was written, so the results may differ.")
-    return "\n".join(value for item, value in rows if item == SETTINGS_LINE)
+    if not (text := "\n".join(value for item, value in rows if item == SETTINGS_LINE)):
+        raise InputError(f"{path} is a report with no settings to repeat. Give the data or the run file instead.")
+    return text

@@ -33,6 +33,8 @@ def data_sheet(data: DataCheck) -> Sheet:
 def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[str, str]]) -> Sheet:
     rows = [("Package", f"slam-prison {version}"), ("Written", f"{date.today():%B %d, %Y}"), *lines]
     how = f'To repeat this run, keep the inputs where they are and run: slam {record.command} "{name}"'
-    if not record.repeatable:
+    if record.settings is None:
+        how = f"To repeat this run, give the same inputs to: slam {record.command}"
+    elif not record.repeatable:
         how = "Some input was given in memory. To repeat this run, give it again with these settings."
     return Sheet("Run record", "Run record", [how, Table(pd.DataFrame(rows, columns=["item", "value"]))])

@@ -2,10 +2,11 @@
 
 from slam.errors import InputError
 from slam.report import projection_charts
+from slam.report.audit_sheets import audit_sheets
 from slam.report.common_sheets import checks_sheet, data_sheet
 from slam.report.layout import Chart, Sheet
 from slam.report.projection_sheets import curve_sheets, projection_sheets
-from slam.report.results import CurveSet, DataCheck, Projection, Result
+from slam.report.results import Audit, CurveSet, DataCheck, Projection, Result
 
 
 def sheets_of(result: Result) -> list[Sheet]:
@@ -14,6 +15,8 @@ def sheets_of(result: Result) -> list[Sheet]:
             return projection_sheets(result)
         case CurveSet():
             return [*curve_sheets(result), checks_sheet(result)]
+        case Audit():
+            return audit_sheets(result)
         case DataCheck():
             return [data_sheet(result), checks_sheet(result)]
     raise InputError(f"A {type(result).__name__} has no workbook.")

@@ -17,7 +17,7 @@ def change_in_words(before: float, after: float) -> str:
 
 def headline(as_of: int, opening: float, annual: pd.DataFrame, short_range_years: int) -> list[str]:
     sentences = [f"At the end of {month_in_words(as_of)} the population was {opening:,.0f}."]
-    for position in sorted({0, min(short_range_years, len(annual)) - 1, len(annual) - 1}):
+    for position in sorted({0, min(short_range_years or 1, len(annual)) - 1, len(annual) - 1}):
         year = annual.iloc[position]
         within = f", in a range of {year['low']:,} to {year['high']:,}" if "low" in year else ""
         sentences.append(

@@ -20,7 +20,7 @@ def projection_sheets(projection: Projection) -> list[Sheet]:
     years = FiscalYears(months, options.fiscal_year_start)
     average = mid_month(projection.monthly["population"].to_numpy(np.float64), projection.opening)
     monthly = Table(projection.monthly.assign(average_population=average), formats={"average_population": TENTHS})
-    short = options.short_range_years + int(years.lengths[0] < 12)
+    short = max(options.short_range_years + int(years.lengths[0] < 12), 1)
     partial = ["A year of fewer than 12 months shows only the months that are projected."] * bool(
         (years.lengths < 12).any()
     )

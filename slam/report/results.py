@@ -36,6 +36,8 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DataCheck(Result):
+    """How the data was read."""
+
     columns: pd.DataFrame  # the role of each column that was read
     rows: pd.DataFrame  # how many rows met each outcome
     left_out: pd.DataFrame  # those set aside, one by one
@@ -43,12 +45,16 @@ class DataCheck(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class CurveSet(Result):
+    """Time served, by class."""
+
     table: pd.DataFrame  # the chance of still being inside, a row a class and month
     time_served: pd.DataFrame  # mean and median, by class and overall
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Projection(Result):
+    """A population month by month, with its budget and its evidence."""
+
     as_of: str
     opening: int  # the population at the end of `as_of`
     monthly: pd.DataFrame
@@ -63,3 +69,13 @@ class Projection(Result):
     data: DataCheck | None = None
     groups: pd.DataFrame = field(default_factory=pd.DataFrame)
     _costs: Costs
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Audit(Result):
+    """Published figures beside computed ones."""
+
+    passed: bool
+    verdicts: pd.DataFrame  # a row a table
+    cells: pd.DataFrame
+    errata: pd.DataFrame

@@ -1,0 +1,31 @@
+"""Timing that the benchmarks share. Rivals take turns, and each keeps its best time."""
+
+import os
+import subprocess
+import sys
+import time
+
+SLAM = [sys.executable, "-m", "slam"]
+
+
+def whole_processes(*commands, cwd=None, rounds=3):
+    """The least seconds, and the peak megabytes, of each command."""
+    results = [(float("inf"), 0.0)] * len(commands)
+    for _ in range(rounds):
+        for position, command in enumerate(commands):
+            began = time.perf_counter()
+            process = subprocess.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            _, status, usage = os.wait4(process.pid, 0)
+            if status:
+                sys.exit(f"Failed: {' '.join(map(str, command))}")
+            results[position] = (min(results[position][0], time.perf_counter() - began), usage.ru_maxrss / 1024)
+    return results
+
+
+def in_process(action, rounds=5):
+    times = []
+    for _ in range(rounds):
+        began = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - began)
+    return min(times)

@@ -1,0 +1,110 @@
+"""`audit`."""
+
+from itertools import zip_longest
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from slam.api.loading import FLORIDA
+from slam.api.options import File
+from slam.api.projecting import project
+from slam.io.published import Publication
+from slam.io.tapes import prbfct, slam2
+from slam.io.tapes.fields import tape_in
+from slam.log import Log
+from slam.prbfct.job_1978 import run_curve_job
+from slam.report.narrative import assumptions_frame
+from slam.report.results import Audit, RunRecord
+from slam.slam2.job_1978 import run_projection_job
+from slam.validation import florida_audit
+from slam.validation.cells import FAIL, Evidence, cells_frame, verdicts_frame
+
+MEANINGS = {
+    "own arithmetic": "The publication against itself: sums, balances and formulas. No model is run.",
+    "unfitted run": (
+        "The model on published inputs, with nothing fitted to the results. This is evidence about the model."
+    ),
+    "reconstruction (fitted)": (
+        "The lost tapes, refitted to the tables. It shows that tables and program agree, not that either is accurate."
+    ),
+    "forecast against outcome": "What was forecast beside what happened. It is reported, and cannot fail.",
+    "your printout": "TAPE4 against a fresh run of its input tapes. Every number must be equal.",
+}
+
+
+def audit(folder: File | None = None) -> Audit:
+    """Check the published tables cell by cell; or, given a folder of SLAM2 tapes, its TAPE4."""
+    log = Log()
+    inputs: list[Path] = []
+    if folder is None:
+        evidence = _florida()
+    else:
+        inputs = [tape_in(Path(folder), number) for number in (1, 2, 3, 4)]
+        evidence = [_printout(Path(folder), log)]
+    cells = cells_frame(evidence)
+    failed = cells[cells["verdict"] == FAIL]
+    headline = [f"{len(cells):,} cells compared; {len(failed):,} out of tolerance."]
+    headline += [
+        f"Table {cell['table']}, {cell['row']}, {cell['column']}: {cell['published']:,g} is printed, "
+        f"{cell['computed']:,g} computed."
+        for cell in failed.head(10).to_dict("records")
+    ]
+    errata = [kind.errata.assign(model=kind.model) for kind in evidence if kind.errata is not None]
+    return Audit(
+        title="Audit of the published tables" if folder is None else "Audit of a SLAM2 printout",
+        label="",
+        headline=tuple(headline),
+        notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
+        assumptions=assumptions_frame({kind.kind: MEANINGS[kind.kind] for kind in evidence}),
+        _record=RunRecord("audit", None, tuple(inputs)),
+        passed=failed.empty,
+        verdicts=verdicts_frame(cells),
+        cells=cells,
+        errata=pd.concat(errata).drop_duplicates().drop(columns="gap") if errata else pd.DataFrame(),
+    )
+
+
+def _run_tapes(folder: Path, log: Log) -> slam2.Printout:
+    job = slam2.read_projection_job(folder, log)
+    return slam2.printout(run_projection_job(job, log), job.control)
+
+
+def _florida() -> list[Evidence]:
+    report, tapes = Publication("florida_1978"), FLORIDA / "reconstructed"
+    plain = project(case="unfitted")
+    curves = run_curve_job(prbfct.read_curve_job(tapes / "prbfct", Log()), Log()).survival
+    lines = _run_tapes(tapes / "slam2", Log())
+    monthly, yearly = (
+        pd.DataFrame.from_dict(
+            {
+                month: dict(zip(slam2.COLUMNS, row, strict=False))
+                for (kind, month), row in lines.items()
+                if kind == part and row[1:]
+            },
+            "index",
+        )
+        for part in ("monthly", "yearly")
+    )
+    return [
+        florida_audit.arithmetic(report),
+        florida_audit.unfitted(
+            report, *(frame.set_index("month") for frame in (plain.monthly, plain.annual, plain.against_actual))
+        ),
+        florida_audit.reconstruction(report, curves, monthly, yearly),
+        florida_audit.outcome(report, report.printed("observed")["population"]),
+    ]
+
+
+def _printout(folder: Path, log: Log) -> Evidence:
+    found = Evidence(florida_audit.MODEL, "your printout")
+    theirs, ours = slam2.read_printout(tape_in(folder, 4)), _run_tapes(folder, log)
+    for key in ours | theirs:
+        part, month = key
+        names = ("population",) if len(ours.get(key, ())) == 1 else slam2.COLUMNS
+        pairs = zip_longest(theirs.get(key, ()), ours.get(key, ()), fillvalue=np.nan)
+        for at, (printed, computed) in enumerate(pairs):
+            note = "Missing, or printed as stars." if np.isnan(printed) else ""
+            found.cell(f"TAPE4 {part}", month, names[at] if at < len(names) else "extra", printed, computed, 0, note)
+    return found
