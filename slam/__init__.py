@@ -14,21 +14,29 @@ from slam.errors import DataWarning, InputError
 if TYPE_CHECKING:
     from slam.api.auditing import audit
     from slam.api.projecting import estimate_curves, project
+    from slam.api.starting import check
+    from slam.api.validating import backtest, track
     from slam.api.writing import plot, save, write_report
-    from slam.report.results import Audit, CurveSet, Projection
+    from slam.report.results import Audit, Backtest, CurveSet, DataCheck, Projection, Tracking
 
 __version__ = "0.1.0"
 __all__ = [
     "Audit",
+    "Backtest",
     "CurveSet",
+    "DataCheck",
     "DataWarning",
     "InputError",
     "Projection",
+    "Tracking",
     "audit",
+    "backtest",
+    "check",
     "estimate_curves",
     "plot",
     "project",
     "save",
+    "track",
     "write_report",
 ]
 
@@ -36,8 +44,10 @@ __all__ = [
 _HOMES = {
     "api.auditing": ("audit",),
     "api.projecting": ("estimate_curves", "project"),
+    "api.starting": ("check",),
+    "api.validating": ("backtest", "track"),
     "api.writing": ("plot", "save", "write_report"),
-    "report.results": ("Audit", "CurveSet", "Projection"),
+    "report.results": ("Audit", "Backtest", "CurveSet", "DataCheck", "Projection", "Tracking"),
 }
 
 if not TYPE_CHECKING:

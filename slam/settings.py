@@ -9,8 +9,12 @@ from slam.schema import Month, Percent, setting
 
 RUN_FILE_VERSION = 1
 MAX_MONTHS = 2400
+MAX_GROUPS = 1000
 
 DateForm = Literal["month_first", "day_first", "year_first", "excel", "excel_1904", "sas", "r"]
+AdmissionMethod = Literal[
+    "auto", "last_year", "average", "damped_trend", "regression", "equation", "rate", "given", "factors"
+]
 SentenceUnit = Literal["years", "months", "days", "packed"]
 
 
@@ -38,9 +42,14 @@ class ProjectionSettings:
     months: int = setting(120, "Months to project after `as_of`.", 1, MAX_MONTHS)
     fiscal_year_start: int = setting(7, "The fiscal year's first month.", 1, 12)
     short_range_years: int = setting(5, "Fiscal years in the workbook's short-range tables.", 0, 200)
+    level: float = setting(80.0, "The percentage of outcomes that the range should hold; 0 for no range.", 0, 99.9)
     rounding: Literal["running", "monthly"] = setting(
         "running", "Round the running total of admissions, or each month's as in 1978."
     )
+
+    def __post_init__(self) -> None:
+        if 0 < self.level < 1:  # a share can only have been meant
+            object.__setattr__(self, "level", round(100 * self.level, 9))
 
 
 @dataclass(frozen=True)
@@ -59,13 +68,13 @@ class CurveSettings:
 
 @dataclass(frozen=True)
 class AdmissionSettings:
-    method: Literal["auto", "last_year", "regression", "equation", "given", "factors"] = setting(
-        "auto", "How future admissions are found."
-    )
+    method: AdmissionMethod = setting("auto", "How future admissions are found.")
     file: Path | None = setting(None, "`fiscal_year` or `month`, with `admissions` and any predictors.")
     predictors: tuple[str, ...] = setting(
-        (), "Columns of `file` to regress on. With `equation`, the fit is only shown."
+        (),
+        "Columns of `file` to regress on. With `equation`, the fit is only shown. For `rate`: the population at risk.",
     )
+    years: int = setting(3, "For `average` and `rate`: how many recent years.", 1, 50)
     fit_years: tuple[int, ...] = setting((), "The first and last fiscal year to fit.", 1850, 2300)
     intercept: float = setting(0.0, "For `equation`: the constant.")
     coefficients: dict[str, float] = setting({}, "For `equation`: each column's coefficient.")

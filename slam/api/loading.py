@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,15 +18,16 @@ from slam.io.records import People
 from slam.months import month_label
 from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck
-from slam.settings import AdmissionSettings, Settings
+from slam.settings import Settings
 from slam.slam2.from_records import RELEASE_TYPE
 from slam.slam2.inputs import Inputs
 
 FLORIDA = FIXTURES / "florida_1978"
-CASES = {name: FLORIDA / name / "run.toml" for name in ("reconstructed", "unfitted")}  # the first is the default
-ADMISSION_METHODS = get_args(AdmissionSettings.__annotations__["method"])
+CASES = {name: FLORIDA / name / "run.toml" for name in ("reconstructed", "unfitted")}
+EXAMPLE = FIXTURES / "example" / "run.toml"
 KEYS = DATA_KEYS | {
     "months": ("projection", "months"),
+    "level": ("projection", "level"),
     "fiscal_year_start": ("projection", "fiscal_year_start"),
     "capacity": ("budget", "capacity"),
     "estimator": ("curves", "method"),
@@ -45,7 +47,13 @@ class Run:
         return self.request.settings
 
 
-def slam_request(command: str, data: Data, options: Mapping[str, Any]) -> Request[Settings]:
+def slam_request(
+    command: str,
+    data: Data,
+    options: Mapping[str, Any],
+    embedded: Path = CASES["reconstructed"],
+    months: int | None = None,
+) -> Request[Settings]:
     given, keys = dict(options), dict(KEYS)
     case = given.pop("case", None)
     if case is not None and case not in CASES:
@@ -56,7 +64,15 @@ def slam_request(command: str, data: Data, options: Mapping[str, Any]) -> Reques
         given["curves"] = given["curves"].table
     if isinstance(method := given.get("admissions"), str) and "." not in method:
         keys["admissions"] = ("admissions", "method")
-    return make_request(command, Settings, data, CASES[case or next(iter(CASES))], given, keys)
+    return make_request(
+        command,
+        Settings,
+        data,
+        CASES.get(case, embedded),
+        given,
+        keys,
+        {"projection": {"months": months}} if months else None,
+    )
 
 
 def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:

@@ -45,6 +45,7 @@ class ReadOptions(TypedDict, total=False):
 class Options(ReadOptions, total=False):
     case: str | None
     months: int | None
+    level: float | None
     fiscal_year_start: int | None
     capacity: float | None
     estimator: str | None
@@ -105,8 +106,9 @@ def make_request(
     embedded: Path,
     options: Mapping[str, Any],
     keys: Mapping[str, tuple[str, str]],
+    defaults: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Request[Kind]:
-    """`keys` gives each keyword's section and key. Keywords win over the run file."""
+    """`keys` gives each keyword's section and key. Keywords win over the run file, and it over `defaults`."""
     items = [] if data is None else list(data) if isinstance(data, list | tuple) else [data]
     for item in items:
         if not isinstance(item, str | os.PathLike | pd.DataFrame):
@@ -114,13 +116,16 @@ def make_request(
     paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)] if items else [embedded]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("The same file is given twice. Give each once.")
-    request = Request(command, kind(), Log(), options.get("progress"))
+    request = Request(command, update(kind(), defaults or {}), Log(), options.get("progress"))
     request.frames = [item for item in items if isinstance(item, pd.DataFrame)]
     changes: dict[str, Any] = {}
     if run_files := [path for path in paths if is_run_file(path)]:
         if len(items) > 1:
             raise InputError(f"{run_files[0]} is a run file, so give it alone. List data files in its data.files.")
         values = read_toml(paths[0], request.settings.version, request.log)  # type: ignore[attr-defined]
+        for section, preset in (defaults or {}).items():
+            if isinstance(values.setdefault(section, {}), dict):
+                values[section] = {**preset, **values[section]}
         request.settings, request.other_inputs = load_from(kind, values, paths[0]), paths
     elif paths:
         changes["data"] = {"files": paths}

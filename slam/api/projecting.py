@@ -1,17 +1,27 @@
 """`project` and `estimate_curves`."""
 
-from typing import Unpack
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
 
 from slam.api.loading import Run, data_check, load, slam_request
-from slam.api.options import Data, Options
+from slam.api.options import Data, Options, Request
+from slam.arrays import tally
+from slam.io.account import FileAccount
 from slam.io.curve_files import curves_table
-from slam.months import month_label
+from slam.months import month_in_words, month_label
 from slam.policy.budget import Costs, FiscalYears, budget_table
 from slam.prbfct.curves import Curves
 from slam.report import frames, narrative
 from slam.report.results import CurveSet, Projection
+from slam.slam2.flows import Flows
 from slam.slam2.forecast import forecast
 from slam.slam2.outlook import Outlook
+from slam.slam2.segments import group_flows, segments_of
+from slam.validation import backtest, ranges
+from slam.validation.tracking import SavedForecast
 
 
 def project(data: Data = None, **options: Unpack[Options]) -> Projection:
@@ -26,41 +36,115 @@ def project(data: Data = None, **options: Unpack[Options]) -> Projection:
 def estimate_curves(data: Data = None, **options: Unpack[Options]) -> CurveSet:
     """The chance of still being inside, and time served, by class. Takes what `project` takes."""
     run = load(slam_request("curves", data, options))
-    return _curve_set(run, forecast(run.inputs, run.settings, run.request.log).curves, announce=True)
+    return _curve_set(run, forecast(run.inputs, run.settings, run.request.log), announce=True)
 
 
-def _curve_set(run: Run, curves: Curves, announce: bool) -> CurveSet:
-    served = frames.time_served_frame(curves)
+def _curve_set(run: Run, outlook: Outlook, announce: bool) -> CurveSet:
+    curves, names = outlook.curves, run.settings.data.by
+    served, by_group = frames.time_served_frame(curves), pd.DataFrame()
     overall = served.iloc[-1]
+    if names:
+        rows = []
+        for part in segments_of(run.inputs, run.settings, outlook, names):
+            admitted = tally(part.mix.group, part.mix.count, len(part.curves.labels))
+            if admitted.any():
+                own = frames.time_served_frame(Curves(part.curves.labels, part.curves.survival, admitted)).iloc[-1]
+                rows.append((*part.labels, own["mean_months"], own["median_months"], round(admitted.sum(), 4)))
+        by_group = pd.DataFrame(rows, columns=[*frames.group_columns(names), *served.columns[1:]])
     headline = (
         f"{curves.method}. The mean stay is {overall['mean_months']:.1f} months, and the median "
         f"{overall['median_months']:.1f}."
     )
     story = run.request.story([headline], {"Time served": f"{curves.method}."}, announce)
-    return CurveSet(**story, table=curves_table(curves), time_served=served)
+    return CurveSet(**story, table=curves_table(curves), time_served=served, groups=by_group)
 
 
-def projection_of(run: Run, outlook: Outlook) -> Projection:
+def projection_of(run: Run, outlook: Outlook, announce: bool = True) -> Projection:
     settings, flows = run.settings, outlook.projected
-    years = FiscalYears(flows.months, settings.projection.fiscal_year_start)
-    monthly = frames.monthly_frame(outlook)
-    annual = frames.annual_frame(monthly, years)
-    costs = Costs.of(settings.budget, flows.opening)
-    headline = narrative.headline(outlook.as_of, flows.opening, annual, settings.projection.short_range_years)
-    checks = narrative.flow_checks(flows.opening, monthly, annual)
+    groups = group_flows(run.inputs, settings, outlook) if settings.data.by else {}
+    tester = backtest.slam_backtester(*backtest.without_hindsight(run.inputs, settings), outlook.history)
+    shared = shared_fields(
+        run.request,
+        run.accounts,
+        flows,
+        frames.extra_columns(outlook),
+        groups,
+        tester,
+        narrative.assumptions(outlook, settings),
+        announce,
+    )
+    saved = SavedForecast(
+        settings.title, settings.label, outlook.as_of, flows.opening, settings.projection.level,
+        shared["monthly"], outlook.expected.start, outlook.curves, outlook.cohorts,
+    )  # fmt: skip
     return Projection(
-        **run.request.story(headline, narrative.assumptions(outlook, settings)),
-        as_of=month_label(outlook.as_of),
-        opening=round(flows.opening),
-        monthly=monthly,
-        annual=annual,
+        **shared,
         history=frames.history_frame(outlook),
         against_actual=frames.against_actual_frame(outlook),
         admissions=frames.admissions_frame(outlook, run.inputs.admissions, settings),
         regression=frames.regression_frame(outlook.admissions.regression),
-        budget=budget_table(flows, outlook.ledger.contract_beds[-len(monthly) :], costs, years.first_month),
-        checks=narrative.check_rows(checks),
-        curves=_curve_set(run, outlook.curves, announce=False),
-        data=data_check(run.request, run.accounts) if run.accounts else None,
-        _costs=costs,
+        curves=_curve_set(run, outlook, announce=False),
+        _saved=saved,
     )
+
+
+def shared_fields(
+    request: Request[Any],
+    accounts: Sequence[FileAccount],
+    flows: Flows,
+    extra: Mapping[str, Any],
+    groups: Mapping[tuple[str, ...], Flows],
+    tester: backtest.Backtester,
+    said: dict[str, str],
+    announce: bool = True,
+) -> dict[str, Any]:
+    """What every monthly projection has, whichever model made it: ranges, fiscal years, the budget and checks."""
+    settings, options = request.settings, request.settings.projection
+    years, costs = FiscalYears(flows.months, options.fiscal_year_start), Costs.of(settings.budget, flows.opening)
+    beds = np.asarray(extra.get("contract_beds", np.zeros(len(flows.population))), np.float64)
+    past = tester.forecast_errors(tester.history) if options.level else None
+
+    def with_range(part: Flows) -> pd.DataFrame:
+        frame = frames.flows_frame(part)
+        if past is not None:
+            scale = ranges.error_scale(part.population, part.admissions, past)
+            frame["low"], frame["high"] = map(frames.whole, ranges.bounds(part.population, scale, options.level))
+        return frame
+
+    monthly, accuracy, findings = with_range(flows).assign(**extra), pd.DataFrame(), []
+    if past is not None:
+        scored = tester.score(backtest.anniversaries(tester.history), backtest.SCORED_MONTHS, options.level)
+        accuracy = backtest.accuracy_frame(scored, with_ranges=False)
+        findings.append(backtest.accuracy_in_words(accuracy))
+        said["Range"] = (
+            f"It should hold {options.level:g}% of outcomes. It comes from this method's past errors on this data, "
+            "drawn toward the errors of 24 states. It cannot foresee a change in the law."
+        )
+    if settings.budget.capacity is not None:
+        over = flows.population - beds > costs.capacity
+        beds_named = f"{'the illustrative ' * settings.budget.illustrative}capacity of {costs.capacity:,.0f}"
+        first = f"from {month_in_words(int(flows.months[over.argmax()]))}" if over.any() else "in no projected month"
+        findings.insert(0, f"The population is more likely than not to exceed {beds_named} {first}.")
+        if past is not None:
+            scale = ranges.error_scale(flows.population, flows.admissions, past)
+            monthly["chance_over_capacity"] = ranges.chance_above(flows.population, scale, costs.capacity + beds).round(
+                3
+            )
+    annual = frames.annual_frame(monthly, years)
+    by_group = {labels: with_range(part) for labels, part in groups.items()}
+    checks = narrative.flow_checks(flows.opening, monthly, annual, list(by_group.values()))
+    headline = narrative.headline(flows.start, flows.opening, annual, options.short_range_years, options.level)
+    yearly = {labels: frames.annual_frame(frame, years) for labels, frame in by_group.items()}
+    return request.story([*headline, *findings], said, announce) | {
+        "as_of": month_label(flows.start),
+        "opening": round(flows.opening),
+        "monthly": monthly,
+        "annual": annual,
+        "groups": frames.stacked(by_group, settings.data.by),
+        "groups_annual": frames.stacked(yearly, settings.data.by),
+        "accuracy": accuracy,
+        "budget": budget_table(flows, beds, costs, years.first_month),
+        "checks": narrative.check_rows(checks),
+        "data": data_check(request, accounts) if accounts else None,
+        "_costs": costs,
+    }

@@ -8,11 +8,12 @@ import slam
 from slam.api.options import File
 from slam.errors import InputError
 from slam.io.files import checksum, name_from, write_text, writing
+from slam.io.forecast_files import forecast_text
 from slam.io.output import to_csv
 from slam.io.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
 from slam.report.common_sheets import record_sheet
 from slam.report.contents import charts_of, sheets_of
-from slam.report.results import CurveSet, Result
+from slam.report.results import CurveSet, Projection, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,8 +55,11 @@ def plot(result: Result, path: File | None = None) -> "Figure":
 
 
 def save(result: Result, path: File) -> Path:
-    """Save curves (.csv), to be used again with `curves=`."""
-    if not isinstance(result, CurveSet):
+    """Save a projection (.json) to `track` later, or curves (.csv) to use again with `curves=`."""
+    if isinstance(result, Projection):
+        write_text(Path(path), forecast_text(result._saved), result._record.inputs, (".json",))
+    elif isinstance(result, CurveSet):
+        write_text(Path(path), to_csv(result.table), result._record.inputs, (".csv",))
+    else:
         raise InputError(f"A {type(result).__name__} cannot be saved. Use write_report, or a frame's to_csv.")
-    write_text(Path(path), to_csv(result.table), result._record.inputs, (".csv",))
     return Path(path)

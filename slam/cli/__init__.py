@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from slam import DataWarning, InputError, __version__
-from slam.cli import legacy, projecting
+from slam.cli import legacy, projecting, validating
 
 
 class _Commands(click.Group):
@@ -34,7 +34,7 @@ def cli() -> None:
     """
 
 
-for module in (projecting, legacy):
+for module in (projecting, validating, legacy):
     for command in module.COMMANDS:
         cli.add_command(command)
 

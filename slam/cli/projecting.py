@@ -8,7 +8,16 @@ import slam
 from slam.cli import shared
 
 projecting = shared.together(
-    shared.inputs, shared.as_of, shared.months, shared.by, shared.fiscal_year, shared.capacity, shared.method
+    shared.inputs,
+    shared.as_of,
+    shared.months,
+    shared.by,
+    shared.fiscal_year,
+    shared.capacity,
+    shared.level,
+    shared.method,
+    shared.case,
+    shared.save_forecast,
 )
 
 
@@ -20,10 +29,10 @@ projecting = shared.together(
 @shared.output_format
 @shared.picture
 @shared.reading
-def report(files: tuple[str, ...], output: str, form: str, plot: str | None, **options: Any) -> None:
+def report(files: tuple[str, ...], output: str, form: str, plot: str | None, save: str | None, **options: Any) -> None:
     """Write the budget workbook, and print the headline figures."""
     projection = slam.project(files, progress=shared.progress_bar, **options)
-    shared.show(projection, projection.annual.drop(columns="month"), form, output, plot)
+    shared.show(projection, shared.projection_rows(projection, True).drop(columns="month"), form, output, plot, save)
 
 
 @click.command()
@@ -32,11 +41,17 @@ def report(files: tuple[str, ...], output: str, form: str, plot: str | None, **o
 @shared.outputs
 @shared.reading
 def project(
-    files: tuple[str, ...], annual: bool, form: str, output: str | None, plot: str | None, **options: Any
+    files: tuple[str, ...],
+    annual: bool,
+    save: str | None,
+    form: str,
+    output: str | None,
+    plot: str | None,
+    **options: Any,
 ) -> None:
     """Print admissions, releases and population."""
     projection = slam.project(files, progress=shared.progress_bar, **options)
-    shared.show(projection, projection.annual if annual else projection.monthly, form, output, plot)
+    shared.show(projection, shared.projection_rows(projection, annual), form, output, plot, save)
 
 
 @click.command()
@@ -44,7 +59,9 @@ def project(
 @shared.as_of
 @shared.months
 @shared.by
+@shared.fiscal_year
 @shared.method
+@shared.case
 @click.option("--save", metavar="FILE.csv", help="Save the curves, to use again with --curves.")
 @shared.summary
 @shared.outputs
@@ -60,9 +77,10 @@ def curves(
 ) -> None:
     """Print time served by class; as csv or json, each curve month by month."""
     result = slam.estimate_curves(files, progress=shared.progress_bar, **options)
-    if save:
-        click.echo(f"Wrote {slam.save(result, save)}", err=True)
-    shared.show(result, result.time_served if summary or form == "table" else result.table, form, output, plot)
+    served = result.groups if len(result.groups) else result.time_served
+    shared.show(
+        result, served if summary or form == "table" or len(result.groups) else result.table, form, output, plot, save
+    )
 
 
 COMMANDS = (report, project, curves)

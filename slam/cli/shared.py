@@ -85,8 +85,12 @@ method = together(
     click.option(
         "--estimator", type=click.Choice(["product-limit", "q-over-r"]), help="How to estimate curves from records."
     ),
-    click.option("--case", metavar="NAME", help="With no input, the Florida case to run: reconstructed or unfitted."),
 )
+case = click.option("--case", metavar="NAME", help="With no input, the Florida case to run: reconstructed or unfitted.")
+level = click.option(
+    "--level", type=float, metavar="PERCENT", help="The outcomes that the range should hold; 0 for none. [default: 80]"
+)
+save_forecast = click.option("--save", metavar="FILE.json", help="Save the forecast, for `slam track`.")
 output_format = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print the results."
 )
@@ -120,7 +124,12 @@ def print_frame(frame: "pd.DataFrame", form: str) -> None:
 
 
 def show(
-    result: "Result", frame: "pd.DataFrame", form: str, output: str | None = None, plot: str | None = None
+    result: "Result",
+    frame: "pd.DataFrame",
+    form: str,
+    output: str | None = None,
+    plot: str | None = None,
+    save: str | None = None,
 ) -> None:
     """Write the files first, so that a refusal leaves nothing half-printed."""
     tell(result)
@@ -128,8 +137,18 @@ def show(
         slam.plot(result, plot)
     if output:
         slam.write_report(result, output)
+    if save:
+        slam.save(result, save)
     print_frame(frame, form)
     if form == "table":
         click.echo("\n" + "\n".join(result.headline))
-    for path in filter(None, (plot, output)):
+    for path in filter(None, (plot, output, save)):
         click.echo(f"Wrote {path}", err=True)
+
+
+def projection_rows(projection: "slam.Projection", annual: bool) -> "pd.DataFrame":
+    from slam.report.frames import with_groups
+
+    return with_groups(
+        *((projection.annual, projection.groups_annual) if annual else (projection.monthly, projection.groups))
+    )

@@ -4,14 +4,33 @@ from collections.abc import Sequence
 
 from slam.errors import InputError, choices
 from slam.io.account import FileAccount
+from slam.io.counts import read_counts
 from slam.io.layout import header_key
 from slam.io.record_file import read_record_file
 from slam.io.records import People, merge_files
 from slam.io.roles import Headers, check_choices, recognize
 from slam.io.sources import Tabular, open_sources
+from slam.io.table import Source
 from slam.io.text import Progress
 from slam.log import Log
 from slam.settings import DataSettings, ProjectionSettings
+from slam.slam2.inputs import Counts
+
+
+def _open(
+    items: Sequence[Tabular], wanted: Sequence[str], options: DataSettings, log: Log, progress: Progress | None
+) -> list[Source]:
+    named = {header_key(name) for name in (*options.columns.values(), *wanted) if name}
+
+    def known(header: str) -> bool:
+        return recognize(header) or (bool(named) and header_key(header) in named)
+
+    return [source for item in items for source in open_sources(item, known, options, log, progress)]
+
+
+def holds_counts(item: Tabular, options: DataSettings) -> bool:
+    source = _open([item], (), options, Log(), None)[0]
+    return Headers(source.name, source.header.names, options.columns).hold_counts()
 
 
 def read_agency_data(
@@ -21,17 +40,10 @@ def read_agency_data(
     calendar: ProjectionSettings,
     log: Log,
     progress: Progress | None = None,
-) -> tuple[People, list[FileAccount]]:
+) -> tuple[People | Counts, list[FileAccount]]:
     """`wanted` names the grouping columns to keep. No other column's cells are kept."""
     wanted = list(dict.fromkeys(wanted))
-    named = {header_key(name) for name in (*options.columns.values(), *wanted) if name}
-    sources = [
-        source
-        for item in items
-        for source in open_sources(
-            item, lambda name: header_key(name) in named or recognize(name), options, log, progress
-        )
-    ]
+    sources = _open(items, wanted, options, log, progress)
     headers = [Headers(source.name, source.header.names, options.columns) for source in sources]
     check_choices(options.columns, headers)
     counted = [table.hold_counts() for table in headers]
@@ -42,7 +54,12 @@ def read_agency_data(
             present = dict.fromkeys(header for table in headers for header in table.names if header)
             raise InputError(f"{headers[0].table} has no column '{name}'. {choices(name, present)}")
     if any(counted):
-        raise InputError("Records are needed.")
+        if len(sources) > 1:
+            raise InputError(
+                f"{headers[counted.index(True)].table} holds counts, which come as one table. Give it alone."
+            )
+        counts, account = read_counts(sources[0], headers[0], wanted, options, calendar.fiscal_year_start, log)
+        return counts, [account]
     files = [
         read_record_file(source, table, wanted, options, log) for source, table in zip(sources, headers, strict=True)
     ]

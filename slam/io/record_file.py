@@ -77,7 +77,7 @@ def read_record_file(
     ]
     found = {role: at for role in roles if (at := headers.find(role)) is not None}
     id_position = headers.find("id")
-    extra = {name: at for name in wanted if (at := _grouping_column(headers, name, id_position)) is not None}
+    extra = {name: at for name in wanted if (at := grouping_column(headers, name, id_position)) is not None}
     _check_release_column(headers, found, log)
     table = source.load(list(dict.fromkeys([*found.values(), *extra.values()])), id_position)
     if not len(table.rows):
@@ -99,7 +99,7 @@ def _term_roles(headers: Headers, term: str) -> list[str]:
     return [role for role in roles if role in headers.chosen] or roles
 
 
-def _grouping_column(headers: Headers, name: str, id_position: int | None) -> int | None:
+def grouping_column(headers: Headers, name: str, id_position: int | None) -> int | None:
     position = headers.named(name)
     if position is None and name == "release_type":
         return headers.find(name)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from slam.errors import InputError, choices
 from slam.io.layout import header_key
@@ -24,6 +25,9 @@ _NUMBER = "(?:id|identifier|number|num|nbr|no|nr)"
 _COUNTED = "(?:total|number|no|of|n|new|prison|inmate|all|annual|monthly|yearly|quarterly|count|actual)*"
 _PERIOD = "(?:year|month|period|quarter)"
 _END = f"(?:{_PERIOD}?end(?:ing)?(?:of)?(?:the)?{_PERIOD}?|eo[myp]|closing|custody|at|in)*"
+_ADMITTED = (
+    "admission|admitted|admit|admittance|admis|adm|receipt|received|receive|reception|recv|rcvd|intake|entry|entered"
+)
 PROJECTED = re.compile(
     r"proj|expect|tent|estim|\best\b|sched|anticip|earliest|latest|eligib|plan|predict|forecast|current"
     r"|expir|target|calc|possible|potential|presum|max|min|conditional|mandatory|future|\b[pte]rd\b"
@@ -43,15 +47,16 @@ def _with_units(role: str, strong: str, weak: str) -> dict[str, tuple[str, ...]]
 # A role takes the first of its patterns that any header matches.
 ROLES: dict[str, tuple[str, ...]] = {
     "admission_date": (
-        _dated(
-            "admission|admitted|admit|admittance|admis|adm|receipt|received|reception|recv|rcvd|intake|entry|entered"
-        ),
+        "(?:current|latest|last|recent|most|this)*" + _dated(_ADMITTED),
+        f"(?:original|orig|initial|first|new|state|term|stay|spell)+{_dated(_ADMITTED, _DATE)}",
         _dated("commitment|committed|commit|incarceration|incarcerated|booking|booked|arrival|arrived|start|begin")
         + "|(?:date)?in(?:date)?",
     ),
     "release_date": (
         _dated("release|released|rel|rls|exit|exited|discharge|discharged|disch"),
-        _dated("departure|departed|separation|left|out") + "|" + _dated("end|termination", _DATE),
+        _dated("(?:final|real|stay|spell)(?:release|exit|end)|departure|departed|separation|left|out")
+        + "|"
+        + _dated("end|termination", _DATE),
     ),
     **_with_units("sentence", _SENTENCE, "(?=years|months|days|yrs){}"),
     **_with_units("minimum", _MINIMUM, "(?:min|mandatory|mand){}"),
@@ -78,23 +83,23 @@ ROLES: dict[str, tuple[str, ...]] = {
         "released|release|rel",
     ),
     "group": ("group",),
+    "year": ("(?:calendar)?year|yr",),  # beside a column of months or quarters
 }
-_COMPILED = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in ROLES.items()}
-_COUNT_ROLES = ("date", "population", "admissions", "releases", "group")
-_RECORD_ROLES = tuple(role for role in ROLES if role not in _COUNT_ROLES)
+_ANY_ROLE = re.compile("|".join(pattern for patterns in ROLES.values() for pattern in patterns))
 
 
-def _spellings(header: str) -> list[str]:
-    """The header squashed, then without a remark in brackets or a footnote's digit."""
+@lru_cache(maxsize=4096)
+def _spelling(header: str) -> str | None:
+    """The header as the patterns know it: squashed, and if need be without a remark or a footnote's digit."""
     spellings = [header_key(header).replace("_", "")[:80]]
     if not PROJECTED.search(header_key(" ".join(re.findall(r"[(\[].*", header))).replace("_", " ")):
         spellings.append(header_key(re.sub(r"[(\[].*", "", header)).replace("_", "")[:80])
-    return [*spellings, re.sub(r"(?<=[a-z])\d$", "", spellings[0])]
+    spellings.append(re.sub(r"(?<=[a-z])\d$", "", spellings[0]))
+    return next((text for text in spellings if _ANY_ROLE.fullmatch(text)), None)
 
 
 def recognize(header: str) -> bool:
-    spellings = _spellings(header)
-    return any(pattern.fullmatch(text) for role in _COMPILED.values() for pattern in role for text in spellings)
+    return any(map(str.isalpha, header)) and _spelling(header) is not None
 
 
 @dataclass(frozen=True)
@@ -118,9 +123,9 @@ class Headers:
         if role in self.chosen and (position := self.named(self.chosen[role])) is not None:
             return [position]
         taken = {self.named(name) for name in self.chosen.values() if name}
-        free = [(at, _spellings(name)) for at, name in enumerate(self.names) if name and at not in taken]
-        for pattern in _COMPILED[role]:
-            if found := [at for at, spellings in free if any(map(pattern.fullmatch, spellings))]:
+        free = [(at, text) for at, name in enumerate(self.names) if at not in taken and (text := _spelling(name))]
+        for pattern in ROLES[role]:
+            if found := [at for at, text in free if re.fullmatch(pattern, text)]:
                 return found
         return []
 

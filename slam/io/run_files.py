@@ -1,9 +1,11 @@
 """Run files: TOML on disk, or the run record inside a workbook that this package wrote."""
 
+import json
 import re
 import tomllib
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,7 +13,7 @@ from slam.errors import InputError
 from slam.io.files import checksum, locate, name_from
 from slam.io.text import read_text
 from slam.log import Log
-from slam.schema import dump, load
+from slam.schema import dump, key_of, load
 
 RECORD_SHEET = "Run record"
 SETTINGS_LINE, CHECKSUM_LINE = "Run file", "SHA-256 of "
@@ -75,3 +77,32 @@ def _recorded_settings(path: Path, log: Log) -> str:
     if not (text := "\n".join(value for item, value in rows if item == SETTINGS_LINE)):
         raise InputError(f"{path} is a report with no settings to repeat. Give the data or the run file instead.")
     return text
+
+
+def commented_toml(settings: Any, folder: Path, remarks: Sequence[str]) -> str:
+    """Every key with its meaning. Those left at their default are commented out."""
+    lines = [f"# {' '.join(remark.split())}" for remark in remarks]
+    return "\n".join([*lines, *_commented(settings, type(settings)(), folder, ""), ""])
+
+
+def _commented(section: Any, default: Any, folder: Path, name: str) -> Iterator[str]:
+    values, sections = tomllib.loads(to_toml(section, folder)), []
+    for item in fields(section):
+        key, value = key_of(item.name), getattr(section, item.name)
+        if is_dataclass(value):
+            sections.append((item, value))
+            continue
+        changed = default is None or key == "version" or value != getattr(default, item.name)
+        yield from ("", f"# {item.metadata['doc']}")
+        yield (
+            f"{'' if changed and key in values else '# '}{key} = {_inline(values[key]) if key in values else ''}"
+        ).rstrip()
+    for item, value in sections:
+        yield from ("", "", f"[{name}{item.name}]  # {item.metadata['doc']}")
+        yield from _commented(value, getattr(default, item.name, None), folder, f"{name}{item.name}.")
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_inline(key)} = {_inline(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)

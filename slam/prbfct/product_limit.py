@@ -14,6 +14,7 @@ HIGHEST_STAND_IN = 0.5
 SENTENCE_STEPS = 20  # the pooled hazard is kept by twentieths of the sentence
 SENTENCES_FOLLOWED = 2
 TAIL_EXITS = 30
+LIKENESS_POWER = 6  # so high that the nearest class with any evidence all but decides
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def topped_up(exposure: Exposure, stand_in: Floats, enough: float = ENOUGH_RECOR
 def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None) -> Floats:
     """For thin months, and for stays longer than any yet seen.
 
-    Terms borrow the hazard of all terms at the same share of the sentence. Life, death and unknown
+    Terms borrow the hazard of similar terms at the same share of the sentence. Life, death and unknown
     sentences keep their own recent rate of exit. None is below adult mortality, so nobody stays for ever.
     """
     exits = exposure.hazard * exposure.records
@@ -89,13 +90,18 @@ def _smoothed(exits: Floats, at_risk: Floats) -> Floats:
 
 
 def _by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Floats:
-    steps = SENTENCE_STEPS * SENTENCES_FOLLOWED
+    """Each class's hazard from all classes at the same share of their sentence, the nearest counting most."""
+    classes, steps = len(months), SENTENCE_STEPS * SENTENCES_FOLLOWED
     step = np.minimum(np.arange(CURVE_MONTHS) * SENTENCE_STEPS / months + 1e-9, steps - 1).astype(np.int64)
-    events = tally(step.ravel(), exits.ravel(), steps)
-    sentences_lived = tally(step.ravel(), (at_risk / months).ravel(), steps)
-    # The last steps share one rate, from enough exits to trust, as do steps that nobody has reached.
-    tail = max(int((np.cumsum(events[::-1]) >= min(TAIL_EXITS, events.sum() / 2) - 1e-6).sum()) - 1, 0)
-    rate = ratio(events, sentences_lived, events.sum() / sentences_lived.sum())
-    rate[tail:] = events[tail:].sum() / sentences_lived[tail:].sum()
-    hazard: Floats = rate[step] / months
+    cell = (step + steps * np.arange(classes)[:, None]).ravel()
+    own_events = tally(cell, exits.ravel(), classes * steps).reshape(classes, steps)
+    own_lived = tally(cell, (at_risk / months).ravel(), classes * steps).reshape(classes, steps)
+    likeness = (np.minimum(months, months.T) / np.maximum(months, months.T)) ** LIKENESS_POWER
+    events, lived = likeness @ own_events, likeness @ own_lived
+    # The last steps share one rate, from enough exits to trust. A step that nobody has reached takes the mean.
+    from_the_end = np.cumsum(own_events.sum(axis=0)[::-1])
+    tail = max(int((from_the_end >= min(TAIL_EXITS, from_the_end[-1] / 2) - 1e-6).sum()) - 1, 0)
+    rate = np.where(lived > 0, ratio(events, lived), (events.sum(axis=1) / lived.sum(axis=1))[:, None])
+    rate[:, tail:] = (events[:, tail:].sum(axis=1) / lived[:, tail:].sum(axis=1))[:, None]
+    hazard: Floats = np.take_along_axis(rate, step, axis=1) / months
     return hazard

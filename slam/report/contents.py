@@ -2,11 +2,12 @@
 
 from slam.errors import InputError
 from slam.report import projection_charts
+from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, tracking_charts, tracking_sheets
 from slam.report.audit_sheets import audit_sheets
 from slam.report.common_sheets import checks_sheet, data_sheet
 from slam.report.layout import Chart, Sheet
 from slam.report.projection_sheets import curve_sheets, projection_sheets
-from slam.report.results import Audit, CurveSet, DataCheck, Projection, Result
+from slam.report.results import Audit, Backtest, CurveSet, DataCheck, Projection, Result, Tracking
 
 
 def sheets_of(result: Result) -> list[Sheet]:
@@ -15,6 +16,10 @@ def sheets_of(result: Result) -> list[Sheet]:
             return projection_sheets(result)
         case CurveSet():
             return [*curve_sheets(result), checks_sheet(result)]
+        case Backtest():
+            return backtest_sheets(result)
+        case Tracking():
+            return tracking_sheets(result)
         case Audit():
             return audit_sheets(result)
         case DataCheck():
@@ -25,7 +30,12 @@ def sheets_of(result: Result) -> list[Sheet]:
 def charts_of(result: Result) -> list[Chart]:
     match result:
         case Projection():
-            return [projection_charts.population_chart(result), projection_charts.flows_chart(result)]
+            second = projection_charts.groups_chart if len(result.groups) else projection_charts.flows_chart
+            return [projection_charts.population_chart(result), second(result)]
+        case Backtest():
+            return [accuracy_chart(result.accuracy)]
+        case Tracking():
+            return tracking_charts(result)
         case CurveSet():
             return [projection_charts.curves_chart(projection_charts.curves_by_month(result))]
     raise InputError(f"A {type(result).__name__} has nothing to plot.")

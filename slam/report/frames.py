@@ -1,6 +1,8 @@
 """The engine's arrays, as the frames that users get."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +14,12 @@ from slam.prbfct.curves import Curves, mean_months, median_months
 from slam.settings import Settings
 from slam.slam2.admissions import past_years
 from slam.slam2.flows import Flows
-from slam.slam2.inputs import Series
+from slam.slam2.inputs import History, Series
 from slam.slam2.outlook import Outlook
 from slam.slam2.regression import Regression
 
 FLOW_COLUMNS = ("admissions", "releases", "population")
+RESULT_COLUMNS = (*FLOW_COLUMNS, "month", "months", "low", "high", "fiscal_year", "net_gain")
 
 
 def whole(values: Floats) -> "np.typing.NDArray[np.int64]":
@@ -29,14 +32,45 @@ def flows_frame(flows: Flows) -> pd.DataFrame:
     )
 
 
-def monthly_frame(outlook: Outlook) -> pd.DataFrame:
-    ledger, frame = outlook.ledger, flows_frame(outlook.projected)
+def extra_columns(outlook: Outlook) -> dict[str, Any]:
+    ledger, step = outlook.ledger, outlook.history.step
     ahead = slice(outlook.as_of - ledger.custody.start, None)
+    columns: dict[str, Any] = {}
     if ledger.contract_beds.any():
-        frame["contract_beds"] = whole(ledger.contract_beds[ahead])
+        columns["contract_beds"] = whole(ledger.contract_beds[ahead])
     if outlook.options.backlog_weeks:
-        frame["with_backlog"] = whole(ledger.with_backlog[ahead])
-    return frame
+        columns["with_backlog"] = whole(ledger.with_backlog[ahead])
+    if step > 1:
+        columns["interpolated"] = (ledger.custody.months[ahead] - outlook.as_of) % step > 0
+    return columns
+
+
+def group_columns(names: Sequence[str]) -> list[str]:
+    """A grouping column keeps its name, unless a column of results has it."""
+    return [f"{name}_group" if name in RESULT_COLUMNS else name for name in names]
+
+
+def stacked(frames: Mapping[tuple[str, ...], pd.DataFrame], names: Sequence[str]) -> pd.DataFrame:
+    labelled = [
+        frame.assign(**dict(zip(group_columns(names), labels, strict=True))) for labels, frame in frames.items()
+    ]
+    return pd.concat(labelled, ignore_index=True) if labelled else pd.DataFrame()
+
+
+def with_groups(total: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
+    """The total's rows, named "total" in the grouping columns, and then each group's."""
+    if groups.empty:
+        return total
+    return pd.concat(
+        [total.assign(**dict.fromkeys(groups.columns.difference(total.columns, sort=False), "total")), groups],
+        ignore_index=True,
+    )
+
+
+def counted_frame(history: History) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"month": month_labels(history.months)} | {name: getattr(history, name) for name in FLOW_COLUMNS}
+    )
 
 
 def annual_frame(monthly: pd.DataFrame, years: FiscalYears) -> pd.DataFrame:
@@ -44,6 +78,8 @@ def annual_frame(monthly: pd.DataFrame, years: FiscalYears) -> pd.DataFrame:
     frame = monthly.iloc[years.ends].reset_index(drop=True).drop(columns=["interpolated"], errors="ignore")
     for name in ("admissions", "releases"):
         frame[name] = np.add.reduceat(monthly[name].to_numpy(), years.ends - years.lengths + 1)
+    if "chance_over_capacity" in frame:  # errors run on from month to month, so the year's chance is its peak's
+        frame["chance_over_capacity"] = years.peak(monthly["chance_over_capacity"].to_numpy())
     frame.insert(4, "net_gain", frame["admissions"] - frame["releases"])
     frame.insert(0, "fiscal_year", years.labels)
     return frame.assign(months=years.lengths)
@@ -54,9 +90,7 @@ def history_frame(outlook: Outlook) -> pd.DataFrame:
     if np.isnan(history.population).all():
         months = ledger.custody.months[: len(ledger.actual)]
         return pd.DataFrame({"month": pd.Series(month_labels(months), dtype=str), "population": ledger.actual})
-    return pd.DataFrame(
-        {"month": month_labels(history.months)} | {name: getattr(history, name) for name in FLOW_COLUMNS}
-    )
+    return counted_frame(history)
 
 
 def against_actual_frame(outlook: Outlook) -> pd.DataFrame:
@@ -112,6 +146,8 @@ def regression_frame(fit: Regression | None) -> pd.DataFrame:
         "residual standard error": fit.residual_error,
         "Durbin-Watson": fit.durbin_watson,
         "years": fit.years,
+        "error a year past the fit, %": 100 * fit.later_error,
+        "error of repeating the year before, %": 100 * fit.later_error_of_last_year,
     }
     return pd.concat(
         [terms, pd.DataFrame({"term": statistics.keys(), "estimate": statistics.values()})], ignore_index=True

@@ -15,11 +15,11 @@ def change_in_words(before: float, after: float) -> str:
     return f"{'up' if after > before else 'down'} {abs(after - before):,.0f}{share}"
 
 
-def headline(as_of: int, opening: float, annual: pd.DataFrame, short_range_years: int) -> list[str]:
+def headline(as_of: int, opening: float, annual: pd.DataFrame, short_range_years: int, level: float) -> list[str]:
     sentences = [f"At the end of {month_in_words(as_of)} the population was {opening:,.0f}."]
     for position in sorted({0, min(short_range_years or 1, len(annual)) - 1, len(annual) - 1}):
         year = annual.iloc[position]
-        within = f", in a range of {year['low']:,} to {year['high']:,}" if "low" in year else ""
+        within = f"; the {level:g}% range is {year['low']:,} to {year['high']:,}" if "low" in year else ""
         sentences.append(
             f"By {month_in_words(month_number(year['month']))} it is projected to be {year['population']:,}, "
             f"{change_in_words(opening, year['population'])}{within}."
@@ -41,6 +41,14 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
             f"It begins in {NAMES[settings.projection.fiscal_year_start - 1]}. Populations are counts at a month's end."
         ),
     }
+    if outlook.history.step > 1:
+        said["Months"] = (
+            f"The data come every {outlook.history.step} months. The months between are interpolated, and marked so."
+        )
+    if settings.data.by:
+        said["Groups"] = (
+            "Each keeps its recent share of admissions and has its own time served. They are scaled to the total."
+        )
     if outlook.cohorts.minimum.any():
         said["Mandatory minimums"] = "Nobody leaves before a mandatory minimum ends."
     if outlook.curves.permanent:
@@ -82,13 +90,20 @@ def check_rows(findings: dict[str, tuple[int, str]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["result", "check"])
 
 
-def flow_checks(opening: float, monthly: pd.DataFrame, annual: pd.DataFrame) -> dict[str, tuple[int, str]]:
+def flow_checks(
+    opening: float, monthly: pd.DataFrame, annual: pd.DataFrame, groups: list[pd.DataFrame]
+) -> dict[str, tuple[int, str]]:
     def unbalanced(frame: pd.DataFrame) -> int:
         growth = np.diff(frame["population"], prepend=opening)
         return int((abs(growth - frame["admissions"] + frame["releases"]) > 1e-6).sum())
 
-    negative = (monthly[["admissions", "releases", "population"]] < 0).any(axis=1)
-    return {
+    flows = ["admissions", "releases", "population"]
+    negative = (monthly[flows] < 0).any(axis=1)
+    adding = {}
+    if groups:
+        apart = np.sum([group[flows] for group in groups], axis=0) != monthly[flows].to_numpy()
+        adding["The groups add up to the total"] = (int(apart.any(axis=1).sum()), "months")
+    return adding | {
         "Each month's population is the last one's, plus admissions, less releases": (unbalanced(monthly), "months"),
         "Each fiscal year balances in the same way": (unbalanced(annual), "years"),
         "No count is negative": (int(negative.sum()), "months"),

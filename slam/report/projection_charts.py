@@ -1,11 +1,14 @@
 """The charts of a projection and of its curves."""
 
+import numpy as np
 import pandas as pd
 
+from slam.months import month_labels, month_number
 from slam.report.layout import CHANCE, Chart, Table
 from slam.report.results import CurveSet, Projection
 
 EVERY_MONTH_UNTIL = 240
+GROUPS_DRAWN = 7
 
 
 def population_chart(projection: Projection) -> Chart:
@@ -13,6 +16,10 @@ def population_chart(projection: Projection) -> Chart:
     ahead = monthly.filter(["month", "population", "low", "high"]).rename(columns={"population": "projected"})
     joint = pd.DataFrame([dict.fromkeys(ahead.columns, projection.opening) | {"month": projection.as_of}])
     past = projection.history[["month", "population"]].dropna().tail(240).rename(columns={"population": "actual"})
+    if len(past) > 1:  # yearly counts are joined month by month, as a chart's date axis needs
+        counted = [month_number(month) for month in past["month"]]
+        months = np.arange(max(counted[0], counted[-1] - 240), counted[-1] + 1)
+        past = pd.DataFrame({"month": month_labels(months), "actual": np.interp(months, counted, past["actual"])})
     frame = past.merge(pd.concat([joint, ahead]), how="outer", on="month")
     band = None
     if "low" in frame:
@@ -30,6 +37,17 @@ def flows_chart(projection: Projection) -> Chart:
     return Chart(
         "Admissions and releases", Table(whole_years), "fiscal_year", ["admissions", "releases"], "People a year"
     )
+
+
+def groups_chart(projection: Projection) -> Chart:
+    groups = projection.groups
+    names = groups[groups.columns.difference(projection.monthly.columns, sort=False)].agg(", ".join, axis=1)
+    wide = groups.pivot_table(
+        index="month", columns=names.replace("month", "month "), values="population", aggfunc="sum"
+    )
+    largest = list(wide.sum().nlargest(GROUPS_DRAWN).index)
+    title = "Population by group" if len(largest) == wide.shape[1] else f"The {GROUPS_DRAWN} largest groups"
+    return Chart(title, Table(wide[largest].reset_index()), "month", largest, "People", y_range=(0, None))
 
 
 def curves_by_month(curves: CurveSet) -> Table:

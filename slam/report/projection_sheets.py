@@ -5,11 +5,13 @@ import pandas as pd
 
 from slam.months import NAMES, month_number
 from slam.policy.budget import FiscalYears, mid_month
+from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheet
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
 from slam.report.layout import PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
-from slam.report.projection_charts import curves_by_month, curves_chart, flows_chart, population_chart
+from slam.report.projection_charts import curves_by_month, curves_chart, flows_chart, groups_chart, population_chart
 from slam.report.results import CurveSet, Projection
+from slam.validation.backtest import accuracy_in_words
 
 _HEADERS = {"population": "Population at year's end", "low": "Low end of range", "high": "High end of range"}
 
@@ -19,7 +21,10 @@ def projection_sheets(projection: Projection) -> list[Sheet]:
     months = month_number(projection.as_of) + 1 + np.arange(len(projection.monthly))
     years = FiscalYears(months, options.fiscal_year_start)
     average = mid_month(projection.monthly["population"].to_numpy(np.float64), projection.opening)
-    monthly = Table(projection.monthly.assign(average_population=average), formats={"average_population": TENTHS})
+    monthly = Table(
+        projection.monthly.assign(average_population=average),
+        formats={"average_population": TENTHS, "chance_over_capacity": "0%"},
+    )
     short = max(options.short_range_years + int(years.lengths[0] < 12), 1)
     partial = ["A year of fewer than 12 months shows only the months that are projected."] * bool(
         (years.lengths < 12).any()
@@ -38,7 +43,17 @@ def projection_sheets(projection: Projection) -> list[Sheet]:
     ]
     if len(projection.against_actual):
         sheets.append(_against_actual(projection.against_actual))
-    sheets.append(_admissions(projection))
+    if "low" in projection.monthly:
+        words = [
+            accuracy_in_words(projection.accuracy),
+            "Each was made on a past anniversary of this projection, from the data known then, with admissions "
+            "found from their own history.",
+        ]
+        sheets.append(accuracy_sheet(projection.accuracy, words[: 1 + bool(len(projection.accuracy))]))
+    if len(projection.groups):
+        sheets += _groups(projection)
+    if projection.curves:
+        sheets.append(_admissions(projection))
     sheets += curve_sheets(projection.curves) if projection.curves else []
     sheets += [
         Sheet("Monthly", "Monthly projection", [monthly]),
@@ -63,6 +78,25 @@ def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> Ta
     frame = pd.DataFrame(grid[:, :shown], columns=years.labels[:shown])
     frame.insert(0, "month", np.roll(NAMES, 1 - years.first_month))
     return Table(frame)
+
+
+def _groups(projection: Projection) -> list[Sheet]:
+    chart = groups_chart(projection)
+    names = list(projection.groups.columns.difference(projection.monthly.columns, sort=False))
+    yearly = (
+        projection.groups_annual.pivot(index=names, columns="fiscal_year", values="population")
+        .iloc[:, :15]
+        .reset_index()
+    )
+    total = dict.fromkeys(names, "Total") | dict(
+        zip(projection.annual["fiscal_year"], projection.annual["population"], strict=True)
+    )
+    yearly.loc[len(yearly)] = [total[column] for column in yearly.columns]
+    flows = projection.groups_annual[[*names, "fiscal_year", "admissions", "releases", "population"]]
+    return [
+        Sheet("Groups", "Population at year's end, by group", [chart, Table(yearly)]),
+        Sheet("Group flows", "Admissions and releases, by group", [Table(flows, headers=_HEADERS)]),
+    ]
 
 
 def _against_actual(frame: pd.DataFrame) -> Sheet:
@@ -102,7 +136,13 @@ def curve_sheets(curves: CurveSet) -> list[Sheet]:
     wide = curves_by_month(curves)
     formats = {"mean_months": TENTHS, "median_months": TENTHS, "share_of_admissions": PERCENT}
     served = Table(curves.time_served, formats=formats)
+    groups = [Table(curves.groups, "By group", formats=formats)] * bool(len(curves.groups))
     return [
-        Sheet("Time served", "Time served", [*curves.headline, curves_chart(wide), served], True),
+        Sheet(
+            "Time served",
+            "Time served",
+            [*curves.headline, curves_chart(wide), served, *groups],
+            len(curves.groups) < 20,
+        ),
         Sheet("Curves", "Chance of still being inside, by class", [wide]),
     ]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from slam.policy.budget import Costs
+from slam.validation.tracking import SavedForecast
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class CurveSet(Result):
 
     table: pd.DataFrame  # the chance of still being inside, a row a class and month
     time_served: pd.DataFrame  # mean and median, by class and overall
+    groups: pd.DataFrame  # with `by`: the same for each group
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -59,16 +61,36 @@ class Projection(Result):
     opening: int  # the population at the end of `as_of`
     monthly: pd.DataFrame
     annual: pd.DataFrame  # by fiscal year
+    groups: pd.DataFrame  # with `by`: `monthly` for each group
+    groups_annual: pd.DataFrame
     history: pd.DataFrame  # actual counts up to `as_of`
-    against_actual: pd.DataFrame  # the simulated past beside those counts, as in Table 6
-    admissions: pd.DataFrame  # by fiscal year, past and projected, with any predictors
-    regression: pd.DataFrame
+    accuracy: pd.DataFrame  # of forecasts made on past anniversaries of `as_of`
     budget: pd.DataFrame
     checks: pd.DataFrame
-    curves: CurveSet | None
-    data: DataCheck | None = None
-    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    data: DataCheck | None
+    curves: CurveSet | None = None
+    against_actual: pd.DataFrame = field(default_factory=pd.DataFrame)  # the simulated past, as in Table 6
+    admissions: pd.DataFrame = field(default_factory=pd.DataFrame)  # by fiscal year, with any predictors
+    regression: pd.DataFrame = field(default_factory=pd.DataFrame)
     _costs: Costs
+    _saved: SavedForecast
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Backtest(Result):
+    """Past forecasts, scored."""
+
+    forecasts: pd.DataFrame
+    accuracy: pd.DataFrame  # by horizon
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Tracking(Result):
+    """A saved forecast against what happened."""
+
+    monthly: pd.DataFrame
+    revision: pd.DataFrame
+    drifted: bool  # the latest count is out of range
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -9,6 +9,7 @@ from slam.errors import InputError
 from slam.log import Log
 from slam.months import fiscal_year, fiscal_year_end, fiscal_year_label, month_label
 from slam.settings import Settings
+from slam.slam2 import trends
 from slam.slam2.inputs import History, Series
 from slam.slam2.regression import Equation, Regression, fit_regression
 
@@ -42,8 +43,8 @@ def forecast_admissions(
     method = settings.admissions.method
     if method == "auto" and series is not None:
         method = "given"
-    if method in ("auto", "last_year"):
-        return AdmissionForecast(np.resize(last_year(history), months), "The last twelve months, repeated.")
+    if method in ("auto", "last_year", "average", "damped_trend"):
+        return _from_history(history, method, settings.admissions.years, months)
     if series is None:
         raise InputError(f"The admissions method '{method}' needs a table. Set admissions.file.")
     future = history.last + 1 + np.arange(months)
@@ -52,6 +53,25 @@ def forecast_admissions(
             raise InputError(f"{series.name}: the method '{method}' needs a row a fiscal year, not a month.")
         return AdmissionForecast(_given_months(series, future, log), "Given outright, by month.")
     return _by_fiscal_year(history, series, settings, as_of, future, log)
+
+
+def _from_history(history: History, method: str, years: int, months: int) -> AdmissionForecast:
+    latest, monthly = last_year(history), monthly_admissions(history)
+    if method == "last_year":
+        return AdmissionForecast(np.resize(latest, months), "The last twelve months, repeated.")
+    seasons = np.resize(trends.seasons(monthly), months)
+    if method == "average":
+        recent = monthly[-12 * years :]
+        return AdmissionForecast(
+            recent.mean() * seasons, f"The average of the last {len(recent)} months, with seasons."
+        )
+    if method == "auto":
+        level = trends.current_level(monthly, history.records_a_year)
+        return AdmissionForecast(level * seasons, f"{12 * level:,.0f} a year, their recent level, with seasons.")
+    growth = trends.yearly_growth(trends.whole_years(monthly, 10).sum(axis=1))
+    # Last year's mean stands at its middle, five and a half months ago.
+    path = np.exp(trends.steadiness(growth) * trends.damped(growth, (np.arange(months) + 6.5) / 12))
+    return AdmissionForecast(latest.mean() * path * seasons, "A damped trend from last year's level, with seasons.")
 
 
 def _given_months(series: Series, future: Ints, log: Log) -> Floats:
@@ -74,15 +94,17 @@ def _by_fiscal_year(
     year_of_month = fiscal_year(future, first_month)
     years = np.unique(year_of_month)
     yearly, description, equation, regression = series.at("admissions", years), "Given outright.", None, None
-    if options.method in ("regression", "equation"):
-        if options.method == "regression":
-            regression = _fit(history, series, settings, as_of)
+    if options.method in ("regression", "equation", "rate"):
+        if options.method == "rate":
+            equation, description = _rate(history, series, settings, as_of), "A recent rate times a population forecast"
+        elif options.method == "regression":
+            regression = fit_regression(*_observed(history, series, settings, as_of))
             equation, description = regression.equation, f"Regression on {regression.years} years"
         elif not options.coefficients:
             raise InputError("The admissions method 'equation' needs admissions.coefficients.")
         else:
             equation, description = Equation(options.intercept, options.coefficients), "A given equation"
-            regression = _fit(history, series, settings, as_of) if options.predictors else None
+            regression = fit_regression(*_observed(history, series, settings, as_of)) if options.predictors else None
         predicted = equation.predict({name: series.at(name, years) for name in equation.coefficients})
         if (predicted < 0).any():
             log.warn("The admissions equation goes below zero in some years, where zero is used instead.")
@@ -117,13 +139,23 @@ def past_years(history: History, series: Series | None, first_month: int, as_of:
     return years[~np.isnan(totals)], totals[~np.isnan(totals)]
 
 
-def _fit(history: History, series: Series, settings: Settings, as_of: int) -> Regression:
+def _observed(history: History, series: Series, settings: Settings, as_of: int) -> tuple[Floats, dict[str, Floats]]:
+    """Admissions and predictors, in the past years that have them all."""
     options = settings.admissions
     if not options.predictors:
-        raise InputError("The admissions method 'regression' needs admissions.predictors.")
+        raise InputError(f"The admissions method '{options.method}' needs admissions.predictors.")
     years, totals = past_years(history, series, settings.projection.fiscal_year_start, as_of)
     predictors = {name: series.at(name, years) for name in options.predictors}
     usable = ~np.isnan(list(predictors.values())).any(axis=0)
     if options.fit_years:
         usable &= (years >= min(options.fit_years)) & (years <= max(options.fit_years))
-    return fit_regression(totals[usable], {name: values[usable] for name, values in predictors.items()})
+    return totals[usable], {name: values[usable] for name, values in predictors.items()}
+
+
+def _rate(history: History, series: Series, settings: Settings, as_of: int) -> Equation:
+    """Several columns, such as age groups, are added into one population at risk."""
+    totals, predictors = _observed(history, series, settings, as_of)
+    years = settings.admissions.years
+    if not (at_risk := float(sum(values[-years:].sum() for values in predictors.values()))) > 0:
+        raise InputError(f"{series.name} needs the population at risk for a past year with admissions. Add one.")
+    return Equation(0.0, dict.fromkeys(predictors, float(totals[-years:].sum()) / at_risk))

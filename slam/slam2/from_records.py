@@ -59,7 +59,8 @@ def history_of(stays: Stays, first: int, last: int) -> History:
         tally(np.clip(month - first + 1, 0, months + 1), stays.weight, months + 1)
         for month in (stays.admitted, stays.released)
     )
-    return History(last, 1, admitted[1:], released[1:], np.cumsum(admitted - released)[1:])
+    recent = float(stays.records[stays.admitted > last - 12].sum())
+    return History(last, 1, admitted[1:], released[1:], np.maximum(np.cumsum(admitted - released)[1:], 0), recent)
 
 
 def classes_for(records: Records, settings: Settings, supplied: Curves | None) -> SentenceClasses:
@@ -134,17 +135,17 @@ def estimate(records: Records, first: int, inputs: Inputs, settings: Settings, l
     if settings.curves.method == "product_limit":
         return Estimate(limit, hazard)
     ratios = replace(q_over_r(count_q_and_r(stays, window, classes), classes), method=f"Q/R, {span}")
-    _check_steady(ratios, limit, inputs.as_of - int(stays.admitted.min()) + 1, log)
+    _check_steady(ratios, limit, log)
     return Estimate(ratios)
 
 
-def _check_steady(ratios: Curves, limit: Curves, observed: int, log: Log) -> None:
-    """Compare the estimators over the lengths of stay that the data can speak to."""
-    by_ratio, by_limit = (mean_months(curves.overall()[:observed]) for curves in (ratios, limit))
+def _check_steady(ratios: Curves, limit: Curves, log: Log) -> None:
+    """Compare the estimators over the first ten years of a stay."""
+    by_ratio, by_limit = (mean_months(curves.overall()[:120]) for curves in (ratios, limit))
     if abs(by_ratio - by_limit) > Q_OVER_R_GAP * by_limit:
         log.warn(
-            f"Q/R assumes a long, steady history, and these records do not look like one: it gives a mean "
-            f"stay of {by_ratio:.1f} months, against {by_limit:.1f} by the product-limit estimate. "
+            f"Q/R assumes a long, steady history, and these records do not look like one: of a stay's first ten "
+            f"years it expects {by_ratio:.1f} months inside, against {by_limit:.1f} by the product-limit estimate. "
             'Use method = "product_limit", or weights.'
         )
 

@@ -92,6 +92,7 @@ class History:
     admissions: Floats
     releases: Floats
     population: Floats
+    records_a_year: float = np.inf  # how many records last year's admissions rest on; counts are taken as exact
 
     @property
     def months(self) -> Ints:
@@ -99,8 +100,29 @@ class History:
 
 
 @dataclass(frozen=True)
+class Counts:
+    """A row a group and a column a period of `step` months, the last of which ends with `as_of`. NaN if unknown."""
+
+    as_of: int
+    step: int
+    admissions: Floats
+    releases: Floats
+    population: Floats
+    columns: Mapping[str, Category] = field(default_factory=dict)
+
+    def history(self, as_of: int, groups: Flags | None = None) -> History:
+        """The groups' total, as it was known at the end of `as_of`."""
+        periods = self.population.shape[1] - (self.as_of - as_of) // self.step
+        rows = slice(None) if groups is None else groups
+        admissions, releases, population = (
+            values[rows, :periods].sum(axis=0) for values in (self.admissions, self.releases, self.population)
+        )
+        return History(as_of, self.step, admissions, releases, population)
+
+
+@dataclass(frozen=True)
 class Inputs:
-    data: Records | Cohorts
+    data: Records | Counts | Cohorts
     as_of: int
     curves: Curves | None = None
     admissions: Series | None = None

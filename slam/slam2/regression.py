@@ -34,6 +34,8 @@ class Regression:
     residual_error: float
     durbin_watson: float
     years: int
+    later_error: float  # mean relative error a year past the fit, given the true predictors; NaN if too few years
+    later_error_of_last_year: float  # the same for repeating the year before
 
 
 def fit_regression(admissions: Floats, predictors: Mapping[str, Floats]) -> Regression:
@@ -65,4 +67,14 @@ def fit_regression(admissions: Floats, predictors: Mapping[str, Floats]) -> Regr
         variance**0.5,
         float((np.diff(residuals) ** 2).sum()) / squares if squares else 2.0,
         years,
+        *_out_of_sample(admissions, design / scale),
     )
+
+
+def _out_of_sample(admissions: Floats, design: Floats) -> tuple[float, float]:
+    tested = [year for year in range(2 * design.shape[1] + 2, len(admissions)) if admissions[year] > 0]
+    if not tested:
+        return np.nan, np.nan
+    fitted = [design[year] @ np.linalg.lstsq(design[:year], admissions[:year])[0] for year in tested]
+    errors = np.abs(np.array([fitted, admissions[np.subtract(tested, 1)]]) / admissions[tested] - 1).mean(axis=1)
+    return float(errors[0]), float(errors[1])

@@ -1,0 +1,214 @@
+"""A table of counts: population, admissions and releases by month, quarter or year."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from slam.arrays import Flags, Floats, Ints, combinations
+from slam.errors import InputError
+from slam.io.account import FileAccount
+from slam.io.dates import BLANK, read_dates
+from slam.io.layout import header_key, without_footnote
+from slam.io.lookup import fiscal_year_of
+from slam.io.numbers import is_missing, parse_number, read_numbers, uses_decimal_comma
+from slam.io.record_file import grouping_column
+from slam.io.records import merge_labels
+from slam.io.roles import Headers
+from slam.io.table import Column, Source, Table
+from slam.log import Log
+from slam.months import fiscal_year_end, month_label, month_of_day
+from slam.settings import MAX_GROUPS, DataSettings
+from slam.slam2.inputs import Category, Counts, cross
+
+MEASURES = ("admissions", "releases", "population")
+PERIODS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
+_TOTAL = re.compile(r"(grand |sub-?)?totals?|all( \w+)?|statewide", re.I)
+
+
+def read_counts(
+    source: Source, headers: Headers, wanted: Sequence[str], options: DataSettings, first_month: int, log: Log
+) -> tuple[Counts, FileAccount]:
+    found = {role: at for role in ("date", *MEASURES, "group") if (at := headers.find(role)) is not None}
+    others = [at for at, name in enumerate(headers.names) if name and at not in found.values()]
+    table = source.load([*found.values(), *others])
+    if not len(table.rows):
+        raise InputError(f"{table.name} has a header and no rows. Export it again.")
+    if table.ragged:
+        raise InputError(
+            f"{table.name}, row {table.ragged[0]}: more cells than the header. Quote any cell that holds the separator."
+        )
+    months = _months(table, headers, found["date"], options, first_month, log)
+    keys = {name: at for name in wanted if (at := grouping_column(headers, name, None)) is not None}
+    if "group" in found and found["group"] not in keys.values():
+        keys["group"] = found["group"]
+    columns = _groups(table, months, keys, others, log)
+    account = FileAccount.of(table, {role: headers.names[at] for role, at in (found | keys).items()})
+    as_of = int(months.max()) if options.as_of is None else options.as_of
+    later, totals = months > as_of, _total_rows(columns, months)
+    account.unused = {
+        "a total of other rows": int((totals & ~later).sum()),
+        f"after {month_label(as_of)}": int(later.sum()),
+    }
+    keep = ~later & ~totals
+    if not keep.any():
+        raise InputError(f"{table.name} begins after --as-of {month_label(as_of)}. Choose a later month.")
+    comma = uses_decimal_comma(
+        table, [table.columns[found[name]] for name in MEASURES if name in found], options.decimal
+    )
+    values = {
+        name: read_numbers(table, table.columns[found[name]], comma, 0, 1e10)
+        if name in found
+        else np.full(len(months), np.nan)
+        for name in MEASURES
+    }
+    counted = months[keep & ~np.isnan(values["population"])]
+    if not len(counted):
+        raise InputError(f"{table.name} gives no population. Fill in that column.")
+    if (last := int(counted.max())) < as_of:
+        log.warn(
+            f"The last population by {month_label(as_of)} is that of {month_label(last)}, so the projection starts "
+            "there."
+        )
+    elif options.as_of is None:
+        log.note(f"As of {month_label(last)}, since the data end then. --as-of changes that.")
+    account.unused["after the last population"] = int((keep & (months > last)).sum())
+    keep &= months <= last
+    account.report(options, log)
+    return _arrange(table, table.columns[found["date"]], months, keep, values, columns, log), account
+
+
+def _months(table: Table, headers: Headers, position: int, options: DataSettings, first_month: int, log: Log) -> Ints:
+    column = given = table.columns[position]
+    key, year = header_key(column.name), headers.find("year")
+    if year not in (None, position) and not any(re.search(r"\d{4}|\d[-/]\d", cell) for cell in column.cells):
+        assert year is not None
+        pairs = zip(column.texts(), table.columns[year].texts(), strict=True)
+        mark = "q" if "quarter" in key else ""
+        column = Column.of(column.name, [f"{mark}{part.lower().removeprefix(mark)} {number}" for part, number in pairs])
+    cells = [without_footnote(cell) for cell in column.cells]
+    years = [fiscal_year_of(cell) for cell in cells]
+    fiscal = re.search(r"fiscal|^s?fy$", key) or (
+        len(cells) > 1 and not all(re.fullmatch(r"[\d.]+", cell) for cell in cells)
+    )
+    if fiscal and all(years):
+        ends = np.array([fiscal_year_end(year or 0, first_month) for year in years])
+        log.note(f"Fiscal years are taken to end in month {ends[0] % 12 + 1}. --fiscal-year-start changes that.")
+        return ends[column.codes]
+    if all(years):
+        log.note("Bare years are taken to end in December. For fiscal years, head the column fiscal_year.")
+    days = read_dates(table, [column], options.dates, periods=True, years_ahead=[1])[0][column.codes]
+    if (days <= BLANK).any():
+        raise table.error(int(np.argmax(days <= BLANK)), given, "is not a date. Write the period's end, as 2017-06-30.")
+    return month_of_day(days)
+
+
+def _groups(table: Table, months: Ints, keys: dict[str, int], others: Sequence[int], log: Log) -> dict[str, Category]:
+    """The named grouping columns, and any other column of words that is needed to tell the rows apart."""
+
+    def category(name: str, at: int) -> Category:
+        return merge_labels([table.columns[at]], [len(months)], name, log)
+
+    def distinct_rows(columns: Sequence[Category]) -> int:
+        return len(combinations(months, *(column.codes for column in columns))[1][0])
+
+    columns = {name: category(name, at) for name, at in keys.items()}
+    for at in others:
+        column, before = table.columns[at], distinct_rows(list(columns.values()))
+        wordy = any(np.isnan(parse_number(cell)) and not is_missing(cell) for cell in column.cells)
+        if before < len(months) and wordy and distinct_rows([*columns.values(), category(column.name, at)]) > before:
+            columns[column.name], keys[column.name] = category(column.name, at), at
+    return columns
+
+
+def _total_rows(columns: dict[str, Category], months: Ints) -> Flags:
+    totals = np.zeros(len(months), np.bool_)
+    for column in columns.values():
+        total = np.array([bool(_TOTAL.fullmatch(label)) for label in column.labels])[column.codes]
+        totals |= total & np.isin(months, months[~total])
+    return totals
+
+
+def _arrange(
+    table: Table,
+    dates: Column,
+    months: Ints,
+    keep: Flags,
+    values: dict[str, Floats],
+    columns: dict[str, Category],
+    log: Log,
+) -> Counts:
+    rows, months = np.flatnonzero(keep), months[keep]
+    ends = np.unique(months)
+    step = int(np.diff(ends).min()) if len(ends) > 1 else 12
+    if len(ends) == 1:
+        log.warn("There is only one date, so its admissions and releases are taken to be a year's.")
+    if (
+        step not in PERIODS
+        or (uneven := (ends[-1] - months) % step > 0).any()
+        or (np.diff(ends) > step).sum() > len(ends) / 2
+    ):
+        odd = (
+            int(np.argmax(uneven))
+            if step in PERIODS and uneven.any()
+            else int(np.argmax(months == ends[np.diff(ends).argmin() + 1]))
+        )
+        raise table.error(
+            rows[odd], dates, "breaks the spacing of the dates. Give counts by month, quarter or year throughout."
+        )
+    period, periods = (months - ends[0]) // step, int(ends[-1] - ends[0]) // step + 1
+    group, labels = cross([column.where(keep) for column in columns.values()]) if columns else (0 * period, [()])
+    if len(labels) > MAX_GROUPS:
+        raise InputError(
+            f"{table.name} has {len(labels):,} groups, over the limit of {MAX_GROUPS:,}. Add some together."
+        )
+    repeated = np.ones(len(rows), np.bool_)
+    repeated[np.unique(group * periods + period, return_index=True)[1]] = False
+    if repeated.any():
+        raise table.error(
+            rows[repeated.argmax()],
+            dates,
+            "is in a month that this group already has. Keep one row, or name the column that tells them apart "
+            "with --column group=HEADER.",
+        )
+    present = np.bincount(period, minlength=periods) > 0
+    if not present.all():
+        log.warn(
+            f"{table.name} has no row for {month_label(int(ends[0] + step * present.argmin()))}. Only the "
+            f"{PERIODS[step]}s since the last gap are used."
+        )
+    grids: dict[str, Floats] = {}
+    for name, given in values.items():
+        grid = np.zeros((len(labels), periods))  # a group with no row has nobody
+        grid[group, period] = given[keep]
+        grid[:, ~present] = np.nan
+        grids[name] = grid
+    if (unknown := np.isnan(values["population"][keep]) & (period == periods - 1)).any():
+        raise table.error(
+            rows[unknown.argmax()], dates, "has a group with no population. Fill it in, with 0 if nobody is left."
+        )
+    _fill_from_balance(grids, log)
+    if len(rows) < len(labels) * present.sum():
+        log.note("Some groups have no row for some dates, and count as empty then.")
+    example = np.zeros(len(labels), np.int64)
+    example[group] = rows
+    return Counts(
+        int(ends[-1]), step, **grids, columns={name: column.where(example) for name, column in columns.items()}
+    )
+
+
+def _fill_from_balance(grids: dict[str, Floats], log: Log) -> None:
+    """A flow that is not given follows from the other and the change in population."""
+    admissions, releases = grids["admissions"], grids["releases"]
+    growth = np.diff(grids["population"], prepend=np.nan)
+    gap = np.abs(np.nansum(growth - admissions + releases, axis=0))[-3:]
+    if (gap > 0.02 * np.nansum(grids["population"], axis=0)[-3:]).any():
+        log.warn(
+            f"Lately, admissions less releases miss the change in population by up to {gap.max():,.0f}. The "
+            "projection starts from the population as given."
+        )
+    for name, balance in (("admissions", releases + growth), ("releases", admissions - growth)):
+        blank = np.isnan(grids[name]) & ~np.isnan(balance)
+        if blank.any():
+            log.note(f"{int(blank.sum()):,} missing counts of {name} are worked out from the change in population.")
+            grids[name][blank] = np.maximum(balance[blank], 0)

@@ -1,0 +1,89 @@
+"""A saved forecast beside what happened, and the reasons for a revision."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from slam.months import month_labels, month_number
+from slam.prbfct.curves import Curves
+from slam.slam2.cohorts import Cohorts, expected_population
+
+
+@dataclass(frozen=True)
+class SavedForecast:
+    title: str
+    label: str
+    as_of: int
+    opening: float
+    level: float
+    monthly: pd.DataFrame
+    start: int  # the month at which `cohorts` holds the stock
+    curves: Curves
+    cohorts: Cohorts
+
+
+def tracking_frame(saved: SavedForecast, history: pd.DataFrame) -> pd.DataFrame:
+    """A row for each period that has an actual count, like Tables 1 to 3 of the 1978 report."""
+    actual = history.set_index("month").reindex(columns=["admissions", "releases", "population"])
+    projected = saved.monthly.set_index("month")
+    months = [month for month in projected.index if month in actual.index and not np.isnan(actual["population"][month])]
+    frame = pd.DataFrame({"projected": projected["population"][months]})
+    frame = frame.join(projected.filter(["low", "high"])).assign(actual=actual["population"])
+    frame["over"] = frame["projected"] - frame["actual"]
+    if "low" in frame:
+        frame["status"] = np.select(
+            [frame["actual"] > frame["high"], frame["actual"] < frame["low"]],
+            ["above range", "below range"],
+            "in range",
+        )
+    ends = np.array([month_number(month) for month in history["month"]])
+    step = int(np.diff(ends).min()) if len(ends) > 1 else 1
+    for name in ("admissions", "releases"):
+        # A period that began before the forecast did has no projected total.
+        frame[f"projected_{name}"] = projected[name].rolling(step).sum()
+        frame[f"actual_{name}"] = actual[name]
+        frame[f"cumulative_over_{name}"] = (frame[f"projected_{name}"] - frame[f"actual_{name}"]).cumsum()
+    return frame.round(1).dropna(axis=1, how="all").rename_axis("month").reset_index()
+
+
+def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
+    """Go from the old forecast to the new in steps: the opening stock, then admissions, then time served."""
+    months = min(old.as_of + len(old.monthly), new.as_of + len(new.monthly)) - new.as_of
+    if months <= 0:
+        return pd.DataFrame()
+    if old.curves.labels != new.curves.labels:
+        old, new = _as_one_class(old), _as_one_class(new)
+
+    def population(curves: Curves, cohorts: Cohorts, start: int) -> np.ndarray:
+        return expected_population(curves, cohorts, start, new.as_of + months - start)[-months:]
+
+    def part(forecast: SavedForecast, ahead: bool) -> Cohorts:
+        return forecast.cohorts.where((forecast.cohorts.admitted > new.as_of) == ahead)
+
+    steps = [
+        population(old.curves, old.cohorts, old.start),
+        population(old.curves, part(new, False) + part(old, True), new.start),
+        population(old.curves, new.cohorts, new.start),
+        population(new.curves, new.cohorts, new.start),
+    ]
+    before = old.monthly["population"].to_numpy()[new.as_of - old.as_of :][:months]
+    after = new.monthly["population"].to_numpy()[:months]
+    reasons = dict(
+        zip(("opening_stock", "admissions", "time_served"), np.diff(steps, axis=0).round(1) + 0.0, strict=True)
+    )
+    frame = pd.DataFrame(
+        {
+            "month": month_labels(new.as_of + 1 + np.arange(months)),
+            "old": before,
+            "new": after,
+            "revision": after - before,
+        }
+        | reasons
+    )
+    return frame.assign(adjustments_and_rounding=(frame["revision"] - sum(reasons.values())).round(1) + 0.0)
+
+
+def _as_one_class(forecast: SavedForecast) -> SavedForecast:
+    curves = Curves(("all",), (forecast.curves.overall(),), np.ones(1))
+    return replace(forecast, curves=curves, cohorts=replace(forecast.cohorts, group=0 * forecast.cohorts.group))
