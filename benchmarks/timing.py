@@ -1,15 +1,18 @@
 """Timing that the benchmarks share. Rivals take turns, and each keeps its best time."""
 
+import compileall
 import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 SLAM = [sys.executable, "-m", "slam"]
 
 
 def whole_processes(*commands, cwd=None, rounds=3):
     """The least seconds, and the peak megabytes, of each command."""
+    compileall.compile_dir(Path(__file__).resolve().parent.parent / "slam", quiet=1)  # as installing does
     results = [(float("inf"), 0.0)] * len(commands)
     for _ in range(rounds):
         for position, command in enumerate(commands):

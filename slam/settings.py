@@ -33,7 +33,7 @@ class DataSettings:
     minimum_unit: SentenceUnit | None = setting(None, "The unit of bare mandatory minimums.")
     decimal: Literal["point", "comma"] | None = setting(None, "The decimal mark, where it is ambiguous.")
     encoding: str | None = setting(None, "The text encoding, if not Unicode or Windows-1252.")
-    max_unusable: Percent = setting(0.02, "The share of unusable rows past which the run stops.", 0, 1)
+    max_unusable: Percent = setting(0.05, "The share of unusable rows past which the run stops.", 0, 1)
     strict: bool = setting(False, "Stop at any unusable row.")
 
 

@@ -1,5 +1,6 @@
 """The `slam` command: parse, call, print."""
 
+import gc
 import os
 import sys
 import warnings
@@ -45,4 +46,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="slam")
+    # Importing pandas makes many objects and no garbage, so frequent collections only cost time.
+    gc.set_threshold(200_000)
+    try:
+        cli(prog_name="slam")
+    finally:
+        gc.freeze()

@@ -71,7 +71,7 @@ reading = together(
         "--max-unusable",
         metavar="PERCENT",
         callback=_percent,
-        help="Stop past this share of unusable rows. [default: 2]",
+        help="Stop past this share of unusable rows. [default: 5]",
     ),
     click.option("--strict", is_flag=True, callback=_or_none, help="Stop at any unusable row."),
 )

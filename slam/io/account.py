@@ -51,8 +51,8 @@ class FileAccount:
         ):
             limit = "--strict allows none" if options.strict else f"the limit is {100 * options.max_unusable:g}%"
             raise InputError(
-                f"{self.name}: {unusable:,} of {data_rows:,} rows are unusable, and {limit}: {'; '.join(reasons)}.\n"
-                + "".join(f"{example}\n" for example in self.examples.values())
+                f"{self.name}: {unusable:,} of {data_rows:,} rows are unusable, and {limit}: {'; '.join(reasons)}. "
+                + "".join(f"{example} " for example in self.examples.values())
                 + ("Correct them, or drop --strict." if options.strict else "Correct them, or raise --max-unusable.")
             )
         columns = ", ".join(f"{role} = '{header}'" for role, header in self.roles.items())

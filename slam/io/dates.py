@@ -23,7 +23,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_ZERO = {"excel": -25569, "excel_1904": -24107, "sas": -3653, "r": 0}
 _EXCEL_1982 = 30000  # SAS and Stata do not reach this day number until 2042
 _MONTHS = {name.lower()[:size]: number for number, name in enumerate(NAMES, 1) for size in (3, 4, 9)}
-_ISO = re.compile(r"(1[89]|20)\d\d-\d\d-\d\d")
+_ISO = re.compile(r"(19[1-9]|20[0-8])\d-\d\d-\d\d", re.ASCII)  # years that hold no placeholder
 _TIME = re.compile(
     r"(t|,? +(at )?|:)\d{1,2}:\d\d(:\d\d([.,:]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|[a-z]{2,3}t|"
     r"utc)?\s*([-+]\d\d:?(\d\d)?)?(?=$| \d{4}$)"
@@ -51,6 +51,8 @@ def split_date(cell: str, periods: bool = False) -> Parts | None:
     text = _TIME.sub("", without_footnote(cell).lower()).strip("# ")
     if is_missing(cell) or _NO_DATE.fullmatch(text):
         return Parts("blank", ())
+    if re.fullmatch(r"[3-5]\d[,. ]\d{3}([.,]0+)?", text):  # a spreadsheet's day number, shown with thousands
+        return Parts("serial", (int(text[:2] + text[3:6]),))
     if re.fullmatch(r"-?\d+([.,]\d+)?", text) and not re.fullmatch(r"\d\d?\.\d{4}", text):
         return _split_digits(re.split("[.,]", text)[0], periods)
     if quarter := re.fullmatch(r"(\d{4})\W*q([1-4])|q([1-4])\W*(\d{4})", text):
@@ -125,22 +127,35 @@ def read_dates(
     years_ahead: Sequence[int] = (0, 0, 0),
 ) -> list[Ints]:
     """Each column's distinct cells as days. The columns share one order, settled from all of them."""
-    split = {cell: split_date(cell, periods) for column in columns for cell in column.cells}
-    settled = form or _settle(table, columns, split)
+    cells = dict.fromkeys(cell for column in columns for cell in column.cells)
+    plain = _plain_days([cell for cell in cells if _ISO.fullmatch(cell)])
+    split = {cell: split_date(cell, periods) for cell in cells if cell not in plain}
+    settled = form or _settle(table, columns, split, len(cells))
     year = date.today().year
     return [
-        np.array([to_day(split[cell], settled, year + ahead) for cell in column.cells], np.int32)
+        np.array(
+            [plain[cell] if cell in plain else to_day(split[cell], settled, year + ahead) for cell in column.cells],
+            np.int32,
+        )
         for column, ahead in zip(columns, years_ahead, strict=False)
     ]
 
 
-def _settle(table: Table, columns: Sequence[Column], split: dict[str, Parts | None]) -> str:
+def _plain_days(cells: list[str]) -> dict[str, int]:
+    """The commonest form, all at once. If one is no date, all are left to the careful way."""
+    try:
+        return dict(zip(cells, np.array(cells, "datetime64[D]").astype(np.int64).tolist(), strict=True))
+    except ValueError:
+        return {}
+
+
+def _settle(table: Table, columns: Sequence[Column], split: dict[str, Parts | None], distinct: int) -> str:
     def refuse(cell: str, problem: str) -> InputError:
         column = next(column for column in columns if cell in column.cells)
         return table.error(int(np.argmax(column.codes == column.cells.index(cell))), column, problem)
 
     serials = {cell: parts.numbers[0] for cell, parts in split.items() if parts and parts.order == "serial"}
-    if len(serials) > len(split) / 2 and max(serials.values()) < _EXCEL_1982:
+    if len(serials) > distinct / 2 and max(serials.values()) < _EXCEL_1982:
         raise refuse(
             next(iter(serials)),
             "counts days from an unknown origin. Give --dates excel, --dates sas (also Stata) or --dates r.",

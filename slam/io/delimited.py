@@ -3,27 +3,26 @@
 import csv
 import io
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from slam.arrays import Flags, Ints
 from slam.errors import InputError
+from slam.io.blocks import Block, OpenQuoteError, Vocabulary, read_block
 from slam.io.layout import HEADER_SEARCH_ROWS, Header, Recognize, clean, find_header, not_data
-from slam.io.table import ID_BYTES, MAX_ROWS, Column, Table, hash_bytes, hash_ids
+from slam.io.table import MAX_ROWS, Column, Table
 from slam.io.text import BLOCK_BYTES, Progress, text_blocks
 from slam.log import Log
 
 SEPARATORS = (",", "\t", ";", "|", "~", "^", " ")
 LAST_ROWS_CHECKED = 30
-SHORT_CELL_BYTES = 24  # cells are first read as bytes of this width, which makes no Python strings
 _ORDINARY = re.compile(r"\d[-\d/.:+ TZAPM]*|(\w+ )?\d*[- ]?[A-Za-z]{3,9}[-., ]*\d[-\d,.: APMstndrh]*")
 
 
@@ -49,10 +48,12 @@ class DelimitedSource:
 
     def _choose_spaced(self, lines: list[str], spaced: Header, recognize: Recognize) -> None:
         """Columns lined up with spaces, or else parted by them."""
-        edges = _column_edges(
-            lines[spaced.rows_above_data - 1 : -LAST_ROWS_CHECKED] or lines[spaced.rows_above_data - 1 :]
-        )
-        aligned = find_header([_slice(line, edges) for line in lines[:HEADER_SEARCH_ROWS]], recognize)
+        table = lines[spaced.rows_above_data - 1 :]
+        layouts = [_column_edges(table[:-LAST_ROWS_CHECKED] or table, right) for right in (False, True)]
+        headers = [
+            find_header([_slice(line, edges) for line in lines[:HEADER_SEARCH_ROWS]], recognize) for edges in layouts
+        ]
+        aligned, edges = max(zip(headers, layouts, strict=True), key=lambda pair: pair[0].known)
         if aligned.known > 1:
             self.header, self._edges, self._separator = aligned, edges, "\t"
         elif sum(len(line.split()) > 1 for line in lines) > len(lines) / 2 > 0 and len(self.header.names) < 2:
@@ -78,74 +79,60 @@ class DelimitedSource:
         list(islice(reader, self.header.rows_above_data))
         return chain([first.split(b"\n", reader.line_num)[-1]], blocks)
 
+    def _read_ahead(self, positions: Sequence[int], id_position: int | None) -> Iterator[Future[Block]]:
+        """Blocks in order, the next few being split on other threads."""
+        with ThreadPoolExecutor(2) as pool:
+            queue: deque[Future[Block]] = deque()
+            for text in filter(None, self._data_blocks()):
+                queue.append(
+                    pool.submit(read_block, text, self._separator, len(self.header.names), positions, id_position)
+                )
+                if len(queue) > 2:
+                    yield queue.popleft()
+            yield from queue
+
     def load(self, positions: Sequence[int], id_position: int | None = None) -> Table:
-        width = len(self.header.names)
-        kinds: dict[int, str] = dict.fromkeys(positions, f"S{SHORT_CELL_BYTES}") | {width: "S1"}
-        if id_position is not None:
-            kinds[id_position] = f"S{ID_BYTES}"
-        distinct: dict[int, dict[str, int]] = {position: {} for position in positions}
+        vocabularies = {position: Vocabulary() for position in positions}
         codes: dict[int, list[Ints]] = {position: [np.zeros(0, np.int32)] for position in positions}
         ids, rows = [np.zeros(0, np.uint64)], [np.zeros(0, np.int32)]
         skipped: dict[str, list[int]] = defaultdict(list)
         ragged: list[int] = []
         ordinary: list[bool] = []
         next_row = self.header.rows_above_data + 1
-        for block in filter(None, self._data_blocks()):
-            frame = self._parse(block, kinds, next_row)
-            if long := [position for position in positions if _is_cut(frame[position])]:
-                kinds |= dict.fromkeys(long, "object")
-                frame = self._parse(block, kinds, next_row)
-            found = {position: _recode(frame[position], distinct[position]) for position in positions}
-            new_keys = islice(distinct[positions[0]], len(ordinary), None)
-            ordinary += [bool(_ORDINARY.fullmatch(cell.strip())) for cell in new_keys]
-            overflowing = frame[width] != b""
-            doubtful = overflowing | ~np.array(ordinary)[found[positions[0]]]
+        for pending in self._read_ahead(positions, id_position):
+            try:
+                block = pending.result()
+            except OpenQuoteError as error:
+                raise self._open_quote(next_row + error.row) from None
+            found = {at: words.renumber(block.codes[at], block.distinct[at]) for at, words in vocabularies.items()}
+            ordinary += [
+                bool(_ORDINARY.fullmatch(cell.strip())) for cell in vocabularies[positions[0]].cells[len(ordinary) :]
+            ]
+            doubtful = block.overflowing | ~np.array(ordinary)[found[positions[0]]]
             doubtful[-LAST_ROWS_CHECKED:] = True
             keep = np.ones(len(doubtful), np.bool_)
-            for index, cells in self._rows_at(block, doubtful, next_row):
+            for index, cells in self._rows_at(block.text, doubtful, next_row):
                 if reason := not_data(cells, self.header.names):
                     skipped[reason].append(next_row + index)
                     keep[index] = False
-                elif any(map(clean, cells[width:])):
+                elif any(map(clean, cells[len(self.header.names) :])):
                     ragged.append(next_row + index)
-            for position in positions:
-                codes[position].append(found[position][keep])
-            if id_position is not None:
-                ids.append(hash_ids(frame[id_position])[keep])
-            rows.append(np.arange(next_row, next_row + len(keep), dtype=np.int32)[keep])
+            kept = slice(None) if keep.all() else keep
+            for position, numbers in found.items():
+                codes[position].append(numbers[kept])
+            ids += [] if block.ids is None else [block.ids[kept]]
+            rows.append(np.arange(next_row, next_row + len(keep), dtype=np.int32)[kept])
             next_row += len(keep)
             if next_row > MAX_ROWS:
                 raise InputError(f"{self.name} is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
         columns = {}
-        for position in distinct:
-            cells = [clean(cell) for cell in distinct[position]]
-            column = Column(self.header.names[position], np.concatenate(codes.pop(position)), cells)
+        for position, words in vocabularies.items():
+            column = Column(
+                self.header.names[position], np.concatenate(codes.pop(position)), list(map(clean, words.cells))
+            )
             columns[position] = column.where(np.ones(len(column.codes), np.bool_)) if skipped else column
         all_ids = None if id_position is None else np.concatenate(ids)
         return Table(self.name, np.concatenate(rows), columns, all_ids, dict(skipped), ragged, self._separator == ";")
-
-    def _parse(self, block: bytes, kinds: dict[int, Any], first_row: int) -> dict[int, NDArray[Any]]:
-        # A leading row one cell wider than the header makes the parser keep what overflows it.
-        ruler = self._separator.join("0" * (len(self.header.names) + 1)).encode() + b"\n"
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(ruler + block),
-                sep=self._separator,
-                header=None,
-                usecols=list(kinds),
-                dtype=kinds,
-                engine="c",
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-            )
-        except pd.errors.ParserError as error:
-            place = re.search(r"starting at row (\d+)", str(error))
-            if not place:
-                raise InputError(f"{self.name} could not be read as a table: {error}") from None
-            raise self._open_quote(first_row + int(place[1]) - 1) from None
-        return {at: np.ascontiguousarray(frame[at].to_numpy()[1:], kind) for at, kind in kinds.items()}
 
     def _rows_at(self, block: bytes, wanted: Flags, first_row: int) -> Iterator[tuple[int, list[str]]]:
         """The cells of a few rows, read the slow way."""
@@ -169,34 +156,17 @@ class DelimitedSource:
         return InputError(f"{self.name}, row {row}: a quote opens here and swallows later rows. Close or remove it.")
 
 
-def _recode(cells: NDArray[Any], distinct: dict[str, int]) -> Ints:
-    """A block's cells, as their positions among the whole file's distinct cells."""
-    if cells.dtype.kind == "S":
-        codes, hashes = pd.factorize(hash_bytes(cells))
-        example = np.zeros(len(hashes), np.int64)
-        example[codes] = np.arange(len(codes))
-        texts = [cell.decode() for cell in cells[example].tolist()]
-    else:
-        codes, found = pd.factorize(cells)
-        texts = found.tolist()
-    renumbered: Ints = np.array([distinct.setdefault(text, len(distinct)) for text in texts], np.int32)[codes]
-    return renumbered
-
-
-def _is_cut(cells: NDArray[Any]) -> bool:
-    return cells.dtype.kind == "S" and bool(cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any())
-
-
-def _column_edges(lines: list[str]) -> list[int]:
+def _column_edges(lines: list[str], right_aligned: bool) -> list[int]:
     """Where columns begin in text lined up with spaces: after a gap that runs through every line."""
     lines = [line for line in lines[:1] + [line for line in lines[1:] if not not_data([line], [])] if line]
     used = {index for line in lines for index, letter in enumerate(line) if letter != " "}
     starts = sorted(index for index in used if index - 1 not in used)
     edges = [0]
-    for start, end in pairwise([*starts[1:], None]):
-        named = lines[0][start:end].strip()
-        filled = any(line[start:end].strip() for line in lines[1:])
-        if start is not None and named and (filled or start - 2 not in used):
+    for before, start, end in zip(starts, starts[1:], [*starts[2:], None], strict=False):
+        # A header's word with nothing under it belongs to the word before, or if right-aligned to the next.
+        under = slice(before, start) if right_aligned else slice(start, end)
+        filled = any(line[under].strip() for line in lines[1:])
+        if lines[0][start:end].strip() and (filled or start - 2 not in used):
             edges.append(start)
     return edges
 

@@ -67,7 +67,7 @@ def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
         upper, lower = rows[top], rows[top + 1]
         if len(upper) == len(lower) and sum(map(bool, upper)) > 1 and not re.search(r"\d", "".join(lower)):
             joined = candidate([f"{a} {b}".strip() for a, b in zip(upper, lower, strict=True)], top + 2)
-            best = joined if joined.known > best.known else best
+            best = joined if joined.known >= max(best.known, 2) else best
     return best
 
 

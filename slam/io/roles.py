@@ -85,7 +85,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "group": ("group",),
     "year": ("(?:calendar)?year|yr",),  # beside a column of months or quarters
 }
-_ANY_ROLE = re.compile("|".join(pattern for patterns in ROLES.values() for pattern in patterns))
+_PATTERNS = [pattern for patterns in ROLES.values() for pattern in patterns]
 
 
 @lru_cache(maxsize=4096)
@@ -95,11 +95,11 @@ def _spelling(header: str) -> str | None:
     if not PROJECTED.search(header_key(" ".join(re.findall(r"[(\[].*", header))).replace("_", " ")):
         spellings.append(header_key(re.sub(r"[(\[].*", "", header)).replace("_", "")[:80])
     spellings.append(re.sub(r"(?<=[a-z])\d$", "", spellings[0]))
-    return next((text for text in spellings if _ANY_ROLE.fullmatch(text)), None)
+    return next((text for text in spellings if any(re.fullmatch(pattern, text) for pattern in _PATTERNS)), None)
 
 
 def recognize(header: str) -> bool:
-    return any(map(str.isalpha, header)) and _spelling(header) is not None
+    return not header[:1].isdigit() and _spelling(header) is not None
 
 
 @dataclass(frozen=True)

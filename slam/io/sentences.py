@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -51,6 +52,7 @@ def _as_digits(cell: str) -> str:
     text = without_footnote(cell).lower()
     for symbol, fraction in _FRACTIONS.items():
         text = text.replace(symbol, fraction)
+    text = unicodedata.normalize("NFKC", text)
     text = _IN_WORDS.sub(lambda m: str(_TENS.get(m[1], 0) + _WORDS.get(m[2] or m[3], 0)), text)
     text = re.sub(r"\ba (?=year|month|day)", "1 ", re.sub(r" and (a|1)[ -]half", " 1/2", text))
     text = re.sub(r"(?:(\d+)[ -]+)?\b([13])/([24])\b(?!/)", lambda m: str(int(m[1] or 0) + int(m[2]) / int(m[3])), text)

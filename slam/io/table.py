@@ -13,7 +13,6 @@ from slam.errors import InputError
 from slam.io.layout import Header, clean
 
 MAX_ROWS = 100_000_000
-ID_BYTES = 72
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -84,13 +83,18 @@ def hash_bytes(cells: NDArray[Any], fold_case: bool = False) -> NDArray[np.uint6
 
 def hash_ids(ids: NDArray[Any]) -> NDArray[np.uint64]:
     """Ids as numbers, 0 if blank. Case, padding and leading zeros, which Excel drops, do not count."""
-    ids = np.strings.strip(ids, b" \t\"'=\xc2\xa0")
-    hashes = hash_bytes(np.strings.lstrip(ids, b"0"), fold_case=True)
-    hashes[(hashes == 0) & (ids != b"")] = 1
+    if ids.dtype.kind != "S":
+        ids = np.array([cell.encode() for cell in ids], np.bytes_)
+    padding, text = b" \t\"'=\xc2\xa0", ids.tobytes()
+    if any(mark in text for mark in padding):
+        ids = np.strings.strip(ids, padding)
+    zeros = np.flatnonzero(ids.astype("S1") == b"0")
+    hashes = hash_bytes(ids, fold_case=True)
+    hashes[zeros] = np.maximum(hash_bytes(np.strings.lstrip(ids[zeros], b"0"), fold_case=True), 1)
     missing = np.array([b"na", b"n/a", b"null", b"none", b"nan", b".", b"-", b"#n/a", b"\\n", b"unknown"])
     hashes[np.isin(hashes, hash_bytes(missing, fold_case=True))] = 0
     return hashes
 
 
 def encode_ids(cells: Sequence[str]) -> NDArray[np.uint64]:
-    return hash_ids(np.array([cell.removesuffix(".0").encode() for cell in cells], dtype=np.bytes_))
+    return hash_ids(np.array([cell.removesuffix(".0") for cell in cells], object))

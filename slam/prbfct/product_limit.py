@@ -14,6 +14,7 @@ HIGHEST_STAND_IN = 0.5
 SENTENCE_STEPS = 20  # the pooled hazard is kept by twentieths of the sentence
 SENTENCES_FOLLOWED = 2
 TAIL_EXITS = 30
+PACE_EXITS = 20  # a group with this many exits gets half the credit for its own pace
 LIKENESS_POWER = 6  # so high that the nearest class with any evidence all but decides
 
 
@@ -48,12 +49,18 @@ def survival_from(hazard: Floats) -> Floats:
     return np.cumprod(1 - hazard, axis=-1)
 
 
-def topped_up(exposure: Exposure, stand_in: Floats, enough: float = ENOUGH_RECORDS) -> Floats:
-    """The observed hazard where `enough` records are at risk, sliding to the stand-in where none is."""
-    trust = np.minimum(exposure.records / enough, 1.0)
+def topped_up(exposure: Exposure, stand_in: Floats) -> Floats:
+    """The observed hazard where enough records are at risk, sliding to the stand-in where none is."""
+    trust = np.minimum(exposure.records / ENOUGH_RECORDS, 1.0)
     # A curve must stay above 0, or someone who entered the window later would have nothing to follow.
     hazard: Floats = np.minimum(trust * exposure.hazard + (1 - trust) * stand_in, 1 - 1e-9)
     return hazard
+
+
+def group_hazard(exposure: Exposure, everyone: Floats) -> Floats:
+    """A subgroup's hazard. Its stand-in is everyone's, sped up or slowed down by its exits over all classes."""
+    observed, expected = ((hazard * exposure.records).sum() for hazard in (exposure.hazard, everyone))
+    return topped_up(exposure, 1 - (1 - everyone) ** ((observed + PACE_EXITS) / (expected + PACE_EXITS)))
 
 
 def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None) -> Floats:

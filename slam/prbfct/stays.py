@@ -28,7 +28,8 @@ class Stays:
         return cls(group, admitted, released, none, ones if weight is None else weight, ones)
 
     def where(self, keep: Flags) -> "Stays":
-        return Stays(*(getattr(self, field.name)[keep] for field in fields(self)))
+        rows = np.flatnonzero(keep)
+        return Stays(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def counted(self) -> "Stays":
         """Merge like rows, so that later work does not depend on the number of people."""

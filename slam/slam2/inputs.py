@@ -45,7 +45,7 @@ class Records:
 
     def as_known(self, month: int) -> "Records":
         """The file as it would have been extracted at the end of `month`."""
-        known = self.where(self.stays.admitted <= month)
+        known = self.where(self.stays.admitted <= month) if self.stays.admitted.max() > month else self
         released = np.where(known.stays.released > month, INSIDE, known.stays.released)
         return replace(known, stays=replace(known.stays, released=released))
 

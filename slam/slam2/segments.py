@@ -20,8 +20,6 @@ from slam.slam2.inputs import Category, Counts, Inputs, Records, cross
 from slam.slam2.outlook import Outlook
 from slam.slam2.spread import spread_totals
 
-ENOUGH_IN_GROUP = 50  # with fewer at risk, a group's hazard is topped up with its class's
-
 
 @dataclass(frozen=True)
 class Segment:
@@ -61,7 +59,7 @@ def segments_of(inputs: Inputs, settings: Settings, outlook: Outlook, names: Seq
             window = from_records.window_for(settings, first, as_of, Log())
             stays = from_records.weighted_stays(own, classes, window, inputs, settings)
             exposure = product_limit.count_exposure(stays, window, len(classes.labels))
-            survival = product_limit.survival_from(product_limit.topped_up(exposure, hazard, ENOUGH_IN_GROUP))
+            survival = product_limit.survival_from(product_limit.group_hazard(exposure, hazard))
             curves = replace(curves, survival=tuple(survival))
         stock, mix = from_records.cohorts_of(own.in_classes(classes), as_of, mix_from)
         segments.append(Segment(labels, curves, stock, mix.times(1 / recent), own))

@@ -28,6 +28,8 @@ def tracking_frame(saved: SavedForecast, history: pd.DataFrame) -> pd.DataFrame:
     actual = history.set_index("month").reindex(columns=["admissions", "releases", "population"])
     projected = saved.monthly.set_index("month")
     months = [month for month in projected.index if month in actual.index and not np.isnan(actual["population"][month])]
+    if not months:
+        return pd.DataFrame()
     frame = pd.DataFrame({"projected": projected["population"][months]})
     frame = frame.join(projected.filter(["low", "high"])).assign(actual=actual["population"])
     frame["over"] = frame["projected"] - frame["actual"]
