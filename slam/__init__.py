@@ -13,16 +13,18 @@ from slam.errors import DataWarning, InputError
 
 if TYPE_CHECKING:
     from slam.api.auditing import audit
+    from slam.api.comparing import compare, lever, scenario
     from slam.api.projecting import estimate_curves, project
     from slam.api.starting import check
     from slam.api.validating import backtest, track
     from slam.api.writing import plot, save, write_report
-    from slam.report.results import Audit, Backtest, CurveSet, DataCheck, Projection, Tracking
+    from slam.report.results import Audit, Backtest, Comparison, CurveSet, DataCheck, Projection, Tracking
 
 __version__ = "0.1.0"
 __all__ = [
     "Audit",
     "Backtest",
+    "Comparison",
     "CurveSet",
     "DataCheck",
     "DataWarning",
@@ -32,10 +34,13 @@ __all__ = [
     "audit",
     "backtest",
     "check",
+    "compare",
     "estimate_curves",
+    "lever",
     "plot",
     "project",
     "save",
+    "scenario",
     "track",
     "write_report",
 ]
@@ -43,11 +48,12 @@ __all__ = [
 # Imported on first use, so that the tape commands never pay for pandas.
 _HOMES = {
     "api.auditing": ("audit",),
+    "api.comparing": ("compare", "lever", "scenario"),
     "api.projecting": ("estimate_curves", "project"),
     "api.starting": ("check",),
     "api.validating": ("backtest", "track"),
     "api.writing": ("plot", "save", "write_report"),
-    "report.results": ("Audit", "Backtest", "CurveSet", "DataCheck", "Projection", "Tracking"),
+    "report.results": ("Audit", "Backtest", "Comparison", "CurveSet", "DataCheck", "Projection", "Tracking"),
 }
 
 if not TYPE_CHECKING:

@@ -56,7 +56,10 @@ def load(kind: type[Section], values: Any, where: str = "", locate: Locate = Pat
             loaded[item.name] = _convert(item.type, values[key], prefix + key, item.metadata, locate)
         elif item.default is MISSING and item.default_factory is MISSING:
             raise InputError(f"'{prefix}{key}' is missing. Add it: {item.metadata['doc']}")
-    return kind(**loaded)
+    try:
+        return kind(**loaded)
+    except InputError as error:  # from the section's own checks
+        raise InputError(f"in {where}, {error}" if where else str(error)) from None
 
 
 def _keys(kind: Any) -> list[str]:
@@ -86,7 +89,11 @@ def _convert(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate:
         return word
     if origin is tuple:
         items = value if isinstance(value, list | tuple) else [value]
-        return tuple(_convert(parts[0], item, key, limits, locate) for item in items)
+        numbered = is_dataclass(parts[0]) and len(items) > 1
+        return tuple(
+            _convert(parts[0], item, f"{key} {at}" if numbered else key, limits, locate)
+            for at, item in enumerate(items, 1)
+        )
     if origin is dict:
         if not isinstance(value, Mapping):
             raise InputError(f"'{key}' must be a table, such as {{ name = value }}, and is {value!r}.")

@@ -123,6 +123,10 @@ class BudgetSettings:
 
     capacity: float | None = setting(None, "Beds in the department's own institutions.", 0, 1e9)
     cost_per_day: float | None = setting(None, "Full operating cost of a person for a day.", 0, 1e6)
+    marginal_cost_per_day: float | None = setting(
+        None, "What one more person costs in a unit that is already open.", 0, 1e6
+    )
+    unit_beds: int | None = setting(None, "Beds in a housing unit, the step in which prisons open and close.", 1, 1e6)
     contract_cost_per_day: float | None = setting(None, "The price of a contract bed for a day.", 0, 1e6)
     construction_cost_per_bed: float | None = setting(None, "The cost of building a bed.", 0, 1e9)
     lead_years: int | None = setting(None, "Years from the decision to build to the opening.", 0, 20)
@@ -135,6 +139,7 @@ class Settings:
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Prison population projection", "Heads the workbook and figures.")
     label: str = setting("", "What is fitted, reconstructed or invented. Shown wherever results are.")
+    scenarios: tuple[Path, ...] = setting((), "Scenario files for `compare` and `report`.")
     data: DataSettings = setting(DataSettings(), "The input, and how to read it.")
     projection: ProjectionSettings = setting(ProjectionSettings(), "The horizon and the calendar.")
     curves: CurveSettings = setting(CurveSettings(), "Time served.")

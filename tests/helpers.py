@@ -93,14 +93,16 @@ def recalculated(path, **inputs):
     convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "recalculated", "edited.xlsx"]
     subprocess.run(convert, check=True, capture_output=True, timeout=180)
     values = stored_values("recalculated/edited.xlsx")
-    formulas = [
-        (sheet.title, cell.coordinate) for sheet in book for row in sheet for cell in row if cell.data_type == "f"
-    ]
-    return {place: values[place] for place in formulas}
+    return [values[place] for place in formula_cells(path)]
+
+
+def formula_cells(path):
+    book = openpyxl.load_workbook(path)
+    return [(sheet.title, cell.coordinate) for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
 def assert_same_values(computed, path):
     stored = stored_values(path)
     assert len(computed) > 20
-    for place, value in computed.items():
-        assert (value or 0) == pytest.approx(stored[place] or 0, rel=1e-9, abs=1e-4), place
+    for place, value in zip(formula_cells(path), computed, strict=True):
+        assert value == pytest.approx(stored[place], rel=1e-9, abs=1e-4), place

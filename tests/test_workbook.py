@@ -44,7 +44,7 @@ def test_pandas_sees_numbers_and_dates(florida):
     assert monthly["Month"][0] == pd.Timestamp("1978-07-31")
     assert monthly["Population"].tolist() == projection.monthly["population"].tolist()
     budget = pd.read_excel(florida, "Budget", header=None, engine="openpyxl").iloc[-22:]
-    assert budget.iloc[:, -1].tolist() == pytest.approx(projection.budget["total_cost"].tolist())
+    assert budget.iloc[:, 6].tolist() == pytest.approx(projection.budget["total_cost"].tolist())
     assert "Illustrative" in stored_values(florida).values()
 
 
@@ -55,13 +55,15 @@ def test_a_budget_by_hand():
         "contract_cost_per_day": 20,
         "construction_cost_per_bed": 1000,
         "lead_years": 1,
+        "unit_beds": 500,
         "inflation": "10%",
     }
     first, second = slam.project(settings={"budget": costs}).budget.head(2).itertuples()
     assert first.bed_surplus == 20000 + first.planned_contract_beds - first.peak_population
     assert first.operating_cost == pytest.approx(20000 * 365 * 10)
     assert first.contract_cost == pytest.approx((first.average_population - 20000) * 365 * 20)
-    assert second.operating_cost == pytest.approx((20000 + first.beds_ordered) * 366 * 11)
+    assert (first.beds_needed, first.beds_ordered, second.capacity_with_new_beds) == (1000, 1500, 21500)
+    assert second.operating_cost == pytest.approx((second.average_population - 45) * 366 * 11)
     assert second.construction_cost == pytest.approx((second.beds_ordered - first.beds_ordered) * 1100)
 
 

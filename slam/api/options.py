@@ -69,6 +69,7 @@ class Request(Generic[Kind]):
     frames: list[pd.DataFrame] = field(default_factory=list)
     in_memory: dict[str, pd.DataFrame] = field(default_factory=dict)
     other_inputs: list[Path] = field(default_factory=list)
+    repeatable: bool = True
 
     @property
     def tables(self) -> list[Tabular]:
@@ -87,7 +88,9 @@ class Request(Generic[Kind]):
             "notes": tuple(self.log.notes),
             "warnings": tuple(self.log.warnings),
             "assumptions": assumptions_frame(said),
-            "_record": RunRecord(self.command, settings, inputs, not (self.frames or self.in_memory)),
+            "_record": RunRecord(
+                self.command, settings, inputs, self.repeatable and not (self.frames or self.in_memory)
+            ),
         }
 
 

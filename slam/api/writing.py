@@ -13,7 +13,7 @@ from slam.io.output import to_csv
 from slam.io.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
 from slam.report.common_sheets import record_sheet
 from slam.report.contents import charts_of, sheets_of
-from slam.report.results import CurveSet, Projection, Result
+from slam.report.results import Comparison, CurveSet, Projection, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,6 +56,8 @@ def plot(result: Result, path: File | None = None) -> "Figure":
 
 def save(result: Result, path: File) -> Path:
     """Save a projection (.json) to `track` later, or curves (.csv) to use again with `curves=`."""
+    if isinstance(result, Comparison):
+        result = result.baseline
     if isinstance(result, Projection):
         write_text(Path(path), forecast_text(result._saved), result._record.inputs, (".json",))
     elif isinstance(result, CurveSet):

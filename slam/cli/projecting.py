@@ -1,4 +1,4 @@
-"""`slam report`, `project` and `curves`."""
+"""`slam report`, `project`, `curves` and `compare`."""
 
 from typing import Any
 
@@ -29,10 +29,46 @@ projecting = shared.together(
 @shared.output_format
 @shared.picture
 @shared.reading
-def report(files: tuple[str, ...], output: str, form: str, plot: str | None, save: str | None, **options: Any) -> None:
+@shared.scenario
+def report(
+    files: tuple[str, ...],
+    scenarios: tuple[str, ...],
+    output: str,
+    form: str,
+    plot: str | None,
+    save: str | None,
+    **options: Any,
+) -> None:
     """Write the budget workbook, and print the headline figures."""
-    projection = slam.project(files, progress=shared.progress_bar, **options)
-    shared.show(projection, shared.projection_rows(projection, True).drop(columns="month"), form, output, plot, save)
+    from slam.api import comparing
+
+    result = comparing.report(files, scenarios, options | {"progress": shared.progress_bar})
+    rows = (
+        result.annual
+        if isinstance(result, slam.Comparison)
+        else shared.projection_rows(result, True).drop(columns="month")
+    )
+    shared.show(result, rows, form, output, plot, save)
+
+
+@click.command()
+@projecting
+@shared.scenario
+@shared.summary
+@shared.outputs
+@shared.reading
+def compare(
+    files: tuple[str, ...],
+    summary: bool,
+    form: str,
+    output: str | None,
+    plot: str | None,
+    save: str | None,
+    **options: Any,
+) -> None:
+    """Price scenarios in beds and dollars by fiscal year; as csv or json, a row a month."""
+    result = slam.compare(files, progress=shared.progress_bar, **options)
+    shared.show(result, result.annual if summary or form == "table" else result.monthly, form, output, plot, save)
 
 
 @click.command()
@@ -83,4 +119,4 @@ def curves(
     )
 
 
-COMMANDS = (report, project, curves)
+COMMANDS = (report, project, curves, compare)

@@ -90,6 +90,9 @@ case = click.option("--case", metavar="NAME", help="With no input, the Florida c
 level = click.option(
     "--level", type=float, metavar="PERCENT", help="The outcomes that the range should hold; 0 for none. [default: 80]"
 )
+scenario = click.option(
+    "--scenario", "scenarios", multiple=True, metavar="BILL.toml", help="A scenario to price. Repeatable."
+)
 save_forecast = click.option("--save", metavar="FILE.json", help="Save the forecast, for `slam track`.")
 output_format = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print the results."
@@ -141,6 +144,9 @@ def show(
         slam.save(result, save)
     print_frame(frame, form)
     if form == "table":
+        if isinstance(result, slam.Comparison) and result.levers["lever"].nunique() > 1:
+            click.echo("\nThe difference at each year's end, by lever:")
+            print_frame(_by_lever(result.levers), form)
         click.echo("\n" + "\n".join(result.headline))
     for path in filter(None, (plot, output, save)):
         click.echo(f"Wrote {path}", err=True)
@@ -152,3 +158,12 @@ def projection_rows(projection: "slam.Projection", annual: bool) -> "pd.DataFram
     return with_groups(
         *((projection.annual, projection.groups_annual) if annual else (projection.monthly, projection.groups))
     )
+
+
+def _by_lever(levers: "pd.DataFrame") -> "pd.DataFrame":
+    if "name" in levers:
+        order = levers[["name", "lever"]].drop_duplicates()
+        return order.merge(
+            levers.pivot_table("difference", ["name", "lever"], "fiscal_year").round().add(0.0).reset_index()
+        )
+    return levers.pivot_table("difference", "fiscal_year", "lever", sort=False).reset_index()

@@ -14,13 +14,23 @@ def to_csv(frame: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe, which the readers drop."""
 
     def cell(value: Any) -> Any:
+        if isinstance(value, int | float):
+            return value if value == value else ""
         if isinstance(value, str):
             return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
         return "" if pd.isna(value) else value
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([map(cell, frame.columns), *(map(cell, row) for row in frame.itertuples(index=False))])
+    writer.writerows(
+        [
+            map(cell, frame.columns),
+            *(
+                map(cell, row)
+                for row in zip(*(frame.iloc[:, at].tolist() for at in range(frame.shape[1])), strict=True)
+            ),
+        ]
+    )
     return text.getvalue()
 
 

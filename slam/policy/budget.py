@@ -1,6 +1,7 @@
 """Beds and dollars by fiscal year. The workbook repeats this arithmetic as live formulas."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ class Costs:
 
     capacity: float
     cost_per_day: float = 100.0
+    marginal_cost_per_day: float = 25.0
+    unit_beds: int = 250
     contract_cost_per_day: float = 80.0
     construction_cost_per_bed: float = 150_000.0
     lead_years: int = 3
@@ -28,7 +31,9 @@ class Costs:
         names = [field.name for field in fields(cls) if field.name != "illustrative"]
         given = {name: getattr(settings, name) for name in names if getattr(settings, name) is not None}
         invented = frozenset(name for name in names if settings.illustrative or name not in given)
-        return cls(**({"capacity": opening} | given), illustrative=invented)
+        full = given.get("cost_per_day", cls.cost_per_day)
+        placeholders = {"capacity": opening, "marginal_cost_per_day": full / 4, "contract_cost_per_day": 0.8 * full}
+        return cls(**(placeholders | given), illustrative=invented)
 
 
 @dataclass(frozen=True)
@@ -38,26 +43,26 @@ class FiscalYears:
     months: Ints
     first_month: int
 
-    @property
+    @cached_property
     def index(self) -> Ints:
         year = fiscal_year(self.months, self.first_month)
         index: Ints = year - year[0]
         return index
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
         years = np.unique(fiscal_year(self.months, self.first_month))
         return [fiscal_year_label(int(year), self.first_month) for year in years]
 
-    @property
+    @cached_property
     def lengths(self) -> Ints:
         return np.bincount(self.index)
 
-    @property
+    @cached_property
     def ends(self) -> Ints:
         return np.cumsum(self.lengths) - 1
 
-    @property
+    @cached_property
     def days(self) -> Floats:
         return self.total((first_day(self.months + 1) - first_day(self.months)).astype(np.float64))
 
@@ -76,23 +81,27 @@ def mid_month(population: Floats, opening: float) -> Floats:
     return np.convolve(np.append(opening, population), [0.5, 0.5], "valid")
 
 
-def lagged(values: Floats, years: int) -> Floats:
-    return np.concatenate([np.zeros(years), values])[: len(values)]
+def building(shortfall: Floats, costs: Costs) -> tuple[Floats, Floats, Floats]:
+    """New beds to date, in whole units: those needed, those ordered a lead time ahead, and those open."""
+    needed = np.maximum.accumulate(np.ceil((np.maximum(shortfall, 0) / costs.unit_beds).round(6))) * costs.unit_beds
+    year = np.arange(len(needed))
+    ordered = needed[np.minimum(year + costs.lead_years, year[-1])]
+    return needed, ordered, np.where(year >= costs.lead_years, needed, 0.0)
 
 
 def budget_table(flows: Flows, contract_beds: Floats, costs: Costs, first_month: int) -> pd.DataFrame:
-    """A shortfall at the peak is built for in the year it appears, and contracted out until the beds open."""
+    """A shortfall at the peak is built for ahead of time, and contracted out until the beds can open."""
     years = FiscalYears(flows.months, first_month)
     average, peak = years.mean(mid_month(flows.population, flows.opening)), years.peak(flows.population)
     planned = years.mean(contract_beds)
-    needed = np.ceil(np.maximum.accumulate(np.maximum(peak - planned - costs.capacity, 0)).round(6))
-    capacity = costs.capacity + lagged(needed, costs.lead_years)
+    needed, ordered, opened = building(peak - planned - costs.capacity, costs)
+    capacity = costs.capacity + opened
     contracted = np.maximum(planned, average - capacity)
     prices = (1 + costs.inflation) ** np.arange(len(average))
     money = {
         "operating_cost": (average - contracted) * years.days * costs.cost_per_day * prices,
         "contract_cost": contracted * years.days * costs.contract_cost_per_day * prices,
-        "construction_cost": np.diff(needed, prepend=0) * costs.construction_cost_per_bed * prices,
+        "construction_cost": np.diff(ordered, prepend=0) * costs.construction_cost_per_bed * prices,
     }
     return pd.DataFrame(
         {
@@ -103,7 +112,8 @@ def budget_table(flows: Flows, contract_beds: Floats, costs: Costs, first_month:
             "planned_contract_beds": planned,
             "capacity": costs.capacity,
             "bed_surplus": costs.capacity + planned - peak,
-            "beds_ordered": needed,
+            "beds_needed": needed,
+            "beds_ordered": ordered,
             "capacity_with_new_beds": capacity,
             "contract_beds": contracted,
             "price_index": prices,

@@ -9,7 +9,9 @@ from slam.report.layout import CENTS, CHANCE, DOLLARS, PERCENT, PLAIN, SIGNED, W
 
 INPUTS = {
     "capacity": ("Capacity, beds", WHOLE),
-    "cost_per_day": ("Operating cost a day", CENTS),
+    "cost_per_day": ("Full cost a day", CENTS),
+    "marginal_cost_per_day": ("Marginal cost a day", CENTS),
+    "unit_beds": ("Beds in a unit", WHOLE),
     "contract_cost_per_day": ("Contract bed a day", CENTS),
     "construction_cost_per_bed": ("Construction a bed", DOLLARS),
     "lead_years": ("Years to build", PLAIN),
@@ -17,7 +19,7 @@ INPUTS = {
 }
 
 
-def inputs_table(costs: Costs, names: Sequence[str], prefix: str = "") -> Table:
+def inputs_table(costs: Costs, names: Sequence[str]) -> Table:
     rows = [
         (INPUTS[name][0], getattr(costs, name), "Illustrative" if name in costs.illustrative else "Given")
         for name in names
@@ -26,7 +28,7 @@ def inputs_table(costs: Costs, names: Sequence[str], prefix: str = "") -> Table:
         pd.DataFrame(rows, columns=["input", "value", "source"]),
         "Inputs: change the shaded cells",
         formats={"value": [INPUTS[name][1] for name in names]},
-        input_names=[prefix + name for name in names],
+        input_names=names,
     )
 
 
@@ -36,8 +38,18 @@ def over_year(function: str, column: str, monthly: Table, years: FiscalYears) ->
     return lambda r: f"{function}({r.span(column, ends[r.index] - lengths[r.index] + 1, ends[r.index], monthly)})"
 
 
-def years_before(r: Cells, column: str, lag: str) -> str:
-    return f"IF({r.index}>={lag},INDEX({r.span(column)},{r.index + 1}-{lag}),0)"
+def years_before(r: Cells, ordered: str) -> str:
+    """The beds that have opened: those ordered a lead time ago."""
+    return f"IF({r.index}>=lead_years,INDEX({r.span(ordered)},{r.index + 1}-lead_years),0)"
+
+
+def building_formulas(
+    shortfall: Callable[[Cells], str], needed: str, ordered: str
+) -> dict[str, Callable[[Cells], str]]:
+    return {
+        needed: lambda r: f"MAX({r.previous(needed)},ROUNDUP(ROUND(({shortfall(r)})/unit_beds,6),0)*unit_beds)",
+        ordered: lambda r: f"INDEX({r.span(needed)},MIN({r.index + 1}+lead_years,ROWS({r.span(needed)})))",
+    }
 
 
 def budget_sheet(budget: pd.DataFrame, costs: Costs, monthly: Table, years: FiscalYears) -> Sheet:
@@ -46,8 +58,8 @@ def budget_sheet(budget: pd.DataFrame, costs: Costs, monthly: Table, years: Fisc
         "peak_population": over_year("MAX", "population", monthly, years),
         "capacity": lambda r: "capacity",
         "bed_surplus": lambda r: f"{r['capacity']}+{r['planned_contract_beds']}-{r['peak_population']}",
-        "beds_ordered": lambda r: f"MAX({r.previous('beds_ordered')},ROUNDUP(ROUND(-{r['bed_surplus']},6),0))",
-        "capacity_with_new_beds": lambda r: f"{r['capacity']}+{years_before(r, 'beds_ordered', 'lead_years')}",
+        **building_formulas(lambda r: f"-{r['bed_surplus']}", "beds_needed", "beds_ordered"),
+        "capacity_with_new_beds": lambda r: f"{r['capacity']}+{years_before(r, 'beds_ordered')}",
         "contract_beds": lambda r: (
             f"MAX({r['planned_contract_beds']},{r['average_population']}-{r['capacity_with_new_beds']})"
         ),
@@ -65,15 +77,21 @@ def budget_sheet(budget: pd.DataFrame, costs: Costs, monthly: Table, years: Fisc
     headers = {
         "average_population": "Average daily population",
         "bed_surplus": "Bed surplus (shortfall)",
+        "beds_needed": "New beds needed",
         "beds_ordered": "New beds ordered to date",
         "contract_beds": "Contract beds used",
         "contract_cost": "Contract-bed cost",
     }
     words = [
-        "Beds are ordered, and paid for, in the year the peak first exceeds capacity and planned contract beds. "
+        "Whole units are ordered, and paid for, a lead time before the peak exceeds capacity and planned contract "
+        "beds. "
         "Until they open, the overflow is held in contract beds. Prices are the first year's, then grow with inflation."
     ]
     if costs.illustrative:
         words.insert(0, "Inputs marked illustrative are invented. Replace them before quoting any cost or shortfall.")
-    table = Table(budget, "By fiscal year", headers, formats, formulas)
-    return Sheet("Budget", "Beds and costs", [*words, inputs_table(costs, list(INPUTS)), table], len(budget) < 40)
+    money = ["days", *budget.columns[list(budget.columns).index("price_index") :]]
+    beds = Table(budget.drop(columns=money), "Beds", headers, formats, formulas)
+    dollars = Table(budget[["fiscal_year", *money]], "Costs", headers, formats, formulas, continues=beds)
+    return Sheet(
+        "Budget", "Beds and costs", [*words, inputs_table(costs, list(INPUTS)), beds, dollars], len(budget) < 30
+    )

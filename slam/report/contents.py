@@ -5,9 +5,10 @@ from slam.report import projection_charts
 from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, tracking_charts, tracking_sheets
 from slam.report.audit_sheets import audit_sheets
 from slam.report.common_sheets import checks_sheet, data_sheet
+from slam.report.impact_sheets import comparison_charts, comparison_sheets
 from slam.report.layout import Chart, Sheet
 from slam.report.projection_sheets import curve_sheets, projection_sheets
-from slam.report.results import Audit, Backtest, CurveSet, DataCheck, Projection, Result, Tracking
+from slam.report.results import Audit, Backtest, Comparison, CurveSet, DataCheck, Projection, Result, Tracking
 
 
 def sheets_of(result: Result) -> list[Sheet]:
@@ -20,6 +21,8 @@ def sheets_of(result: Result) -> list[Sheet]:
             return backtest_sheets(result)
         case Tracking():
             return tracking_sheets(result)
+        case Comparison():
+            return comparison_sheets(result)
         case Audit():
             return audit_sheets(result)
         case DataCheck():
@@ -36,6 +39,8 @@ def charts_of(result: Result) -> list[Chart]:
             return [accuracy_chart(result.accuracy)]
         case Tracking():
             return tracking_charts(result)
+        case Comparison():
+            return comparison_charts(result)
         case CurveSet():
             return [projection_charts.curves_chart(projection_charts.curves_by_month(result))]
     raise InputError(f"A {type(result).__name__} has nothing to plot.")

@@ -33,9 +33,16 @@ def flows_chart(projection: Projection) -> Chart:
     whole_years = projection.annual[projection.annual["months"] == 12]
     if len(whole_years) < 3:
         table = Table(projection.monthly)
-        return Chart("Admissions and releases", table, "month", ["admissions", "releases"], "People a month")
+        return Chart(
+            "Admissions and releases", table, "month", ["admissions", "releases"], "People a month", y_range=(0, None)
+        )
     return Chart(
-        "Admissions and releases", Table(whole_years), "fiscal_year", ["admissions", "releases"], "People a year"
+        "Admissions and releases",
+        Table(whole_years),
+        "fiscal_year",
+        ["admissions", "releases"],
+        "People a year",
+        y_range=(0, None),
     )
 
 

@@ -10,13 +10,15 @@ from slam.report.budget_sheet import budget_sheet
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
 from slam.report.layout import PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
 from slam.report.projection_charts import curves_by_month, curves_chart, flows_chart, groups_chart, population_chart
-from slam.report.results import CurveSet, Projection
+from slam.report.results import CurveSet, Projection, Result
 from slam.validation.backtest import accuracy_in_words
 
 _HEADERS = {"population": "Population at year's end", "low": "Low end of range", "high": "High end of range"}
 
 
-def projection_sheets(projection: Projection) -> list[Sheet]:
+def projection_sheets(projection: Projection, comparison: Result | None = None) -> list[Sheet]:
+    """A comparison adds its findings to the summary, and its own notes to the checks."""
+    findings = [*projection.headline, *(comparison.headline[:8] if comparison else ())]
     options = projection._record.settings.projection
     months = month_number(projection.as_of) + 1 + np.arange(len(projection.monthly))
     years = FiscalYears(months, options.fiscal_year_start)
@@ -33,7 +35,7 @@ def projection_sheets(projection: Projection) -> list[Sheet]:
         Sheet(
             "Summary",
             projection.title,
-            [*projection.headline, _annual(projection, short, brief=True), population_chart(projection)],
+            [*findings, _annual(projection, short, brief=True), population_chart(projection)],
             True,
         ),
         Sheet("Short range", "Short-range projection", [_annual(projection, short), *partial], True),
@@ -58,7 +60,7 @@ def projection_sheets(projection: Projection) -> list[Sheet]:
     sheets += [
         Sheet("Monthly", "Monthly projection", [monthly]),
         assumptions_sheet(projection),
-        checks_sheet(projection, projection.checks),
+        checks_sheet(comparison or projection, projection.checks),
     ]
     return sheets + ([data_sheet(projection.data)] if projection.data else [])
 

@@ -1,12 +1,15 @@
 """What the public functions return: pandas frames, with the story of how they were made."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from slam.arrays import Floats
 from slam.policy.budget import Costs
+from slam.policy.fiscal_note import Paths
 from slam.validation.tracking import SavedForecast
 
 
@@ -101,3 +104,35 @@ class Audit(Result):
     verdicts: pd.DataFrame  # a row a table
     cells: pd.DataFrame
     errata: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Impact:
+    """One scenario, with what its fiscal note needs."""
+
+    name: str
+    description: str
+    headline: tuple[str, ...]
+    levers: dict[str, str]  # each in words
+    difference: Floats
+    parts: dict[str, Floats]  # each lever alone, their interaction, and the total
+    note: dict[str, Floats]
+    paths: Paths
+    sensitivity: Callable[[], pd.DataFrame]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Comparison(Result):
+    """Scenarios against a baseline. With several, each frame has a `name` column."""
+
+    baseline: Projection
+    monthly: pd.DataFrame
+    annual: pd.DataFrame  # with costs
+    levers: pd.DataFrame  # by fiscal year: each lever alone, their interaction, and the total
+    _impacts: tuple[Impact, ...]
+
+    @property
+    def sensitivity(self) -> pd.DataFrame:
+        """How the final difference and the cumulative cost move with each main assumption."""
+        frame = pd.concat([each.sensitivity().assign(name=each.name) for each in self._impacts], ignore_index=True)
+        return frame if len(self._impacts) > 1 else frame.drop(columns="name")

@@ -43,8 +43,10 @@ class _Row:
     index: int
 
     def _cell(self, column: str, index: int) -> str:
-        at = list(self.table.frame.columns).index(column)
-        return str(xl_rowcol_to_cell(self.places[self.table].header_row + 1 + index, at))
+        table = self.table if column in self.table.frame else self.table.continues or self.table
+        return str(
+            xl_rowcol_to_cell(self.places[table].header_row + 1 + index, list(table.frame.columns).index(column))
+        )
 
     def __getitem__(self, column: str) -> str:
         return self._cell(column, self.index)
@@ -150,7 +152,9 @@ class _Writer:
         page.set_margins(0.5, 0.5, 0.5, 0.7)
         page.set_footer("&L&A&RPage &P of &N")
         page.fit_to_pages(1, int(sheet.one_page))
-        if sum(widths) > PRINTED_WIDTH + 15 or rows < (42 if sheet.one_page else 32):
+        if sum(widths) > (2.6 * rows if sheet.one_page else PRINTED_WIDTH + 15) or rows < (
+            42 if sheet.one_page else 32
+        ):
             page.set_landscape()
         needed = max(PRINTED_WIDTH - 10, CHART_WIDTH // CHARACTER_PIXELS) - sum(widths)
         page.print_area(0, 0, rows - 2, len(widths) - 1 + max(-(-needed // 9), 0))
