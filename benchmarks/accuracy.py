@@ -53,9 +53,11 @@ def leaving_states_out(folder):
     )
 
 
-def new_york_given_admissions(path, cut, model=slam.project, **options):
+def new_york_given_admissions(path, cut, **options):
     history = slam.project(path, level=0).history.set_index("month")
-    projection = model(path, as_of=cut, months=36, level=0, admissions=history["admissions"].reset_index(), **options)
+    projection = slam.project(
+        path, as_of=cut, months=36, level=0, admissions=history["admissions"].reset_index(), **options
+    )
     projected = projection.monthly.set_index("month")["population"].iloc[11::12]
     return (100 * (projected / history["population"][projected.index] - 1)).round(2).tolist()
 
@@ -79,7 +81,10 @@ def main(folder):
     new_york = folder / "new-york-2016.csv.gz"
     for estimator, cut in product(("product_limit", "q_over_r"), ("2012-12", "2013-12")):
         print(estimator, cut, new_york_given_admissions(new_york, cut, estimator=estimator))
-    print(slam.backtest(new_york).accuracy.to_string())
+    for adjustment, cut in product(("survival", "published"), ("2012-12", "2013-12")):
+        print("spac", adjustment, cut, new_york_given_admissions(new_york, cut, model="spac", adjustment=adjustment))
+    for options in ({}, {"model": "spac"}, {"model": "spac", "adjustment": "published"}):
+        print(options, slam.backtest(new_york, **options).accuracy.to_string(), sep="\n")
     print(slam.project(case="unfitted").regression.tail(2).iloc[:, :2].to_string())
 
 

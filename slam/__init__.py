@@ -14,11 +14,21 @@ from slam.errors import DataWarning, InputError
 if TYPE_CHECKING:
     from slam.api.auditing import audit
     from slam.api.comparing import compare, lever, scenario
-    from slam.api.projecting import estimate_curves, project
+    from slam.api.engines import project, spac
+    from slam.api.projecting import estimate_curves
     from slam.api.starting import check
     from slam.api.validating import backtest, track
     from slam.api.writing import plot, save, write_report
-    from slam.report.results import Audit, Backtest, Comparison, CurveSet, DataCheck, Projection, Tracking
+    from slam.report.results import (
+        Audit,
+        Backtest,
+        Comparison,
+        CurveSet,
+        DataCheck,
+        Projection,
+        SpacProjection,
+        Tracking,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,6 +40,7 @@ __all__ = [
     "DataWarning",
     "InputError",
     "Projection",
+    "SpacProjection",
     "Tracking",
     "audit",
     "backtest",
@@ -41,6 +52,7 @@ __all__ = [
     "project",
     "save",
     "scenario",
+    "spac",
     "track",
     "write_report",
 ]
@@ -49,11 +61,21 @@ __all__ = [
 _HOMES = {
     "api.auditing": ("audit",),
     "api.comparing": ("compare", "lever", "scenario"),
-    "api.projecting": ("estimate_curves", "project"),
+    "api.engines": ("project", "spac"),
+    "api.projecting": ("estimate_curves",),
     "api.starting": ("check",),
     "api.validating": ("backtest", "track"),
     "api.writing": ("plot", "save", "write_report"),
-    "report.results": ("Audit", "Backtest", "Comparison", "CurveSet", "DataCheck", "Projection", "Tracking"),
+    "report.results": (
+        "Audit",
+        "Backtest",
+        "Comparison",
+        "CurveSet",
+        "DataCheck",
+        "Projection",
+        "SpacProjection",
+        "Tracking",
+    ),
 }
 
 if not TYPE_CHECKING:

@@ -15,6 +15,7 @@ DateForm = Literal["month_first", "day_first", "year_first", "excel", "excel_190
 AdmissionMethod = Literal[
     "auto", "last_year", "average", "damped_trend", "regression", "equation", "rate", "given", "factors"
 ]
+LifeTableName = Literal["us_2000", "ssa_1990", "ssa_2009", "ssa_2017"]
 SentenceUnit = Literal["years", "months", "days", "packed"]
 
 
@@ -135,10 +136,31 @@ class BudgetSettings:
 
 
 @dataclass(frozen=True)
+class SpacSettings:
+    adjustment: Literal["survival", "published"] = setting(
+        "survival", "Learn stays from those inside too, or from exits alone as the paper does."
+    )
+    seed: int | None = setting(None, "Make one random run, instead of the expected value.", 0, 2**63)
+    sample: Literal["third", "all"] = setting(
+        "third", "In a random run: a third of recent admissions, or all at a third's weight."
+    )
+    violator_year_end: Month | None = setting(
+        None, "Ends the year of technical violators to draw from; by default two years back."
+    )
+    life_table: LifeTableName = setting("us_2000", "A life table that ships with the package.")
+    life_table_file: Path | None = setting(None, "Instead: `age` and `qx`, optionally `sex` and `race`.")
+    mortality: Percent = setting(0.7, "Mortality in prison, as a share of the table's.", 0, 10)
+    mortality_by_group: dict[str, float] = setting(
+        {}, 'The same as a factor, for a sex, a race or both: `{ "white male" = 0.9 }`.', 0, 10
+    )
+
+
+@dataclass(frozen=True)
 class Settings:
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Prison population projection", "Heads the workbook and figures.")
     label: str = setting("", "What is fitted, reconstructed or invented. Shown wherever results are.")
+    model: Literal["slam", "spac"] = setting("slam", "Follow curves, or each person.")
     scenarios: tuple[Path, ...] = setting((), "Scenario files for `compare` and `report`.")
     data: DataSettings = setting(DataSettings(), "The input, and how to read it.")
     projection: ProjectionSettings = setting(ProjectionSettings(), "The horizon and the calendar.")
@@ -147,3 +169,4 @@ class Settings:
     adjustments: AdjustmentSettings = setting(AdjustmentSettings(), "None applies unless it is set.")
     actuals: ActualSettings = setting(ActualSettings(), "Official counts, contract beds and the backlog.")
     budget: BudgetSettings = setting(BudgetSettings(), "Capacity and costs.")
+    spac: SpacSettings = setting(SpacSettings(), "For the [SPAC simulation](spac.md).")

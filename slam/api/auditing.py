@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from slam.api.engines import project
 from slam.api.loading import FLORIDA
 from slam.api.options import File
-from slam.api.projecting import project
 from slam.io.published import Publication
 from slam.io.tapes import prbfct, slam2
 from slam.io.tapes.fields import tape_in

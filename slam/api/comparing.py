@@ -3,23 +3,23 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from slam.api.loading import load, slam_request
+from slam.api.engines import engine_for
+from slam.api.loading import slam_request
 from slam.api.options import Data, File, Options, Request
-from slam.api.projecting import projection_of
 from slam.arrays import Floats
 from slam.errors import InputError
 from slam.io.run_files import load_from, read_toml
 from slam.log import Log
 from slam.months import month_in_words, month_number
 from slam.policy import fiscal_note
-from slam.policy.basis import BUILT_IN, SENTENCE, Basis, make_basis
+from slam.policy.basis import BUILT_IN, SENTENCE, Basis
 from slam.policy.budget import FiscalYears
 from slam.policy.effects import effect_of
 from slam.policy.levers import SCENARIO_VERSION, Lever, Scenario
@@ -27,8 +27,6 @@ from slam.policy.wording import dollars, lever_in_words
 from slam.report.results import Comparison, Impact, Projection
 from slam.schema import Month, Percent
 from slam.schema import load as load_keys
-from slam.slam2.cohorts import Cohorts
-from slam.slam2.forecast import forecast
 
 Scenarios = File | Lever | Scenario | Sequence[File | Lever | Scenario]
 Difference = Callable[[Scenario, Log], Floats]  # a scenario's population less the baseline's, by month
@@ -56,22 +54,15 @@ def report(data: Data, scenarios: Scenarios, options: Mapping[str, Any]) -> Proj
     """The projection, with the scenarios given here or in the run file if there are any."""
     request = slam_request("report", data, options)
     bills = read_scenarios(request, scenarios)
-    names = [name for bill in bills for name in selected_columns(bill)]
-    if names and request.settings.data.cohorts:
-        raise InputError(f"A lever selects on '{names[0]}', which this input lacks. It has: {', '.join(BUILT_IN)}.")
-    run = load(request, names)
-    outlook = forecast(run.inputs, run.settings, request.log)
-    baseline = projection_of(run, outlook, announce=not bills)
-    basis = cache(partial(make_basis, run.inputs, run.settings, outlook))
+    engine = engine_for(request, [name for bill in bills for name in selected_columns(bill)])
+    baseline, basis = engine.projection(announce=not bills), cache(engine.basis)
 
     def basis_for(bill: Scenario) -> Basis:
-        by_sentence = any(
+        needs = (
             each.kind in ("truth_in_sentencing", "sentence_cap") or SENTENCE in (*each.where, *each.return_to)
             for each in bill.lever
         )
-        if by_sentence and isinstance(run.inputs.data, Cohorts):
-            request.log.note("This input has classes, not sentences, so the middle of each class stands in for them.")
-        return basis(selected_columns(bill), by_sentence)
+        return basis(selected_columns(bill), any(needs))
 
     def differences(bill: Scenario) -> Difference:
         return lambda part, log: effect_of(basis_for(bill), part.lever, log).population

@@ -20,7 +20,7 @@ from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck
 from slam.settings import Settings
 from slam.slam2.from_records import RELEASE_TYPE
-from slam.slam2.inputs import Inputs
+from slam.slam2.inputs import Inputs, Series
 
 FLORIDA = FIXTURES / "florida_1978"
 CASES = {name: FLORIDA / name / "run.toml" for name in ("reconstructed", "unfitted")}
@@ -29,6 +29,9 @@ KEYS = DATA_KEYS | {
     "months": ("projection", "months"),
     "level": ("projection", "level"),
     "fiscal_year_start": ("projection", "fiscal_year_start"),
+    "model": ("", "model"),
+    "seed": ("spac", "seed"),
+    "adjustment": ("spac", "adjustment"),
     "capacity": ("budget", "capacity"),
     "estimator": ("curves", "method"),
     "curves": ("curves", "file"),
@@ -60,6 +63,8 @@ def slam_request(
         raise InputError(f"'{case}' is not an embedded case. {choices(case, CASES)}")
     if case is not None and data is not None and len(data if isinstance(data, list | tuple) else [data]):
         raise InputError("Give either your own input or --case, not both.")
+    if given.get("model") == "spac":
+        embedded = FIXTURES / "illinois_2016" / "run.toml"
     if isinstance(given.get("curves"), CurveSet):
         given["curves"] = given["curves"].table
     if isinstance(method := given.get("admissions"), str) and "." not in method:
@@ -75,19 +80,24 @@ def slam_request(
     )
 
 
+def read_admissions(request: Request[Settings]) -> Series | None:
+    options = request.settings.admissions
+    if (item := request.in_memory.get("admissions", options.file)) is None:
+        return None
+    predictors = list(dict.fromkeys([*options.predictors, *options.coefficients]))
+    return run_tables.read_admissions(item, predictors, replace(request.settings.data, sheet=()), request.log)
+
+
 def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:
     """`columns` are grouping columns to keep beside those of `by`."""
     settings, log = request.settings, request.log
     options = settings.data
-    # Options such as --sheet and --dates describe the agency's files, not the tables beside them.
-    plain = replace(options, sheet=())
-    curves = admissions = None
+    plain = replace(options, sheet=())  # --sheet is for the agency's files, not the tables beside them
+    curves = None
     if (item := request.in_memory.get("curves", settings.curves.file)) is not None:
         curves = read_curves(item, SentenceClasses.from_bounds(settings.curves.classes).labels, plain, log)
         curves = replace(curves, method="Curves as supplied")
-    if (item := request.in_memory.get("admissions", settings.admissions.file)) is not None:
-        predictors = list(dict.fromkeys([*settings.admissions.predictors, *settings.admissions.coefficients]))
-        admissions = run_tables.read_admissions(item, predictors, plain, log)
+    admissions = read_admissions(request)
     actuals = run_tables.read_actuals(settings.actuals.file, plain, log) if settings.actuals.file else None
     weights = (
         run_tables.read_weights(settings.curves.weights_file, plain, log) if settings.curves.weights_file else None

@@ -43,6 +43,9 @@ class ReadOptions(TypedDict, total=False):
 
 
 class Options(ReadOptions, total=False):
+    model: str | None
+    seed: int | None
+    adjustment: str | None
     case: str | None
     months: int | None
     level: float | None
@@ -139,6 +142,6 @@ def make_request(
             request.in_memory[name] = value
         elif name in keys and value is not None:
             section, key = keys[name]
-            changes.setdefault(section, {})[key] = value
+            (changes.setdefault(section, {}) if section else changes)[key] = value
     request.settings = update(update(request.settings, options.get("settings") or {}), changes)
     return request

@@ -1,4 +1,4 @@
-"""`project` and `estimate_curves`."""
+"""`estimate_curves`, and the making of a `Projection` from a model's flows."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
@@ -22,15 +22,6 @@ from slam.slam2.outlook import Outlook
 from slam.slam2.segments import group_flows, segments_of
 from slam.validation import backtest, ranges
 from slam.validation.tracking import SavedForecast
-
-
-def project(data: Data = None, **options: Unpack[Options]) -> Projection:
-    """Project the population from records, counts or a run file. With none, run Florida's case of 1978.
-
-    `data` is a file, a DataFrame, or a list of them. The options are those of the command line.
-    """
-    run = load(slam_request("report", data, options))
-    return projection_of(run, forecast(run.inputs, run.settings, run.request.log))
 
 
 def estimate_curves(data: Data = None, **options: Unpack[Options]) -> CurveSet:

@@ -8,9 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from slam.api.loading import EXAMPLE, Run, load, slam_request
+from slam.api.engines import SlamEngine, engine_for
+from slam.api.loading import EXAMPLE, slam_request
 from slam.api.options import Data, File, Options, Request
-from slam.api.projecting import projection_of
 from slam.errors import InputError
 from slam.io.agency import holds_counts
 from slam.io.forecast_files import read_forecast
@@ -20,8 +20,6 @@ from slam.months import month_in_words, month_label, month_number
 from slam.report import frames
 from slam.report.results import Backtest, Projection, Tracking
 from slam.settings import Settings
-from slam.slam2.cohorts import Cohorts
-from slam.slam2.forecast import forecast
 from slam.slam2.inputs import Counts
 from slam.validation import backtest as scoring
 from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
@@ -41,10 +39,10 @@ def backtest(data: Data = None, **options: Unpack[Options]) -> Backtest:
             replace(request, settings=replace(settings, data=replace(settings.data, files=(path,)))) for path in files
         ]
         rows = pd.concat(
-            [_score(load(one)).assign(file=path.name) for one, path in zip(each, files, strict=True)], ignore_index=True
+            [_score(one).assign(file=path.name) for one, path in zip(each, files, strict=True)], ignore_index=True
         )
     else:
-        rows = _score(load(request))
+        rows = _score(request)
     return backtest_of(request, rows, settings.projection.level)
 
 
@@ -76,21 +74,15 @@ def with_progress(origins: Sequence[int], progress: Progress | None) -> Iterator
             progress("Refitting", done / len(origins))
 
 
-def _score(run: Run) -> pd.DataFrame:
-    inputs, settings, log = run.inputs, run.settings, run.request.log
-    if isinstance(inputs.data, Cohorts):
-        raise InputError("A backtest needs records or counts: cohorts do not say who left. Give data.files.")
-    plain = scoring.without_hindsight(inputs, settings)
-    history = forecast(*plain, Log()).history
-    months, level = settings.projection.months, settings.projection.level
-    learner = tester = scoring.slam_backtester(*plain, history, months)
-    if inputs.admissions or inputs.actuals or plain[1] != settings:
-        tester = scoring.slam_backtester(inputs, settings, history, months)
-    if inputs.admissions or inputs.curves:
+def _score(request: Request[Settings]) -> pd.DataFrame:
+    settings, log = request.settings, request.log
+    tester, learner = engine_for(request).backtesters(settings.projection.months)
+    if request.in_memory or settings.admissions.file or settings.curves.file:
         log.warn(
             "Your admissions table or curves are used at every origin, so any hindsight in them flatters the result."
         )
-    rows = tester.score(with_progress(scoring.past_origins(history), run.request.progress), months, level, learner)
+    origins = with_progress(scoring.past_origins(tester.history), request.progress)
+    rows = tester.score(origins, settings.projection.months, settings.projection.level, learner)
     if tester.refusals:
         origin, reason = min(tester.refusals.items())
         if rows.empty:
@@ -117,12 +109,12 @@ def track(saved: File | Projection, data: Data | Projection, **options: Unpack[O
         request.other_inputs += [] if isinstance(only, Projection) else [Path(only)]
     else:
         request = slam_request("track", items, options, months=len(old.monthly))
-        run = load(request)
-        counts = run.inputs.data
+        engine = engine_for(request)
+        counts = engine.run.inputs.data if isinstance(engine, SlamEngine) else None
         if isinstance(counts, Counts) and np.isnan(counts.admissions).all():
             history = frames.counted_frame(counts.history(counts.as_of))
         else:
-            current = projection_of(run, forecast(run.inputs, run.settings, request.log), announce=False)
+            current = engine.projection(announce=False)
             history, new = current.history, current._saved
     if new and new.as_of < old.as_of:
         raise InputError(

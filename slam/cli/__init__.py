@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from slam import DataWarning, InputError, __version__
-from slam.cli import legacy, projecting, validating
+from slam.cli import legacy, models, projecting, validating
 
 
 class _Commands(click.Group):
@@ -35,7 +35,7 @@ def cli() -> None:
     """
 
 
-for module in (projecting, validating, legacy):
+for module in (projecting, validating, models, legacy):
     for command in module.COMMANDS:
         cli.add_command(command)
 

@@ -16,6 +16,7 @@ projecting = shared.together(
     shared.capacity,
     shared.level,
     shared.method,
+    shared.model,
     shared.case,
     shared.save_forecast,
 )
@@ -73,7 +74,7 @@ def compare(
 
 @click.command()
 @projecting
-@click.option("--annual", is_flag=True, help="A row a fiscal year, not a month.")
+@shared.annual
 @shared.outputs
 @shared.reading
 def project(

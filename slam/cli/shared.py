@@ -75,12 +75,25 @@ reading = together(
     ),
     click.option("--strict", is_flag=True, callback=_or_none, help="Stop at any unusable row."),
 )
-method = together(
+admissions = click.option(
+    "--admissions", metavar="METHOD|FILE", help="auto, last-year, average, damped-trend, or a file with your own path."
+)
+annual = click.option("--annual", is_flag=True, help="A row a fiscal year, not a month.")
+seed = click.option("--seed", type=int, help="Start the random draws here. The same seed gives the same result.")
+simulation = together(
+    seed,
     click.option(
-        "--admissions",
-        metavar="METHOD|FILE",
-        help="auto, last-year, average, damped-trend, or a file with your own path.",
+        "--adjustment",
+        type=click.Choice(["survival", "published"]),
+        help="For SPAC: learn from those inside too, or from exits alone.",
     ),
+)
+model = together(
+    click.option("--model", type=click.Choice(["slam", "spac"]), help="Follow curves, or each person. [default: slam]"),
+    simulation,
+)
+method = together(
+    admissions,
     click.option("--curves", metavar="FILE", help="Use saved or supplied curves."),
     click.option(
         "--estimator", type=click.Choice(["product-limit", "q-over-r"]), help="How to estimate curves from records."

@@ -61,6 +61,7 @@ def init(files: tuple[str, ...], output: Path, **options: Any) -> None:
 @shared.level
 @shared.fiscal_year
 @shared.method
+@shared.model
 @shared.summary
 @shared.outputs
 @shared.reading
@@ -78,6 +79,7 @@ def backtest(
 @shared.as_of
 @shared.fiscal_year
 @shared.method
+@shared.model
 @click.option("--revision", is_flag=True, help="Print the revision month by month, not the tracking.")
 @shared.outputs
 @shared.reading

@@ -1,12 +1,12 @@
 """An agency's own files: records or counts, told apart by their columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from slam.errors import InputError, choices
 from slam.io.account import FileAccount
 from slam.io.counts import read_counts
 from slam.io.layout import header_key
-from slam.io.record_file import read_record_file
+from slam.io.record_file import RecordFile, read_record_file
 from slam.io.records import People, merge_files
 from slam.io.roles import Headers, check_choices, recognize
 from slam.io.sources import Tabular, open_sources
@@ -40,8 +40,10 @@ def read_agency_data(
     calendar: ProjectionSettings,
     log: Log,
     progress: Progress | None = None,
+    further: Sequence[str] = (),
+    prepare: Callable[[RecordFile], None] | None = None,
 ) -> tuple[People | Counts, list[FileAccount]]:
-    """`wanted` names the grouping columns to keep. No other column's cells are kept."""
+    """`wanted` names the grouping columns to keep. No other column's cells are kept, but for `further` roles."""
     wanted = list(dict.fromkeys(wanted))
     sources = _open(items, wanted, options, log, progress)
     headers = [Headers(source.name, source.header.names, options.columns) for source in sources]
@@ -61,6 +63,10 @@ def read_agency_data(
         counts, account = read_counts(sources[0], headers[0], wanted, options, calendar.fiscal_year_start, log)
         return counts, [account]
     files = [
-        read_record_file(source, table, wanted, options, log) for source, table in zip(sources, headers, strict=True)
+        read_record_file(source, table, wanted, options, log, further)
+        for source, table in zip(sources, headers, strict=True)
     ]
+    for file in files:
+        if prepare:
+            prepare(file)
     return merge_files(files, options, log), [file.account for file in files]

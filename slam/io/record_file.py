@@ -66,8 +66,14 @@ class RecordFile:
 
 
 def read_record_file(
-    source: Source, headers: Headers, wanted: Sequence[str], options: DataSettings, log: Log
+    source: Source,
+    headers: Headers,
+    wanted: Sequence[str],
+    options: DataSettings,
+    log: Log,
+    further: Sequence[str] = (),
 ) -> RecordFile:
+    """`further` names more roles, whose cells are kept as they are, where the file has them."""
     roles = [
         "admission_date",
         "release_date",
@@ -78,6 +84,7 @@ def read_record_file(
     found = {role: at for role in roles if (at := headers.find(role)) is not None}
     id_position = headers.find("id")
     extra = {name: at for name in wanted if (at := grouping_column(headers, name, id_position)) is not None}
+    extra |= {role: at for role in further if (at := headers.find(role)) is not None and role not in extra}
     _check_release_column(headers, found, log)
     table = source.load(list(dict.fromkeys([*found.values(), *extra.values()])), id_position)
     if not len(table.rows):

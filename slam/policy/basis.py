@@ -1,7 +1,8 @@
 """The baseline taken apart into kinds of people, each with a spread of stays that levers can act on."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,14 @@ class Stays:
     sentence: Floats  # months; NaN if unknown, infinite for life and death
     minimum: Floats  # months
     held: Floats  # the months of the stay that the minimum accounts for
+    life: Floats  # months until death, where that is simulated apart from the stay
     schedule: Floats | None = None
+
+    @property
+    def leaving(self) -> Floats:
+        """Months after the first projected one."""
+        months: Floats = np.minimum(self.months, self.life) + self.admitted
+        return months
 
     def where(self, keep: Flags | Ints) -> "Stays":
         if keep.dtype == np.bool_ and keep.all():
@@ -47,7 +55,7 @@ class Stays:
         return Stays(*(getattr(self, item.name)[rows] for item in fields(self)[:-1]), self.schedule)  # type: ignore[call-arg]
 
     def population(self, horizon: int) -> Floats:
-        leaving = np.clip(self.admitted + self.months, 0, horizon)
+        leaving = np.clip(self.leaving, 0, horizon)
         whole = leaving.astype(np.int64)
         entered = tally(np.clip(self.admitted, 0, horizon), self.people, horizon)
         inside = np.cumsum(entered - tally(whole, self.people, horizon)) + tally(
@@ -66,25 +74,12 @@ def joined(parts: Sequence[Stays]) -> Stays:
     return Stays(*(np.concatenate([getattr(part, item.name) for part in parts]) for item in fields(Stays)[:-1]))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Basis:
     first: int  # the first projected month
     kinds: pd.DataFrame  # a row a kind of person: the columns that levers can select on
     admissions: Stays
-    curves: list[Floats]  # each kind's; empty for those who never leave
-    stock: Cohorts  # by kind
-    stock_month: int  # when they were known to be inside
-    _inside: dict[bytes, Stays] = field(default_factory=dict)
-
-    def inside(self, wanted: Flags) -> Stays:
-        """Those of the wanted kinds who were admitted before the first projected month."""
-        if wanted.tobytes() not in self._inside:
-            stock = self.stock.where(wanted[self.stock.group])
-            served = np.maximum(self.stock_month + 1 - stock.admitted, 0)
-            stays = _stays(self.kinds, self.curves, stock, served)
-            stays = replace(stays, admitted=stays.admitted - self.first)
-            self._inside[wanted.tobytes()] = stays.where(stays.admitted + stays.months >= 0)
-        return self._inside[wanted.tobytes()]
+    inside: Callable[[Flags], Stays]  # those of the flagged kinds who were admitted before the first month
 
     def matching(self, where: Mapping[str, Any]) -> Flags:
         matched = np.ones(len(self.kinds), np.bool_)
@@ -157,6 +152,7 @@ def _stays(kinds: pd.DataFrame, curves: list[Floats], cohorts: Cohorts, served: 
         sentence,
         cohorts.minimum[row] * 1.0,
         np.concatenate(held),
+        np.full(len(row), np.inf),
     )
 
 
@@ -227,11 +223,13 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
     kinds = kinds.drop(columns=[SENTENCE] * bool(kinds[SENTENCE].isna().any()) + [MINIMUM] * (not kinds[MINIMUM].any()))
     stock, mix = (sum(found[1:], found[0]) for found in (stocks, mixes))
     admissions = replace(_stays(kinds, curves, mix, 0 * mix.admitted), schedule=totals)
-    return Basis(
-        as_of + 1,
-        kinds,
-        admissions,
-        curves,
-        stock,
-        outlook.expected.start if isinstance(inputs.data, Cohorts) else as_of,
-    )
+    counted_at = outlook.expected.start if isinstance(inputs.data, Cohorts) else as_of
+
+    @lru_cache(maxsize=4)
+    def inside(wanted: bytes) -> Stays:
+        chosen = stock.where(np.frombuffer(wanted, np.bool_)[stock.group])
+        stays = _stays(kinds, curves, chosen, np.maximum(counted_at + 1 - chosen.admitted, 0))
+        stays = replace(stays, admitted=stays.admitted - as_of - 1)
+        return stays.where(stays.leaving >= 0)
+
+    return Basis(as_of + 1, kinds, admissions, lambda wanted: inside(wanted.tobytes()))

@@ -214,7 +214,7 @@ def _release(parts: list[Stays], each: _Aim, log: Log) -> list[Stays]:
         if lever.people is not None:
             wanted = lever.people / max(lever.phase_in, 1)
             eligible = able * lever.share
-            taken = eligible * soonest_first(stays.admitted + stays.months - month, stays.people * eligible, wanted)
+            taken = eligible * soonest_first(stays.leaving - month, stays.people * eligible, wanted)
             short += wanted - float(stays.people @ taken)
         leaving = _part(stays, taken)
         released.append(replace(leaving, months=1.0 * (month - leaving.admitted)))

@@ -47,7 +47,7 @@ def _bounded(stays: Stays, months: Floats, lever: Lever) -> Floats:
 
 def releasable(stays: Stays, lever: Lever, month: int) -> Flags:
     """Inside at the end of `month`, past any minimum, not sentenced to death, and due soon enough."""
-    left = stays.admitted + stays.months - month
+    left = stays.leaving - month
     due = left <= lever.within_months if lever.within_months else stays.months < FOR_EVER
     able: Flags = (left > 0) & due & (month - stays.admitted >= stays.minimum)
     return able

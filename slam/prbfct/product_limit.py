@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slam.arrays import Floats, ratio, tally
+from slam.arrays import Flags, Floats, ratio, tally
 from slam.prbfct.classes import LIFE
 from slam.prbfct.stays import Stays, Window, spread_over
 
@@ -31,14 +31,17 @@ class Exposure:
         return np.minimum(ratio(self.exits, self.at_risk), 1.0)
 
 
-def count_exposure(stays: Stays, window: Window, classes: int) -> Exposure:
-    """A stay is at risk from the window's opening, or from the end of its mandatory minimum."""
-    stays = stays.where((stays.released >= window.first) & (stays.admitted <= window.last))
+def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags | None = None) -> Exposure:
+    """A stay is at risk from the window's opening, or the end of its minimum. A `censored` end is no exit."""
+    seen = (stays.released >= window.first) & (stays.admitted <= window.last)
+    stays = stays.where(seen)
     last = np.minimum(stays.released, window.last) - stays.admitted
     left = stays.released <= window.last
     minimum = np.where(left & (last < stays.minimum), 0, stays.minimum)  # it plainly did not bind
     begin = np.maximum(window.first - stays.admitted, minimum)
     left &= last < CURVE_MONTHS
+    if censored is not None:
+        left &= ~censored[seen]
     shape = (classes, CURVE_MONTHS)
     exits = tally(stays.group[left] * CURVE_MONTHS + last[left], stays.weight[left], classes * CURVE_MONTHS)
     at_risk, records = (spread_over(stays.group, begin, last + 1, w, shape) for w in (stays.weight, stays.records))
@@ -63,7 +66,7 @@ def group_hazard(exposure: Exposure, everyone: Floats) -> Floats:
     return topped_up(exposure, 1 - (1 - everyone) ** ((observed + PACE_EXITS) / (expected + PACE_EXITS)))
 
 
-def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None) -> Floats:
+def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None, with_mortality: bool = True) -> Floats:
     """For thin months, and for stays longer than any yet seen.
 
     Terms borrow the hazard of similar terms at the same share of the sentence. Life, death and unknown
@@ -74,7 +77,7 @@ def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None) -> Floats
     if sentence_years is not None and exits[terms := sentence_years < LIFE].any():
         months = np.maximum(12 * sentence_years[terms, None], 1.0)
         hazard[terms] = _by_share_of_sentence(exits[terms], exposure.records[terms], months)
-    bounded: Floats = np.clip(hazard, _mortality(), HIGHEST_STAND_IN)
+    bounded: Floats = np.clip(hazard, _mortality() * with_mortality, HIGHEST_STAND_IN)
     return bounded
 
 

@@ -34,7 +34,8 @@ def charts_of(result: Result) -> list[Chart]:
     match result:
         case Projection():
             second = projection_charts.groups_chart if len(result.groups) else projection_charts.flows_chart
-            return [projection_charts.population_chart(result), second(result)]
+            third = [projection_charts.ages_chart(result)] if "aged_60_plus" in result.monthly else []
+            return [projection_charts.population_chart(result), second(result), *third]
         case Backtest():
             return [accuracy_chart(result.accuracy)]
         case Tracking():

@@ -14,7 +14,7 @@ from slam.report.layout import COLORS, Chart, series_style
 
 
 def draw(charts: Sequence[Chart], title: str, label: str) -> Figure:
-    columns = 1 if len(charts) < 3 else 2
+    columns = 1 if len(charts) < 4 else 2
     rows = -(-len(charts) // columns)
     with rc_context({"text.parse_math": False}):  # a $ in a title is a dollar
         figure = Figure(figsize=(9 if columns == 1 else 14, 0.9 + 3.9 * rows), layout="constrained")

@@ -46,6 +46,11 @@ def flows_chart(projection: Projection) -> Chart:
     )
 
 
+def ages_chart(projection: Projection) -> Chart:
+    older = projection.monthly.filter(regex="^month$|^aged_")
+    return Chart("Older people inside", Table(older), "month", list(older.columns[1:]), "People", y_range=(0, None))
+
+
 def groups_chart(projection: Projection) -> Chart:
     groups = projection.groups
     names = groups[groups.columns.difference(projection.monthly.columns, sort=False)].agg(", ".join, axis=1)

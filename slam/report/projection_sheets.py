@@ -9,8 +9,15 @@ from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheet
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
 from slam.report.layout import PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
-from slam.report.projection_charts import curves_by_month, curves_chart, flows_chart, groups_chart, population_chart
-from slam.report.results import CurveSet, Projection, Result
+from slam.report.projection_charts import (
+    ages_chart,
+    curves_by_month,
+    curves_chart,
+    flows_chart,
+    groups_chart,
+    population_chart,
+)
+from slam.report.results import CurveSet, Projection, Result, SpacProjection
 from slam.validation.backtest import accuracy_in_words
 
 _HEADERS = {"population": "Population at year's end", "low": "Low end of range", "high": "High end of range"}
@@ -54,6 +61,9 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
         sheets.append(accuracy_sheet(projection.accuracy, words[: 1 + bool(len(projection.accuracy))]))
     if len(projection.groups):
         sheets += _groups(projection)
+    if isinstance(projection, SpacProjection) and len(projection.ages):
+        yearly = Table(projection.ages.iloc[years.ends])
+        sheets.append(Sheet("Ages", "Population by age, at each fiscal year's end", [ages_chart(projection), yearly]))
     if projection.curves:
         sheets.append(_admissions(projection))
     sheets += curve_sheets(projection.curves) if projection.curves else []

@@ -80,6 +80,21 @@ class Projection(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SpacProjection(Projection):
+    """A projection that has followed each person."""
+
+    ages: pd.DataFrame  # the population by age at each month's end; empty if the data has no ages
+    _extract: Callable[[str, str], pd.DataFrame]
+
+    def extract(self, kind: str, when: str) -> pd.DataFrame:
+        """Simulated people: the `population` on a date, or the `admissions` or `exits` of the year to it.
+
+        They are one random run's, from the projection's seed or else seed 0.
+        """
+        return self._extract(kind, when)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Backtest(Result):
     """Past forecasts, scored."""
 

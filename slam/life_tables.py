@@ -1,0 +1,51 @@
+"""The yearly chance of death by age, sex and race."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slam.arrays import Floats, hold_last
+
+ALL = "all"
+_SEXES = {
+    "m": "male",
+    "man": "male",
+    "men": "male",
+    "males": "male",
+    "f": "female",
+    "woman": "female",
+    "women": "female",
+    "females": "female",
+}
+_RACES = {
+    "w": "white",
+    "wht": "white",
+    "whi": "white",
+    "caucasian": "white",
+    "b": "black",
+    "blk": "black",
+    "african american": "black",
+    "black or african american": "black",
+}
+
+
+def sex_of(label: str) -> str:
+    return _SEXES.get(label.lower(), label.lower())
+
+
+def race_of(label: str) -> str:
+    return _RACES.get(label.lower().replace("-", " "), label.lower())
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    chances: Mapping[tuple[str, str], Floats]  # from age 0, by sex and race
+
+    def of(self, sex: str = ALL, race: str = ALL, ages: int = 121) -> Floats:
+        """A race or sex that the table lacks gets the general population's chances. The last age's holds on."""
+        sex, race = sex_of(sex), race_of(race)
+        key = next((key for key in ((sex, race), (sex, ALL), (ALL, race), (ALL, ALL)) if key in self.chances), None)
+        alike = [key] if key else [key for key in self.chances if key[0] == sex] or list(self.chances)
+        chances: Floats = np.mean([hold_last(self.chances[key], ages) for key in alike], axis=0)
+        return chances

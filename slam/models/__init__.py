@@ -1,0 +1,1 @@
+"""The four later models. None imports another."""

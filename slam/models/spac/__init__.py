@@ -1,0 +1,1 @@
+"""The Illinois SPAC microsimulation (Powers and Steinfeld, 2016)."""

@@ -1,0 +1,198 @@
+"""The opening stock and each year's admissions, followed to their exits without joining them to every date."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from slam.arrays import Floats, Ints, ratio, tally
+from slam.errors import InputError
+from slam.log import Log
+from slam.models.spac import stays
+from slam.models.spac.persons import NOT_YET, YEAR, Persons
+from slam.months import first_day, month_label, month_of_day
+from slam.prbfct.stays import INSIDE, Stays, Window
+from slam.settings import Settings
+from slam.slam2.admissions import forecast_admissions
+from slam.slam2.flows import Flows
+from slam.slam2.from_records import first_complete_month, history_of
+from slam.slam2.inputs import History, Series
+
+BASE_MONTHS = 36
+AGES = (25, 30, 40, 50, 60, 70)
+RANKS_IN_ALL, MOST_RANKS = 150_000, 400  # the expected value follows each person at this many evenly spread ranks
+_STRIDES = (0.7548776662466927, 0.5698402909980532)  # steps that fill a square evenly
+NEVER = 150_000  # days
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Simulated stays: the opening stock, or a year of admissions."""
+
+    person: Ints  # a row of `Simulation.people`
+    admitted: Ints
+    stay: Floats  # days, if death does not come first
+    life: Floats  # days from admission to death
+    weight: Floats
+    held: Floats  # the days of the stay that a mandatory minimum adds
+
+    @property
+    def leaving(self) -> Ints:
+        return self.admitted + np.minimum(np.minimum(self.stay, self.life), NEVER).astype(np.int64)
+
+
+def last_day(month: int) -> int:
+    return int(first_day(np.array([month + 1]))[0]) - 1
+
+
+class Simulation:
+    def __init__(
+        self, everyone: Persons, chances: Floats, as_of: int, settings: Settings, series: Series | None, log: Log
+    ) -> None:
+        self.as_of, self.today, self.months = as_of, last_day(as_of), settings.projection.months
+        self.options, self.chances, self.log = settings.spac, chances, log
+        self.people = people = everyone.as_known(self.today)
+        self.admitted = month_of_day(people.admitted)
+        left = np.where(people.released == NOT_YET, INSIDE, month_of_day(np.minimum(people.released, self.today)))
+        by_month = Stays.of(0 * left, self.admitted, left, people.weight)
+        self.history: History = history_of(by_month, first_complete_month(by_month), as_of)
+        self.window = Window(max(as_of - BASE_MONTHS + 1, int(self.history.months[0])), as_of)
+        self.recent = np.flatnonzero(self.admitted >= self.window.first)
+        if not len(self.recent):
+            raise InputError(f"Nobody was admitted in the three years to {month_label(as_of)}. Choose another --as-of.")
+        self.method = self.options.adjustment
+        if not ((left >= self.window.first) & (left <= as_of) & ~people.violator & ~people.died).any():
+            log.warn("Nobody has left lately, so stays are the preliminary ones of equation 1, with no adjustment.")
+            self.method = "published"
+        self.pace, self.description = self._pace(settings, series)
+        year_end = last_day(self.options.violator_year_end or as_of - 24)
+        self.cohorts = stays.violator_cohorts(people, year_end, self.today) if people.violator.any() else None
+
+    def _pace(self, settings: Settings, series: Series | None) -> tuple[Floats, str]:
+        """The weight of a recent admission in each projected month."""
+        span = self.as_of - self.window.first + 1
+        if span < 12:
+            raise InputError(
+                "The simulation repeats whole years of admissions, and has less than one. Give more history."
+            )
+        copies = np.bincount((np.arange(span) + self.window.first - self.as_of - 1) % 12, minlength=12)
+        if series is None and settings.admissions.method == "auto":
+            return np.resize(
+                1 / copies, self.months
+            ), f"Those of the last {span} months, repeated each year at their average."
+        given = forecast_admissions(self.history, series, settings, self.as_of, self.months, self.log)
+        pattern = tally((self.admitted[self.recent] - self.as_of - 1) % 12, self.people.weight[self.recent], 12)
+        if (given.totals * (np.resize(pattern, self.months) == 0)).any():
+            self.log.warn("Some months of the year have had no admissions to copy, and stay without any.")
+        return ratio(
+            given.totals, np.resize(pattern, self.months)
+        ), f"{given.description} They are like those of the last {span} months."
+
+    @cached_property
+    def _spread(self) -> stays.Spread:
+        return stays.survival_spread(self.people, self.window)
+
+    @cached_property
+    def _published(self) -> Floats:
+        adjustment = stays.published_adjustment(self.people, last_day(self.window.first - 1) + 1)
+        days: Floats = np.maximum(self.people.preliminary + adjustment, 0).round()
+        return days
+
+    def _ranks(self, rows: Ints, seed: int | None, stream: int) -> tuple[Ints, Floats, Floats, float]:
+        """The rows to follow, a rank for each one's stay and for its death, and the share of a person that each is."""
+        if seed is not None:
+            first, second = np.random.default_rng([seed, stream]).random((2, len(rows)))
+            return rows, first, second, 1.0
+        each = int(np.clip(RANKS_IN_ALL // max(len(rows), 1), 2, MOST_RANKS))
+        # Like people are put side by side, so that between them they cover the ranks evenly.
+        rows = rows[np.lexsort((self.people.admitted[rows], self.people.age[rows], self.people.preliminary[rows]))]
+        count = np.arange(len(rows) * each) + 0.5
+        return np.repeat(rows, each), count * _STRIDES[0] % 1, count * _STRIDES[1] % 1, 1 / each
+
+    def _follow(self, rows: Ints, seed: int | None, stream: int) -> Batch:
+        """Stream 0 is the opening stock, known to be inside and alive today."""
+        rows, stay_rank, death_rank, share = self._ranks(rows, seed, stream)
+        people, admitted = self.people, self.people.admitted[rows]
+        behind = (self.today - admitted) * (stream == 0)
+        if self.method == "published":
+            stay = self._published[rows]
+        else:
+            stay = self._spread.draw(rows, admitted, (self.as_of + 1 - self.admitted[rows]) * (stream == 0), stay_rank)
+        violators = people.violator[rows]
+        held = np.maximum(np.ceil(YEAR * people.minimum[rows]) - stay, 0) * ~violators
+        stay = stay + held
+        if self.cohorts:
+            drawn = self.cohorts[stream == 0].draw(people.offense_class[rows][violators], stay_rank[violators])
+            stay[violators] = behind[violators] + drawn
+        life = behind + stays.days_to_death(
+            self.chances, people.mortality[rows], people.age[rows] + behind / YEAR, death_rank
+        )
+        if stream == 0:
+            if overdue := round(float(people.weight[rows][stay <= behind].sum() * share)):
+                self.log.warn(
+                    f"{overdue:,} people are inside past their estimated exit. They leave on the first projected day."
+                )
+            stay, life = np.maximum(stay, behind + 1), np.maximum(life, behind + 1)
+        return Batch(rows, admitted, stay, life, people.weight[rows] * share, held)
+
+    def stock(self, seed: int | None) -> Batch:
+        return self._follow(np.flatnonzero(self.people.released == NOT_YET), seed, 0)
+
+    def intake(self, seed: int | None, year: int = 0) -> Batch:
+        """The recent admissions, on their own dates. A random third stands for three years, where that is asked for."""
+        rows, years = self.recent, (self.as_of - self.window.first + 1) / 12
+        if seed is None or self.options.sample == "all":
+            return self._follow(rows, seed, year + 1)
+        chosen = np.random.default_rng(seed).permutation(rows)[: max(round(len(rows) / years), 1)]
+        batch = self._follow(np.sort(chosen), seed, year + 1)
+        return replace(batch, weight=batch.weight * len(rows) / len(chosen))
+
+    def batches(self, seed: int | None) -> Iterator[Batch]:
+        """The stock, then a year at a time: each admission again on its anniversary."""
+        yield self.stock(seed)
+        for year in range(-(-self.months // 12)):
+            if year == 0 or seed is not None:
+                batch = self.intake(seed, year)
+                month = self.admitted[batch.person]
+                day, slot = batch.admitted - first_day(month), (month - self.as_of - 1) % 12
+            opens = first_day(self.as_of + 1 + 12 * year + np.arange(13))
+            pace = np.append(self.pace, np.zeros(12))[12 * year : 12 * year + 12]
+            yield replace(
+                batch, admitted=np.minimum(opens[slot] + day, opens[slot + 1] - 1), weight=batch.weight * pace[slot]
+            )
+
+    def count(self, group: Ints | None = None, ages: tuple[int, ...] = ()) -> tuple[list[Flows], Floats]:
+        """Each group's flows, and how many are at or over each age, from the as-of month on."""
+        groups, size = 1 if group is None else int(group.max()) + 1, self.months + 2
+        month_of = np.append(
+            0, month_of_day(np.arange(self.today + 1, last_day(self.as_of + self.months) + 2)) - self.as_of
+        )
+        came, went, aged = np.zeros(groups * size), np.zeros(groups * size), np.zeros((len(ages), size))
+        for batch in self.batches(self.options.seed):
+            leaving = batch.leaving
+            entry, exit_ = (month_of.take(days - self.today, mode="clip") for days in (batch.admitted, leaving))
+            offset = 0 if group is None else group[batch.person] * size
+            came += tally(offset + entry, batch.weight, groups * size)
+            went += tally(offset + exit_, batch.weight, groups * size)
+            for counts, age in zip(aged, ages, strict=True):
+                reached = batch.admitted + np.ceil(np.maximum(age - self.people.age[batch.person], 0) * YEAR).astype(
+                    np.int64
+                )
+                rows = np.flatnonzero(reached < leaving)
+                counts += tally(
+                    month_of.take(reached[rows] - self.today, mode="clip"), batch.weight[rows], size
+                ) - tally(exit_[rows], batch.weight[rows], size)
+        arrivals, exits = (np.split(counts, groups) for counts in (came, went))
+        flows = [
+            Flows.from_releases(self.as_of, new[0], new[1:-1], gone[1:-1])
+            for new, gone in zip(arrivals, exits, strict=True)
+        ]
+        return flows, np.cumsum(aged, axis=1)[:, :-1]
+
+    def overall_curve(self) -> Floats:
+        """The chance that an admission is inside at each month's end."""
+        batch = self.intake(self.options.seed)
+        months = month_of_day(batch.leaving) - self.admitted[batch.person]
+        curve: Floats = np.maximum(1 - np.cumsum(tally(months, batch.weight, 960)) / (batch.weight.sum() or 1.0), 0)
+        return curve
