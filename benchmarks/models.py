@@ -40,7 +40,7 @@ def in_process_cases():
     import slam
 
     return {
-        "spac, the embedded case": slam.spac,
+        "recidivism, with a capacity limit": lambda: slam.recidivism(capacity=16465, capacity_from=1986),
     }
 
 

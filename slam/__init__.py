@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from slam.api.comparing import compare, lever, scenario
     from slam.api.engines import project, spac
     from slam.api.projecting import estimate_curves
+    from slam.api.recidivism import fit_returns, recidivism
     from slam.api.starting import check
     from slam.api.validating import backtest, track
     from slam.api.writing import plot, save, write_report
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         Comparison,
         CurveSet,
         DataCheck,
+        ModelResult,
         Projection,
         SpacProjection,
         Tracking,
@@ -39,6 +41,7 @@ __all__ = [
     "DataCheck",
     "DataWarning",
     "InputError",
+    "ModelResult",
     "Projection",
     "SpacProjection",
     "Tracking",
@@ -47,9 +50,11 @@ __all__ = [
     "check",
     "compare",
     "estimate_curves",
+    "fit_returns",
     "lever",
     "plot",
     "project",
+    "recidivism",
     "save",
     "scenario",
     "spac",
@@ -63,6 +68,7 @@ _HOMES = {
     "api.comparing": ("compare", "lever", "scenario"),
     "api.engines": ("project", "spac"),
     "api.projecting": ("estimate_curves",),
+    "api.recidivism": ("fit_returns", "recidivism"),
     "api.starting": ("check",),
     "api.validating": ("backtest", "track"),
     "api.writing": ("plot", "save", "write_report"),
@@ -72,6 +78,7 @@ _HOMES = {
         "Comparison",
         "CurveSet",
         "DataCheck",
+        "ModelResult",
         "Projection",
         "SpacProjection",
         "Tracking",

@@ -9,6 +9,7 @@ import pandas as pd
 from slam.api.engines import project
 from slam.api.loading import FLORIDA
 from slam.api.options import File
+from slam.api.recidivism import recidivism
 from slam.io.published import Publication
 from slam.io.tapes import prbfct, slam2
 from slam.io.tapes.fields import tape_in
@@ -17,7 +18,7 @@ from slam.prbfct.job_1978 import run_curve_job
 from slam.report.narrative import assumptions_frame
 from slam.report.results import Audit, RunRecord
 from slam.slam2.job_1978 import run_projection_job
-from slam.validation import florida_audit
+from slam.validation import florida_audit, model_audits
 from slam.validation.cells import FAIL, Evidence, cells_frame, verdicts_frame
 
 MEANINGS = {
@@ -38,7 +39,7 @@ def audit(folder: File | None = None) -> Audit:
     log = Log()
     inputs: list[Path] = []
     if folder is None:
-        evidence = _florida()
+        evidence = [*_florida(), *_later_models()]
     else:
         inputs = [tape_in(Path(folder), number) for number in (1, 2, 3, 4)]
         evidence = [_printout(Path(folder), log)]
@@ -95,6 +96,12 @@ def _florida() -> list[Evidence]:
         florida_audit.reconstruction(report, curves, monthly, yearly),
         florida_audit.outcome(report, report.printed("observed")["population"]),
     ]
+
+
+def _later_models() -> list[Evidence]:
+    paper = Publication("north_carolina")
+    limited = recidivism(capacity=paper.printed("text")["value"]["capacity"], capacity_from=1986)
+    return model_audits.north_carolina(paper, recidivism().table.set_index("year"), limited.table.set_index("year"))
 
 
 def _printout(folder: Path, log: Log) -> Evidence:

@@ -21,7 +21,7 @@ from slam.months import month_in_words, month_number
 from slam.policy import fiscal_note
 from slam.policy.basis import BUILT_IN, SENTENCE, Basis
 from slam.policy.budget import FiscalYears
-from slam.policy.effects import effect_of
+from slam.policy.effects import effect_of, net_of_returns
 from slam.policy.levers import SCENARIO_VERSION, Lever, Scenario
 from slam.policy.wording import dollars, lever_in_words
 from slam.report.results import Comparison, Impact, Projection
@@ -37,9 +37,11 @@ def lever(kind: str, *, start: str | None = None, **keys: Any) -> Lever:
     return load_keys(Lever, {"kind": kind, "from": start, **keys}, "lever")
 
 
-def scenario(*levers: Lever, name: str = "", description: str = "", **keys: Any) -> Scenario:
-    """Levers that act together."""
-    return load_keys(Scenario, {"lever": levers, "name": name, "description": description, **keys})
+def scenario(
+    *levers: Lever, name: str = "", description: str = "", returns: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Levers that act together. `returns` takes the keys of a scenario file's [returns]."""
+    return load_keys(Scenario, {"lever": levers, "name": name, "description": description, "returns": returns})
 
 
 def compare(data: Data = None, scenarios: Scenarios = (), **options: Unpack[Options]) -> Comparison:
@@ -65,7 +67,11 @@ def report(data: Data, scenarios: Scenarios, options: Mapping[str, Any]) -> Proj
         return basis(selected_columns(bill), any(needs))
 
     def differences(bill: Scenario) -> Difference:
-        return lambda part, log: effect_of(basis_for(bill), part.lever, log).population
+        def difference(part: Scenario, log: Log) -> Floats:
+            effect = effect_of(basis_for(bill), part.lever, log)
+            return net_of_returns(basis_for(bill), effect, part.returns) if part.returns else effect.population
+
+        return difference
 
     return comparison_of(request, baseline, bills, differences) if bills else baseline
 
@@ -172,12 +178,16 @@ def _impact(
             "projection ends. Raise --months."
         )
     names = [f"{number}. {each.name or each.kind.replace('_', ' ')}" for number, each in enumerate(bill.lever, 1)]
-    parts = {}
-    if len(bill.lever) > 1:
+    parts, gross = {}, difference(replace(bill, returns=None), Log()) if bill.returns else total
+    if len(bill.lever) > 1 or bill.returns:
         parts = {
-            name: difference(replace(bill, lever=(each,)), Log()) for name, each in zip(names, bill.lever, strict=True)
+            name: difference(replace(bill, lever=(each,), returns=None), Log())
+            for name, each in zip(names, bill.lever, strict=True)
         }
-        parts["interaction"] = (total - sum(parts.values())).round(2) + 0.0
+    if len(bill.lever) > 1:
+        parts["interaction"] = (gross - sum(parts.values())).round(2) + 0.0
+    if bill.returns:
+        parts["returns"] = (total - gross).round(2) + 0.0
     note = fiscal_note.note_columns(priced(total), costs)
 
     def sensitivity() -> pd.DataFrame:
@@ -215,6 +225,11 @@ def _impact(
         fiscal_note.building_in_words(note, years.labels, costs),
     )
     words = {name: lever_in_words(each, first) for name, each in zip(names, bill.lever, strict=True)}
+    if bill.returns:
+        words["returns"] = (
+            f"The figures are net of returns: {bill.returns.ever_return:.0%} of those released come back, half of "
+            f"them within {np.exp(bill.returns.mu):.0f} months."
+        )
     return Impact(
         bill.name,
         bill.description,

@@ -61,4 +61,23 @@ def spac(
     shared.show(result, rows, form, output, plot, save)
 
 
-COMMANDS = (spac,)
+@click.command()
+@click.argument("files", nargs=-1, metavar="[RUN.toml | FOLLOW_UP_FILE]")
+@click.option("--years", type=int, help="Years to project.")
+@shared.capacity
+@click.option("--capacity-from", type=int, metavar="YEAR", help="The first year of that limit.")
+@click.option("--by", multiple=True, metavar="COLUMN", callback=shared.names, help="Fit each group. Repeatable.")
+@click.option("--follow-up", metavar="TIME", help='How long those with no return were followed, as "3 years".')
+@click.option("--time-unit", type=click.Choice(["days", "months", "years"]), help="The unit of bare times.")
+@shared.as_of
+@shared.outputs
+@shared.opening
+def recidivism(files: tuple[str, ...], form: str, output: str | None, plot: str | None, **options: Any) -> None:
+    """Project with returns to prison and a capacity limit, or fit returns to follow-up data (Baker and Lattimore)."""
+    from slam.api.recidivism import run
+
+    result = run(files, options)
+    shared.show(result, result.table, form, output, plot)
+
+
+COMMANDS = (spac, recidivism)

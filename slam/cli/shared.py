@@ -32,7 +32,7 @@ def _or_none(context: click.Context, parameter: click.Parameter, value: Any) -> 
     return value or None
 
 
-def _names(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
+def names(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
     return [name.strip() for value in values for name in value.split(",")] or None
 
 
@@ -49,10 +49,10 @@ def _percent(context: click.Context, parameter: click.Parameter, value: str | No
 inputs = click.argument("files", nargs=-1, metavar="[FILE... | RUN.toml]")
 as_of = click.option("--as-of", metavar="YYYY-MM", help="Use nothing later than this month. [default: inferred]")
 months = click.option("--months", type=int, help="Months to project.")
-by = click.option("--by", multiple=True, metavar="COLUMN", callback=_names, help="Also project each group. Repeatable.")
+by = click.option("--by", multiple=True, metavar="COLUMN", callback=names, help="Also project each group. Repeatable.")
 fiscal_year = click.option("--fiscal-year-start", type=int, metavar="MONTH", help="First month, 1 to 12. [default: 7]")
 capacity = click.option("--capacity", type=float, metavar="BEDS", help="Beds available.")
-reading = together(
+opening = together(
     click.option("--sheet", multiple=True, callback=_or_none, metavar="NAME", help="The sheet to read. Repeatable."),
     click.option(
         "--column",
@@ -63,10 +63,13 @@ reading = together(
         help="Name a column's role, or with no HEADER ignore it.",
     ),
     click.option("--dates", type=DATE_FORMS, help="How to read ambiguous dates."),
-    click.option("--sentence-unit", type=UNITS, help="The unit of bare sentences."),
-    click.option("--minimum-unit", type=UNITS, help="The unit of bare mandatory minimums."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."),
     click.option("--encoding", metavar="NAME", help="The text encoding, if not Unicode or Windows-1252."),
+)
+reading = together(
+    opening,
+    click.option("--sentence-unit", type=UNITS, help="The unit of bare sentences."),
+    click.option("--minimum-unit", type=UNITS, help="The unit of bare mandatory minimums."),
     click.option(
         "--max-unusable",
         metavar="PERCENT",

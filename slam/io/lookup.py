@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,15 +20,29 @@ from slam.settings import DataSettings
 
 class Lookup:
     def __init__(
-        self, item: Tabular, required: Sequence[str], optional: Sequence[str], options: DataSettings, log: Log
+        self,
+        item: Tabular,
+        required: Sequence[str],
+        optional: Sequence[str],
+        options: DataSettings,
+        log: Log,
+        patterns: Mapping[str, str] | None = None,
     ) -> None:
-        keys = {header_key(name): name for name in (*required, *optional)}
-        source = open_sources(item, lambda header: header_key(header) in keys, options, log)[0]
+        """`patterns` gives other headers that a column may have."""
+        keys = {header_key(name): name for name in (*required, *optional) if name not in (patterns or {})}
+
+        def name_of(header: str) -> str | None:
+            key = header_key(header)
+            return keys.get(key) or next(
+                (name for name, pattern in (patterns or {}).items() if re.fullmatch(pattern, key)), None
+            )
+
+        source = open_sources(item, lambda header: bool(name_of(header)), options, log)[0]
         positions: dict[str, int] = {}
         for position, header in enumerate(source.header.names):
-            name = keys.get(header_key(header))
+            name = name_of(header)
             if name and positions.setdefault(name, position) != position:
-                raise InputError(f"{source.name} has two columns named '{name}'. Remove or rename one.")
+                raise InputError(f"{source.name} has two columns that could be '{name}'. Remove or rename one.")
         self.name, self._headers, self._options = source.name, source.header.names, options
         self._positions = positions
         for name in required if positions else [*required, *optional]:

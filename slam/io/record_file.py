@@ -110,9 +110,14 @@ def grouping_column(headers: Headers, name: str, id_position: int | None) -> int
     position = headers.named(name)
     if position is None and name == "release_type":
         return headers.find(name)
-    if position is not None and (position == id_position or _PERSONAL.search(header_key(name))):
-        raise InputError(f"'{name}' identifies people, and is never shown in results. Group by another column.")
+    if position is not None:
+        check_not_personal(name, position == id_position)
     return position
+
+
+def check_not_personal(name: str, is_id: bool = False) -> None:
+    if is_id or _PERSONAL.search(header_key(name)) or header_key(name) == "id":
+        raise InputError(f"'{name}' identifies people, and is never shown in results. Group by another column.")
 
 
 def _check_release_column(headers: Headers, found: dict[str, int], log: Log) -> None:

@@ -17,6 +17,7 @@ from slam.months import month_label
 from slam.policy.basis import MINIMUM, SENTENCE, Basis, Stays, joined
 from slam.policy.levers import Lever
 from slam.policy.stay_changes import changed, releasable, soonest_first
+from slam.slam2.returns import Returns
 
 MAX_ROWS = 20_000_000
 
@@ -102,6 +103,13 @@ def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
     )
     admissions = sum(s.admissions(horizon) for s in after) - sum(s.admissions(horizon) for s in before)
     return Effect(np.round(admissions, 9) + np.zeros(horizon), population.round(6) + 0.0)
+
+
+def net_of_returns(basis: Basis, effect: Effect, returns: Returns) -> Floats:
+    """The effect on the population, with the returns that its releases bring. They serve the baseline's stays."""
+    releases = effect.admissions - np.diff(effect.population, prepend=0)
+    survival = replace(basis.admissions, schedule=None).population(len(releases))
+    return effect.population + returns.population(releases, survival)
 
 
 def _total(parts: Sequence[Stays], horizon: int) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from slam.errors import InputError
 from slam.schema import Month, Percent, key_of, read_percent, setting
+from slam.slam2.returns import Returns
 
 SCENARIO_VERSION = 1
 MAX_LEVERS = 30
@@ -121,6 +122,7 @@ class Scenario:
     name: str = setting("", "Its name in the results; by default the file's.")
     description: str = setting("", "A sentence for the fiscal note.")
     lever: tuple[Lever, ...] = setting((), "Write `[[lever]]` above each one.")
+    returns: Returns | None = setting(None, "Count the returns to prison that earlier or fewer releases bring.")
 
     def __post_init__(self) -> None:
         if len(self.lever) > MAX_LEVERS:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from slam.report.layout import Sheet, Table
-from slam.report.results import DataCheck, Result, RunRecord
+from slam.report.results import DataCheck, ModelResult, Result, RunRecord
 
 
 def assumptions_sheet(result: Result) -> Sheet:
@@ -38,3 +38,13 @@ def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[s
     elif not record.repeatable:
         how = "Some input was given in memory. To repeat this run, give it again with these settings."
     return Sheet("Run record", "Run record", [how, Table(pd.DataFrame(rows, columns=["item", "value"]))])
+
+
+def model_sheets(result: ModelResult) -> list[Sheet]:
+    first, *more = result._charts
+    sheets = [Sheet("Summary", result.title, [*result.headline, first, *more[:1]], True)]
+    sheets += [Sheet(name, name, [table]) for name, table in result._tables.items()]
+    sheets += [
+        Sheet(f"Charts {page}", "Charts", more[at : at + 3], True) for page, at in enumerate(range(1, len(more), 3), 1)
+    ]
+    return [*sheets, assumptions_sheet(result), checks_sheet(result)]

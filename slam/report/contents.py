@@ -4,11 +4,21 @@ from slam.errors import InputError
 from slam.report import projection_charts
 from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, tracking_charts, tracking_sheets
 from slam.report.audit_sheets import audit_sheets
-from slam.report.common_sheets import checks_sheet, data_sheet
+from slam.report.common_sheets import checks_sheet, data_sheet, model_sheets
 from slam.report.impact_sheets import comparison_charts, comparison_sheets
 from slam.report.layout import Chart, Sheet
 from slam.report.projection_sheets import curve_sheets, projection_sheets
-from slam.report.results import Audit, Backtest, Comparison, CurveSet, DataCheck, Projection, Result, Tracking
+from slam.report.results import (
+    Audit,
+    Backtest,
+    Comparison,
+    CurveSet,
+    DataCheck,
+    ModelResult,
+    Projection,
+    Result,
+    Tracking,
+)
 
 
 def sheets_of(result: Result) -> list[Sheet]:
@@ -23,6 +33,8 @@ def sheets_of(result: Result) -> list[Sheet]:
             return tracking_sheets(result)
         case Comparison():
             return comparison_sheets(result)
+        case ModelResult():
+            return model_sheets(result)
         case Audit():
             return audit_sheets(result)
         case DataCheck():
@@ -42,6 +54,8 @@ def charts_of(result: Result) -> list[Chart]:
             return tracking_charts(result)
         case Comparison():
             return comparison_charts(result)
+        case ModelResult():
+            return list(result._charts)
         case CurveSet():
             return [projection_charts.curves_chart(projection_charts.curves_by_month(result))]
     raise InputError(f"A {type(result).__name__} has nothing to plot.")

@@ -10,6 +10,7 @@ import pandas as pd
 from slam.arrays import Floats
 from slam.policy.budget import Costs
 from slam.policy.fiscal_note import Paths
+from slam.report.layout import Chart, Table
 from slam.validation.tracking import SavedForecast
 
 
@@ -151,3 +152,17 @@ class Comparison(Result):
         """How the final difference and the cumulative cost move with each main assumption."""
         frame = pd.concat([each.sensitivity().assign(name=each.name) for each in self._impacts], ignore_index=True)
         return frame if len(self._impacts) > 1 else frame.drop(columns="name")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ModelResult(Result):
+    """What the recidivism, three-strikes and contagion models give."""
+
+    table: pd.DataFrame  # the one that the command prints
+    _tables: dict[str, Table]
+    _charts: tuple[Chart, ...]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the workbook, by its sheet's name."""
+        return {name: table.frame for name, table in self._tables.items()}

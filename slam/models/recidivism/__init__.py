@@ -1,0 +1,1 @@
+"""Recidivism and capacity (Baker and Lattimore)."""
