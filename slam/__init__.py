@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from slam.api.projecting import estimate_curves
     from slam.api.recidivism import fit_returns, recidivism
     from slam.api.starting import check
+    from slam.api.three_strikes import three_strikes
     from slam.api.validating import backtest, track
     from slam.api.writing import plot, save, write_report
     from slam.report.results import (
@@ -58,6 +59,7 @@ __all__ = [
     "save",
     "scenario",
     "spac",
+    "three_strikes",
     "track",
     "write_report",
 ]
@@ -70,6 +72,7 @@ _HOMES = {
     "api.projecting": ("estimate_curves",),
     "api.recidivism": ("fit_returns", "recidivism"),
     "api.starting": ("check",),
+    "api.three_strikes": ("three_strikes",),
     "api.validating": ("backtest", "track"),
     "api.writing": ("plot", "save", "write_report"),
     "report.results": (

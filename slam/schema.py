@@ -77,7 +77,8 @@ def _convert(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate:
                 return _convert(part, value, key, limits, locate)
             except InputError as error:
                 failures.append(error)
-        raise failures[0]
+        words = [f'"{word}"' for part in parts if get_origin(part) is Literal for word in get_args(part)]
+        raise InputError(f"{failures[0]} It may also be {' or '.join(words)}.") if words else failures[0]
     if kind is Any:
         return value
     if isinstance(kind, type) and is_dataclass(kind):

@@ -136,7 +136,7 @@ def test_a_bills_savings_net_of_returns():
     fewer = slam.compare(counts, slam.scenario(slam.lever("admissions", change="-10%"), returns=returns), months=600)
     assert fewer.monthly["difference"].iloc[-1] == pytest.approx(-240 / (1 - 0.4), abs=1)
     early = (
-        slam.compare(counts, slam.scenario(slam.lever("release", people=300), returns=returns), months=24)
+        slam.compare(counts, slam.scenario(slam.lever("release", share="10%"), returns=returns), months=24)
         .levers.groupby("lever")["difference"]
         .last()
     )

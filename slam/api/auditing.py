@@ -10,6 +10,7 @@ from slam.api.engines import project
 from slam.api.loading import FLORIDA
 from slam.api.options import File
 from slam.api.recidivism import recidivism
+from slam.api.three_strikes import three_strikes
 from slam.io.published import Publication
 from slam.io.tapes import prbfct, slam2
 from slam.io.tapes.fields import tape_in
@@ -30,6 +31,8 @@ MEANINGS = {
         "The lost tapes, refitted to the tables. It shows that tables and program agree, not that either is accurate."
     ),
     "forecast against outcome": "What was forecast beside what happened. It is reported, and cannot fail.",
+    "fitted rates": "The rows that the lost rates were fitted to. Agreement here is no evidence.",
+    "rows held out of the fit": "The rows that the fit never saw. This is evidence about the model.",
     "your printout": "TAPE4 against a fresh run of its input tapes. Every number must be equal.",
 }
 
@@ -101,7 +104,12 @@ def _florida() -> list[Evidence]:
 def _later_models() -> list[Evidence]:
     paper = Publication("north_carolina")
     limited = recidivism(capacity=paper.printed("text")["value"]["capacity"], capacity_from=1986)
-    return model_audits.north_carolina(paper, recidivism().table.set_index("year"), limited.table.set_index("year"))
+    grid = three_strikes(years=0).tables["Grid"]
+    policies = [f"{row['minimum']}/{row['coverage']:g}/{row['deterrence']:g}" for row in grid.to_dict("records")]
+    return [
+        *model_audits.north_carolina(paper, recidivism().table.set_index("year"), limited.table.set_index("year")),
+        *model_audits.three_strikes(Publication("three_strikes_1998"), grid.set_axis(policies)),
+    ]
 
 
 def _printout(folder: Path, log: Log) -> Evidence:

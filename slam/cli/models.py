@@ -80,4 +80,25 @@ def recidivism(files: tuple[str, ...], form: str, output: str | None, plot: str 
     shared.show(result, result.table, form, output, plot)
 
 
-COMMANDS = (spac, recidivism)
+@click.command("three-strikes")
+@click.argument("files", nargs=-1, metavar="[RUN.toml | RATES_FILE | RECORDS...]")
+@click.option("--minimum", metavar="YEARS|life", help="The term for a third strike; 0 for no law. [default: life]")
+@click.option("--coverage", metavar="PERCENT", help="Third and later admissions that it reaches. [default: 100]")
+@click.option("--deterrence", metavar="PERCENT", help="The fall in reentry. [default: 0]")
+@click.option("--deters", type=click.Choice(["all", "third-entries"]), help="Whose reentry falls. [default: all]")
+@click.option("--years", type=int, help="Years of the path to show. [default: 100]")
+@click.option("--population", type=float, help="Scale today's prisons to this many people.")
+@click.option("--grid", is_flag=True, help="Print the steady states of a grid of laws instead.")
+@shared.as_of
+@shared.outputs
+@shared.reading
+def three_strikes(
+    files: tuple[str, ...], grid: bool, form: str, output: str | None, plot: str | None, **options: Any
+) -> None:
+    """Show what mandatory terms do to a prison's size and age over decades (Schmertmann and others)."""
+    result = slam.three_strikes(files, **options)
+    rows = result.table if form != "table" else result.table.iloc[[*range(0, len(result.table) - 1, 5), -1]]
+    shared.show(result, result.tables["Grid"] if grid else rows, form, output, plot)
+
+
+COMMANDS = (spac, recidivism, three_strikes)

@@ -27,6 +27,8 @@ ROLES = (
 TYPICAL_AGE = 33.0
 OLDEST = 100  # the paper's table ends with certain death at this age
 _YES = r"y(es)?|t(rue)?|1(\.0)?"
+VIOLATOR = rf".*technical.*|tv|.*violat(?!.*new).*|{_YES}"
+DEATHS = r".*(death|died|deceased|execut).*"
 _DEFAULTS = {
     "multiplier": "every sentence is day-for-day, at 50%",
     "jail_days": "there is no jail credit",
@@ -41,7 +43,7 @@ _DEFAULTS = {
 }
 
 
-def _matching(labels: Sequence[str], codes: Ints, pattern: str) -> Flags:
+def matching(labels: Sequence[str], codes: Ints, pattern: str) -> Flags:
     return np.array([bool(re.fullmatch(pattern, label.lower())) for label in labels], np.bool_)[codes]
 
 
@@ -80,7 +82,7 @@ def prepare_file(file: RecordFile, options: DataSettings) -> None:
 
     def flags(role: str, pattern: str) -> Flags:
         column = file.columns.get(role)
-        return _matching(column.cells, column.codes, pattern) if column else np.zeros(len(file.rows), np.bool_)
+        return matching(column.cells, column.codes, pattern) if column else np.zeros(len(file.rows), np.bool_)
 
     given = set(file.columns)
     if "birth_date" in given:
@@ -118,9 +120,6 @@ def prepare_file(file: RecordFile, options: DataSettings) -> None:
         del file.columns["sentence_type"]
 
 
-VIOLATOR = rf".*technical.*|tv|.*violat(?!.*new).*|{_YES}"
-
-
 def persons_of(
     people: People, shown: Sequence[str], table: LifeTable, options: SpacSettings, log: Log
 ) -> tuple[Persons, Floats]:
@@ -136,7 +135,7 @@ def persons_of(
 
     def flags(role: str, pattern: str) -> Flags:
         column = columns.get(role, nobody)
-        return _matching(column.labels, column.codes, pattern)
+        return matching(column.labels, column.codes, pattern)
 
     def filled(name: str, default: Floats | float) -> Floats:
         values = numbers.get(name, np.full(size, np.nan))
@@ -175,7 +174,7 @@ def persons_of(
         offense_class=offense_class,
         stratum=stratum,
         violator=flags("admission_type", VIOLATOR) & ~flags("admission_type", r".*new.*"),
-        died=flags("release_type", r".*(death|died|deceased|execut).*"),
+        died=flags("release_type", DEATHS),
         discharge=filled("discharge", np.nan),
         age=filled("age", TYPICAL_AGE),
         mortality=mortality,

@@ -74,6 +74,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "age": ("ageat(?:admission|admit|entry|intake)|admissionage", "age"),
     "birth_date": ("birthdate|dateofbirth|dob",),
     "discharge_date": ("projected(?:sentence)?(?:discharge|release)(?:date)?",),
+    "prior_spells": ("(?:prior|previous)(?:spells|terms|commitments|prisonterms)",),
     "sex": ("sex|gender",),
     "race": ("race(?:ethnicity)?",),
     "date": (
