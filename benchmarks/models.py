@@ -43,6 +43,8 @@ def in_process_cases():
         "recidivism, with a capacity limit": lambda: slam.recidivism(capacity=16465, capacity_from=1986),
         "three strikes, 181 steady states": lambda: slam.three_strikes(years=0),
         "three strikes, those and a 100-year path": slam.three_strikes,
+        "contagion, the population and one run": lambda: slam.contagion(runs=1),
+        "contagion, the population and 250 runs of each kind": slam.contagion,
     }
 
 

@@ -14,6 +14,7 @@ from slam.errors import DataWarning, InputError
 if TYPE_CHECKING:
     from slam.api.auditing import audit
     from slam.api.comparing import compare, lever, scenario
+    from slam.api.contagion import contagion
     from slam.api.engines import project, spac
     from slam.api.projecting import estimate_curves
     from slam.api.recidivism import fit_returns, recidivism
@@ -50,6 +51,7 @@ __all__ = [
     "backtest",
     "check",
     "compare",
+    "contagion",
     "estimate_curves",
     "fit_returns",
     "lever",
@@ -68,6 +70,7 @@ __all__ = [
 _HOMES = {
     "api.auditing": ("audit",),
     "api.comparing": ("compare", "lever", "scenario"),
+    "api.contagion": ("contagion",),
     "api.engines": ("project", "spac"),
     "api.projecting": ("estimate_curves",),
     "api.recidivism": ("fit_returns", "recidivism"),

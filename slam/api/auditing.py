@@ -6,15 +6,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from slam.api.contagion import transmission_frame
 from slam.api.engines import project
 from slam.api.loading import FLORIDA
 from slam.api.options import File
 from slam.api.recidivism import recidivism
 from slam.api.three_strikes import three_strikes
+from slam.io.networks import read_survey
 from slam.io.published import Publication
 from slam.io.tapes import prbfct, slam2
 from slam.io.tapes.fields import tape_in
 from slam.log import Log
+from slam.models.contagion import rates
+from slam.models.contagion.settings import SentenceSettings
 from slam.prbfct.job_1978 import run_curve_job
 from slam.report.narrative import assumptions_frame
 from slam.report.results import Audit, RunRecord
@@ -109,7 +113,21 @@ def _later_models() -> list[Evidence]:
     return [
         *model_audits.north_carolina(paper, recidivism().table.set_index("year"), limited.table.set_index("year")),
         *model_audits.three_strikes(Publication("three_strikes_1998"), grid.set_axis(policies)),
+        *_contagion(),
     ]
+
+
+def _contagion() -> list[Evidence]:
+    paper, terms = Publication("contagion"), SentenceSettings()
+    sentences = {
+        "short": rates.sentence_shares(terms.short_mean, terms.short_median),
+        "long": rates.sentence_shares(terms.long_mean, terms.long_median),
+    }
+    chances = transmission_frame(rates.monthly_chances(read_survey(None, Log())), sentences).set_index("relation")
+    rate = paper.printed("text")["value"]["transmissions a month"]
+    return model_audits.contagion(
+        paper, chances, rates.critical_sentence(rate), rates.steady_prevalence(rate, terms.long_mean)
+    )
 
 
 def _printout(folder: Path, log: Log) -> Evidence:

@@ -101,4 +101,28 @@ def three_strikes(
     shared.show(result, result.tables["Grid"] if grid else rows, form, output, plot)
 
 
-COMMANDS = (spac, recidivism, three_strikes)
+@click.command()
+@click.argument("files", nargs=-1, metavar="[RUN.toml | NETWORK]")
+@click.option("--runs", type=int, help="Runs for each length of sentence. [default: 250]")
+@shared.seed
+@click.option("--years", type=int, help="Years to simulate. [default: 50]")
+@click.option(
+    "--start",
+    type=click.Choice(["equal", "california"]),
+    help="1% inside under both sentences, or California's shares of 1986.",
+)
+@click.option(
+    "--transmission/--no-transmission", default=None, help="Without it, the control: entry is only spontaneous."
+)
+@click.option("--spontaneous", type=float, metavar="CHANCE", help="The monthly chance of entering unprompted.")
+@click.option("--level", type=float, metavar="PERCENT", help="The runs that the ranges should hold. [default: 80]")
+@shared.outputs
+def contagion(files: tuple[str, ...], form: str, output: str | None, plot: str | None, **options: Any) -> None:
+    """Test the hypothesis that imprisonment spreads, so that a small gap in sentences grows (Lum and others)."""
+    result = slam.contagion(files, progress=shared.progress_bar, **options)
+    shared.show(
+        result, result.table if form != "table" else result.table[result.table["month"] % 12 == 0], form, output, plot
+    )
+
+
+COMMANDS = (spac, recidivism, three_strikes, contagion)

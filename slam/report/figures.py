@@ -53,7 +53,7 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         step = -(-len(x) // 8)
         axes.set_xticks(x[::step], frame[chart.x][::step])
     elif dated or (numeric and chart.kind == "line"):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     else:
         step = -(-len(x) // 8)
         axes.set_xticks(x[::step], frame[chart.x][::step].astype(str), fontsize=8.5)
@@ -61,6 +61,7 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{100 * y:.4g}%" if percent else f"{y:,.10g}"))
     x_title = "Year" if dated and np.ptp(x) >= 4 else chart.x_title or chart.table.header(chart.x)
     axes.set(title=chart.title, xlabel=x_title, ylabel=chart.y_title)
+    axes.margins(y=0.25 if chart.kind == "bar" else 0.08)  # room for the legend
     axes.set_ylim(*chart.y_range)
     axes.grid(axis="y", color="#E3E3E3")
     axes.set_axisbelow(True)

@@ -68,7 +68,7 @@ def add_chart(book: Any, chart: Chart, cells: Callable[[str], str], dated: bool)
     elif scatter:
         x_axis |= {"min": float(frame[chart.x].min() // 10 * 10), "max": float(frame[chart.x].max()), "num_format": "0"}
     else:
-        x_axis["interval_unit"] = math.ceil(rows / 10)
+        x_axis["interval_unit"] = x_axis["interval_tick"] = max(round(rows / 10), 1)
     drawing.set_x_axis(x_axis)
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     low, high = chart.y_range

@@ -92,3 +92,15 @@ def three_strikes(paper: Tables, steady: pd.DataFrame) -> list[Evidence]:
                 "A3", coverage, str(minimum), ratio, computed, round(0.1 * ratio, 2)
             )
     return [own, fitted, held_out]
+
+
+def contagion(paper: Tables, chances: pd.DataFrame, critical: float, steady: float) -> list[Evidence]:
+    """`chances` is indexed by relation. The others are the mean-field figures at the paper's rate of transmission."""
+    found, text = Evidence("Contagion", "unfitted run"), paper.corrected("text")["value"]
+    for sex, printed in paper.corrected("1").items():
+        found.column("1", printed, chances[f"monthly_{sex}"], 0.0006)
+    for column, printed in paper.corrected("2").filter(regex="short|long").items():
+        found.column("2", printed, chances[str(column)], 0.002)
+    found.cell("text", "critical sentence", "value", text["critical sentence"], critical, 0.05)
+    found.cell("text", "percent in steady state", "value", text["percent in steady state"], 100 * steady, 0.05)
+    return [found]

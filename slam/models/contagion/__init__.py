@@ -1,0 +1,1 @@
+"""Incarceration as contagion (Lum, Swarup, Eubank and Hawdon)."""
