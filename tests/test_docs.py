@@ -1,0 +1,53 @@
+"""Every example in the README and the docs is run, a page at a time, in the order it is written."""
+
+import doctest
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, run, write
+
+import slam
+from slam.policy.levers import Scenario
+from slam.schema import load
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@each_page
+def test_examples_run(page):
+    for folder in ("reports", "fixtures"):
+        shutil.copytree(ROOT / folder, folder)
+    if page.name not in ("README.md", "tutorial.md"):  # which start with `slam init`
+        shutil.copy(ROOT / "fixtures/example/stays.csv", "stays.csv")
+    for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text(encoding="utf-8"), re.S):
+        assert language in ("console", "python", "toml"), "a fenced block must be one that this test runs"
+        if language == "python":
+            exec(text, {})
+        elif language == "toml" and "[data]" in text:
+            run("project", write("example.toml", text))
+        elif language == "toml":
+            load(Scenario, tomllib.loads(text))
+        else:
+            for line in text.splitlines():
+                command = re.fullmatch(r"\$ (slam|python3 reports/run\.py)(.*)", line)
+                run(*(shlex.split(command[2], comments=True) or ["report"]))
+
+
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("[fl]*/README.md")], ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not Path(page.parent, link).exists()] == []
+
+
+def test_the_readme_shows_what_the_report_prints():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert all(sentence in readme for sentence in slam.project().headline[:4])
+
+
+def test_the_packages_own_example():
+    assert doctest.testmod(slam) == (0, 3)
