@@ -155,3 +155,9 @@ def test_untidy_counts():
     assert "already has" in refusal("project", write("bad.csv", text + text.splitlines()[-1]))
     assert "spacing" in refusal("project", write("bad.csv", text.replace("2010-12-31", "2010-07-31")))
     assert "Did you mean 'group'" in refusal("project", COUNTS, "--by", "grup")
+
+
+def test_a_group_may_arrive_without_flows():
+    counts = pd.read_csv(COUNTS)
+    late = pd.concat([counts, pd.DataFrame([{"date": "2016-12-31", "group": "new", "population": 30}])])
+    assert slam.project(late).opening == slam.project(counts).opening + 30

@@ -17,7 +17,6 @@ from slam.report import frames
 from slam.report.layout import CHANCE, PERCENT, TENTHS, Chart, Table
 from slam.report.narrative import change_in_words
 from slam.report.results import ModelResult
-from slam.settings import MAX_GROUPS
 from slam.slam2.flows import Flows
 from slam.slam2.inputs import cross
 from slam.slam2.returns import returned_by
@@ -162,8 +161,6 @@ def _fitted(request: Request[RecidivismSettings]) -> ModelResult:
         raise InputError("Follow-up data comes as one table. Give it alone.")
     months, returned, columns = read_follow_up(request.tables[0], request.settings, request.log)
     group, labels = cross(columns) if columns else (np.zeros(len(months), np.int64), [()])
-    if len(labels) > MAX_GROUPS:
-        raise InputError(f"That makes {len(labels):,} groups, over the limit of {MAX_GROUPS:,}. Use a coarser column.")
     grid, rows, failures = np.arange(min(np.ceil(months.max()), 600) + 1), [], []
     curves: dict[str, Floats] = {"months": grid}
     for number, label in enumerate(labels):

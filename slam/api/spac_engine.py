@@ -26,7 +26,7 @@ from slam.policy.basis import Basis
 from slam.prbfct.curves import Curves
 from slam.report import frames
 from slam.report.results import SpacProjection
-from slam.settings import MAX_GROUPS, AdjustmentSettings, AdmissionSettings, CurveSettings, Settings
+from slam.settings import AdjustmentSettings, AdmissionSettings, CurveSettings, Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.from_counts import one_class
 from slam.slam2.inputs import History, cross
@@ -103,10 +103,6 @@ class SpacEngine:
         flows, groups = expected.rounded("running"), {}
         if settings.data.by:
             group, labels = cross([simulation.people.columns[name] for name in settings.data.by])
-            if len(labels) > MAX_GROUPS:
-                raise InputError(
-                    f"That makes {len(labels):,} groups, over the limit of {MAX_GROUPS:,}. Use a coarser column."
-                )
             parts = {
                 label: part
                 for label, part in zip(labels, simulation.count(group)[0], strict=True)

@@ -165,7 +165,7 @@ def show(
             print_frame(_by_lever(result.levers), form)
         click.echo("\n" + "\n".join(result.headline))
     for path in filter(None, (plot, output, save)):
-        click.echo(f"Wrote {path}", err=True)
+        click.echo(f"Wrote {path}", err=form != "table")  # so that csv and json stay clean
 
 
 def projection_rows(projection: "slam.Projection", annual: bool) -> "pd.DataFrame":

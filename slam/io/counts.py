@@ -18,7 +18,7 @@ from slam.io.roles import Headers
 from slam.io.table import Column, Source, Table
 from slam.log import Log
 from slam.months import fiscal_year_end, month_label, month_of_day
-from slam.settings import MAX_GROUPS, DataSettings
+from slam.settings import DataSettings
 from slam.slam2.inputs import Category, Counts, cross
 
 MEASURES = ("admissions", "releases", "population")
@@ -158,10 +158,6 @@ def _arrange(
         )
     period, periods = (months - ends[0]) // step, int(ends[-1] - ends[0]) // step + 1
     group, labels = cross([column.where(keep) for column in columns.values()]) if columns else (0 * period, [()])
-    if len(labels) > MAX_GROUPS:
-        raise InputError(
-            f"{table.name} has {len(labels):,} groups, over the limit of {MAX_GROUPS:,}. Add some together."
-        )
     repeated = np.ones(len(rows), np.bool_)
     repeated[np.unique(group * periods + period, return_index=True)[1]] = False
     if repeated.any():
@@ -207,6 +203,10 @@ def _fill_from_balance(grids: dict[str, Floats], log: Log) -> None:
             f"Lately, admissions less releases miss the change in population by up to {gap.max():,.0f}. The "
             "projection starts from the population as given."
         )
+    # A group that comes or goes may have no flows at all, at a date when the others do.
+    silent = np.isnan(admissions) & np.isnan(releases)
+    silent &= ~silent.all(axis=0, where=grids["population"] != 0) & ~np.isnan(growth)
+    releases[silent] = np.maximum(-growth[silent], 0)
     for name, balance in (("admissions", releases + growth), ("releases", admissions - growth)):
         blank = np.isnan(grids[name]) & ~np.isnan(balance)
         if blank.any():

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, combinations, tally
+from slam.errors import InputError
 from slam.prbfct.classes import SentenceClasses
 from slam.prbfct.curves import Curves
 from slam.prbfct.stays import INSIDE, Stays
 from slam.prbfct.weights import YearWeights
+from slam.settings import MAX_GROUPS
 from slam.slam2.cohorts import Cohorts
 
 
@@ -27,6 +29,10 @@ class Category:
 def cross(columns: Sequence[Category]) -> tuple[Ints, list[tuple[str, ...]]]:
     """Each row's group by several columns at once, and each group's labels."""
     group, codes = combinations(*(column.codes for column in columns))
+    if len(codes[0]) > MAX_GROUPS:
+        raise InputError(
+            f"That makes {len(codes[0]):,} groups, over the limit of {MAX_GROUPS:,}. Use a coarser column."
+        )
     labels = [[column.labels[code] for code in found] for column, found in zip(columns, codes, strict=True)]
     return group, list(zip(*labels, strict=True))
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats, ratio
-from slam.errors import InputError
 from slam.log import Log
 from slam.prbfct import product_limit
 from slam.prbfct.curves import Curves
-from slam.settings import MAX_GROUPS, Settings
+from slam.settings import Settings
 from slam.slam2 import from_records
 from slam.slam2.admissions import monthly_admissions
 from slam.slam2.cohorts import Cohorts, expected_population
@@ -32,8 +31,6 @@ class Segment:
 
 def _groups(columns: Sequence[Category], rows: int) -> Iterator[tuple[tuple[str, ...], np.typing.NDArray[np.bool_]]]:
     group, labels = cross(columns) if columns else (np.zeros(rows, np.int64), [()])
-    if len(labels) > MAX_GROUPS:
-        raise InputError(f"That makes {len(labels):,} groups, over the limit of {MAX_GROUPS:,}. Use a coarser column.")
     return ((label, group == number) for number, label in enumerate(labels))
 
 
