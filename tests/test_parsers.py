@@ -15,7 +15,15 @@ from slam.prbfct.classes import DEATH, LIFE
 PATTERNS = [
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%Y-%m-%dT08:30:00Z", "%Y-%m-%d 23:59:59.000", "%Y-%m-%d 00:00:00+00:00"),
     *("%m/%d/%Y", "%m/%d/%y", "%m/%d/%Y 12:00:00 AM", "%m-%d-%Y", "%d%b%Y", "%d%b%Y:00:00:00", "%d-%b-%y", "%d %B %Y"),
-    *("%B %d, %Y", "%b. %d %Y", "%A, %B %d, %Y", "%a %b %d 10:00:00 EST %Y", "%Y-%b-%d"),
+    *(
+        "%B %d, %Y",
+        "%d-%b-%y 12.00.00.000000 AM",
+        "%Y%m%d0830",
+        "%b. %d %Y",
+        "%A, %B %d, %Y",
+        "%a %b %d 10:00:00 EST %Y",
+        "%Y-%b-%d",
+    ),
 ]
 
 
@@ -44,7 +52,7 @@ def test_no_text_breaks_a_parser(text):
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "NULL", "N/A", ".", "0000-00-00", "9999-12-31", "12/31/9999", "1900-01-01", "99999999"]
+    "cell", ["", "NULL", "N/A", ".", "0000-00-00", "0001-01-01", "9999-12-31", "12/31/9999", "1900-01-01", "99999999"]
 )
 def test_spellings_of_no_date(cell):
     assert days_of(cell) == [BLANK]
@@ -102,6 +110,7 @@ def test_sentences_come_back_from_every_form(years, months):
             ("730 days", 2),
             ("1,095 days", 3),
         ),
+        *(("2 Years - 6 Months", 2.5), ("3 yr - 0 mo", 3), ("5-10", 10), ("2y 6m to 5y 0m", 5), ("005-06-000", 5.5)),
         ("one year and a day", 1 + 1 / 365.25),
     ],
 )
@@ -109,6 +118,6 @@ def test_sentences_in_words(text, years):
     assert parse_sentence(text, "years") == pytest.approx(years)
 
 
-@pytest.mark.parametrize("text", ["-2", "about 5", "5 apples", "1e400", "no life"])
+@pytest.mark.parametrize("text", ["-2", "-2 years", "about 5", "5 apples", "1e400", "no life"])
 def test_what_is_not_a_sentence(text):
     assert np.isnan(parse_sentence(text, "years"))

@@ -237,3 +237,30 @@ def test_init_writes_a_run_file_that_repeats_the_options(expected):
     pd.testing.assert_frame_equal(projected("runs/run.toml"), expected)
     assert "# months = 120" in Path("runs/run.toml").read_text()
     assert "not written over" in refusal("init", "-o", "runs/run.toml")
+
+
+def test_admissions_that_neither_stayed_nor_have_a_release_are_not_inside():
+    open_rows = STAYS.drop(columns="release_date")
+    projection = slam.project([open_rows, open_rows[INSIDE], STAYS[STAYS["release_date"] > "2013"]])
+    assert projection.opening == INSIDE.sum()
+    assert "neither the status file nor a release file" in projection.warnings[0]
+
+
+def test_a_status_files_overdue_projected_dates_are_not_releases():
+    status = STAYS[INSIDE].assign(
+        release_date=lambda f: np.where(f.index % 6, "2019-01-01", f["admission_date"].astype(str))
+    )
+    assert slam.project([status, STAYS[~INSIDE]]).opening == INSIDE.sum()
+
+
+def test_an_id_that_does_not_tell_people_apart():
+    damaged = invented_records(per_month=60, first="2012-01").assign(id="2.01E+11")
+    with pytest.raises(slam.InputError, match="--column id="):
+        slam.project(damaged)
+
+
+def test_harmless_columns_do_not_get_in_the_way(expected):
+    extra = STAYS.assign(
+        **{"admit_month": 1, "DOC Number": 7, "Term": 2, "Sentenced": "2001-01-01", "Mandatory Minimum": "Y", "n": 1}
+    )
+    pd.testing.assert_frame_equal(slam.project(extra, months=24).monthly, expected)

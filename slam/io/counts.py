@@ -5,25 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slam.arrays import Flags, Floats, Ints, combinations
+from slam.arrays import Flags, Floats, Ints, combinations, tally
 from slam.errors import InputError
 from slam.io.account import FileAccount
-from slam.io.dates import BLANK, read_dates
 from slam.io.layout import header_key, without_footnote
-from slam.io.lookup import fiscal_year_of
 from slam.io.numbers import is_missing, parse_number, read_numbers, uses_decimal_comma
+from slam.io.periods import read_periods
 from slam.io.record_file import grouping_column
 from slam.io.records import merge_labels
 from slam.io.roles import Headers
 from slam.io.table import Column, Source, Table
 from slam.log import Log
-from slam.months import fiscal_year_end, month_label, month_of_day
-from slam.settings import DataSettings
+from slam.months import month_label
+from slam.settings import MAX_GROUPS, DataSettings
 from slam.slam2.inputs import Category, Counts, cross
 
 MEASURES = ("admissions", "releases", "population")
 PERIODS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
-_TOTAL = re.compile(r"(grand |sub-?)?totals?|all( \w+)?|statewide", re.I)
+FEWEST_TELLING_FLOWS = 30
+_TOTAL = re.compile(r"\b(grand |sub-?)?totals?\b(?! (other|non))", re.I)
+_MAYBE_TOTAL = re.compile(r"all\b|both\b|overall|combined|every|sum\b|(state|system)|\(blank\)", re.I)
+_FLOWS = re.compile(r"parole|releas|discharg|exit|death|violat|revoc|admi|commit|transfer")
 
 
 def read_counts(
@@ -38,21 +40,12 @@ def read_counts(
         raise InputError(
             f"{table.name}, row {table.ragged[0]}: more cells than the header. Quote any cell that holds the separator."
         )
-    months = _months(table, headers, found["date"], options, first_month, log)
+    months = read_periods(table, headers, found["date"], options, first_month, log)
     keys = {name: at for name in wanted if (at := grouping_column(headers, name, None)) is not None}
     if "group" in found and found["group"] not in keys.values():
         keys["group"] = found["group"]
     columns = _groups(table, months, keys, others, log)
     account = FileAccount.of(table, {role: headers.names[at] for role, at in (found | keys).items()})
-    as_of = int(months.max()) if options.as_of is None else options.as_of
-    later, totals = months > as_of, _total_rows(columns, months)
-    account.unused = {
-        "a total of other rows": int((totals & ~later).sum()),
-        f"after {month_label(as_of)}": int(later.sum()),
-    }
-    keep = ~later & ~totals
-    if not keep.any():
-        raise InputError(f"{table.name} begins after --as-of {month_label(as_of)}. Choose a later month.")
     comma = uses_decimal_comma(
         table, [table.columns[found[name]] for name in MEASURES if name in found], options.decimal
     )
@@ -62,45 +55,38 @@ def read_counts(
         else np.full(len(months), np.nan)
         for name in MEASURES
     }
+    as_of = int(months.max()) if options.as_of is None else options.as_of
+    later, totals = months > as_of, _total_rows(columns, months, values["population"], months <= as_of, log)
+    account.unused = {
+        "a total of other rows": int((totals & ~later).sum()),
+        f"after {month_label(as_of)}": int(later.sum()),
+    }
+    keep = ~later & ~totals
+    if not keep.any():
+        raise InputError(f"{table.name} begins after --as-of {month_label(as_of)}. Choose a later month.")
     counted = months[keep & ~np.isnan(values["population"])]
     if not len(counted):
         raise InputError(f"{table.name} gives no population. Fill in that column.")
-    if (last := int(counted.max())) < as_of:
+    last = _unfinished(months, keep & (months <= counted.max()), values, log)
+    if int(counted.max()) < as_of:
         log.warn(
             f"The last population by {month_label(as_of)} is that of {month_label(last)}, so the projection starts "
             "there."
         )
     elif options.as_of is None:
         log.note(f"As of {month_label(last)}, since the data end then. --as-of changes that.")
-    account.unused["after the last population"] = int((keep & (months > last)).sum())
+    account.unused["not yet filled in"] = int((keep & (months > last)).sum())
     keep &= months <= last
     account.report(options, log)
+    unread = [
+        headers.names[at] for at in others if at not in keys.values() and _FLOWS.search(header_key(headers.names[at]))
+    ]
+    if unread and len(found.keys() & set(MEASURES)) < len(MEASURES):
+        log.warn(
+            f"{table.name}: '{unread[0]}' is not read. If it is part of admissions or releases, add it into one "
+            "column of each."
+        )
     return _arrange(table, table.columns[found["date"]], months, keep, values, columns, log), account
-
-
-def _months(table: Table, headers: Headers, position: int, options: DataSettings, first_month: int, log: Log) -> Ints:
-    column = given = table.columns[position]
-    key, year = header_key(column.name), headers.find("year")
-    if year not in (None, position) and not any(re.search(r"\d{4}|\d[-/]\d", cell) for cell in column.cells):
-        assert year is not None
-        pairs = zip(column.texts(), table.columns[year].texts(), strict=True)
-        mark = "q" if "quarter" in key else ""
-        column = Column.of(column.name, [f"{mark}{part.lower().removeprefix(mark)} {number}" for part, number in pairs])
-    cells = [without_footnote(cell) for cell in column.cells]
-    years = [fiscal_year_of(cell) for cell in cells]
-    fiscal = re.search(r"fiscal|^s?fy$", key) or (
-        len(cells) > 1 and not all(re.fullmatch(r"[\d.]+", cell) for cell in cells)
-    )
-    if fiscal and all(years):
-        ends = np.array([fiscal_year_end(year or 0, first_month) for year in years])
-        log.note(f"Fiscal years are taken to end in month {ends[0] % 12 + 1}. --fiscal-year-start changes that.")
-        return ends[column.codes]
-    if all(years):
-        log.note("Bare years are taken to end in December. For fiscal years, head the column fiscal_year.")
-    days = read_dates(table, [column], options.dates, periods=True, years_ahead=[1])[0][column.codes]
-    if (days <= BLANK).any():
-        raise table.error(int(np.argmax(days <= BLANK)), given, "is not a date. Write the period's end, as 2017-06-30.")
-    return month_of_day(days)
 
 
 def _groups(table: Table, months: Ints, keys: dict[str, int], others: Sequence[int], log: Log) -> dict[str, Category]:
@@ -121,12 +107,48 @@ def _groups(table: Table, months: Ints, keys: dict[str, int], others: Sequence[i
     return columns
 
 
-def _total_rows(columns: dict[str, Category], months: Ints) -> Flags:
-    totals = np.zeros(len(months), np.bool_)
-    for column in columns.values():
-        total = np.array([bool(_TOTAL.fullmatch(label)) for label in column.labels])[column.codes]
-        totals |= total & np.isin(months, months[~total])
+def _total_rows(columns: dict[str, Category], months: Ints, population: Floats, known: Flags, log: Log) -> Flags:
+    """Rows of a group that is named a total, or that equals the others' sum and may be one."""
+    totals, period = np.zeros(len(months), np.bool_), months - months.min()
+    people, size = np.nan_to_num(population) * known, int(period.max()) + 1
+    everyone = tally(period, people, size)
+    for name, column in columns.items():
+        present = np.unique(column.codes)
+        for code in present.tolist() if 1 < len(present) <= MAX_GROUPS else ():
+            label, rows = without_footnote(column.labels[code]), column.codes == code
+            own = tally(period, people * rows, size)
+            shared = (own > 0) & (everyone > own)
+            gaps = np.abs(2 * own - everyone)[shared] / own[shared]
+            exact = len(present) > 2 and len(gaps) > 2 and gaps.max() < 0.001
+            adds_up = bool(len(gaps)) and np.median(gaps) < 0.03
+            if exact or _TOTAL.search(label) or (adds_up and _MAYBE_TOTAL.match(label)):
+                totals |= rows & np.isin(months, months[~rows])
+                if len(gaps) and not adds_up:
+                    log.warn(
+                        f"In '{name}', '{label}' is left out as a total, though the other groups do not add up to it."
+                    )
     return totals
+
+
+def _unfinished(months: Ints, keep: Flags, values: dict[str, Floats], log: Log) -> int:
+    """The last month with flows: a template runs on with zeros. A last period that looks partial gets a warning."""
+    ends, period = np.unique(months[keep], return_inverse=True)
+    flows = tally(period, np.nansum([values["admissions"][keep], values["releases"][keep]], axis=0), len(ends))
+    last = int(np.flatnonzero(flows)[-1]) if flows.any() else len(ends) - 1
+    usual = float(flows[max(last - 3, 0) : last].mean()) if last else 0.0
+    if usual < FEWEST_TELLING_FLOWS:
+        return int(ends[-1])
+    if last < len(ends) - 1:
+        log.warn(
+            f"The rows after {month_label(int(ends[last]))} have no admissions or releases, and are taken as not "
+            "yet filled in."
+        )
+    if flows[last] < usual / 2:
+        log.warn(
+            f"The flows of {month_label(int(ends[last]))} are under half the usual. If that period is unfinished, "
+            "set an earlier --as-of."
+        )
+    return int(ends[last])
 
 
 def _arrange(
@@ -164,7 +186,8 @@ def _arrange(
         raise table.error(
             rows[repeated.argmax()],
             dates,
-            "is in a month that this group already has. Keep one row, or name the column that tells them apart "
+            "is in a month that this group already has. Give one row a month at most, or name the column that "
+            "tells them apart "
             "with --column group=HEADER.",
         )
     present = np.bincount(period, minlength=periods) > 0

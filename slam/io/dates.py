@@ -25,11 +25,14 @@ _EXCEL_1982 = 30000  # SAS and Stata do not reach this day number until 2042
 _MONTHS = {name.lower()[:size]: number for number, name in enumerate(NAMES, 1) for size in (3, 4, 9)}
 _ISO = re.compile(r"(19[1-9]|20[0-8])\d-\d\d-\d\d", re.ASCII)  # years that hold no placeholder
 _TIME = re.compile(
-    r"(t|,? +(at )?|:)\d{1,2}:\d\d(:\d\d([.,:]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|[a-z]{2,3}t|"
+    r"(t|,? +(at )?|:)\d{1,2}(:\d\d|\.\d\d(?=\.\d\d\.\d|\.\d\d ))([:.]\d\d([.,:]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|"
+    r"[a-z]{2,3}t|"
     r"utc)?\s*([-+]\d\d:?(\d\d)?)?(?=$| \d{4}$)"
 )
 _FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|\bof\b")
-_NO_DATE = re.compile(r"[-0/.: ]+|9{4,8}|99\D99\D9+|9999\D.*|.*\D9999|2958465(\.\d+)?|9999\d{4}")
+_NO_DATE = re.compile(
+    r"[-0/.: ]+|0001\D01\D01|0?1\D0?1\D0001|9{4,8}|99\D99\D9+|9999\D.*|.*\D9999|2958465(\.\d+)?|9999\d{4}"
+)
 _PLACEHOLDERS = {(1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1), (1753, 1, 1), (1800, 1, 1)}
 
 
@@ -80,7 +83,7 @@ def _split_digits(digits: str, periods: bool) -> Parts | None:
     size, number = len(digits.lstrip("-")), int(digits)
     if size == 4 and 1800 < number < 2200:
         return Parts("ym", (number, 12)) if periods else None
-    if size in (8, 14) and _valid(int(digits[:4]), int(digits[4:6]), int(digits[6:8])):
+    if size in (8, 12, 14) and _valid(int(digits[:4]), int(digits[4:6]), int(digits[6:8])):
         return Parts("ymd", (int(digits[:4]), int(digits[4:6]), int(digits[6:8])))
     if size in (7, 8) and 1800 < number % 10000 < 2300:
         return Parts("??y", (number // 1000000, number // 10000 % 100, number % 10000))
@@ -88,7 +91,7 @@ def _split_digits(digits: str, periods: bool) -> Parts | None:
         return Parts("ym", (number // 100, number % 100))
     if size <= 5:
         return Parts("serial", (number,))
-    if size in (9, 10, 12, 13):  # Unix seconds or milliseconds
+    if size in (9, 10, 12, 13):  # seconds or milliseconds, from 1970 or, in SAS and Stata, 1960
         return Parts("days", (number // (86400 if size < 12 else 86_400_000),))
     return None
 
@@ -102,7 +105,9 @@ def to_day(parts: Parts | None, form: str, latest_year: int) -> int:
     if parts is None or parts.order == "blank":
         return UNREADABLE if parts is None else BLANK
     if parts.order in ("serial", "days"):
-        day = parts.numbers[0] + (_SERIAL_ZERO.get(form, _SERIAL_ZERO["excel"]) if parts.order == "serial" else 0)
+        day = parts.numbers[0] + (
+            _SERIAL_ZERO.get(form, _SERIAL_ZERO["excel"]) if parts.order == "serial" or form == "sas" else 0
+        )
         return BLANK if parts.numbers[0] in (-1, 1) else day if -40_000 < day < 120_000 else UNREADABLE
     order = parts.order
     if "?" in order:
@@ -159,6 +164,13 @@ def _settle(table: Table, columns: Sequence[Column], split: dict[str, Parts | No
         raise refuse(
             next(iter(serials)),
             "counts days from an unknown origin. Give --dates excel, --dates sas (also Stata) or --dates r.",
+        )
+    if ahead := [
+        cell for cell, parts in split.items() if parts and parts.order == "days" and parts.numbers[0] > today()
+    ]:
+        raise refuse(
+            ahead[0],
+            "is in the future, if it counts from 1970. Give --dates sas (also Stata), or --dates r for Unix time.",
         )
     open_parts = {cell: parts for cell, parts in split.items() if parts and "?" in parts.order}
     if not open_parts:

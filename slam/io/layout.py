@@ -10,7 +10,9 @@ Recognize = Callable[[str], bool]  # whether a header is one that the reader kno
 HEADER_SEARCH_ROWS = 100
 
 _FOOTNOTE = re.compile(r"(\s*(\[\w{1,2}\]|\(\w\)|\(\d\d\)|[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3\u2070-\u2079]+))+\s*$")
-_TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|count|average|mean)\b|.{1,40} total:?$", re.I)
+_TOTAL = re.compile(
+    r"\W*((grand|sub)[ -]?)?(totals?|sum|count|average|mean|(percent )?change)\b|.{1,40} total:?$", re.I
+)
 _NOTE = re.compile(
     r"(notes?|sources?|footnotes?|generated|printed|exported|report run|end of)\b[:\s]|page \d"
     r"|\(?\d[\d,]* (rows?|records?)\b|[*\u2020\u2021#\u00b9\u00b2\u00b3]+ ?[a-z]|[\[(]\w[\])] ",
@@ -78,6 +80,8 @@ def not_data(row: Row, header: Row) -> str | None:
         return "blank"
     if cells == [name for name in header if name]:
         return "repeated header"
+    if re.fullmatch(r"#[A-Z/0]+[!?]?", cells[0]):  # a spreadsheet's error, not a comment
+        return None
     dated = any(re.match(r"\d+[-/.]\w+[-/.]\d", cell) for cell in cells[1:])
     if _TOTAL.match(cells[0]) and not dated:
         return "total"

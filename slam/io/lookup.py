@@ -109,6 +109,8 @@ class Lookup:
 
 
 def fiscal_year_of(text: str) -> int | None:
+    if short := re.fullmatch(r"s?fy\s*'?(\d\d)(\s*[-/]\s*\d\d)?", text.lower()):
+        text = f"{19 if int(short[1]) > 59 else 20}{short[1]}{short[2] or ''}"
     found = re.fullmatch(r"(?:s?fy)?\s*(1[89]\d\d|2[0-2]\d\d)(?:\.0+|\s*[-/\u2013]\s*(\d\d|\d{4}))?", text.lower())
     if not found or (found[2] and int(found[2]) % 100 != (int(found[1]) + 1) % 100):
         return None

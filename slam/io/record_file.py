@@ -85,7 +85,7 @@ def read_record_file(
     id_position = headers.find("id")
     extra = {name: at for name in wanted if (at := grouping_column(headers, name, id_position)) is not None}
     extra |= {role: at for role in further if (at := headers.find(role)) is not None and role not in extra}
-    _check_release_column(headers, found, log)
+    _check_unread_columns(headers, found, log)
     table = source.load(list(dict.fromkeys([*found.values(), *extra.values()])), id_position)
     if not len(table.rows):
         raise InputError(f"{table.name} has a header and no rows. Export it again.")
@@ -103,6 +103,15 @@ def read_record_file(
 
 def _term_roles(headers: Headers, term: str) -> list[str]:
     roles = [term, *(f"{term}_{unit}" for unit in UNITS)]
+    # Beside a sentence with a unit, a bare "Term" is the number of the term.
+    named = [headers.names[at] for at in headers.candidates(term)]
+    if (
+        named
+        and header_key(named[0]) == "term"
+        and any(map(headers.candidates, roles[1:]))
+        and term not in headers.chosen
+    ):
+        roles = roles[1:]
     return [role for role in roles if role in headers.chosen] or roles
 
 
@@ -120,15 +129,25 @@ def check_not_personal(name: str, is_id: bool = False) -> None:
         raise InputError(f"'{name}' identifies people, and is never shown in results. Group by another column.")
 
 
-def _check_release_column(headers: Headers, found: dict[str, int], log: Log) -> None:
+def _check_unread_columns(headers: Headers, found: dict[str, int], log: Log) -> None:
     projected = [name for name in headers.projected_dates() if headers.named(name) != found.get("release_date")]
     for name in projected:
         log.note(f"{headers.table}: '{name}' looks like a projected date, and is not used as a release.")
-    if "release_date" in found or "release_date" in headers.chosen:
-        return
-    for name in headers.names:
+    for name in (name for at, name in enumerate(headers.names) if at not in found.values()):
         words = header_key(name).replace("_", " ")
-        if re.search(r"releas|exit|discharg", words) and re.search(r"date|dt\b", words) and not PROJECTED.search(words):
+        if words in ("n", "count", "freq", "frequency", "people") and "weight" not in {*found, *headers.chosen}:
+            log.warn(
+                f"{headers.table}: each row counts as one person. If '{name}' is how many, give --column "
+                f'weight="{name}".'
+            )
+        if "release_date" in headers.chosen or not re.search(r"date|dt\b", words) or PROJECTED.search(words):
+            continue
+        if re.search(r"parole|movement|msr", words):
+            log.warn(
+                f"{headers.table}: '{name}' is not read. If people leave on it, put all releases in one column, and "
+                "name it with --column release_date=HEADER."
+            )
+        elif re.search(r"releas|exit|discharg", words) and "release_date" not in found:
             raise InputError(
                 f"{headers.table}: '{name}' may or may not be the actual release date. Say so with "
                 f'--column release_date="{name}", or leave it out with --column release_date=.'
@@ -154,6 +173,7 @@ def _read_days(
         # A two-digit year that falls long before the admission is a projected date in this century.
         later = read_dates(table, dated, options.dates, years_ahead=[0, 60])[1][release.codes]
         released = np.where((admitted - released > 25 * 365) & (later > admitted), later, released)
+        released[(released == 0) & (admitted > 0)] = STILL_INSIDE  # 1 January 1970 is a database's zero
     faults.mark(released < admitted, "a release before the admission", release)
     return admitted, released
 
@@ -166,6 +186,12 @@ def _read_numbers(
     numbers: dict[str, Floats] = {}
     for term, unit in (("sentence", options.sentence_unit), ("minimum", options.minimum_unit)):
         parts = {role: column for role, column in numeric.items() if role.startswith(term)}
+        if (
+            term in parts
+            and term == "minimum"
+            and any(cell.lower() in ("y", "yes", "true") for cell in parts[term].cells)
+        ):
+            log.warn(f"{table.name}: '{parts.pop(term).name}' says yes or no, not how long, so it is not used.")
         if term == "minimum" and unit is None and term in parts and "sentence_years" in numeric:
             unit = "years" if _within_sentence(parts[term], numbers["sentence"], comma) else None
             if unit:
@@ -179,8 +205,9 @@ def _read_numbers(
         weight = np.array([parse_number(cell, comma) for cell in column.cells])[column.codes]
         faults.mark(~((weight >= 0) & (weight < 1e9)), "a missing or negative weight", column)
         typical = np.median(weight[weight > 0]) if (weight > 0).any() else 0
-        bodily = 110 < typical < 250 or any(header_key(name).startswith("height") for name in headers.names)
-        if bodily and "weight" not in options.columns:
+        measured = any(re.search(r"lb|kg", cell.lower()) for cell in column.cells)
+        bodily = measured or 50 < typical < 250 or any(header_key(name).startswith("height") for name in headers.names)
+        if bodily and header_key(column.name).startswith(("weight", "wt", "wgt")) and "weight" not in options.columns:
             raise InputError(
                 f"{table.name}: '{column.name}' may be body weight rather than the number of people that a row "
                 f'stands for. Use it with --column weight="{column.name}", or leave it out with --column weight=.'

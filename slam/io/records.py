@@ -56,6 +56,8 @@ def _months(days: Ints) -> Ints:
 
 def merge_files(files: Sequence[RecordFile], options: DataSettings, log: Log) -> People:
     sizes = [len(file.rows) for file in files]
+    if sum(file.released is not None for file in files) > 1:
+        _drop_projected_columns(files, log)
 
     def joined(parts: Sequence[NDArray[Any] | None], fill: Any) -> NDArray[Any]:
         whole = [np.full(size, fill) if part is None else part for part, size in zip(parts, sizes, strict=True)]
@@ -74,23 +76,37 @@ def merge_files(files: Sequence[RecordFile], options: DataSettings, log: Log) ->
     }
     if len(files) > 1 and any(file.ids is None for file in files):
         log.warn("A file has no id column, so a stay that is also in another file counts twice. See --column id=.")
-    repeated = np.zeros(len(admitted), np.bool_)
+    repeated = vanished = np.zeros(len(admitted), np.bool_)
     if any(file.ids is not None for file in files):
         ids = joined([file.ids for file in files], np.uint64(0))
-        repeated = _merge_repeats(ids, admitted, released, sound, numbers, columns, log)
+        repeated = _merge_repeats(ids, admitted, released, sound, numbers, columns, len(files), log)
+        vanished = _vanished(files, ids, admitted, released) & sound & ~repeated
         del ids
     lacking = {
         f"no {name}": sound & ~repeated & np.isnan(numbers[name]) for name in ("sentence", "weight") if name in numbers
     }
-    usable = sound & ~repeated
+    usable = sound & ~repeated & ~vanished
+    if vanished.any():
+        log.warn(
+            f"{int(vanished.sum()):,} admissions are in neither the status file nor a release file. They left on "
+            "unknown dates, and are left out."
+        )
     for missing in lacking.values():
         missing &= usable
         usable &= ~missing
+    if inside := sum(int((missing & (released == STILL_INSIDE)).sum()) for missing in lacking.values()):
+        log.warn(f"{inside:,} of the rows set aside are people still inside, so the population is that much too low.")
+    if options.as_of is None and not (released == STILL_INSIDE).any():
+        log.warn("Every row has a release date. If this is a file of releases, add the file of people still inside.")
     if not usable.any():
         _account(files, lacking, {}, options, log)
     as_of, last_day = settle_as_of(admitted[usable], released[usable], options.as_of, log)
     later = usable & (admitted > last_day)
-    unused = {"repeating a stay": repeated, f"admitted after {month_label(as_of)}": later}
+    unused = {
+        "repeating a stay": repeated,
+        "gone with no release record": vanished,
+        f"admitted after {month_label(as_of)}": later,
+    }
     _account(files, lacking, unused, options, log, admitted > last_day)
     keep = usable & ~later
     if not keep.any():
@@ -101,6 +117,47 @@ def merge_files(files: Sequence[RecordFile], options: DataSettings, log: Log) ->
     released[released > last_day] = STILL_INSIDE
     kept = {name: Category(column.codes[rows], column.labels) for name, column in columns.items()}
     return People(as_of, admitted[rows], released[rows], {name: v[rows] for name, v in numbers.items()}, kept)
+
+
+def _drop_projected_columns(files: Sequence[RecordFile], log: Log) -> None:
+    """Where most of a file's release dates lie ahead, those that are past are projected too."""
+    latest = max(int(file.admitted[file.faults == 0].max(initial=0)) for file in files)
+    for file in files:
+        if file.released is not None:
+            dated = file.released[(file.released != STILL_INSIDE) & (file.faults == 0)]
+            if len(dated) and np.mean(dated > latest + 92) > 0.5 and len(file.released) > 20:
+                log.warn(
+                    f"{file.account.name}: most release dates are after the last admission, so all are taken as "
+                    "projected."
+                )
+                file.released = None
+
+
+def _vanished(files: Sequence[RecordFile], ids: NDArray[np.uint64], admitted: Ints, released: Ints) -> Flags:
+    """Admissions that a closing status file should hold, if they had not left.
+
+    Of the files with no releases, the closing status file is the one in which nobody is released elsewhere.
+    """
+    source = np.repeat(np.arange(len(files), dtype=np.int16), [len(file.rows) for file in files])
+    open_files = [number for number, file in enumerate(files) if file.released is None and file.ids is not None]
+    if len(open_files) < 2:
+        return np.zeros(len(ids), np.bool_)
+    keys = pd.Series(_stay_keys(ids, admitted))
+    left = keys.isin(keys[released != STILL_INSIDE]).to_numpy()
+    closing = [number for number in open_files if not left[source == number].any()]
+    if not 0 < len(closing) < len(open_files):
+        return np.zeros(len(ids), np.bool_)
+    in_status = np.isin(source, closing)
+    missing: Flags = ~left & ~keys.isin(keys[in_status]).to_numpy() & np.isin(source, open_files) & (ids != 0)
+    missing &= admitted <= admitted[in_status].max()
+    return missing
+
+
+def _stay_keys(ids: NDArray[np.uint64], admitted: Ints) -> NDArray[np.uint64]:
+    keys = admitted.astype(np.uint64)
+    keys *= np.uint64(0xD6E8FEB86659FD93)
+    keys += ids
+    return keys
 
 
 def merge_labels(parts: Sequence[Column | None], sizes: Sequence[int], name: str, log: Log) -> Category:
@@ -129,12 +186,11 @@ def _merge_repeats(
     sound: Flags,
     numbers: dict[str, Floats],
     columns: dict[str, Category],
+    files: int,
     log: Log,
 ) -> Flags:
     """Flag later rows with the same id and admission date, after passing what they know to the first."""
-    keys = admitted.astype(np.uint64)
-    keys *= np.uint64(0xD6E8FEB86659FD93)
-    keys += ids
+    keys = _stay_keys(ids, admitted)
     matchable = sound & (ids != 0)
     ordered = keys[matchable]
     ordered.sort()
@@ -151,6 +207,11 @@ def _merge_repeats(
     earliest = np.minimum.reduceat(released[rows], starts)
     latest = np.maximum.reduceat(np.where(released[rows] == STILL_INSIDE, -STILL_INSIDE, released[rows]), starts)
     if differing := int((latest > earliest).sum()):
+        if files == 1 and differing > max(10, len(ids) / 50):
+            raise InputError(
+                f"{differing:,} stays have one id and admission date but different release dates, so the id does not "
+                "tell people apart. Name another with --column id=HEADER, or none with --column id=."
+            )
         log.warn(f"{differing:,} stays are given with different release dates. The earliest is used.")
     released[firsts] = earliest
     for name, values in numbers.items():

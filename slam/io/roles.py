@@ -11,16 +11,16 @@ from slam.io.layout import header_key
 # Patterns match a whole header with its spaces removed. Listing what may surround a name, rather than
 # what may not, is what keeps "tentative release date" from passing for a release.
 _AROUND = "(?:of|the|to|from|into|prison|actual|inmate|offender|doc|facility|custody|true|mm|dd|yy|utc)*"
-_DATE = "(?:date|dt|dte|dat|day|month|datetime|timestamp|on|at|ymd)"
+_DATE = "(?:date|dt|dte|dat|day|datetime|timestamp|on|at|ymd)"
 _UNITS = {
     "years": "(?:in)?(?:years?|yrs?|y)",
     "months": "(?:in)?(?:months?|mos?|mths?|mons?|m)",
     "days": "(?:in)?(?:days?|dys?|d)",
 }
 _TERM = "(?:total|aggregate|agg|max|maximum|prison|imposed|effective|controlling|overall|court|length|len|of|duration)*"
-_SENTENCE = f"{_TERM}(?:sentenced?|sent|snt|term){_TERM}(?:yyymmdd)?"
+_SENTENCE = f"(?!sentenced$){_TERM}(?:sentenced?|sent|snt|term){_TERM}(?:yyymmdd)?"
 _MINIMUM = "(?:(?:mandatory|mand|man)(?:minimum|min)|(?:minimum|min)(?:mandatory|mand|man))(?:sentence|term)?|minimum"
-_PERSON = "(?:inmate|offender|person|prisoner|dc|doc|cdcr|tdcj|idoc|client|individual|unique)"
+_PERSON = "(?:inmate|offender|person|prisoner|dc|[a-z]?doc|[a-z]d[cr]|cdcr|tdcj|sid|client|individual|unique)"
 _NUMBER = "(?:id|identifier|number|num|nbr|no|nr)"
 _COUNTED = "(?:total|number|no|of|n|new|prison|inmate|all|annual|monthly|yearly|quarterly|count|actual)*"
 _PERIOD = "(?:year|month|period|quarter)"
@@ -51,16 +51,23 @@ ROLES: dict[str, tuple[str, ...]] = {
         f"(?:original|orig|initial|first|new|state|term|stay|spell)+{_dated(_ADMITTED, _DATE)}",
         _dated("commitment|committed|commit|incarceration|incarcerated|booking|booked|arrival|arrived|start|begin")
         + "|(?:date)?in(?:date)?",
+        f"custodydate|sentence(?:begin|start)date|(?:{_ADMITTED})month|monthof(?:{_ADMITTED})",
     ),
     "release_date": (
-        _dated("release|released|rel|rls|exit|exited|discharge|discharged|disch"),
+        _dated("release|released|rel|rls|rlse|exit|exited|discharge|discharged|disch"),
         _dated("(?:final|real|stay|spell)(?:release|exit|end)|departure|departed|separation|left|out")
         + "|"
         + _dated("end|termination", _DATE),
+        f"actual[a-z]*(?:release|exit|discharge|end)[a-z]*{_DATE}|(?:release|exit)month|monthofrelease",
     ),
     **_with_units("sentence", _SENTENCE, "(?=years|months|days|yrs){}"),
     **_with_units("minimum", _MINIMUM, "(?:min|mandatory|mand){}"),
-    "id": (f"id|din|{_PERSON}{_NUMBER}", f"(?:booking|record|case|state|stay|spell|s|p)?{_NUMBER}|n"),
+    "id": (
+        "id",
+        f"din|{_PERSON}{_NUMBER}",
+        f"[a-z]*{_PERSON}{_NUMBER}+",
+        f"(?:booking|record|case|stay|spell|s|p)?{_NUMBER}",
+    ),
     "release_type": (
         "(?:release|rel|exit|discharge)(?:type|reason|code|method)|(?:type|reason)(?:of|for)(?:release|exit)",
     ),
@@ -79,12 +86,13 @@ ROLES: dict[str, tuple[str, ...]] = {
     "race": ("race(?:ethnicity)?",),
     "date": (
         "date|(?:period|month|year|quarter)end(?:ing)?(?:date)?|dateperiodend|endofperiod|asof(?:date)?|period|(?:report|count|snapshot)date|yearmonth",
-        "month|quarter|enddate",
-        "(?:calendar)?year|yr|fiscalyear|s?fy",
+        "month|(?:fiscal)?quarter|enddate",
+        "(?:calendar)?year|yr|fiscalyear(?:end)?|s?fy",
     ),
     "population": (
-        f"{_COUNTED}{_END}{_COUNTED}(?:population|pop){_END}{_COUNTED}",
-        f"{_COUNTED}(?:inmates|prisoners|stock|incustody|headcount|census)",
+        f"{_COUNTED}{_END}{_COUNTED}(?:population|pop){_END}{_COUNTED}|{_COUNTED}(?:inmates|prisoners)",
+        f"{_COUNTED}(?:stock|incustody|headcount|census|(?:inmate|offender|prisoner)count)",
+        "(?:offender|incarcerated|jurisdiction(?:al)?|[a-z]+3[01])population|population(?:on|at|asof)[a-z]+3[01]",
     ),
     "admissions": (
         f"{_COUNTED}(?:admissions|admits|intakes|receptions|entries|commitments|inflows?){_COUNTED}",
@@ -95,7 +103,7 @@ ROLES: dict[str, tuple[str, ...]] = {
         "released|release|rel",
     ),
     "group": ("group",),
-    "year": ("(?:calendar)?year|yr",),  # beside a column of months or quarters
+    "year": ("(?:calendar)?year|yr", "fiscalyear|s?fy"),  # beside a column of months or quarters
 }
 _PATTERNS = [pattern for patterns in ROLES.values() for pattern in patterns]
 
@@ -158,10 +166,13 @@ class Headers:
             )
         if self.candidates("admission_date"):
             return False
+        missing = 'admission_date="Date In"'
+        if self.candidates("admissions") or self.candidates("releases") or self.candidates("population"):
+            missing = "date=HEADER" if self.candidates("population") else "population=HEADER"
         raise InputError(
             f"{self.table}: found neither records (admission_date, release_date, sentence) nor counts (date, "
             f"population, admissions, releases). Its columns are: {', '.join(filter(None, self.names))[:300]}. "
-            'Name yours with --column, as in --column admission_date="Date In".'
+            f"Name yours with --column, as in --column {missing}."
         )
 
     def projected_dates(self) -> list[str]:

@@ -56,24 +56,29 @@ def _as_digits(cell: str) -> str:
     text = _IN_WORDS.sub(lambda m: str(_TENS.get(m[1], 0) + _WORDS.get(m[2] or m[3], 0)), text)
     text = re.sub(r"\ba (?=year|month|day)", "1 ", re.sub(r" and (a|1)[ -]half", " 1/2", text))
     text = re.sub(r"(?:(\d+)[ -]+)?\b([13])/([24])\b(?!/)", lambda m: str(int(m[1] or 0) + int(m[2]) / int(m[3])), text)
-    # Of a range, as in "2 to 4 years", the top is the sentence.
-    return re.sub(rf"^{_NUMBER}\s*(?:[a-z]+\s+)?(?:to|-|\u2013)\s*(?={_NUMBER}\s*[a-z]+\.?$)", "", text.strip())
+    # Of a range, as in "2 to 4 years" or "2-4", the top is the sentence. "2 years - 6 months" is no range.
+    text = re.sub(r"^\d.* to (?=\d)", "", text.strip())
+    found = re.fullmatch(rf"({_NUMBER})\s*([a-z]*)\s*[-\u2013]\s*(({_NUMBER})\s*([a-z]*)\.?)", text)
+    rising = (
+        found and float(found[1].replace(",", ".")) < float(found[4].replace(",", ".")) and not found[4].startswith("0")
+    )
+    return found[3] if found and rising and found[2][:1] in ("", found[5][:1]) else text
 
 
 def parse_sentence(cell: str, unit: str | None, decimal_comma: bool = False) -> float:
     """Years, `LIFE` or `DEATH`; NaN if unreadable, as a bare number is when `unit` is None."""
     text = _as_digits(cell)
-    if re.search(r"\b(life(time)?|lwop|lwp)\b|until death", text) or text == "l":
+    if re.search(r"\b(life(time)?|lwopp?|lwp)\b|until death", text) or text == "l":
         return math.nan if re.search(r"\b(no|not|non)[ -]life", text) else LIFE
     if re.search(r"\b(death|capital)\b", text):
         return DEATH
-    if dashed := re.fullmatch(r"(\d{1,3})[-/ :](\d\d?)[-/ :](\d\d?)", text):
+    if dashed := re.fullmatch(r"(\d{1,3})[-/ :](\d\d?)[-/ :](\d{1,3})", text):
         text = "{}y{}m{}d".format(*dashed.groups())
     if not math.isnan(amount := parse_number(text, decimal_comma)):
         return in_years(amount, unit) if unit else math.nan
     parts = _PART.findall(re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
-    leftover = _PART.sub("", re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
-    if not parts or re.sub(r"\band\b|\bplus\b|[\s,&+;/]", "", leftover):
+    leftover = _PART.sub(" ", re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
+    if not parts or re.sub(r"\band\b|\bplus\b|[\s,&+;/]|(?<=.)-", "", leftover):
         return math.nan
     return min(sum(in_years(float(number.replace(",", ".")), word) for number, word in parts), LONGEST_TERM)
 

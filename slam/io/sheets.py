@@ -4,7 +4,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,10 @@ def cell_text(value: Any) -> str:
         return ""
     if isinstance(value, float):
         return f"{value:.15g}"
+    if isinstance(value, timedelta):
+        return f"{value.days} days"
+    if isinstance(value, pd.Period):
+        value = value.end_time
     if isinstance(value, datetime):
         return f"{value.year:04d}-{value.month:02d}-{value.day:02d}"
     return value.isoformat() if isinstance(value, date) else str(value)

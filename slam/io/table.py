@@ -91,7 +91,9 @@ def hash_ids(ids: NDArray[Any]) -> NDArray[np.uint64]:
     zeros = np.flatnonzero(ids.astype("S1") == b"0")
     hashes = hash_bytes(ids, fold_case=True)
     hashes[zeros] = np.maximum(hash_bytes(np.strings.lstrip(ids[zeros], b"0"), fold_case=True), 1)
-    missing = np.array([b"na", b"n/a", b"null", b"none", b"nan", b".", b"-", b"#n/a", b"\\n", b"unknown"])
+    missing = np.array(
+        [b"na", b"n/a", b"null", b"none", b"nan", b".", b"-", b"#n/a", b"\\n", b"unknown", b"pending", b"tbd"]
+    )
     hashes[np.isin(hashes, hash_bytes(missing, fold_case=True))] = 0
     return hashes
 
