@@ -49,6 +49,7 @@ def load(kind: type[Section], values: Any, where: str = "", locate: Locate = Pat
         if key not in declared:
             homes = [name for name, item in declared.items() if key in _keys(item.type)]
             hint = f"It belongs under [{prefix}{homes[0]}]." if homes else choices(str(key), declared)
+            hint = "Did you mean 'from'?" if key == "start" and "from" in declared else hint
             raise InputError(f"unknown key '{prefix}{key}'. {hint}")
     loaded = {}
     for key, item in declared.items():
@@ -123,7 +124,7 @@ def _scalar(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: 
     if number and (kind is float or (kind is int and value == int(value))):
         low, high = limits["low"], limits["high"]
         if not low <= value <= high:
-            span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+            span = f"at least {low:g}" if high == math.inf else f"from {low:.12g} to {high:.12g}"
             raise InputError(f"'{key}' is {value}, and must be {span}.")
         return kind(value)
     raise InputError(f"'{key}' must be {_WANTED[kind]}, and is {value!r}.")

@@ -161,3 +161,47 @@ def test_a_group_may_arrive_without_flows():
     counts = pd.read_csv(COUNTS)
     late = pd.concat([counts, pd.DataFrame([{"date": "2016-12-31", "group": "new", "population": 30}])])
     assert slam.project(late).opening == slam.project(counts).opening + 30
+
+
+def by_sex(**more):
+    groups = {"men": 2000, "women": 400} | more
+    rows = [
+        (year, name, people, people / 2, people / 2)
+        for year in (2013, 2014, 2015, 2016)
+        for name, people in groups.items()
+    ]
+    return pd.DataFrame(rows, columns=["year", "group", "population", "admissions", "releases"])
+
+
+@pytest.mark.parametrize(
+    ("label", "people", "opening"),
+    [("Both sexes", 2400, 2400), ("TOTAL*", 2410, 2400), ("DOC", 2400, 2400), ("All others", 100, 2500)],
+)
+def test_a_total_is_known_by_its_sum(label, people, opening):
+    assert slam.project(by_sex(**{label: people})).opening == opening
+
+
+@pytest.mark.parametrize(
+    ("columns", "as_of"),
+    [
+        ({"date": ["1/1/2016", "2/1/2016", "3/1/2016"]}, "2016-03"),
+        ({"period": ["FY14", "FY15", "FY 15/16"]}, "2016-06"),
+        ({"period": ["FY2016 Q1", "FY2016 Q2", "FY2016 Q3"]}, "2016-03"),
+        ({"fiscal_year": [2016, None, None], "month": ["October", "November", "December"]}, "2015-12"),
+        ({"date": pd.period_range("2014", periods=3, freq="Y-JUN")}, "2016-06"),
+    ],
+)
+def test_periods_as_agencies_write_them(columns, as_of):
+    assert (
+        slam.check(pd.DataFrame(columns | {"population": 900, "admissions": 50}))
+        .headline[0]
+        .endswith(pd.Period(as_of).strftime("%B %Y."))
+    )
+
+
+def test_unfinished_periods():
+    counts = steady_counts([2013, 2014, 2015, 2016])
+    template = slam.project(pd.concat([counts, pd.DataFrame([[2017, 0, 0, 0]], columns=counts.columns)]))
+    assert (template.as_of, "not yet filled in" in template.warnings[0]) == ("2016-12", True)
+    partial = slam.project(pd.concat([counts, pd.DataFrame([[2017, 2400, 200, 200]], columns=counts.columns)]))
+    assert "under half the usual" in partial.warnings[0]

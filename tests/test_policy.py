@@ -267,6 +267,8 @@ def test_marginal_cost_until_a_unit_closes_and_the_year_to_decide():
         ('kind = "time_serve"', "Did you mean 'time_served'?"),
         ('kind = "time_served"', "needs 'change'"),
         ('kind = "time_served"\nchange = -10', "needs a unit"),
+        ('kind = "admissions"\nchange = -0.1', 'write "-10%"'),
+        ('kind = "admissions"\nchange = "-5%"\nstart = "2018-01"', "Did you mean 'from'?"),
         ('kind = "admissions"\nchange = "-125%"', "from -100%"),
         ('kind = "admissions"\nchange = "-5%"\nfloor = "1 month"', "takes no 'floor'"),
         ('kind = "admissions"\nchange = "-5%"\nfrom = "2001-01"', "before 2017-01"),
@@ -313,3 +315,24 @@ def test_the_fiscal_note_is_live():
     slam.write_report(slam.compare(ROOT / "reports/example.toml", settings={"budget": changes}), "changed.xlsx")
     assert_same_values(recalculated("bills.xlsx", **changes), "changed.xlsx")
     assert csv_of("compare", "bills.xlsx").equals(csv_of("compare", ROOT / "reports/example.toml"))
+
+
+def test_on_counts_those_inside_have_already_served_time():
+    # In a steady system, halving every whole term frees at once those past half of theirs: half of the people.
+    first = slam.compare(STEADY, lever("time_served", change="-50%", applies_to="whole_term"), months=1).monthly
+    assert first["difference"][0] == pytest.approx(-1200, rel=0.04)
+
+
+@pytest.mark.parametrize("model", ["slam", "spac"])
+def test_a_release_frees_the_number_asked_for(model):
+    assert (
+        slam.compare(STAYS, lever("release", people=100), model=model, months=2, level=0).monthly["difference"][0]
+        == -100
+    )
+
+
+def test_nothing_is_built_against_a_capacity_that_was_not_given():
+    result = slam.compare(STAYS, lever("time_served", change="+80%"), level=0)
+    assert not result.annual[["construction_cost", "contract_cost"]].any(axis=None)
+    assert "No capacity is given" in result.headline[1]
+    assert result.baseline.budget["capacity"][0] >= result.monthly["scenario"].max()

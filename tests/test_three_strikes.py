@@ -120,6 +120,7 @@ def test_rates_are_recovered_from_linked_records():
         (lambda t: t, [], "--population"),
         (lambda t: t, ["--coverage", 120], "from 0% to 100%"),
         (lambda t: t, ["--deterrence", -5], "from 0% to 100%"),
+        (lambda t: t, ["--coverage", 0.5], "is in percent"),
         (lambda t: t, ["--minimum", "long"], "life"),
     ],
 )
@@ -127,3 +128,8 @@ def test_bad_input(change, options, message):
     assert message in refusal(
         "three-strikes", write("rates.csv", change(pd.read_csv(FILE)).to_csv(index=False)), *options
     )
+
+
+def test_a_run_file_with_only_a_law_takes_the_embedded_rates():
+    result = slam.three_strikes(write("run.toml", "[policy]\nminimum = 0\nyears = 0"), settings=NO_GRID)
+    assert (result.table["total"].tolist(), "Fitted rates" in result.label) == ([50573, 50573], True)

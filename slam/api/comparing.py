@@ -38,10 +38,18 @@ def lever(kind: str, *, start: str | None = None, **keys: Any) -> Lever:
 
 
 def scenario(
-    *levers: Lever, name: str = "", description: str = "", returns: Mapping[str, Any] | None = None
+    *levers: Lever | Sequence[Lever], name: str = "", description: str = "", returns: Mapping[str, Any] | None = None
 ) -> Scenario:
     """Levers that act together. `returns` takes the keys of a scenario file's [returns]."""
-    return load_keys(Scenario, {"lever": levers, "name": name, "description": description, "returns": returns})
+    return load_keys(
+        Scenario,
+        {
+            "lever": [one for each in levers for one in (each if isinstance(each, list | tuple) else [each])],
+            "name": name,
+            "description": description,
+            "returns": returns,
+        },
+    )
 
 
 def compare(data: Data = None, scenarios: Scenarios = (), **options: Unpack[Options]) -> Comparison:
@@ -112,12 +120,22 @@ def comparison_of(
     population = monthly["population"].to_numpy()
     beds = monthly["contract_beds"].to_numpy() if "contract_beds" in monthly else 0 * population
     unchanged = fiscal_note.Paths(years, baseline.opening - beds[0], 1.0 * population - beds, 1.0 * population - beds)
-    impacts = []
+    if request.settings.data.by:
+        request.log.note(
+            "--by splits the baseline, in the workbook. For a bill's effect on one group, give its levers a `where`."
+        )
+    found = []
     for bill in bills:
         try:
-            impacts.append(_impact(bill, differences(bill), unchanged, baseline, request.log))
+            difference = _bounded(differences(bill), unchanged.baseline)
+            found.append((bill, difference, difference(bill, request.log)))
         except InputError as error:
-            raise InputError(f"Scenario '{bill.name}', {error}") from None
+            raise InputError(f"Scenario '{bill.name}': {error}") from None
+    if not (known := request.settings.budget.capacity is not None):
+        baseline = _with_room_for(
+            baseline, max(float(np.ceil((unchanged.baseline + total).max())) for _, _, total in found)
+        )
+    impacts = [_impact(*each, unchanged, baseline, known, request.log) for each in found]
     names = [bill.name for bill in bills]
 
     def stacked(parts: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
@@ -136,6 +154,7 @@ def comparison_of(
         | {key: values[ends] for key, values in path.items()}
         | {"average_beds": each.note["beds"].round(2) + 0.0}
         | {key: each.note[key].round().astype(np.int64) for key in money}
+        | {"months": years.lengths}
         for path, each in zip(paths, impacts, strict=True)
     ]
     by_lever = [
@@ -158,20 +177,37 @@ def comparison_of(
     )
 
 
+def _bounded(difference: Difference, baseline: Floats) -> Difference:
+    """No scenario removes more people than there are."""
+    return lambda part, log: np.maximum(difference(part, log), -baseline).round(2) + 0.0
+
+
+def _with_room_for(baseline: Projection, peak: float) -> Projection:
+    """Raise the placeholder capacity, under which nothing is built or contracted."""
+    more, budget = max(peak - baseline._costs.capacity, 0), baseline.budget
+    budget = budget.assign(
+        **{name: budget[name] + more for name in ("capacity", "bed_surplus", "capacity_with_new_beds")}
+    )
+    return replace(baseline, budget=budget, _costs=replace(baseline._costs, capacity=baseline._costs.capacity + more))
+
+
 def _impact(
-    bill: Scenario, difference_of: Difference, unchanged: fiscal_note.Paths, baseline: Projection, log: Log
+    bill: Scenario,
+    difference: Difference,
+    total: Floats,
+    unchanged: fiscal_note.Paths,
+    baseline: Projection,
+    capacity_known: bool,
+    log: Log,
 ) -> Impact:
     years, costs = unchanged.years, baseline._costs
     first = int(years.months[0])
 
-    def difference(part: Scenario, log: Log) -> Floats:
-        found: Floats = np.maximum(difference_of(part, log), -unchanged.baseline).round(2) + 0.0
-        return found
-
     def priced(change: Floats) -> fiscal_note.Paths:
         return replace(unchanged, scenario=unchanged.baseline + change)
 
-    total = difference(bill, log)
+    if not bill.lever:
+        log.warn(f"Scenario '{bill.name}' has no levers, so it changes nothing. Write [[lever]] above each one.")
     if late := [each for each in bill.lever if (each.from_ or first) > years.months[-1]]:
         log.warn(
             f"Scenario '{bill.name}': a lever starts in {month_in_words(late[0].from_ or first)}, after the "
@@ -202,9 +238,9 @@ def _impact(
         cases = {"As priced": (total, costs)}
         for name, levers in (("A quarter fewer are eligible", fewer), ("It starts a year later", later)):
             cases[name] = (difference(replace(bill, lever=tuple(levers)), Log()), costs)
-        cases |= {name: (total, varied) for name, varied in fiscal_note.cost_variations(costs).items()}
+        cases |= {name: (total, varied) for name, varied in fiscal_note.cost_variations(costs, capacity_known).items()}
         paths = {name: (priced(change), varied) for name, (change, varied) in cases.items()}
-        for edge in baseline.monthly.filter(["low", "high"]).columns:
+        for edge in baseline.monthly.filter(["low", "high"]).columns if capacity_known else ():
             scale = baseline.monthly[edge].to_numpy() / np.maximum(baseline.monthly["population"].to_numpy(), 1)
             moved = replace(
                 unchanged, baseline=unchanged.baseline * scale, scenario=(unchanged.baseline + total) * scale
@@ -220,9 +256,12 @@ def _impact(
     peak = total[np.abs(total).argmax()]
     most = f" ({peak:+,.0f} at most)" if abs(peak) > 1.1 * abs(total[-1]) + 1 else ""
     headline = (
-        f"{bill.name}: by {month_in_words(int(years.months[-1]))} the population changes by {total[-1]:+,.0f}{most}, "
+        f"{bill.name}: by {month_in_words(int(years.months[-1]))} the population changes by "
+        f"{round(total[-1]):+,}{most}, "
         f"and it {'saves' if cost < 0 else 'costs'} {dollars(cost)} in all{invented}.",
-        fiscal_note.building_in_words(note, years.labels, costs),
+        fiscal_note.building_in_words(note, years.labels, costs)
+        if capacity_known
+        else "No capacity is given, so no construction or contract beds are priced.",
     )
     words = {name: lever_in_words(each, first) for name, each in zip(names, bill.lever, strict=True)}
     if bill.returns:

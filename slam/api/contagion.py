@@ -67,7 +67,7 @@ def contagion(
         "transmission": transmission,
         "spontaneous": spontaneous,
     }
-    given |= {"level": level and f"{level}%"}
+    given |= {"level": None if level is None else f"{100 * level if level < 1 else level:g}%"}
     request = make_request(
         "contagion", ContagionSettings, data, EMBEDDED, {**given, "settings": settings, "progress": progress}, KEYS
     )
@@ -115,7 +115,7 @@ def contagion(
     short, long = (table[f"prevalence_{kind}"].iloc[-1] for kind in KINDS)
     gap = f", {long / short:.1f} times as many" if short else ""
     headline = [
-        f"After {years} years, {short:.2%} are inside with sentences of {means[0]:g} months and {long:.2%} with "
+        f"By year {years}, {short:.2%} are inside with sentences of {means[0]:g} months and {long:.2%} with "
         f"{means[1]:g}{gap}."
     ]
     if transmissions:

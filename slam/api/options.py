@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypedDict, TypeVar
 
@@ -127,8 +127,13 @@ def make_request(
     changes: dict[str, Any] = {}
     if run_files := [path for path in paths if is_run_file(path)]:
         if len(items) > 1:
-            raise InputError(f"{run_files[0]} is a run file, so give it alone. List data files in its data.files.")
+            raise InputError(
+                f"{run_files[0]} would be a run file, so give it alone, and list the data in it. A scenario goes "
+                "after --scenario."
+            )
         values = read_toml(paths[0], request.settings.version, request.log)  # type: ignore[attr-defined]
+        if "lever" in values:
+            raise InputError(f"{paths[0]} is a scenario. Give it to `slam compare` as --scenario {paths[0]}.")
         for section, preset in (defaults or {}).items():
             if isinstance(values.setdefault(section, {}), dict):
                 values[section] = {**preset, **values[section]}
@@ -143,5 +148,25 @@ def make_request(
         elif name in keys and value is not None:
             section, key = keys[name]
             (changes.setdefault(section, {}) if section else changes)[key] = value
-    request.settings = update(update(request.settings, options.get("settings") or {}), changes)
+    request.settings = update(request.settings, options.get("settings") or {})
+    try:
+        request.settings = update(request.settings, changes)
+    except InputError as error:  # name the option that was given, not the key that it sets
+        message = str(error)
+        for name, place in keys.items():
+            message = message.replace(f"'{'.'.join(filter(None, place))}'", f"--{name.replace('_', '-')}")
+        raise InputError(message) from None
     return request
+
+
+def borrow_inputs(request: Request[Any], embedded: Path, section: str) -> None:
+    """For a run file that names no input: take the embedded case's, and its label."""
+    case = load_from(type(request.settings), read_toml(embedded, request.settings.version, request.log), embedded)
+    own, plain = getattr(request.settings, section), type(getattr(case, section))()
+    given = {
+        item.name: getattr(own, item.name)
+        for item in fields(own)
+        if getattr(own, item.name) != getattr(plain, item.name)
+    }
+    label = " ".join(filter(None, [request.settings.label, case.label]))
+    request.settings = replace(request.settings, label=label, **{section: replace(getattr(case, section), **given)})

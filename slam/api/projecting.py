@@ -91,7 +91,8 @@ def shared_fields(
 ) -> dict[str, Any]:
     """What every monthly projection has, whichever model made it: ranges, fiscal years, the budget and checks."""
     settings, options = request.settings, request.settings.projection
-    years, costs = FiscalYears(flows.months, options.fiscal_year_start), Costs.of(settings.budget, flows.opening)
+    peak = max(flows.opening, float(flows.population.max()))
+    years, costs = FiscalYears(flows.months, options.fiscal_year_start), Costs.of(settings.budget, peak)
     beds = np.asarray(extra.get("contract_beds", np.zeros(len(flows.population))), np.float64)
     past = tester.forecast_errors(tester.history) if options.level else None
 

@@ -6,13 +6,13 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from slam.api.options import DATA_KEYS, Data, File, ReadOptions, Request, make_request
+from slam.api.options import DATA_KEYS, Data, File, ReadOptions, Request, borrow_inputs, make_request
 from slam.arrays import Floats
 from slam.errors import InputError
 from slam.io.files import FIXTURES
 from slam.io.recidivism import read_follow_up, read_system
 from slam.models.recidivism import projection as model
-from slam.models.recidivism.settings import RecidivismSettings
+from slam.models.recidivism.settings import FitSettings, RecidivismSettings
 from slam.report import frames
 from slam.report.layout import CHANCE, PERCENT, TENTHS, Chart, Table
 from slam.report.narrative import change_in_words
@@ -55,8 +55,14 @@ def run(data: Data, options: Mapping[str, Any]) -> ModelResult:
         raise InputError(
             "Follow-up data is fitted, not projected. Drop --years and --capacity, or give a run file with a [system]."
         )
-    if not request.tables and request.settings.data.by:
-        raise InputError("--by is for fitting follow-up data. A projection's classes are in its workbook.")
+    if not request.tables and (
+        request.settings.data.by or request.settings.data.as_of or request.settings.fit != FitSettings()
+    ):
+        raise InputError(
+            "--by, --as-of, --follow-up and --time-unit are for fitting follow-up data. Give that file, or drop them."
+        )
+    if not request.tables and request.settings.system.classes is None:
+        borrow_inputs(request, EMBEDDED, "system")
     return _fitted(request) if request.tables else _projected(request)
 
 
@@ -69,7 +75,11 @@ def _projected(request: Request[RecidivismSettings]) -> ModelResult:
     options, system = request.settings.system, read_system(request.settings, request.log)
     years = system.start_year + 1 + np.arange(options.years)
     if options.capacity_from is not None and (options.capacity is None or options.capacity_from not in years):
-        raise InputError(f"--capacity-from needs --capacity, and a year from {years[0]} to {years[-1]}.")
+        raise InputError(
+            f"--capacity-from must be from {years[0]} to {years[-1]}."
+            if options.capacity
+            else "--capacity-from needs --capacity."
+        )
     limit = (
         None
         if options.capacity is None

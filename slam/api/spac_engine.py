@@ -167,5 +167,5 @@ class SpacEngine:
             history=frames.counted_frame(history),
             ages=ages,
             _saved=saved,
-            _extract=partial(extract, simulation),
+            _extract=partial(extract, simulation, self.has_ages),
         )

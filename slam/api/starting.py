@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
+
 from slam.api.loading import EXAMPLE, data_check, load, slam_request
 from slam.api.options import Data, Options
 from slam.errors import InputError
+from slam.io.counts import PERIODS
 from slam.io.files import check_target, write_text
 from slam.io.run_files import commented_toml
 from slam.months import month_in_words
@@ -21,15 +24,21 @@ def check(data: Data = None, **options: Unpack[Options]) -> DataCheck:
     run = load(slam_request("check", data, options, EXAMPLE))
     found, when = run.inputs.data, month_in_words(run.inputs.as_of)
     if isinstance(found, Records):
+        if (found.stays.released == INSIDE).all():
+            run.request.log.warn(
+                "Nobody is released in these records. To project, add a file of releases or give --curves."
+            )
         inside = found.stays.weight[found.stays.released == INSIDE].sum()
         headline = (
             f"Records of {found.stays.records.sum():,.0f} stays, with {inside:,.0f} people inside at the end of {when}."
         )
     elif isinstance(found, Counts):
-        groups, periods = found.population.shape
+        if np.isnan(found.admissions).all():
+            run.request.log.warn("These counts have no admissions or releases. They can be tracked, but not projected.")
+        first = month_in_words(int(found.history(found.as_of).months[0]))
         headline = (
-            f"Counts for {periods} periods of {found.step} months in {groups} groups, with "
-            f"{found.population[:, -1].sum():,.0f} people inside at the end of {when}."
+            f"Counts by {PERIODS[found.step]} from {first}, with {found.population[:, -1].sum():,.0f} people inside "
+            f"at the end of {when}."
         )
     else:
         headline = f"Cohorts of {found.count.sum():,.0f} people, to be projected from {when}."

@@ -1,5 +1,6 @@
 """`three_strikes`."""
 
+import re
 from collections.abc import Sequence
 from itertools import product
 from typing import Any, Unpack
@@ -7,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from slam.api.options import DATA_KEYS, Data, ReadOptions, make_request
+from slam.api.options import DATA_KEYS, Data, ReadOptions, borrow_inputs, make_request
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
 from slam.io.files import FIXTURES
@@ -47,12 +48,19 @@ def three_strikes(
     """
     if isinstance(minimum, str):
         minimum = minimum.lower() if np.isnan(number := pd.to_numeric(minimum, errors="coerce")) else float(number)
+    for name, value in (("coverage", coverage), ("deterrence", deterrence)):
+        if re.fullmatch(r"0?\.\d*[1-9]\d*", str(value)):
+            raise InputError(
+                f"--{name} is in percent. Write {100 * float(value or 0):g}, or {value}% if that is meant."
+            )
     shares = {
         name: None if value is None else f"{value}".removesuffix("%") + "%"
         for name, value in (("coverage", coverage), ("deterrence", deterrence))
     }
     given = {**options, **shares, "minimum": minimum, "deters": deters, "years": years, "population": population}
     request = make_request("three-strikes", StrikesSettings, data, EMBEDDED, given, KEYS)
+    if not (request.tables or request.settings.rates.file):
+        borrow_inputs(request, EMBEDDED, "rates")
     settings, law, grid, steps = (
         request.settings,
         request.settings.policy,
@@ -90,11 +98,12 @@ def three_strikes(
     )
     grid_table = named.join(summary(steady.by_spell[:-1]).drop(columns=list(SPELLS)))
     now, then = table.iloc[0], table.iloc[-1]
-    term = "life" if law.minimum == "life" else f"{law.minimum:g} years"
+    term = "life" if law.minimum == "life" else f"a {law.minimum:g}-year term"
+    rule = f"{term} for {100 * law.coverage:g}% of third strikes and {100 * law.deterrence:g}% deterrence"
+    rule = rule if law.minimum and law.coverage else "no law"
     prices = "" if settings.cost_by_age else ", at illustrative prices"
     headline = [
-        f"With {term} for {law.coverage:.0%} of third strikes and {law.deterrence:.0%} deterrence, the population "
-        f"settles at {then['total']:,}, {change_in_words(now['total'], then['total'])}.",
+        f"With {rule}, the population settles at {then['total']:,}, {change_in_words(now['total'], then['total'])}.",
         f"Those aged 60 and over go from {now['aged_60_plus']:,} to {then['aged_60_plus']:,}, and yearly cost "
         "changes by "
         f"{then['yearly_cost'] / max(now['yearly_cost'], 1) - 1:+.0%}{prices}.",

@@ -165,6 +165,11 @@ def _findings(monthly: pd.DataFrame, revision: pd.DataFrame) -> list[str]:
         sentences.append(
             f"For {month_in_words(month_number(row['month']))} the forecast moves by {row['revision']:+,.0f}: "
             f"{row['opening_stock']:+,.0f} from the "
-            f"opening stock, {row['admissions']:+,.0f} from admissions and {row['time_served']:+,.0f} from time served."
+            f"opening stock, {row['admissions']:+,.0f} from admissions and {row['time_served']:+,.0f} from time served"
+            + (
+                f", with {rest:+,.0f} from adjustments or a change in the kind of data."
+                if abs(rest := row["adjustments_and_rounding"]) > 1.5
+                else "."
+            )
         )
     return sentences

@@ -45,6 +45,8 @@ def spac(
     """Project by following each person, with ages and deaths (Illinois SPAC)."""
     from slam.api import comparing
 
+    if ages and options["by"]:
+        raise slam.InputError("--ages shows the total. For ages by group, use --extract population DATE with --by.")
     result = comparing.report(files, scenarios, options | {"model": "spac", "progress": shared.progress_bar})
     if isinstance(result, slam.Comparison):
         if ages or extract:
@@ -97,7 +99,9 @@ def three_strikes(
 ) -> None:
     """Show what mandatory terms do to a prison's size and age over decades (Schmertmann and others)."""
     result = slam.three_strikes(files, **options)
-    rows = result.table if form != "table" else result.table.iloc[[*range(0, len(result.table) - 1, 5), -1]]
+    rows, last = result.table, len(result.table) - 2
+    if form == "table" and last > 25:  # every fifth year; csv and json have them all
+        rows = rows.iloc[[*range(0, last, 5), last, -1]]
     shared.show(result, result.tables["Grid"] if grid else rows, form, output, plot)
 
 

@@ -33,15 +33,15 @@ def is_run_file(path: Path) -> bool:
 def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, Any]:
     text = _recorded_settings(path, log) if path.suffix.lower() == ".xlsx" else read_text(path)
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a document
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
         hint = 'Text, months and percentages go in straight quotes, as in as_of = "2017-06".'
         if "\\" in line:
             hint = "Write a path with / or inside 'single quotes'."
-        shown = f" The line reads: {line[:100]}" if line else ""
-        raise InputError(f"{path} is not valid TOML: {error}.{shown}\n{hint}") from None
+        shown = f" The line reads: {line[:100]!r}." if line else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{shown} {hint}") from None
     version = values.get("version", 1)
     if isinstance(version, int) and version > newest_version:
         raise InputError(f"{path} is of format version {version}, newer than this release reads. Upgrade.")

@@ -38,7 +38,7 @@ class Today:
 
 def read_today(tables: Sequence[Tabular], settings: StrikesSettings, log: Log) -> Today:
     """A table is of rates if it has a `first_entry` column, and otherwise of records."""
-    if bool(tables) == bool(settings.rates.file):
+    if tables and settings.rates.file:
         raise InputError("Give either rates.file or data.files, and not both.")
     mortality = -np.log1p(-np.minimum(read_life_table(settings.rates.life_table, None, log).of("male")[AGES], 0.99))
     first = settings.rates.file or tables[0]

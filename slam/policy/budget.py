@@ -27,12 +27,13 @@ class Costs:
     illustrative: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, settings: BudgetSettings, opening: float) -> "Costs":
+    def of(cls, settings: BudgetSettings, peak: float) -> "Costs":
+        """With no capacity given, there is room for the `peak`, so that no invented shortfall is priced."""
         names = [field.name for field in fields(cls) if field.name != "illustrative"]
         given = {name: getattr(settings, name) for name in names if getattr(settings, name) is not None}
         invented = frozenset(name for name in names if settings.illustrative or name not in given)
         full = given.get("cost_per_day", cls.cost_per_day)
-        placeholders = {"capacity": opening, "marginal_cost_per_day": full / 4, "contract_cost_per_day": 0.8 * full}
+        placeholders = {"capacity": peak, "marginal_cost_per_day": full / 4, "contract_cost_per_day": 0.8 * full}
         return cls(**(placeholders | given), illustrative=invented)
 
 

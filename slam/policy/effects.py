@@ -20,6 +20,7 @@ from slam.policy.stay_changes import changed, releasable, soonest_first
 from slam.slam2.returns import Returns
 
 MAX_ROWS = 20_000_000
+FEW_ADMISSIONS = 10  # a year
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,16 @@ def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
     for number, lever in enumerate(levers, 1):
         with naming(lever, number):
             aims.append(aim(basis, lever, horizon))
+            yearly = (
+                basis.admissions.people[aims[-1].kinds[basis.admissions.kind]].sum()
+                * basis.admissions.schedule.mean()
+                * 12
+            )
+            if lever.where and yearly < FEW_ADMISSIONS:
+                log.warn(
+                    f"The lever '{lever.name or lever.kind}' matches about {yearly:.0f} admissions a year, so its "
+                    "effect rests on very few people."
+                )
             if lever.return_share:
                 returning[number - 1] = _one_admission(basis, basis.matching(lever.return_to or lever.where))
     touched = np.any([np.zeros(len(basis.kinds), np.bool_), *(each.kinds for each in aims)], axis=0)
@@ -222,8 +233,9 @@ def _release(parts: list[Stays], each: _Aim, log: Log) -> list[Stays]:
         if lever.people is not None:
             wanted = lever.people / max(lever.phase_in, 1)
             eligible = able * lever.share
-            taken = eligible * soonest_first(stays.leaving - month, stays.people * eligible, wanted)
-            short += wanted - float(stays.people @ taken)
+            beds = stays.people * np.clip(stays.leaving - month, 0, 1)  # an earlier lever may leave part of a month
+            taken = eligible * soonest_first(stays.leaving - month, beds * eligible, wanted)
+            short += wanted - float(beds @ taken)
         leaving = _part(stays, taken)
         released.append(replace(leaving, months=1.0 * (month - leaving.admitted)))
         stays = _part(stays, 1 - taken)

@@ -74,7 +74,7 @@ def building_in_words(note: dict[str, Floats], years: list[str], costs: Costs) -
     )
 
 
-def cost_variations(costs: Costs) -> dict[str, Costs]:
+def cost_variations(costs: Costs, capacity_known: bool) -> dict[str, Costs]:
     varied = {}
     for word, factor in (("lower", 0.75), ("higher", 1.25)):
         daily = {
@@ -87,7 +87,8 @@ def cost_variations(costs: Costs) -> dict[str, Costs]:
         )
         varied[f"Inflation 2 points {word}"] = replace(costs, inflation=costs.inflation + 0.08 * (factor - 1))
         varied[f"Capacity 5% {word}"] = replace(costs, capacity=costs.capacity * (1 + 0.2 * (factor - 1)))
-    return dict(sorted(varied.items())) | {
+    shown = sorted(name for name in varied if capacity_known or not name.startswith(("Capacity", "Construction")))
+    return {name: varied[name] for name in shown} | {
         "Every bed at full cost, which overstates savings": replace(costs, marginal_cost_per_day=costs.cost_per_day),
         "Every bed at marginal cost": replace(costs, cost_per_day=costs.marginal_cost_per_day),
     }

@@ -89,9 +89,10 @@ class Lever:
             raise InputError(f"a delay's shares sum to {sum(self.shares):g}. Make them sum to 1.")
         if self.kind == "sentence_cap" and not self.years:
             raise InputError("a sentence cap must be above 0 years.")
-        if self.kind == "release" and not {"people", "within_months", "share", "where"} & set(given):
+        if self.kind == "release" and self.until:
             raise InputError(
-                "a release needs 'people', 'within_months', 'share' or 'where', or it would empty the prisons."
+                "a release happens once, or over its 'phase_in', and takes no 'until'. For a standing credit, use "
+                "'time_served'."
             )
         self._check_change()
 
@@ -104,6 +105,10 @@ class Lever:
             raise InputError(f'change = {self.change!r} needs a unit. Write it as "-25%", "-10 days" or "+6 months".')
         if self.percent is None and self.kind == "admissions" and isinstance(self.change, str):
             raise InputError(f'change = {self.change!r} must be a percentage, as "-10%", or people a year, as -200.')
+        if not isinstance(self.change, str) and 0 < abs(self.change) < 1:
+            raise InputError(f'change = {self.change} would be people a year. For a share, write "{self.change:.0%}".')
+        if self.return_share and not str(self.change).strip().startswith(("-", "\N{MINUS SIGN}")):
+            raise InputError("'return_share' is of those diverted, so it needs a fall in admissions.")
 
     @property
     def percent(self) -> float | None:

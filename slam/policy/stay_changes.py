@@ -24,7 +24,7 @@ def changed(stays: Stays, lever: Lever, served: Floats | float = 0.0) -> Stays:
             months = np.where(np.isinf(sentence), months, _bounded(stays, past + (months - past) * pace, lever))
         case "truth_in_sentencing":
             finite = np.where(np.isinf(sentence), 0.0, sentence)
-            months = np.maximum(months, past + (lever.serve or 0.0) * (finite - past))
+            months = np.maximum(months, (lever.serve or 0.0) * finite)
         case "minimum":
             months = np.maximum(months - np.where(term < minimum, held, 0.0), term)
             held = np.where(term < minimum, 0.0, held) + np.maximum(months - stays.months, 0.0)

@@ -48,7 +48,14 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
             axes.bar(x + (position + 0.5) * width - 0.4, values, width, color=color, label=name)
         else:
             known = ~np.isnan(values)
-            axes.plot(x[known], values[known], ("-", "--", ":")[dashes], color=color, label=name)
+            axes.plot(
+                x[known],
+                values[known],
+                ("-", "--", ":")[dashes],
+                color=color,
+                label=name,
+                marker="o" if known.sum() == 1 else "",
+            )
     if dated and np.ptp(x) < 4:
         step = -(-len(x) // 8)
         axes.set_xticks(x[::step], frame[chart.x][::step])

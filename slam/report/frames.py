@@ -61,6 +61,10 @@ def with_groups(total: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
     """The total's rows, named "total" in the grouping columns, and then each group's."""
     if groups.empty:
         return total
+    # Columns that only the total has stay whole numbers beside the groups' blanks.
+    total = total.astype(
+        {name: "Int64" for name in total.columns.difference(groups.columns) if total[name].dtype.kind == "i"}
+    )
     return pd.concat(
         [total.assign(**dict.fromkeys(groups.columns.difference(total.columns, sort=False), "total")), groups],
         ignore_index=True,

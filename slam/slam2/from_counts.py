@@ -21,6 +21,7 @@ from slam.slam2.outlook import Known, Outlook
 from slam.slam2.turnover import exponential_curve, mean_stay, staying_shares
 
 TREND_WEIGHT = 0.5
+LONGEST_SERVED = 480  # months
 
 
 def one_class(admitted: Floats, first_month: int) -> Cohorts:
@@ -44,16 +45,15 @@ def known_from_counts(history: History, supplied: Curves | None, settings: Setti
         if len(supplied.labels) > 1:
             log.note("Counts have no sentences, so the supplied curves are merged into one, by their admissions.")
         survival, method = supplied.overall(), supplied.method
-        # Before the counts begin, admissions are taken to be like their first year's.
-        past = np.append(np.full(len(survival), admissions[:12].mean()), admissions)[-len(survival) :]
+        remembered = len(survival)
     else:
         if np.isnan(stay := mean_stay(history)):
             raise InputError("Time served needs releases, or the population at two dates. Add them, or give --curves.")
-        survival = exponential_curve(stay, max(CURVE_MONTHS, settings.projection.months + 2))
-        method, past = (
-            f"Stollmack's model, with the turnover of the last three years: {stay:.1f} months a stay",
-            np.ones(1),
-        )
+        remembered = min(int(8 * stay) + 1, LONGEST_SERVED)
+        survival = exponential_curve(stay, max(CURVE_MONTHS, settings.projection.months + remembered + 1))
+        method = f"Stollmack's model, with the turnover of the last three years: {stay:.1f} months a stay"
+    # Time already served follows from past admissions. Before the counts begin, they are like their first year's.
+    past = np.append(np.full(remembered, admissions[:12].mean()), admissions)[-remembered:]
     inside = past * survival[: len(past)][::-1]
     inside[-1] += not inside.any()
     stock = one_class(ratio(inside, inside.sum()) * population, as_of + 1 - len(past))

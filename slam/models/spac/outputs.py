@@ -10,7 +10,7 @@ from slam.arrays import Floats, Ints, combinations
 from slam.errors import InputError, choices
 from slam.models.spac.persons import YEAR
 from slam.models.spac.simulation import NEVER, Batch, Simulation, last_day
-from slam.months import month_label, month_number
+from slam.months import month_label, month_number, month_of_day
 from slam.policy.basis import FOR_EVER, MINIMUM, SENTENCE, Basis, Stays
 from slam.policy.levers import DAYS_A_MONTH
 from slam.prbfct.classes import DEATH, LIFE
@@ -18,7 +18,7 @@ from slam.prbfct.classes import DEATH, LIFE
 EXTRACTS = ("population", "admissions", "exits")
 
 
-def extract(simulation: Simulation, kind: str, when: str) -> pd.DataFrame:
+def extract(simulation: Simulation, with_ages: bool, kind: str, when: str) -> pd.DataFrame:
     if kind not in EXTRACTS:
         raise InputError(f"'{kind}' is not an extract. {choices(kind, EXTRACTS)}")
     day = last_day(month_number(when))
@@ -56,7 +56,8 @@ def extract(simulation: Simulation, kind: str, when: str) -> pd.DataFrame:
         )
         numbered += len(leaving)
     frame = pd.concat(parts, ignore_index=True)
-    return frame[[*columns, *frame.columns.difference(list(columns), sort=False)]]
+    frame = frame[[*columns, *frame.columns.difference(list(columns), sort=False)]]
+    return frame if with_ages else frame.drop(columns="age")
 
 
 def basis_of(simulation: Simulation, names: Sequence[str]) -> Basis:
@@ -72,11 +73,13 @@ def basis_of(simulation: Simulation, names: Sequence[str]) -> Basis:
 
     def as_stays(batch: Batch, admitted: Ints, share: Floats) -> Stays:
         sentence = np.where(people.sentence >= LIFE, np.inf, 12 * people.sentence)[batch.person]
-        # Life may be shortened by a cap or a release; a sentence of death may not.
-        months = np.where(
-            people.sentence[batch.person] == DEATH, FOR_EVER, np.minimum(batch.stay, NEVER) / DAYS_A_MONTH
+        months, life = (
+            1.0 * month_of_day(batch.admitted + np.minimum(days, NEVER).astype(np.int64))
+            - simulation.admitted[batch.person]
+            for days in (batch.stay, batch.life)
         )
-        months, life = (np.maximum(values, -admitted) for values in (months, batch.life / DAYS_A_MONTH))
+        # Life may be shortened by a cap or a release; a sentence of death may not.
+        months = np.where(people.sentence[batch.person] == DEATH, FOR_EVER, months)
         minimum = 12 * people.minimum[batch.person]
         return Stays(kind[batch.person], admitted, months, share, sentence, minimum, batch.held / DAYS_A_MONTH, life)
 
