@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -55,12 +55,25 @@ class Stays:
         return Stays(*(getattr(self, item.name)[rows] for item in fields(self)[:-1]), self.schedule)  # type: ignore[call-arg]
 
     def population(self, horizon: int) -> Floats:
-        leaving = np.clip(self.leaving, 0, horizon)
+        if horizon not in self._populations:
+            self._populations[horizon] = self._count(horizon)
+        return self._populations[horizon]
+
+    @cached_property
+    def _populations(self) -> dict[int, Floats]:
+        """By horizon. Every scenario asks for the same baseline."""
+        return {}
+
+    def _count(self, horizon: int) -> Floats:
+        leaving = self.leaving
+        gone = np.flatnonzero(leaving < horizon)
+        leaving, people = np.maximum(leaving[gone], 0), self.people[gone]
         whole = leaving.astype(np.int64)
-        entered = tally(np.clip(self.admitted, 0, horizon), self.people, horizon)
-        inside = np.cumsum(entered - tally(whole, self.people, horizon)) + tally(
-            whole, self.people * (leaving - whole), horizon
-        )
+        if self.admitted.max(initial=0) > 0:
+            entered = np.cumsum(tally(np.maximum(self.admitted, 0), self.people, horizon))
+        else:
+            entered = np.full(horizon, self.people.sum())
+        inside = entered - np.cumsum(tally(whole, people, horizon)) + tally(whole, people * (leaving - whole), horizon)
         total: Floats = inside if self.schedule is None else np.convolve(self.schedule, inside)[:horizon]
         return total
 

@@ -213,8 +213,9 @@ def _change_stays(stays: Stays, each: _Aim) -> Iterator[Stays]:
     yield changed(_part(new, each.reach[new.admitted]), lever)
     waiting = stays.where(stays.admitted < each.start)
     for month, share in _steps(each) if lever.reaches_inside else ():
-        anew = changed(waiting, lever, 1.0 * (month - waiting.admitted))
-        months = np.where(waiting.admitted + waiting.months >= month, anew.months, waiting.months)
+        served = np.subtract(month, waiting.admitted, dtype=np.float64)
+        anew = changed(waiting, lever, served)
+        months = np.where(waiting.months >= served, anew.months, waiting.months)
         yield replace(anew, months=months, people=waiting.people * share)
         if share >= 1:
             return
