@@ -48,6 +48,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Importing pandas makes many objects and no garbage, so frequent collections only cost time.
     gc.set_threshold(200_000)
+    # Once it has freed one large block, glibc reuses memory rather than mapping each array afresh.
+    bytes(31 << 20)
     try:
         cli(prog_name="slam")
     finally:

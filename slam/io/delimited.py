@@ -21,7 +21,7 @@ from slam.io.table import MAX_ROWS, Column, Table
 from slam.io.text import BLOCK_BYTES, Progress, text_blocks
 from slam.log import Log
 
-SEPARATORS = (",", "\t", ";", "|", "~", "^", " ")
+SEPARATORS = (",", "\t", ";", "|", "~", "^")
 LAST_ROWS_CHECKED = 30
 _ORDINARY = re.compile(r"\d[-\d/.:+ TZAPM]*|(\w+ )?\d*[- ]?[A-Za-z]{3,9}[-., ]*\d[-\d,.: APMstndrh]*")
 
@@ -39,12 +39,14 @@ class DelimitedSource:
         if first.lstrip()[:1] in (b"<", b"{") or first.startswith(b"%PDF"):
             raise InputError(f"{path} holds a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
         csv.field_size_limit(max(csv.field_size_limit(), 2 * BLOCK_BYTES))
-        headers = {mark: find_header(self._sample(lines, mark), recognize) for mark in SEPARATORS}
-        self._separator = max(SEPARATORS[:-1], key=lambda mark: (headers[mark].known, len(headers[mark].names)))
+        top = "".join(lines)
+        marks = [mark for mark in SEPARATORS if mark in top or mark == ","]
+        headers = {mark: find_header(self._sample(lines, mark), recognize) for mark in marks}
+        self._separator = max(marks, key=lambda mark: (headers[mark].known, len(headers[mark].names)))
         self.header: Header = headers[self._separator]
         self._edges: list[int] = []
-        if self.header.known < 2 and headers[" "].known > 1:
-            self._choose_spaced(lines, headers[" "], recognize)
+        if self.header.known < 2 and (spaced := find_header(self._sample(lines, " "), recognize)).known > 1:
+            self._choose_spaced(lines, spaced, recognize)
 
     def _choose_spaced(self, lines: list[str], spaced: Header, recognize: Recognize) -> None:
         """Columns lined up with spaces, or else parted by them."""

@@ -48,10 +48,10 @@ class People:
 
 def _months(days: Ints) -> Ints:
     """Through a table of the days in range, which is far shorter than the rows."""
-    first = int(days.min())
-    last = int(days.max(initial=first, where=days != STILL_INSIDE))
+    first = min(int(days.min()), 0)
+    last = int((days * (days != STILL_INSIDE)).max(initial=0))
     table = np.append(month_of_day(np.arange(first, last + 1)), INSIDE).astype(np.int16)
-    return np.where(days == STILL_INSIDE, np.int16(INSIDE), table[np.minimum(days - first, len(table) - 1)])
+    return table.take(days - first, mode="clip")
 
 
 def merge_files(files: Sequence[RecordFile], options: DataSettings, log: Log) -> People:

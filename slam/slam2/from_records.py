@@ -36,17 +36,19 @@ def first_complete_month(stays: Stays) -> int:
     A status file with a few years of releases has old admissions only for those who stayed long.
     """
     first = int(stays.admitted.min())
-    left = stays.where(stays.released <= stays.admitted.max())
-    if not len(left.group):
+    last = int(stays.admitted.max())
+    by_month = np.cumsum(tally(stays.released - first, stays.records, last - first + 1))
+    if not by_month[-1]:
         return first
-    by_month = np.cumsum(tally(left.released - first, left.records, int(left.released.max()) - first + 1))
     opening = first + int(np.argmax(by_month > 0))
     # A stray early date must not pass for the start of the release file.
     bulk = int(np.argmax(by_month > by_month[-1] / 200))
     quiet = np.flatnonzero(by_month[12 : bulk + 1] == by_month[: max(bulk - 11, 0)])
     if len(quiet):
         opening = max(opening, first + int(np.argmax(by_month > by_month[quiet[-1]])))
-    earlier = stays.where(stays.admitted < opening)
+    if opening == first:
+        return first
+    earlier, left = stays.where(stays.admitted < opening), stays.where(stays.released <= last)
     lengths = tally(left.released - left.admitted, left.records, opening - first + 1)
     shorter = np.cumsum(lengths) / left.records.sum()
     releases_missing = float(earlier.records @ shorter[opening - 1 - earlier.admitted])
