@@ -191,7 +191,7 @@ def test_a_formula_without_a_value_is_not_taken_for_a_blank():
         (b"a,b\n1,2\n", "found neither records"),
         (b"PK\x03\x04 broken", "could not be opened"),
         (gzip.compress(CLEAN.encode())[:-40], "could not be read"),
-        (gzip.compress(b"\n" * 2**24) * 40, "over the limit"),
+        (gzip.compress(CLEAN.encode() + b"\n" * 2**24) * 40, "over the limit"),
         (CLEAN.replace("\n7,", '\n"7,').encode(), "row 8: a quote opens"),
         (CLEAN.replace("\n7,", '\n"7,').replace("\n12,", '\n12",').encode(), "row 8: a quote opens"),
         (renamed("id", "admission_date", "projected_release_date", "sentence_years").encode(), "Nobody is released"),

@@ -73,7 +73,7 @@ def test_the_fall_back_to_a_wider_band():
         return [
             {
                 "admission_date": "2009-06-01",
-                "release_date": str(np.datetime64("2009-06-01") + served),
+                "release_date": str(np.datetime64("2009-06-01") + np.timedelta64(served, "D")),
                 "sentence_days": days,
             }
         ] * count

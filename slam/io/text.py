@@ -72,24 +72,31 @@ def _unpacked(path: Path, progress: Progress | None) -> Iterator[bytes]:
     size, total = path.stat().st_size, 0
     try:
         with path.open("rb") as file:
-            packed = file.read(2) == b"\x1f\x8b"
+            head = file.read(1 << 16)
             file.seek(0)
+            if packed := head.startswith(b"\x1f\x8b"):
+                # GzipFile reads ahead, which hides how tightly the first blocks are packed.
+                probe = zlib.decompressobj(16 + zlib.MAX_WBITS)
+                unpacked = len(probe.decompress(head))
+                _check_size(path, size, unpacked / (len(head) - len(probe.unused_data)))
             stream: BufferedIOBase = gzip.GzipFile(fileobj=file) if packed else file
             while block := stream.read(BLOCK_BYTES):
                 total += len(block)
-                # The part read so far tells how large the whole will be.
-                expected = total * size / file.tell()
-                too_packed = expected > max(64 * BLOCK_BYTES, MAX_PACKING_RATIO * size)
-                if expected > MAX_UNPACKED_BYTES or too_packed:
-                    raise InputError(
-                        f"{path} is over the limit of 4 GB unpacked, or of {MAX_PACKING_RATIO} times its "
-                        "packed size. Export fewer columns or years."
-                    )
+                _check_size(path, size, total / file.tell())
                 yield block
                 if progress:
                     progress(f"Reading {path.name}", file.tell() / size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path} could not be read: {error}. Copy or export it again.") from None
+
+
+def _check_size(path: Path, size: int, packing: float) -> None:
+    """The packing of the part read so far tells how large the whole will be."""
+    if size * packing > min(MAX_UNPACKED_BYTES, max(64 * BLOCK_BYTES, MAX_PACKING_RATIO * size)):
+        raise InputError(
+            f"{path} is over the limit of 4 GB unpacked, or of {MAX_PACKING_RATIO} times its packed size. "
+            "Export fewer columns or years."
+        )
 
 
 def _utf8(blocks: Iterator[bytes], path: Path, log: Log, encoding: str | None) -> Iterator[bytes]:
