@@ -128,6 +128,13 @@ def test_the_dead_stay_out_of_later_years():
     assert projection.extract("exits", "2017-06").query("exit_type == 'death'")["age"].tolist() == [59]
 
 
+def test_a_sex_that_the_life_table_lacks_is_reported():
+    people = pd.read_csv(EXAMPLE)
+    assert "no sex" not in " ".join(slam.spac(people, months=12, level=0).notes)
+    coded = people.assign(sex=1 + people.index % 2)
+    assert "The life table has no sex '1', '2'" in " ".join(slam.spac(coded, months=12, level=0).notes)
+
+
 def test_deaths_follow_the_table():
     days = days_to_death(
         np.full((1, 101), 0.1), np.zeros(1000, int), np.full(1000, 40.0), (np.arange(1000) + 0.5) / 1000

@@ -1,7 +1,7 @@
 """The further columns that the SPAC simulation reads, and its defaults for those that are absent."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from slam.io.record_file import RecordFile
 from slam.io.records import People
 from slam.io.sentences import parse_sentence
 from slam.io.table import Table
-from slam.life_tables import LifeTable, race_of, sex_of
+from slam.life_tables import ALL, LifeTable, race_of, sex_of
 from slam.log import Log
 from slam.models.spac.persons import DAY_FOR_DAY, YEAR, Persons, time_to_serve
 from slam.prbfct.classes import LIFE
@@ -120,6 +120,18 @@ def prepare_file(file: RecordFile, options: DataSettings) -> None:
         del file.columns["sentence_type"]
 
 
+def _note_unlisted(table: LifeTable, columns: Mapping[str, Category], log: Log) -> None:
+    for position, (role, standard) in enumerate((("sex", sex_of), ("race", race_of))):
+        listed = {key[position] for key in table.chances} - {ALL}
+        used = np.unique(columns[role].codes).tolist() if listed and role in columns else []
+        labels = [columns[role].labels[code] for code in used]
+        if unlisted := [f"'{label}'" for label in labels if standard(label) not in listed]:
+            log.note(
+                f"The life table has no {role} {', '.join(unlisted[:10])}, only {', '.join(sorted(listed))}. "
+                f"Those people's mortality does not depend on {role}."
+            )
+
+
 def persons_of(
     people: People, shown: Sequence[str], table: LifeTable, options: SpacSettings, log: Log
 ) -> tuple[Persons, Floats]:
@@ -162,6 +174,7 @@ def persons_of(
         ]
     )
     chances[:, OLDEST] = 1.0
+    _note_unlisted(table, columns, log)
     stratum = combinations(
         offense_class,
         flags("violent", rf"violent.*|v|{_YES}").astype(np.int64),
