@@ -56,3 +56,17 @@ def combinations(*columns: Ints) -> tuple[Ints, list[Ints]]:
         rank[keys] = np.arange(len(keys))
         row = rank[key]
     return row, [np.add(place, low) for place, low in zip(np.unravel_index(keys, spans), lows, strict=True)]
+
+
+def example_rows(codes: Ints, size: int) -> Ints:
+    """A row that has each code below `size`."""
+    rows = np.zeros(size, np.int64)
+    rows[codes] = np.arange(len(codes))
+    return rows
+
+
+def repeats(values: Ints) -> Flags:
+    """The rows whose value an earlier row has."""
+    repeated = np.ones(len(values), np.bool_)
+    repeated[np.unique(values, return_index=True)[1]] = False
+    return repeated

@@ -59,3 +59,7 @@ def fiscal_year_end(year: int, first_month: int) -> int:
 def fiscal_year_label(year: int, first_month: int) -> str:
     """`FY1978-79`. The prefix keeps spreadsheets from reading 2009-10 as a month."""
     return f"FY{year}" if first_month == 1 else f"FY{year - 1}-{year % 100:02d}"
+
+
+def last_day(month: int) -> int:
+    return int(first_day(np.array([month + 1]))[0]) - 1

@@ -85,7 +85,7 @@ def _projected(request: Request[RecidivismSettings]) -> ModelResult:
         if options.capacity is None
         else model.Limit(int(options.capacity), options.capacity_from or years[0], options.shortest_stay_months / 12)
     )
-    free, course = model.project(system), model.project(system, limit)
+    course = model.project(system, limit)
     flows = _totals(course, system)
     returns = np.minimum(course.admissions[:, model.RETURN].sum(axis=1).round(), flows.admissions)
     counts = {
@@ -112,6 +112,7 @@ def _projected(request: Request[RecidivismSettings]) -> ModelResult:
         "Aging": "People are classed by age at admission, and return older by the mean stay and their years outside.",
     }
     if limit:
+        free = model.project(system)
         cut = [
             1 - model.mean_stay(short, people) / (model.mean_stay(system.stay_years, people) or np.nan)
             for short, people in zip(course.stay_years, course.admissions, strict=True)

@@ -51,7 +51,6 @@ def backtest_of(request: Request[Any], rows: pd.DataFrame, level: float) -> Back
         raise InputError(
             "A backtest needs three years of history, and a period after them to score. Give a longer file."
         )
-    rows = rows.astype({"horizon_months": int, "projected": int, "low": int, "high": int})
     accuracy = scoring.accuracy_frame(rows, bool(level))
     said = {
         "Origins": "Every period's end with three years of history. Each forecast uses only the data up to its origin.",

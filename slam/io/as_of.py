@@ -7,7 +7,7 @@ from slam.errors import InputError
 from slam.io.dates import today
 from slam.io.record_file import STILL_INSIDE
 from slam.log import Log
-from slam.months import first_day, month_label, month_of_day
+from slam.months import last_day, month_label, month_of_day
 
 TELLING_GAP = 12  # a silence in which this many admissions were due is no accident
 LONGEST_HOLIDAY = 9  # days
@@ -15,10 +15,6 @@ LONGEST_HOLIDAY = 9  # days
 
 def _month(day: int) -> int:
     return int(month_of_day(np.array([day]))[0])
-
-
-def _last_day(month: int) -> int:
-    return int(first_day(np.array([month + 1]))[0]) - 1
 
 
 def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -> tuple[int, int]:
@@ -31,7 +27,7 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
     plausible = released[(released > latest) & (released <= min(latest + 3 / per_day, today()))]
     beyond = int(np.count_nonzero((released > latest) & (released != STILL_INSIDE))) - len(plausible)
     last = max(latest, int(plausible.max(initial=latest))) if not beyond else latest
-    month, days_left = _month(last), _last_day(_month(last)) - last
+    month, days_left = _month(last), last_day(_month(last)) - last
     days = first + np.flatnonzero(daily)[-12:]
     by_month_only = len(set(month_of_day(days).tolist())) == len(days)
     partial = days_left > LONGEST_HOLIDAY and days_left * per_day > TELLING_GAP and not by_month_only
@@ -39,16 +35,16 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
         reason = f"the data stop part-way through {month_label(month)}" if partial else "the data end then"
         month -= partial
         log.note(f"As of {month_label(month)}, since {reason}. --as-of changes that.")
-        if projected := int(np.count_nonzero((released > _last_day(month + partial)) & (released != STILL_INSIDE))):
+        if projected := int(np.count_nonzero((released > last_day(month + partial)) & (released != STILL_INSIDE))):
             log.warn(
                 f"{projected:,} release dates fall after the last admission's month. They are taken as "
                 "projected, and those people as still inside. If they are real, give a later --as-of."
             )
         if strays := int(daily[latest - first + 1 :].sum()):
             log.warn(f"{strays:,} admissions are dated long after the rest, and are left out. Check their dates.")
-        return month, _last_day(month)
-    if (_last_day(wanted - 1) - last) * per_day > TELLING_GAP:
-        if not ((released > _last_day(wanted - 1)) & (released <= today())).any():
+        return month, last_day(month)
+    if (last_day(wanted - 1) - last) * per_day > TELLING_GAP:
+        if not ((released > last_day(wanted - 1)) & (released <= today())).any():
             raise InputError(
                 f"--as-of {month_label(wanted)} is after the data, which end in {month_label(month)}. Choose that "
                 "month or an earlier one."
@@ -59,7 +55,7 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
         )
     elif wanted == month and partial:
         log.warn(f"The data seem to stop part-way through {month_label(month)}, whose flows are then too low.")
-    return wanted, _last_day(wanted)
+    return wanted, last_day(wanted)
 
 
 def _last_real_day(daily: Ints) -> int:

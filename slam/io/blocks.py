@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from slam.arrays import Flags, Ints
+from slam.arrays import Flags, Ints, example_rows
 from slam.io.table import hash_bytes, hash_ids
 
 CELL_BYTES = 64  # longer cells are read as strings
@@ -39,9 +39,7 @@ def read_block(text: bytes, separator: str, width: int, positions: Sequence[int]
     for position in positions:
         cells = columns[position]
         codes[position], found = pd.factorize(hash_bytes(cells) if cells.dtype.kind == "S" else cells)
-        example = np.zeros(len(found), np.int64)
-        example[codes[position]] = np.arange(len(cells))
-        distinct[position] = cells[example]
+        distinct[position] = cells[example_rows(codes[position], len(found))]
     ids = None if id_position is None else hash_ids(columns[id_position])
     overflowing = columns[width] != b"" if width in columns else np.zeros(len(codes[positions[0]]), np.bool_)
     return Block(text, codes, distinct, ids, overflowing)

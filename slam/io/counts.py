@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slam.arrays import Flags, Floats, Ints, combinations, tally
+from slam.arrays import Flags, Floats, Ints, combinations, example_rows, repeats, tally
 from slam.errors import InputError
 from slam.io.account import FileAccount
 from slam.io.layout import header_key, without_footnote
@@ -180,8 +180,7 @@ def _arrange(
         )
     period, periods = (months - ends[0]) // step, int(ends[-1] - ends[0]) // step + 1
     group, labels = cross([column.where(keep) for column in columns.values()]) if columns else (0 * period, [()])
-    repeated = np.ones(len(rows), np.bool_)
-    repeated[np.unique(group * periods + period, return_index=True)[1]] = False
+    repeated = repeats(group * periods + period)
     if repeated.any():
         raise table.error(
             rows[repeated.argmax()],
@@ -209,8 +208,7 @@ def _arrange(
     _fill_from_balance(grids, log)
     if len(rows) < len(labels) * present.sum():
         log.note("Some groups have no row for some dates, and count as empty then.")
-    example = np.zeros(len(labels), np.int64)
-    example[group] = rows
+    example = rows[example_rows(group, len(labels))]
     return Counts(
         int(ends[-1]), step, **grids, columns={name: column.where(example) for name, column in columns.items()}
     )

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from slam.arrays import Flags, Floats, Ints
+from slam.arrays import Flags, Floats, Ints, repeats
 from slam.errors import InputError
 from slam.io.dates import BLANK, read_dates
 from slam.io.layout import header_key
@@ -103,9 +103,7 @@ class Lookup:
         return years
 
     def refuse_repeats(self, name: str, values: Ints) -> None:
-        repeated = np.ones(len(values), np.bool_)
-        repeated[np.unique(values, return_index=True)[1]] = False
-        self.refuse(name, repeated, "is given twice. Keep one row for it.")
+        self.refuse(name, repeats(values), "is given twice. Keep one row for it.")
 
 
 def fiscal_year_of(text: str) -> int | None:

@@ -16,7 +16,7 @@ from slam.io.sources import Tabular
 from slam.log import Log
 from slam.models.recidivism.projection import System
 from slam.models.recidivism.settings import RecidivismSettings
-from slam.months import first_day
+from slam.months import last_day
 from slam.policy.levers import DAYS_A_MONTH, months_in
 from slam.slam2.inputs import Category
 
@@ -156,7 +156,7 @@ def _from_dates(table: Lookup, settings: RecidivismSettings) -> tuple[Floats, Fl
         days[column.codes]
         for days, column in zip(read_dates(table.table, columns, settings.data.dates), columns, strict=True)
     )
-    end = int(first_day(np.array([settings.data.as_of + 1]))[0]) - 1
+    end = last_day(settings.data.as_of)
     table.refuse(
         "release_date", (left <= BLANK) | (left > end), "is not a date on or before --as-of. Correct or remove it."
     )

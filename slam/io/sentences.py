@@ -76,8 +76,8 @@ def parse_sentence(cell: str, unit: str | None, decimal_comma: bool = False) -> 
         text = "{}y{}m{}d".format(*dashed.groups())
     if not math.isnan(amount := parse_number(text, decimal_comma)):
         return in_years(amount, unit) if unit else math.nan
-    parts = _PART.findall(re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
-    leftover = _PART.sub(" ", re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text))
+    text = re.sub(r"(?<=\d),(?=\d{3}\s*d)", "", text)
+    parts, leftover = _PART.findall(text), _PART.sub(" ", text)
     if not parts or re.sub(r"\band\b|\bplus\b|[\s,&+;/]|(?<=.)-", "", leftover):
         return math.nan
     return min(sum(in_years(float(number.replace(",", ".")), word) for number, word in parts), LONGEST_TERM)

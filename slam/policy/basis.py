@@ -10,7 +10,7 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations, ratio, tally
 from slam.errors import InputError, choices
-from slam.prbfct.classes import DEATH, LIFE, SentenceClasses
+from slam.prbfct.classes import DEATH, LIFE, SentenceClasses, sentence_label
 from slam.prbfct.curves import Curves, conditional
 from slam.settings import Settings
 from slam.slam2 import from_records
@@ -133,10 +133,7 @@ def _matches(column: "pd.Series[Any]", name: str, wanted: Any) -> Flags:
     for position, option in enumerate(options or [np.zeros(1, np.bool_)]):
         if not option.any():
             value = wanted if isinstance(wanted, Mapping) or not wanted else wanted[position]
-            shown = [
-                {LIFE: "life", DEATH: "death"}.get(item, f"{item:g}") if name in (SENTENCE, MINIMUM) else str(item)
-                for item in sorted(values)
-            ]
+            shown = [sentence_label(item) if name in (SENTENCE, MINIMUM) else str(item) for item in sorted(values)]
             raise InputError(f"nobody has {name} = {value!r}. {choices(str(value), shown)}")
     matched: Flags = np.any(options, axis=0)[codes]
     return matched

@@ -79,3 +79,7 @@ def _label(low: Edge | None, high: Edge | None) -> str:
     start = f"{'over' if low[1] else 'from'} {low[0]:g}" if low else ""
     end = f"{'up to' if high[1] else 'under'} {high[0]:g}" if high else ""
     return f"{' and '.join(filter(None, (start, end)))} {unit}"
+
+
+def sentence_label(years: float) -> str:
+    return {LIFE: "life", DEATH: "death"}.get(years, f"{years:g}")

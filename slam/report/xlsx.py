@@ -91,6 +91,7 @@ class _Writer:
     def __init__(self, book: Any, label: str) -> None:
         self.book, self.label = book, label
         self.places: dict[Table, Place] = {}
+        self._sheet_widths: dict[str, list[int]] = {}
         self._formats: dict[tuple[Any, ...], Any] = {}
 
     def style(self, **properties: Any) -> Any:
@@ -103,7 +104,7 @@ class _Writer:
         """Write the words and set the page. Tables and charts only get their places, as they refer to each other."""
         page = self.book.add_worksheet(sheet.name)
         tables = [block for block in sheet.blocks if isinstance(block, Table)]
-        widths = self._widths(tables)
+        widths = self._sheet_widths[sheet.name] = self._widths(tables)
         for at, width in enumerate(widths):
             page.set_column(at, at, width)
         page.write_string(0, 0, sheet.title, self.style(bold=True, font_size=15, font_color=COLORS[0]))
@@ -166,7 +167,7 @@ class _Writer:
 
     def write_table(self, place: Place) -> None:
         page, table = self.book.get_worksheet_by_name(place.sheet), place.table
-        widths = self._widths([other.table for other in self.places.values() if other.sheet == place.sheet])
+        widths = self._sheet_widths[place.sheet]
         lines = [1] * (len(table.frame) + 1)
         for at, column in enumerate(table.frame.columns):
             values, patterns = _cells(table, column)

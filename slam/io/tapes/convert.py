@@ -18,7 +18,7 @@ from slam.io.tapes.fields import tape_in
 from slam.io.text import text_blocks
 from slam.log import Log
 from slam.months import fiscal_year, month_label, month_labels
-from slam.prbfct.classes import DEATH, FLORIDA_BOUNDS, LIFE
+from slam.prbfct.classes import FLORIDA_BOUNDS, sentence_label
 from slam.prbfct.curves import mean_months
 from slam.prbfct.job_1978 import CLASSES, JULY, MONTH_ZERO, CurveJob, CurveTape
 from slam.prbfct.stays import INSIDE
@@ -49,7 +49,7 @@ def _from_curve_job(job: CurveJob) -> Files:
     admitted = admitted.astype(np.int64) + MONTH_ZERO
     as_of = max(job.window.last, int(admitted.max()))
     released = admitted + served
-    years = [{LIFE: "life", DEATH: "death"}.get(years, f"{years:g}") for years in CLASSES.typical_years().tolist()]
+    years = [sentence_label(years) for years in CLASSES.typical_years().tolist()]
     # 1978 also leaves out those still inside under another type, which a run file cannot say.
     counted = (group <= job.classes) & ((kind == job.release_type) | (released <= job.window.last))
     stays = pd.DataFrame(

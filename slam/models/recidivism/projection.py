@@ -9,7 +9,7 @@ from slam.errors import InputError
 from slam.slam2.returns import returned_by
 from slam.slam2.turnover import staying_shares
 
-FIRST, RETURN = 0, 1
+RETURN = 1  # the recidivists' position, after the first-timers'
 
 
 @dataclass(frozen=True)

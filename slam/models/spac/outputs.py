@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, Ints, combinations
+from slam.arrays import Floats, Ints, combinations, example_rows
 from slam.errors import InputError, choices
 from slam.models.spac.persons import YEAR
-from slam.models.spac.simulation import NEVER, Batch, Simulation, last_day
-from slam.months import month_label, month_number, month_of_day
+from slam.models.spac.simulation import NEVER, Batch, Simulation
+from slam.months import last_day, month_label, month_number, month_of_day
 from slam.policy.basis import FOR_EVER, MINIMUM, SENTENCE, Basis, Stays
 from slam.policy.levers import DAYS_A_MONTH
-from slam.prbfct.classes import DEATH, LIFE
+from slam.prbfct.classes import DEATH, LIFE, sentence_label
 
 EXTRACTS = ("population", "admissions", "exits")
 
@@ -42,9 +42,7 @@ def extract(simulation: Simulation, with_ages: bool, kind: str, when: str) -> pd
                 leaving[rows] - batch.admitted[rows] < NEVER, leaving[rows].astype("datetime64[D]").astype(str), ""
             ),
             "exit_type": np.where(batch.life[rows] < batch.stay[rows], "death", "release"),
-            "sentence_years": [
-                {LIFE: "life", DEATH: "death"}.get(years, f"{years:g}") for years in people.sentence[person].tolist()
-            ],
+            "sentence_years": [sentence_label(years) for years in people.sentence[person].tolist()],
             "age": (people.age[person] + (seen - batch.admitted[rows]) / YEAR).astype(np.int64),
             "weight": batch.weight[rows].round(6),
         }
@@ -66,8 +64,7 @@ def basis_of(simulation: Simulation, names: Sequence[str]) -> Basis:
     numbers = {SENTENCE: people.sentence} | ({MINIMUM: people.minimum} if people.minimum.any() else {})
     codes = [people.columns[name].codes for name in names] + [pd.factorize(values)[0] for values in numbers.values()]
     kind, (distinct, *_) = combinations(*codes)
-    example = np.zeros(len(distinct), np.int64)
-    example[kind] = np.arange(len(kind))
+    example = example_rows(kind, len(distinct))
     labels = {name: np.array(people.columns[name].labels)[people.columns[name].codes[example]] for name in names}
     kinds = pd.DataFrame(labels | {name: values[example] for name, values in numbers.items()})
 

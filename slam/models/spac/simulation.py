@@ -11,7 +11,7 @@ from slam.errors import InputError
 from slam.log import Log
 from slam.models.spac import stays
 from slam.models.spac.persons import NOT_YET, YEAR, Persons
-from slam.months import first_day, month_label, month_of_day
+from slam.months import first_day, last_day, month_label, month_of_day
 from slam.prbfct.stays import INSIDE, Stays, Window
 from slam.settings import Settings
 from slam.slam2.admissions import forecast_admissions
@@ -40,10 +40,6 @@ class Batch:
     @property
     def leaving(self) -> Ints:
         return self.admitted + np.minimum(np.minimum(self.stay, self.life), NEVER).astype(np.int64)
-
-
-def last_day(month: int) -> int:
-    return int(first_day(np.array([month + 1]))[0]) - 1
 
 
 class Simulation:

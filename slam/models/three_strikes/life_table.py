@@ -144,7 +144,7 @@ def path(rates: Rates, policy: Policy, years: int, steps_a_year: int = 10) -> Fl
     people = np.concatenate([states for states, _, _ in through_life(rates, [Policy()], steps_a_year)])
     stepper, found = _Stepper(rates, [policy], steps_a_year), [_by_spell(people)]
     for step in range(years * steps_a_year):
-        # The cohorts that have lived all their years under the law no longer change.
+        # Cohorts that have lived all their years under the law are in its steady state.
         if step < len(people) - 1:
             people[step + 1 :] = stepper.advance(people[step:-1], np.arange(step, len(people) - 1))[0]
         if (step + 1) % steps_a_year == 0:
