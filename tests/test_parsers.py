@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slam import InputError
-from slam.io.dates import BLANK, UNREADABLE, read_dates, split_date, to_day
-from slam.io.numbers import parse_number
-from slam.io.sentences import parse_sentence
-from slam.io.table import Column, Table
+from slam.io.cells.dates import BLANK, UNREADABLE, read_dates, split_date, to_day
+from slam.io.cells.numbers import parse_number
+from slam.io.cells.sentences import parse_sentence
+from slam.io.tables.table import Column, Table
 from slam.prbfct.classes import DEATH, LIFE
 
 PATTERNS = [

@@ -77,7 +77,7 @@ def test_text_forms_give_the_same_projection(form, expected):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings_and_packing_across_many_blocks(encoding, expected, monkeypatch):
-    monkeypatch.setattr("slam.io.text.BLOCK_BYTES", 1001)
+    monkeypatch.setattr("slam.io.tables.text.BLOCK_BYTES", 1001)
     text = STAYS.assign(county="Do\u00f1a Ana").to_csv(index=False, lineterminator="\r\n")
     Path("stays.gz").write_bytes(gzip.compress(text.encode(encoding)))
     pd.testing.assert_frame_equal(projected("stays.gz"), expected)

@@ -15,7 +15,7 @@ from slam.api.loading import slam_request
 from slam.api.options import Data, File, Options, Request
 from slam.arrays import Floats
 from slam.errors import InputError
-from slam.io.run_files import load_from, read_toml
+from slam.io.saved.run_files import load_from, read_toml
 from slam.log import Log
 from slam.months import month_in_words, month_number
 from slam.policy import fiscal_note

@@ -12,7 +12,7 @@ from slam.errors import InputError
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
 from slam.io.networks import read_network, read_survey
-from slam.io.text import Progress
+from slam.io.tables.text import Progress
 from slam.models.contagion import epidemic, rates
 from slam.models.contagion.population import Person, count_ties, synthesize
 from slam.models.contagion.settings import ContagionSettings

@@ -9,12 +9,12 @@ import numpy as np
 
 from slam.api.options import DATA_KEYS, Data, Request, make_request
 from slam.errors import InputError, choices
-from slam.io import run_tables
-from slam.io.account import FileAccount, account_tables
 from slam.io.agency import read_agency_data
-from slam.io.curve_files import read_curves
 from slam.io.files import FIXTURES
 from slam.io.records import People
+from slam.io.saved import run_tables
+from slam.io.saved.curve_files import read_curves
+from slam.io.shapes.account import FileAccount, account_tables
 from slam.months import month_label
 from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck

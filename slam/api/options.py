@@ -10,9 +10,9 @@ from typing import Any, Generic, TypedDict, TypeVar
 import pandas as pd
 
 from slam.errors import DataWarning, InputError, choices
-from slam.io.run_files import is_run_file, load_from, read_toml
-from slam.io.sources import Tabular
-from slam.io.text import Progress
+from slam.io.saved.run_files import is_run_file, load_from, read_toml
+from slam.io.tables.sources import Tabular
+from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.report.narrative import assumptions_frame
 from slam.report.results import CurveSet, RunRecord

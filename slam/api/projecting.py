@@ -9,8 +9,8 @@ import pandas as pd
 from slam.api.loading import Run, data_check, load, slam_request
 from slam.api.options import Data, Options, Request
 from slam.arrays import tally
-from slam.io.account import FileAccount
-from slam.io.curve_files import curves_table
+from slam.io.saved.curve_files import curves_table
+from slam.io.shapes.account import FileAccount
 from slam.months import month_in_words, month_label
 from slam.policy.budget import Costs, FiscalYears, budget_table
 from slam.prbfct.curves import Curves

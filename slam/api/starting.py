@@ -12,7 +12,7 @@ from slam.api.options import Data, Options
 from slam.errors import InputError
 from slam.io.counts import PERIODS
 from slam.io.files import check_target, write_text
-from slam.io.run_files import commented_toml
+from slam.io.saved.run_files import commented_toml
 from slam.months import month_in_words
 from slam.prbfct.stays import INSIDE
 from slam.report.results import DataCheck

@@ -13,8 +13,8 @@ from slam.api.loading import EXAMPLE, slam_request
 from slam.api.options import Data, File, Options, Request
 from slam.errors import InputError
 from slam.io.agency import holds_counts
-from slam.io.forecast_files import read_forecast
-from slam.io.text import Progress
+from slam.io.saved.forecast_files import read_forecast
+from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.months import month_in_words, month_label, month_number
 from slam.report import frames

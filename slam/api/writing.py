@@ -8,9 +8,9 @@ import slam
 from slam.api.options import File
 from slam.errors import InputError
 from slam.io.files import checksum, name_from, write_text, writing
-from slam.io.forecast_files import forecast_text
 from slam.io.output import to_csv
-from slam.io.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
+from slam.io.saved.forecast_files import forecast_text
+from slam.io.saved.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
 from slam.report.common_sheets import record_sheet
 from slam.report.contents import charts_of, sheets_of
 from slam.report.results import Comparison, CurveSet, Projection, Result

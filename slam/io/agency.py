@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 
 from slam.errors import InputError, choices
-from slam.io.account import FileAccount
 from slam.io.counts import read_counts
-from slam.io.layout import header_key
 from slam.io.record_file import RecordFile, read_record_file
 from slam.io.records import People, merge_files
 from slam.io.roles import Headers, check_choices, recognize
-from slam.io.sources import Tabular, open_sources
-from slam.io.table import Source
-from slam.io.text import Progress
+from slam.io.shapes.account import FileAccount
+from slam.io.tables.layout import header_key
+from slam.io.tables.sources import Tabular, open_sources
+from slam.io.tables.table import Source
+from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.settings import DataSettings, ProjectionSettings
 from slam.slam2.inputs import Counts
@@ -22,8 +22,8 @@ def _open(
 ) -> list[Source]:
     named = {header_key(name) for name in (*options.columns.values(), *wanted) if name}
 
-    def known(header: str) -> bool:
-        return recognize(header) or (bool(named) and header_key(header) in named)
+    def known(row: Sequence[str]) -> int:
+        return sum(0 < len(cell) < 80 and (recognize(cell) or header_key(cell) in named) for cell in row)
 
     return [source for item in items for source in open_sources(item, known, options, log, progress)]
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, combinations, example_rows, repeats, tally
 from slam.errors import InputError
-from slam.io.account import FileAccount
-from slam.io.layout import header_key, without_footnote
-from slam.io.numbers import is_missing, parse_number, read_numbers, uses_decimal_comma
+from slam.io.cells.numbers import is_missing, parse_number, read_numbers, uses_decimal_comma
 from slam.io.periods import read_periods
 from slam.io.record_file import grouping_column
 from slam.io.records import merge_labels
 from slam.io.roles import Headers
-from slam.io.table import Column, Source, Table
+from slam.io.shapes.account import FileAccount
+from slam.io.tables.layout import header_key, without_footnote
+from slam.io.tables.table import Column, Source, Table
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import MAX_GROUPS, DataSettings

@@ -8,11 +8,11 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, repeats
 from slam.errors import InputError
-from slam.io.dates import BLANK, read_dates
-from slam.io.layout import header_key
-from slam.io.numbers import read_numbers, uses_decimal_comma
-from slam.io.sources import Tabular, open_sources
-from slam.io.table import Column
+from slam.io.cells.dates import BLANK, read_dates
+from slam.io.cells.numbers import read_numbers, uses_decimal_comma
+from slam.io.tables.layout import header_key
+from slam.io.tables.sources import Tabular, open_sources
+from slam.io.tables.table import Column
 from slam.log import Log
 from slam.months import month_of_day
 from slam.settings import DataSettings
@@ -37,7 +37,7 @@ class Lookup:
                 (name for name, pattern in (patterns or {}).items() if re.fullmatch(pattern, key)), None
             )
 
-        source = open_sources(item, lambda header: bool(name_of(header)), options, log)[0]
+        source = open_sources(item, lambda row: sum(bool(name_of(cell)) for cell in row), options, log)[0]
         positions: dict[str, int] = {}
         for position, header in enumerate(source.header.names):
             name = name_of(header)

@@ -12,8 +12,8 @@ from slam.arrays import Floats
 from slam.errors import InputError
 from slam.io.lookup import Lookup
 from slam.io.published import Publication
-from slam.io.sources import Tabular
-from slam.io.text import read_text
+from slam.io.tables.sources import Tabular
+from slam.io.tables.text import read_text
 from slam.life_tables import sex_of
 from slam.log import Log
 from slam.models.contagion.population import Person, renumbered

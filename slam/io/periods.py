@@ -6,11 +6,11 @@ import numpy as np
 
 from slam.arrays import Ints
 from slam.errors import InputError
-from slam.io.dates import BLANK, read_dates
-from slam.io.layout import header_key, without_footnote
+from slam.io.cells.dates import BLANK, read_dates
 from slam.io.lookup import fiscal_year_of
 from slam.io.roles import Headers
-from slam.io.table import Column, Table
+from slam.io.tables.layout import header_key, without_footnote
+from slam.io.tables.table import Column, Table
 from slam.log import Log
 from slam.months import first_day, fiscal_year_end, month_of_day
 from slam.settings import DataSettings, DateForm

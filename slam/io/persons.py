@@ -7,12 +7,12 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, combinations
 from slam.errors import InputError, choices
-from slam.io.dates import BLANK, UNREADABLE, read_dates
-from slam.io.numbers import is_missing, parse_number
+from slam.io.cells.dates import BLANK, UNREADABLE, read_dates
+from slam.io.cells.numbers import is_missing, parse_number
+from slam.io.cells.sentences import parse_sentence
 from slam.io.record_file import RecordFile
 from slam.io.records import People
-from slam.io.sentences import parse_sentence
-from slam.io.table import Table
+from slam.io.tables.table import Table
 from slam.life_tables import ALL, LifeTable, race_of, sex_of
 from slam.log import Log
 from slam.models.spac.persons import DAY_FOR_DAY, YEAR, Persons, time_to_serve

@@ -7,12 +7,12 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, ratio
 from slam.errors import InputError
-from slam.io.dates import BLANK, UNREADABLE, read_dates
-from slam.io.layout import header_key
+from slam.io.cells.dates import BLANK, UNREADABLE, read_dates
 from slam.io.lookup import Lookup
 from slam.io.record_file import check_not_personal
 from slam.io.records import merge_labels
-from slam.io.sources import Tabular
+from slam.io.tables.layout import header_key
+from slam.io.tables.sources import Tabular
 from slam.log import Log
 from slam.models.recidivism.projection import System
 from slam.models.recidivism.settings import RecidivismSettings

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError
-from slam.io.account import FileAccount
-from slam.io.dates import BLANK, UNREADABLE, read_dates, today
-from slam.io.layout import header_key
-from slam.io.numbers import is_missing, parse_number, uses_decimal_comma
+from slam.io.cells.dates import BLANK, UNREADABLE, read_dates, today
+from slam.io.cells.numbers import is_missing, parse_number, uses_decimal_comma
+from slam.io.cells.sentences import looks_packed, read_sentences
 from slam.io.roles import PROJECTED, Headers
-from slam.io.sentences import looks_packed, read_sentences
-from slam.io.table import Column, Source, Table
+from slam.io.shapes.account import FileAccount
+from slam.io.tables.layout import header_key
+from slam.io.tables.table import Column, Source, Table
 from slam.log import Log
 from slam.prbfct.classes import LIFE
 from slam.settings import DataSettings

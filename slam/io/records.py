@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError
-from slam.io.account import FileAccount
 from slam.io.as_of import settle_as_of
-from slam.io.numbers import is_missing
+from slam.io.cells.numbers import is_missing
 from slam.io.record_file import STILL_INSIDE, RecordFile
-from slam.io.table import Column
+from slam.io.shapes.account import FileAccount
+from slam.io.tables.table import Column
 from slam.log import Log
 from slam.months import month_label, month_of_day
 from slam.prbfct.stays import INSIDE, Stays

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from slam.errors import InputError, choices
-from slam.io.layout import header_key
+from slam.io.tables.layout import header_key
 
 # Patterns match a whole header with its spaces removed. Listing what may surround a name, rather than
 # what may not, is what keeps "tentative release date" from passing for a release.

@@ -8,14 +8,14 @@ import numpy as np
 from slam.arrays import Floats, tally
 from slam.errors import InputError
 from slam.io.agency import read_agency_data
-from slam.io.layout import header_key
+from slam.io.cells.numbers import parse_number
 from slam.io.life_tables import read_life_table
 from slam.io.lookup import Lookup
-from slam.io.numbers import parse_number
 from slam.io.persons import DEATHS, matching, prepare_file
 from slam.io.record_file import STILL_INSIDE, RecordFile
 from slam.io.records import People
-from slam.io.sources import Tabular, open_sources
+from slam.io.tables.layout import header_key
+from slam.io.tables.sources import Tabular, open_sources
 from slam.log import Log
 from slam.models.three_strikes.estimation import Spells, estimate_rates
 from slam.models.three_strikes.life_table import AGES, FIRST_AGE, LAST_ENTRY_AGE, Rates
@@ -42,7 +42,11 @@ def read_today(tables: Sequence[Tabular], settings: StrikesSettings, log: Log) -
         raise InputError("Give either rates.file or data.files, and not both.")
     mortality = -np.log1p(-np.minimum(read_life_table(settings.rates.life_table, None, log).of("male")[AGES], 0.99))
     first = settings.rates.file or tables[0]
-    header = open_sources(first, lambda name: header_key(name) in NEEDED, settings.data, Log())[0].header
+
+    def known(row: Sequence[str]) -> int:
+        return len(set(NEEDED) & set(map(header_key, row)))
+
+    header = open_sources(first, known, settings.data, Log())[0].header
     if settings.rates.file or (len(tables) == 1 and set(NEEDED[1:]) & set(map(header_key, header.names))):
         today = Today(_read_rates(Lookup(first, NEEDED, OPTIONAL, settings.data, log), mortality, log), None)
     else:

@@ -163,7 +163,8 @@ def outcome(report: Tables, observed: "pd.Series[Any]") -> Evidence:
     december, june = report.corrected("8")["population"], report.corrected("9")["population"]
     for year, actual in observed.items():
         around = [june[month] for month in (f"{year}-06", f"{int(str(year)) + 1}-06") if month in june]
-        forecast = december.get(f"{year}-12", np.mean(around) if around else np.nan)
+        between_junes = float(np.mean(around)) if around else np.nan
+        forecast = float(december[f"{year}-12"]) if f"{year}-12" in december else between_junes
         note = f"The forecast was {forecast / actual - 1:+.0%} off the year-end count (Bureau of Justice Statistics)."
         found.cell("8 and 9", year, "population: forecast, then observed", forecast, actual, None, note)
     return found

@@ -10,12 +10,12 @@ import pandas as pd
 
 from slam.arrays import Floats, Ints, combinations
 from slam.errors import InputError
-from slam.io.curve_files import curves_table
 from slam.io.output import to_csv
-from slam.io.run_files import to_toml
+from slam.io.saved.curve_files import curves_table
+from slam.io.saved.run_files import to_toml
+from slam.io.tables.text import text_blocks
 from slam.io.tapes import prbfct, slam2
 from slam.io.tapes.fields import tape_in
-from slam.io.text import text_blocks
 from slam.log import Log
 from slam.months import fiscal_year, month_label, month_labels
 from slam.prbfct.classes import FLORIDA_BOUNDS, sentence_label

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from slam.arrays import Ints
 from slam.errors import InputError
 from slam.io.files import require_file
-from slam.io.text import read_text
+from slam.io.tables.text import read_text
 from slam.log import Log
 
 Layout = Mapping[str, tuple[int, int]]  # each field's first column, from 0, and its width
@@ -137,7 +137,8 @@ def _lines(data: bytes, width: int) -> NDArray[np.uint8]:
             return lines[:, :width]
     ends = np.flatnonzero(flat == _NEWLINE)
     starts = np.append(0, ends + 1)[: len(ends)]
-    lines = sliding_window_view(np.append(flat, np.full(width, _SPACE, np.uint8)), width)[starts]
+    padded = np.append(flat, np.full(width, _SPACE, np.uint8))
+    lines = np.asarray(sliding_window_view(padded, width)[starts], np.uint8)
     lengths = ends - starts - (flat[ends - 1] == _RETURN)
     for column in range(max(int(lengths.min(initial=width)), 0), width):
         lines[lengths <= column, column] = _SPACE

@@ -8,9 +8,9 @@ import numpy as np
 from slam.arrays import Floats
 from slam.errors import InputError
 from slam.io.files import write_text
+from slam.io.tables.text import read_text
 from slam.io.tapes.fields import Cards, integer, read_records, tape_in, warn_of_overflows
 from slam.io.tapes.prbfct import warn_of_late_years
-from slam.io.text import read_text
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.classes import DEATH_CLASS

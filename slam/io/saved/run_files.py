@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from slam.errors import InputError
 from slam.io.files import checksum, locate, name_from
-from slam.io.text import read_text
+from slam.io.tables.text import read_text
 from slam.log import Log
 from slam.schema import dump, key_of, load
 

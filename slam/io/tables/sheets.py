@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from slam.errors import InputError, choices
-from slam.io.layout import HEADER_SEARCH_ROWS, Header, Recognize, clean, find_header, not_data
-from slam.io.table import Column, Table, encode_ids
+from slam.io.tables.layout import HEADER_SEARCH_ROWS, Header, Recognize, Skip, clean, find_header, not_data
+from slam.io.tables.table import SAMPLE_ROWS, Column, Table, encode_ids, sampled
 
 MAX_WORKBOOK_BYTES = 2_000_000_000
 MAX_SHEET_CELLS = 200_000_000
@@ -43,7 +43,11 @@ class SheetSource:
         self.header = find_header([list(map(cell_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], recognize)
         self.uncomputed: dict[int, int] = {}  # a row with a formula that was never calculated, by position
 
-    def load(self, positions: Sequence[int], id_position: int | None = None) -> Table:
+    def sample(self) -> list[list[str]]:
+        rows = (list(map(cell_text, row)) for row in self._rows[self.header.rows_above_data :])
+        return sampled(rows, len(self.header.names))
+
+    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
         for position in set(positions) & set(self.uncomputed):
             if self.uncomputed[position] > self.header.rows_above_data:
                 raise InputError(
@@ -54,7 +58,7 @@ class SheetSource:
         above = self.header.rows_above_data
         for number, row in enumerate(self._rows[above:], above + 1):
             dated = isinstance(row[positions[0]], date)
-            if not dated and (reason := not_data(list(map(cell_text, row)), self.header.names)):
+            if not dated and (reason := skip(list(map(cell_text, row)), self.header.names)):
                 skipped[reason].append(number)
             else:
                 kept.append(row)
@@ -70,13 +74,17 @@ class FrameSource:
         named_index = [level for level in frame.index.names if level and level not in frame.columns]
         self._frame = frame.reset_index(named_index) if named_index else frame
         names = [clean(str(column)) for column in self._frame.columns]
-        self.header = Header(names, 0, sum(map(recognize, names)))
+        self.header = Header(names, 0, recognize(names))
 
     def _column(self, position: int) -> Column:
         codes, distinct = pd.factorize(self._frame.iloc[:, position], use_na_sentinel=False)
         return Column(self.header.names[position], codes, [clean(cell_text(cell)) for cell in distinct.tolist()])
 
-    def load(self, positions: Sequence[int], id_position: int | None = None) -> Table:
+    def sample(self) -> list[list[str]]:
+        rows = self._frame.head(SAMPLE_ROWS).astype(object).itertuples(index=False)
+        return sampled((list(map(cell_text, row)) for row in rows), len(self.header.names))
+
+    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
         ids = None
         if id_position is not None:
             column = self._column(id_position)

@@ -8,7 +8,7 @@ import pandas as pd
 from slam.arrays import Ints
 from slam.errors import InputError, choices
 from slam.io.lookup import Lookup
-from slam.io.sources import Tabular
+from slam.io.tables.sources import Tabular
 from slam.log import Log
 from slam.prbfct.classes import DEATH_CLASS, ONE_CLASS
 from slam.prbfct.curves import Curves

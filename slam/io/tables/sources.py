@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 
 from slam.errors import InputError
-from slam.io.delimited import DelimitedSource
 from slam.io.files import require_file
-from slam.io.layout import Recognize
-from slam.io.sheets import FrameSource, parquet_source, workbook_sources
-from slam.io.table import Source
-from slam.io.text import Progress
+from slam.io.tables.delimited import DelimitedSource
+from slam.io.tables.layout import Recognize
+from slam.io.tables.sheets import FrameSource, parquet_source, workbook_sources
+from slam.io.tables.table import Source
+from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.settings import DataSettings
 

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Ints, example_rows
-from slam.io.table import hash_bytes, hash_ids
+from slam.io.tables.table import hash_bytes, hash_ids
 
 CELL_BYTES = 64  # longer cells are read as strings
 _KEEP_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)

@@ -10,9 +10,9 @@ import numpy as np
 
 from slam.arrays import Ints
 from slam.errors import InputError
-from slam.io.layout import without_footnote
-from slam.io.numbers import is_missing
-from slam.io.table import Column, Table
+from slam.io.cells.numbers import is_missing
+from slam.io.tables.layout import without_footnote
+from slam.io.tables.table import Column, Table
 from slam.months import NAMES
 from slam.settings import DateForm
 

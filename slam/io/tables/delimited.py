@@ -15,10 +15,10 @@ import numpy as np
 
 from slam.arrays import Flags, Ints
 from slam.errors import InputError
-from slam.io.blocks import Block, OpenQuoteError, Vocabulary, read_block
-from slam.io.layout import HEADER_SEARCH_ROWS, Header, Recognize, clean, find_header, not_data
-from slam.io.table import MAX_ROWS, Column, Table
-from slam.io.text import BLOCK_BYTES, Progress, text_blocks
+from slam.io.tables.blocks import Block, OpenQuoteError, Vocabulary, read_block
+from slam.io.tables.layout import HEADER_SEARCH_ROWS, Header, Recognize, Skip, clean, find_header, not_data
+from slam.io.tables.table import MAX_ROWS, Column, Table, sampled
+from slam.io.tables.text import BLOCK_BYTES, Progress, text_blocks
 from slam.log import Log
 
 SEPARATORS = (",", "\t", ";", "|", "~", "^")
@@ -93,7 +93,10 @@ class DelimitedSource:
                     yield queue.popleft()
             yield from queue
 
-    def load(self, positions: Sequence[int], id_position: int | None = None) -> Table:
+    def sample(self) -> list[list[str]]:
+        return sampled(self._cells(next(self._data_blocks())), len(self.header.names))
+
+    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
         vocabularies = {position: Vocabulary() for position in positions}
         codes: dict[int, list[Ints]] = {position: [np.zeros(0, np.int32)] for position in positions}
         ids, rows = [np.zeros(0, np.uint64)], [np.zeros(0, np.int32)]
@@ -114,7 +117,7 @@ class DelimitedSource:
             doubtful[-LAST_ROWS_CHECKED:] = True
             keep = np.ones(len(doubtful), np.bool_)
             for index, cells in self._rows_at(block.text, doubtful, next_row):
-                if reason := not_data(cells, self.header.names):
+                if reason := skip(cells, self.header.names):
                     skipped[reason].append(next_row + index)
                     keep[index] = False
                 elif any(map(clean, cells[len(self.header.names) :])):

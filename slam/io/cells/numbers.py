@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from slam.arrays import Floats
-from slam.io.layout import without_footnote
-from slam.io.table import Column, Table
+from slam.io.tables.layout import without_footnote
+from slam.io.tables.table import Column, Table
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat", "null", "(null)", "<null>", "\\n", "none", "nil"}

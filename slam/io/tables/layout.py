@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 Row = Sequence[str]
-Recognize = Callable[[str], bool]  # whether a header is one that the reader knows
+Recognize = Callable[[Row], int]  # how many cells of a row the reader knows as headers
+Skip = Callable[[Row, Row], str | None]  # why a row under a header is not data, or None if it is
 HEADER_SEARCH_ROWS = 100
 
 _FOOTNOTE = re.compile(r"(\s*(\[\w{1,2}\]|\(\w\)|\(\d\d\)|[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3\u2070-\u2079]+))+\s*$")
@@ -49,6 +50,7 @@ class Header:
     names: list[str]
     rows_above_data: int
     known: int  # how many of the names the reader knows
+    titles: tuple[str, ...] = ()  # the lines above it
 
 
 def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
@@ -56,7 +58,7 @@ def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
     rows = [[clean(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
 
     def candidate(names: Row, end: int) -> Header:
-        return Header(list(names), end, sum(0 < len(name) < 80 and recognize(name) for name in names))
+        return Header(list(names), end, recognize(names))
 
     single = [candidate(row, index + 1) for index, row in enumerate(rows)]
     best = max(single, key=lambda header: header.known, default=Header([], 0, 0))
@@ -70,16 +72,23 @@ def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
         if len(upper) == len(lower) and sum(map(bool, upper)) > 1 and not re.search(r"\d", "".join(lower)):
             joined = candidate([f"{a} {b}".strip() for a, b in zip(upper, lower, strict=True)], top + 2)
             best = joined if joined.known >= max(best.known, 2) else best
-    return best
+    titles = (" ".join(filter(None, row)) for row in rows[: max(best.rows_above_data - 1, 0)])
+    return replace(best, titles=tuple(filter(None, titles)))
+
+
+def filler(row: Row, header: Row) -> str | None:
+    """Why a row says nothing at all, or None if it says something."""
+    cells = [cell for cell in map(clean, row) if cell]
+    if not cells or all(_RULE.fullmatch(cell) for cell in cells):
+        return "blank"
+    return "repeated header" if cells == [name for name in header if name] else None
 
 
 def not_data(row: Row, header: Row) -> str | None:
     """Why a row under the header is not data, or None if it is."""
+    if reason := filler(row, header):
+        return reason
     cells = [cell for cell in map(clean, row) if cell]
-    if not cells or all(_RULE.fullmatch(cell) for cell in cells):
-        return "blank"
-    if cells == [name for name in header if name]:
-        return "repeated header"
     if re.fullmatch(r"#[A-Z/0]+[!?]?", cells[0]):  # a spreadsheet's error, not a comment
         return None
     dated = any(re.match(r"\d+[-/.]\w+[-/.]\d", cell) for cell in cells[1:])

@@ -1,7 +1,8 @@
 """A table as read: each column's distinct cells, and which row has which."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,9 +11,10 @@ from numpy.typing import NDArray
 
 from slam.arrays import Flags, Ints
 from slam.errors import InputError
-from slam.io.layout import Header, clean
+from slam.io.tables.layout import Header, Skip, clean, not_data
 
 MAX_ROWS = 100_000_000
+SAMPLE_ROWS = 2000
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -49,6 +51,7 @@ class Table:
     skipped: dict[str, list[int]] = field(default_factory=dict)  # row numbers of what is not data
     ragged: list[int] = field(default_factory=list)  # row numbers with more cells than the header
     semicolons: bool = False
+    counts_from_1904: bool = False  # the origin of a workbook's bare day numbers
 
     def error(self, index: int, column: Column, problem: str) -> InputError:
         cell = column.cells[column.codes[index]]
@@ -62,8 +65,15 @@ class Source(Protocol):
     name: str
     header: Header
 
-    def load(self, positions: Sequence[int], id_position: int | None = None) -> Table:
-        """The first position is the column that every row of data has."""
+    def sample(self) -> list[list[str]]:
+        """The cleaned cells of up to `SAMPLE_ROWS` rows under the header, each row as wide as the header."""
+
+    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
+        """The first position is the column that every row of data has. `skip` judges the rows in doubt."""
+
+
+def sampled(rows: Iterable[Sequence[str]], width: int) -> list[list[str]]:
+    return [[*map(clean, row[:width]), *[""] * (width - len(row))] for row in islice(rows, SAMPLE_ROWS)]
 
 
 def hash_bytes(cells: NDArray[Any], fold_case: bool = False) -> NDArray[np.uint64]:

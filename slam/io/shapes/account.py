@@ -8,7 +8,7 @@ import pandas as pd
 
 from slam.arrays import Ints
 from slam.errors import InputError
-from slam.io.table import Table
+from slam.io.tables.table import Table
 from slam.log import Log
 from slam.settings import DataSettings
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.errors import InputError
-from slam.io.text import read_text
+from slam.io.tables.text import read_text
 from slam.months import month_label, month_labels, month_number
 from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts

@@ -7,9 +7,9 @@ import unicodedata
 import numpy as np
 
 from slam.arrays import Floats
-from slam.io.layout import without_footnote
-from slam.io.numbers import is_missing, parse_number
-from slam.io.table import Column, Table
+from slam.io.cells.numbers import is_missing, parse_number
+from slam.io.tables.layout import without_footnote
+from slam.io.tables.table import Column, Table
 from slam.prbfct.classes import DEATH, LIFE
 
 PACKED_LIFE, PACKED_DEATH = 9999998, 9999999

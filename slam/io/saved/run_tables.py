@@ -6,9 +6,9 @@ import numpy as np
 
 from slam.arrays import Floats, Ints
 from slam.errors import InputError
-from slam.io.curve_files import class_numbers
 from slam.io.lookup import Lookup
-from slam.io.sources import Tabular
+from slam.io.saved.curve_files import class_numbers
+from slam.io.tables.sources import Tabular
 from slam.log import Log
 from slam.prbfct.weights import YearWeights
 from slam.settings import DataSettings

@@ -1,0 +1,1 @@
+"""Values to meaning: stays, rosters and counts."""

@@ -1,0 +1,1 @@
+"""Bytes to cells: text, CSV, spreadsheets and Parquet."""
