@@ -11,6 +11,8 @@ from slam.errors import InputError
 
 Month = TypeVar("Month", int, Ints)
 EPOCH = 1970 * 12
+DAYS_A_YEAR = 365.25
+DAYS_A_MONTH = DAYS_A_YEAR / 12
 NAMES = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -63,3 +65,7 @@ def fiscal_year_label(year: int, first_month: int) -> str:
 
 def last_day(month: int) -> int:
     return int(first_day(np.array([month + 1]))[0]) - 1
+
+
+def day_label(day: int) -> str:
+    return str(np.datetime64(day, "D"))

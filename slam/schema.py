@@ -155,6 +155,8 @@ def _plain(kind: Any, value: Any, name_file: Callable[[Path], str]) -> Any:
         return dump(value, name_file)
     if isinstance(value, tuple):
         return [_plain(kind, item, name_file) for item in value]
+    if isinstance(value, dict):
+        return {name: list(item) if isinstance(item, tuple) else item for name, item in value.items()}
     if isinstance(value, Path):
         return name_file(value)
     if isinstance(value, int) and Month in kinds:

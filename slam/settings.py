@@ -28,7 +28,12 @@ class DataSettings:
     recorded_until: Month | None = setting(None, "The last month that `cohorts` covers, if not its last row's.")
     by: tuple[str, ...] = setting((), "Columns whose groups are projected beside the total.")
     sheet: tuple[str, ...] = setting((), "The sheets to read, where a workbook has several with data.")
-    columns: dict[str, str] = setting({}, 'The header for a role, as `{ admission_date = "Rcvd" }`.')
+    columns: dict[str, str] = setting(
+        {}, 'The header for a role, as `{ admission_date = "Rcvd" }`. `"A+B"` adds two columns.'
+    )
+    where: dict[str, tuple[str | float, ...]] = setting(
+        {}, 'Keep only the rows with these values, as `{ state = "Ohio", sex = ["F", "X"] }`.'
+    )
     dates: DateForm | None = setting(None, "How to read dates that are ambiguous.")
     sentence_unit: SentenceUnit | None = setting(None, "The unit of bare sentences.")
     minimum_unit: SentenceUnit | None = setting(None, "The unit of bare mandatory minimums.")

@@ -1,4 +1,6 @@
 import io
+import re
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -9,6 +11,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import slam
 from slam.cli import cli
 from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts
@@ -106,3 +109,35 @@ def assert_same_values(computed, path):
     assert len(computed) > 20
     for place, value in zip(formula_cells(path), computed, strict=True):
         assert value == pytest.approx(stored[place], rel=1e-9, abs=1e-4), place
+
+
+def counted(data, **options):
+    """The people inside at the as-of month, and that month, as `slam check` finds them."""
+    found = re.search(r"with ([\d,]+) people inside at the end of (.+)\.", slam.check(data, **options).headline[0])
+    return int(found[1].replace(",", "")), pd.Period(found[2]).strftime("%Y-%m")
+
+
+def warnings_of(data, **options):
+    return " ".join(slam.check(data, **options).warnings)
+
+
+def suggested(*arguments):
+    """The arguments of the command that a refusal offers."""
+    return shlex.split(refusal(*arguments).rpartition("run:\n")[2])[1:]
+
+
+def invented_counts(seed=0, sizes=None, periods=36, freq="ME", last="2019-12-31"):
+    """Groups that wander apart, with flows that balance."""
+    random, frames = np.random.default_rng(seed), []
+    for name, size in (sizes or {"North": 5200, "South": 2900, "West": 1300}).items():
+        population = (size * np.exp(np.cumsum(random.normal(0.001, 0.008, periods + 1)))).round().astype(int)
+        admissions = random.poisson(size / 15, periods)
+        columns = {"date": pd.date_range(end=last, periods=periods, freq=freq), "region": name}
+        flows = {"admissions": admissions, "releases": admissions - np.diff(population)}
+        frames.append(pd.DataFrame(columns | {"population": population[1:]} | flows))
+    return pd.concat(frames, ignore_index=True)
+
+
+def roster_of(stays, day):
+    inside = (stays["admission_date"] <= day) & ~(stays["release_date"] <= day)
+    return stays[inside].drop(columns="release_date")

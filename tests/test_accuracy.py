@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import slam
 from slam.validation.ranges import bounds, chance_above
 
-STAYS = invented_records(per_month=15, first="2011-01")
+STAYS = invented_records(per_month=15, first="2000-01").query("not release_date < '2011-01-01'")
 COUNTS = pd.read_csv(ROOT / "fixtures/example/counts.csv")
 FORECAST = ["projected", "low", "high"]
 

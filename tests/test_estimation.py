@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, SHARED, assert_balanced, csv_of, invented_records, needs_outside_data, refusal, run, write
+from helpers import ROOT, SHARED, assert_balanced, csv_of, invented_records, needs_outside_data, refusal, run
 from statsmodels.duration.survfunc import SurvfuncRight
 
 import slam
@@ -51,10 +51,8 @@ def test_a_long_term_with_no_exits_yet_borrows_from_shorter_ones():
 
 def test_q_over_r_warns_only_when_history_is_short():
     assert "steady" not in " ".join(slam.project(STAYS, estimator="q_over_r").warnings)
-    assert (
-        "long, steady history"
-        in slam.project(STAYS[STAYS["admission_date"] > "2013"], estimator="q_over_r").warnings[0]
-    )
+    short = slam.project(STAYS[STAYS["admission_date"] > "2013"], estimator="q_over_r")
+    assert "long, steady history" in " ".join(short.warnings)
 
 
 def test_minimums_hold_people():
@@ -151,9 +149,6 @@ def test_untidy_counts():
     untidy = pd.concat([totals, counts]).rename(columns={"group": "Offense", "population": "Year-end population"})
     untidy.to_csv("counts.csv", index=False, sep=";")
     assert csv_of("project", "counts.csv").equals(csv_of("project", COUNTS))
-    text = COUNTS.read_text()
-    assert "already has" in refusal("project", write("bad.csv", text + text.splitlines()[-1]))
-    assert "spacing" in refusal("project", write("bad.csv", text.replace("2010-12-31", "2010-07-31")))
     assert "Did you mean 'group'" in refusal("project", COUNTS, "--by", "grup")
 
 

@@ -12,7 +12,15 @@ from helpers import ROOT
 
 import slam
 
-LAYERS = ["prbfct", "settings", "slam2", "policy validation models", "io report", "api", "cli __main__ __init__"]
+LAYERS = [
+    "prbfct",
+    "settings",
+    "slam2 forecast",
+    "policy validation models",
+    "io report",
+    "api",
+    "cli __main__ __init__",
+]
 
 
 def imports_of(path):

@@ -138,14 +138,13 @@ def test_every_row_is_accounted_for():
     assert (found.left_out.set_index("reason")["row"] - len(STAYS)).to_dict() == {
         "an unreadable admission date": 2,
         "a release before the admission": 3,
-        "no sentence": 4,
         "more cells than the header": 5,
         "no admission date": 6,
     }
     assert "row 578, column 'admission_date': 'soon'" in refusal("project", "stays.csv", "--strict")
     assert "the limit is 0.5%" in refusal("check", "stays.csv", "--max-unusable", 0.5)
-    assert "no sentence (row 580)" in run("report", "stays.csv").stderr
-    assert {"no sentence", 580} <= set(stored_values("slam-report.xlsx").values())
+    assert "no admission date (row 582)" in run("report", "stays.csv").stderr
+    assert {"no admission date", 582} <= set(stored_values("slam-report.xlsx").values())
     with pytest.warns(slam.DataWarning, match="set aside"):
         slam.project("stays.csv")
 

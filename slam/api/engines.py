@@ -8,7 +8,6 @@ from slam.api.loading import load, slam_request
 from slam.api.options import Data, Options, Request
 from slam.api.projecting import projection_of
 from slam.errors import InputError
-from slam.log import Log
 from slam.report.results import Projection, SpacProjection
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
@@ -69,6 +68,11 @@ class SlamEngine:
     def basis(self, names: tuple[str, ...], by_sentence: bool) -> "Basis":
         from slam.policy.basis import make_basis
 
+        if not self.outlook.has_flows:
+            raise InputError(
+                "a lever needs admissions and time served, and these counts have a population but no recent "
+                "admissions or releases. Add them, or give --curves."
+            )
         if by_sentence and isinstance(self.run.inputs.data, Cohorts):
             self.run.request.log.note(
                 "This input has classes, not sentences, so the middle of each class stands in for them."
@@ -81,7 +85,7 @@ class SlamEngine:
         if isinstance(inputs.data, Cohorts):
             raise InputError("A backtest needs records or counts: cohorts do not say who left. Give data.files.")
         plain = backtest.without_hindsight(inputs, settings)
-        history = forecast(*plain, Log()).history
+        history = forecast(*plain, self.run.request.log).history
         learner = backtest.slam_backtester(*plain, history, months)
         if inputs.admissions or inputs.actuals or plain[1] != settings:
             return backtest.slam_backtester(inputs, settings, history, months), learner

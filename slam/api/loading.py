@@ -9,9 +9,9 @@ import numpy as np
 
 from slam.api.options import DATA_KEYS, Data, Request, make_request
 from slam.errors import InputError, choices
+from slam.forecast.people import People
 from slam.io.agency import read_agency_data
 from slam.io.files import FIXTURES
-from slam.io.records import People
 from slam.io.saved import run_tables
 from slam.io.saved.curve_files import read_curves
 from slam.io.shapes.account import FileAccount, account_tables
@@ -44,6 +44,7 @@ class Run:
     request: Request[Settings]
     inputs: Inputs
     accounts: Sequence[FileAccount]
+    people: People | None = None  # the records by the day
 
     @property
     def settings(self) -> Settings:
@@ -105,24 +106,32 @@ def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:
     if bool(options.cohorts) == bool(request.tables):
         raise InputError("A run needs either data.files or data.cohorts, and not both.")
     accounts: Sequence[FileAccount] = ()
+    people = None
     if options.cohorts:
         if curves is None or options.start is None:
             raise InputError("data.cohorts needs curves.file, and data.start, the month of the opening stock.")
+        if options.where:
+            raise InputError("--where chooses among the rows of data.files, and this input has cohorts. Drop it.")
         if options.by:
             raise InputError(f"This input has no column '{options.by[0]}': cohorts have only classes. Drop --by.")
         counted = actuals.periods[~np.isnan(actuals.at("population", actuals.periods))] if actuals else np.zeros(0)
         as_of = options.as_of or int(max([options.start, *counted]))
         inputs = Inputs(run_tables.read_cohorts(options.cohorts, curves.labels, plain, log), as_of)
     else:
-        wanted = [*options.by, *columns, *[RELEASE_TYPE] * bool(settings.curves.release_type)]
-        data, accounts = read_agency_data(
-            request.tables, wanted, settings.data, settings.projection, log, request.progress
+        wanted = [*options.by, *columns, *([RELEASE_TYPE] if settings.curves.release_type else [])]
+        first_month = settings.projection.fiscal_year_start
+        found = read_agency_data(
+            request.tables, options, log, wanted=wanted, fiscal_year_start=first_month, progress=request.progress
         )
-        inputs = Inputs(data.by_month() if isinstance(data, People) else data, data.as_of)
+        people, accounts = found.data if isinstance(found.data, People) else None, found.accounts
+        inputs = Inputs(found.data.by_month() if isinstance(found.data, People) else found.data, found.data.as_of)
     if options.start is not None and not 0 <= inputs.as_of - options.start <= 1200:
         raise InputError(f"data.start must be in the 100 years up to the as-of month, {month_label(inputs.as_of)}.")
     return Run(
-        request, replace(inputs, curves=curves, admissions=admissions, actuals=actuals, weights=weights), accounts
+        request,
+        replace(inputs, curves=curves, admissions=admissions, actuals=actuals, weights=weights),
+        accounts,
+        people,
     )
 
 

@@ -31,6 +31,7 @@ class ReadOptions(TypedDict, total=False):
     by: str | Sequence[str] | None
     sheet: str | Sequence[str] | None
     columns: Mapping[str, str] | None
+    where: Mapping[str, str | float | Sequence[str | float]] | None
     dates: str | None
     sentence_unit: str | None
     minimum_unit: str | None

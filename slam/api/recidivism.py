@@ -56,10 +56,14 @@ def run(data: Data, options: Mapping[str, Any]) -> ModelResult:
             "Follow-up data is fitted, not projected. Drop --years and --capacity, or give a run file with a [system]."
         )
     if not request.tables and (
-        request.settings.data.by or request.settings.data.as_of or request.settings.fit != FitSettings()
+        request.settings.data.by
+        or request.settings.data.where
+        or request.settings.data.as_of
+        or request.settings.fit != FitSettings()
     ):
         raise InputError(
-            "--by, --as-of, --follow-up and --time-unit are for fitting follow-up data. Give that file, or drop them."
+            "--by, --where, --as-of, --follow-up and --time-unit are for fitting follow-up data. Give that file, or "
+            "drop them."
         )
     if not request.tables and request.settings.system.classes is None:
         borrow_inputs(request, EMBEDDED, "system")

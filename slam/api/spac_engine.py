@@ -13,10 +13,10 @@ from slam.api.options import Request
 from slam.api.projecting import shared_fields
 from slam.arrays import Floats
 from slam.errors import InputError
+from slam.forecast.people import People
 from slam.io import persons as reading
 from slam.io.agency import read_agency_data
 from slam.io.life_tables import read_life_table
-from slam.io.records import People
 from slam.log import Log
 from slam.models.spac.outputs import basis_of, extract
 from slam.models.spac.persons import NOT_YET
@@ -55,15 +55,24 @@ class SpacEngine:
             raise InputError("The simulation takes no [curves], [adjustments], [actuals] or data.start. Remove them.")
         shown = [*settings.data.by, *columns]
         prepare = partial(reading.prepare_file, options=settings.data)
-        people, self.accounts = read_agency_data(
-            request.tables, shown, settings.data, settings.projection, log, request.progress, reading.ROLES, prepare
+        found = read_agency_data(
+            request.tables,
+            settings.data,
+            log,
+            wanted=shown,
+            progress=request.progress,
+            further_roles=reading.ROLES,
+            prepare=prepare,
         )
+        people, self.accounts = found.data, found.accounts
         if not isinstance(people, People):
             raise InputError("The simulation follows people, so it needs records, not counts. Use `slam project`.")
         for name in (name for name in shown if name not in people.columns):
             raise InputError(
                 f"'{name}' is read as a number here, and cannot also make groups. Copy it to another column."
             )
+        if len(people.roster_counts or ()) == 1:
+            log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
         table = read_life_table(settings.spac.life_table, settings.spac.life_table_file, log)
         self.persons, self.chances = reading.persons_of(people, shown, table, settings.spac, log)
         self.has_ages, self.series = "age" in people.numbers, read_admissions(request)

@@ -10,12 +10,13 @@ import numpy as np
 from slam.api.loading import EXAMPLE, data_check, load, slam_request
 from slam.api.options import Data, Options
 from slam.errors import InputError
-from slam.io.counts import PERIODS
 from slam.io.files import check_target, write_text
 from slam.io.saved.run_files import commented_toml
+from slam.io.shapes.counting.calendar import PERIOD_NAMES
 from slam.months import month_in_words
 from slam.prbfct.stays import INSIDE
 from slam.report.results import DataCheck
+from slam.slam2.from_records import checked_history
 from slam.slam2.inputs import Counts, Records
 
 
@@ -24,21 +25,22 @@ def check(data: Data = None, **options: Unpack[Options]) -> DataCheck:
     run = load(slam_request("check", data, options, EXAMPLE))
     found, when = run.inputs.data, month_in_words(run.inputs.as_of)
     if isinstance(found, Records):
-        if (found.stays.released == INSIDE).all():
-            run.request.log.warn(
-                "Nobody is released in these records. To project, add a file of releases or give --curves."
-            )
+        checked_history(found.stays, found.coverage, run.inputs.as_of, run.request.log)
         inside = found.stays.weight[found.stays.released == INSIDE].sum()
-        headline = (
-            f"Records of {found.stays.records.sum():,.0f} stays, with {inside:,.0f} people inside at the end of {when}."
-        )
+        rosters = found.coverage.roster_counts
+        source = f"Records of {found.stays.records.sum():,.0f} stays"
+        if rosters:
+            source = f"Rosters from {month_in_words(min(rosters))}" if len(rosters) > 1 else "A roster"
+        headline = f"{source}, with {inside:,.0f} people inside at the end of {when}."
+        if (found.stays.released == INSIDE).all():
+            run.request.log.warn("To project, add a file of releases or a roster of another date, or give --curves.")
     elif isinstance(found, Counts):
-        if np.isnan(found.admissions).all():
-            run.request.log.warn("These counts have no admissions or releases. They can be tracked, but not projected.")
+        if np.isnan(found.history(found.as_of).admissions).all():
+            run.request.log.note("These counts have no admissions or releases, which a bill's levers need.")
         first = month_in_words(int(found.history(found.as_of).months[0]))
         headline = (
-            f"Counts by {PERIODS[found.step]} from {first}, with {found.population[:, -1].sum():,.0f} people inside "
-            f"at the end of {when}."
+            f"Counts by {PERIOD_NAMES[found.step]} from {first}, with {found.population[:, -1].sum():,.0f} people "
+            f"inside at the end of {when}."
         )
     else:
         headline = f"Cohorts of {found.count.sum():,.0f} people, to be projected from {when}."

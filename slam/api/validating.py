@@ -8,19 +8,17 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from slam.api.engines import SlamEngine, engine_for
+from slam.api.engines import engine_for
 from slam.api.loading import EXAMPLE, slam_request
 from slam.api.options import Data, File, Options, Request
 from slam.errors import InputError
-from slam.io.agency import holds_counts
+from slam.io.agency import counts_of_population
 from slam.io.saved.forecast_files import read_forecast
 from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.months import month_in_words, month_label, month_number
-from slam.report import frames
 from slam.report.results import Backtest, Projection, Tracking
 from slam.settings import Settings
-from slam.slam2.inputs import Counts
 from slam.validation import backtest as scoring
 from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
 
@@ -34,7 +32,7 @@ def backtest(data: Data = None, **options: Unpack[Options]) -> Backtest:
     """
     request = slam_request("backtest", data, options, EXAMPLE, BACKTEST_MONTHS)
     files, settings = request.settings.data.files, request.settings
-    if len(files) > 1 and all(holds_counts(path, settings.data) for path in files):
+    if len(files) > 1 and all(counts_of_population(path, settings.data) for path in files):
         each = [
             replace(request, settings=replace(settings, data=replace(settings.data, files=(path,)))) for path in files
         ]
@@ -80,6 +78,17 @@ def _score(request: Request[Settings]) -> pd.DataFrame:
         log.warn(
             "Your admissions table or curves are used at every origin, so any hindsight in them flatters the result."
         )
+    if skipped := len(scoring.past_origins(replace(tester.history, filled=0))) - len(
+        scoring.past_origins(tester.history)
+    ):
+        filling = "the file was still filling, as it has nobody from before it starts"
+        if not scoring.past_origins(tester.history):
+            raise InputError(
+                f"No past forecast can be scored: at every origin {filling}. Add those people, or more years."
+            )
+        log.warn(
+            f"Forecasts from before {month_label(tester.history.filled)} ({skipped} of them) are not scored: {filling}."
+        )
     origins = with_progress(scoring.past_origins(tester.history), request.progress)
     rows = tester.score(origins, settings.projection.months, settings.projection.level, learner)
     if tester.refusals:
@@ -108,13 +117,11 @@ def track(saved: File | Projection, data: Data | Projection, **options: Unpack[O
         request.other_inputs += [] if isinstance(only, Projection) else [Path(only)]
     else:
         request = slam_request("track", items, options, months=len(old.monthly))
-        engine = engine_for(request)
-        counts = engine.run.inputs.data if isinstance(engine, SlamEngine) else None
-        if isinstance(counts, Counts) and np.isnan(counts.admissions).all():
-            history = frames.counted_frame(counts.history(counts.as_of))
-        else:
-            current = engine.projection(announce=False)
-            history, new = current.history, current._saved
+        current = engine_for(request).projection(announce=False)
+        history, new = (
+            current.history,
+            current._saved if current.monthly["admissions"].notna().any() or not old.curves.labels else None,
+        )
     if new and new.as_of < old.as_of:
         raise InputError(
             f"The new data end in {month_label(new.as_of)}, before the saved forecast begins. Give the older one first."
@@ -161,14 +168,12 @@ def _findings(monthly: pd.DataFrame, revision: pd.DataFrame) -> list[str]:
         )
     if len(revision):
         row = revision.iloc[:12].iloc[-1]
-        sentences.append(
-            f"For {month_in_words(month_number(row['month']))} the forecast moves by {row['revision']:+,.0f}: "
-            f"{row['opening_stock']:+,.0f} from the "
-            f"opening stock, {row['admissions']:+,.0f} from admissions and {row['time_served']:+,.0f} from time served"
-            + (
-                f", with {rest:+,.0f} from adjustments or a change in the kind of data."
-                if abs(rest := row["adjustments_and_rounding"]) > 1.5
-                else "."
-            )
+        moves = f"For {month_in_words(month_number(row['month']))} the forecast moves by {row['revision']:+,.0f}"
+        reasons = (
+            f": {row['opening_stock']:+,.0f} from the opening stock, {row['admissions']:+,.0f} from admissions and "
+            f"{row['time_served']:+,.0f} from time served"
         )
+        if abs(rest := row["adjustments_and_rounding"]) > 1.5:
+            reasons += f", with {rest:+,.0f} from adjustments or a change in the kind of data"
+        sentences.append(f"{moves}{'' if np.isnan(rest) else reasons}.")
     return sentences

@@ -10,11 +10,16 @@ import click
 
 from slam import DataWarning, InputError, __version__
 from slam.cli import legacy, models, projecting, validating
+from slam.errors import UnsettledError, as_typed
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["typed"] = list(args)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -23,6 +28,9 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
+            if isinstance(error, UnsettledError) and error.arguments:
+                command = as_typed(["slam", *ctx.meta["typed"], *error.arguments])
+                click.echo(f"If that is right, run:\n  {command}", err=True)
             ctx.exit(2)
 
 

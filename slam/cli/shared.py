@@ -42,6 +42,18 @@ def _roles(context: click.Context, parameter: click.Parameter, values: tuple[str
     return dict(value.split("=", 1) for value in values) or None
 
 
+def _filters(
+    context: click.Context, parameter: click.Parameter, values: tuple[str, ...]
+) -> dict[str, list[str]] | None:
+    wanted: dict[str, list[str]] = {}
+    for text in values:
+        column, equals, value = text.partition("=")
+        if not (column and equals):
+            raise click.BadParameter('write it as COLUMN=VALUE, such as state="New York".')
+        wanted.setdefault(column, []).append(value)
+    return wanted or None
+
+
 def _percent(context: click.Context, parameter: click.Parameter, value: str | None) -> str | None:
     return value and value.removesuffix("%") + "%"
 
@@ -60,7 +72,10 @@ opening = together(
         multiple=True,
         callback=_roles,
         metavar="ROLE=HEADER",
-        help="Name a column's role, or with no HEADER ignore it.",
+        help="Name a column's role, or with no HEADER ignore it. A+B adds two columns.",
+    ),
+    click.option(
+        "--where", multiple=True, callback=_filters, metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable."
     ),
     click.option("--dates", type=DATE_FORMS, help="How to read ambiguous dates."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."),

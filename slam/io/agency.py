@@ -1,72 +1,93 @@
-"""An agency's own files: records or counts, told apart by their columns."""
+"""An agency's own files, read in whichever shape they have."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 from slam.errors import InputError, choices
-from slam.io.counts import read_counts
-from slam.io.record_file import RecordFile, read_record_file
-from slam.io.records import People, merge_files
-from slam.io.roles import Headers, check_choices, recognize
-from slam.io.shapes.account import FileAccount
+from slam.io.cells.labels import label_key
+from slam.io.shapes import counts
+from slam.io.shapes.batch import Batch, Reading
+from slam.io.shapes.counting.measures import MEASURES
+from slam.io.shapes.counting.observations import read_observations
+from slam.io.shapes.headers import Headers, spellings
+from slam.io.shapes.records.file import RecordFile
+from slam.io.shapes.registry import SHAPES
+from slam.io.shapes.selection import Selection
 from slam.io.tables.layout import header_key
 from slam.io.tables.sources import Tabular, open_sources
-from slam.io.tables.table import Source
 from slam.io.tables.text import Progress
 from slam.log import Log
-from slam.settings import DataSettings, ProjectionSettings
-from slam.slam2.inputs import Counts
+from slam.settings import DataSettings
+
+ROLES = {role: patterns for shape in SHAPES for role, patterns in shape.roles.items()}
+
+
+@lru_cache(maxsize=4096)
+def _names_a_role(cell: str) -> bool:
+    patterns = (pattern for patterns in ROLES.values() for pattern in patterns)
+    return any(re.fullmatch(pattern, text) for pattern in patterns for text in spellings(cell))
 
 
 def _open(
     items: Sequence[Tabular], wanted: Sequence[str], options: DataSettings, log: Log, progress: Progress | None
-) -> list[Source]:
-    named = {header_key(name) for name in (*options.columns.values(), *wanted) if name}
+) -> list[Headers]:
+    given = (*options.columns.values(), *wanted, *options.where)
+    named = {header_key(part) for name in given for part in (name, *name.split("+"))} - {""}
 
     def known(row: Sequence[str]) -> int:
-        return sum(0 < len(cell) < 80 and (recognize(cell) or header_key(cell) in named) for cell in row)
+        words = [cell for cell in row if 0 < len(cell) < 80 and (named or not cell[0].isdigit())]
+        roles = sum(header_key(cell) in named or (not cell[0].isdigit() and _names_a_role(cell)) for cell in words)
+        return roles + sum(shape.other_headers(row) for shape in SHAPES if shape.other_headers)
 
-    return [source for item in items for source in open_sources(item, known, options, log, progress)]
+    sources = [source for item in items for source in open_sources(item, known, options, log, progress)]
+    return [Headers(source, options.columns) for source in sources]
 
 
-def holds_counts(item: Tabular, options: DataSettings) -> bool:
-    source = _open([item], (), options, Log(), None)[0]
-    return Headers(source.name, source.header.names, options.columns).hold_counts()
+def counts_of_population(item: Tabular, options: DataSettings) -> bool:
+    """Whether a file is a table of counts that could be projected alone."""
+    try:
+        tables = _open([item], (), options, Log(), None)
+        if not counts.holds_counts(tables[0]):
+            return False
+        found = read_observations(Batch(tables, options, Log(), selection=Selection(options.where)))
+        return bool((found.frame["measure"] == "population").any())
+    except InputError:
+        return False
 
 
 def read_agency_data(
     items: Sequence[Tabular],
-    wanted: Sequence[str],
     options: DataSettings,
-    calendar: ProjectionSettings,
     log: Log,
+    *,
+    wanted: Sequence[str] = (),
+    fiscal_year_start: int = 7,
     progress: Progress | None = None,
-    further: Sequence[str] = (),
+    further_roles: Sequence[str] = (),
     prepare: Callable[[RecordFile], None] | None = None,
-) -> tuple[People | Counts, list[FileAccount]]:
-    """`wanted` names the grouping columns to keep. No other column's cells are kept, but for `further` roles."""
+    needs_sentences: bool = True,
+) -> Reading:
+    """`wanted` names the grouping columns to keep. Of records, no other cells are kept but the `further_roles`."""
     wanted = list(dict.fromkeys(wanted))
-    sources = _open(items, wanted, options, log, progress)
-    headers = [Headers(source.name, source.header.names, options.columns) for source in sources]
-    check_choices(options.columns, headers)
-    counted = [table.hold_counts() for table in headers]
-    for name in wanted:
-        if all(
-            table.named(name) is None and not (name == "release_type" and table.candidates(name)) for table in headers
-        ):
-            present = dict.fromkeys(header for table in headers for header in table.names if header)
-            raise InputError(f"{headers[0].table} has no column '{name}'. {choices(name, present)}")
-    if any(counted):
-        if len(sources) > 1:
-            raise InputError(
-                f"{headers[counted.index(True)].table} holds counts, which come as one table. Give it alone."
-            )
-        counts, account = read_counts(sources[0], headers[0], wanted, options, calendar.fiscal_year_start, log)
-        return counts, [account]
-    files = [
-        read_record_file(source, table, wanted, options, log, further)
-        for source, table in zip(sources, headers, strict=True)
-    ]
-    for file in files:
-        if prepare:
-            prepare(file)
-    return merge_files(files, options, log), [file.account for file in files]
+    tables = _open(items, wanted, options, log, progress)
+    _check_choices(options.columns, tables)
+    selection = Selection(options.where)
+    batch = Batch(tables, options, log, wanted, fiscal_year_start, further_roles, prepare, needs_sentences, selection)
+    return next(reading for shape in SHAPES if (reading := shape.read(batch)))
+
+
+def _check_choices(chosen: Mapping[str, str], tables: Sequence[Headers]) -> None:
+    for role, name in chosen.items():
+        if role not in ROLES:
+            raise InputError(f"--column: '{role}' is not a role. {choices(role, ROLES)}")
+        if not name or (role, name.lower()) == ("group", "file") or any(table.given(role) for table in tables):
+            continue
+        # A table of counts may name its measures in its rows.
+        labels = {label_key(cell) for table in tables for at in range(len(table.names)) for cell in table.cells(at)}
+        parts = [part.strip() for part in name.split("+")]
+        if role in MEASURES and (label_key(name) in labels or all(label_key(part) in labels for part in parts)):
+            continue
+        absent = next((part for part in parts if all(table.named(part) is None for table in tables)), name)
+        headers = dict.fromkeys(header for table in tables for header in table.names if header)
+        raise InputError(f"--column {role}: no column is named '{absent}'. {choices(absent, headers)}")

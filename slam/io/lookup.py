@@ -8,8 +8,9 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, repeats
 from slam.errors import InputError
-from slam.io.cells.dates import BLANK, read_dates
+from slam.io.cells.dates import BLANK, fiscal_year_of, read_dates
 from slam.io.cells.numbers import read_numbers, uses_decimal_comma
+from slam.io.shapes.selection import Selection, rows_where
 from slam.io.tables.layout import header_key
 from slam.io.tables.sources import Tabular, open_sources
 from slam.io.tables.table import Column
@@ -27,6 +28,7 @@ class Lookup:
         options: DataSettings,
         log: Log,
         patterns: Mapping[str, str] | None = None,
+        selection: Selection | None = None,
     ) -> None:
         """`patterns` gives other headers that a column may have."""
         keys = {header_key(name): name for name in (*required, *optional) if name not in (patterns or {})}
@@ -47,7 +49,13 @@ class Lookup:
         self._positions = positions
         for name in required if positions else [*required, *optional]:
             self.require(name)
-        self.table = source.load(list(positions.values()))
+        filters = selection.positions(source.name, source.header.names) if selection else {}
+        self.table = source.load(list(dict.fromkeys([*positions.values(), *filters.values()])))
+        if selection and filters:
+            keep = selection.rows(self.table, filters)
+            selection.check()
+            log.note(f"{self.name}: --where keeps {int(keep.sum()):,} of {len(keep):,} rows.")
+            self.table = rows_where(self.table, keep)
         if self.table.ragged:
             raise InputError(
                 f"{self.name}, row {self.table.ragged[0]}: more cells than the header has. "
@@ -77,7 +85,7 @@ class Lookup:
 
     def numbers(self, name: str, low: float = -math.inf, high: float = math.inf, blanks: bool = False) -> Floats:
         dated = {self._positions.get(key) for key in ("month", "date")}
-        numeric = [column for position, column in self.table.columns.items() if position not in dated]
+        numeric = [self.table.columns[position] for position in self._positions.values() if position not in dated]
         comma = uses_decimal_comma(self.table, numeric, self._options.decimal)
         values = read_numbers(self.table, self.column(name), comma, low, high)
         if not blanks:
@@ -104,12 +112,3 @@ class Lookup:
 
     def refuse_repeats(self, name: str, values: Ints) -> None:
         self.refuse(name, repeats(values), "is given twice. Keep one row for it.")
-
-
-def fiscal_year_of(text: str) -> int | None:
-    if short := re.fullmatch(r"s?fy\s*'?(\d\d)(\s*[-/]\s*\d\d)?", text.lower()):
-        text = f"{19 if int(short[1]) > 59 else 20}{short[1]}{short[2] or ''}"
-    found = re.fullmatch(r"(?:s?fy)?\s*(1[89]\d\d|2[0-2]\d\d)(?:\.0+|\s*[-/\u2013]\s*(\d\d|\d{4}))?", text.lower())
-    if not found or (found[2] and int(found[2]) % 100 != (int(found[1]) + 1) % 100):
-        return None
-    return int(found[1]) + bool(found[2])

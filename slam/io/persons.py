@@ -7,12 +7,11 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, combinations
 from slam.errors import InputError, choices
+from slam.forecast.people import People
 from slam.io.cells.dates import BLANK, UNREADABLE, read_dates
 from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.cells.sentences import parse_sentence
-from slam.io.record_file import RecordFile
-from slam.io.records import People
-from slam.io.tables.table import Table
+from slam.io.shapes.records.file import RecordFile
 from slam.life_tables import ALL, LifeTable, race_of, sex_of
 from slam.log import Log
 from slam.models.spac.persons import DAY_FOR_DAY, YEAR, Persons, time_to_serve
@@ -59,25 +58,18 @@ def _multiplier(cell: str) -> float:
 def prepare_file(file: RecordFile, options: DataSettings) -> None:
     """Turn cells into numbers, and give each row its whole stay's sentence, before files are merged."""
 
-    def fault(bad: Flags, reason: str) -> None:
-        if (bad := bad & (file.faults == 0)).any():
-            file.faults[bad] = len(file.reasons)
-            file.reasons.append(reason)
-
     def numbers(role: str, parse: Callable[[str], float], high: float) -> Floats:
         if (column := file.columns.pop(role, None)) is None:
             return np.full(len(file.rows), np.nan)
         values = np.array([np.nan if is_missing(cell) else parse(cell) for cell in column.cells], np.float64)
         bad = ~((values >= 0) & (values <= high)) & ~np.array(list(map(is_missing, column.cells)))
-        fault(bad[column.codes], f"an unreadable {role.replace('_', ' ')}")
+        file.mark(bad[column.codes], f"an unreadable {role.replace('_', ' ')}")
         return values[column.codes]
 
     def days(role: str, years_ahead: int) -> Floats:
         column = file.columns.pop(role)
-        found = read_dates(Table(file.account.name, file.rows, {}), [column], options.dates, years_ahead=[years_ahead])[
-            0
-        ][column.codes]
-        fault(found == UNREADABLE, f"an unreadable {role.replace('_', ' ')}")
+        found = read_dates(file.table, [column], options.dates, years_ahead=[years_ahead])[0][column.codes]
+        file.mark(found == UNREADABLE, f"an unreadable {role.replace('_', ' ')}")
         return np.where(found <= BLANK, np.nan, found)
 
     def flags(role: str, pattern: str) -> Flags:
@@ -88,7 +80,7 @@ def prepare_file(file: RecordFile, options: DataSettings) -> None:
     if "birth_date" in given:
         file.columns.pop("age", None)
         file.numbers["age"] = (file.admitted - days("birth_date", -10)) / YEAR
-        fault((file.numbers["age"] < 10) | (file.numbers["age"] > 110), "an impossible age")
+        file.mark((file.numbers["age"] < 10) | (file.numbers["age"] > 110), "an impossible age")
     elif "age" in given:
         ages = numbers("age", parse_number, 110)
         file.numbers["age"] = ages + 0.5 * (ages % 1 == 0)  # someone aged 30 is 30.5 on average
@@ -156,7 +148,9 @@ def persons_of(
         return np.where(np.isnan(values), default, values)
 
     sentence = numbers["sentence"]
-    days = YEAR * filled("time to serve", DAY_FOR_DAY * sentence) - filled("jail credit", 0.0)
+    unknown = np.isnan(sentence)
+    typical = np.where(unknown, np.median(sentence[~unknown]), sentence)  # their own stratum then corrects it
+    days = YEAR * filled("time to serve", DAY_FOR_DAY * typical) - filled("jail credit", 0.0)
     offense_class = columns.get("offense_class", nobody).codes
     mortality, groups = cross([columns.get(role, nobody) for role in ("sex", "race")])
     factors = {name.lower(): factor for name, factor in options.mortality_by_group.items()}
@@ -179,6 +173,7 @@ def persons_of(
         offense_class,
         flags("violent", rf"violent.*|v|{_YES}").astype(np.int64),
         filled("consecutive", 0.0).astype(np.int64),
+        unknown.astype(np.int64),
     )[0]
     persons = Persons(
         admitted=people.admitted,
@@ -199,5 +194,6 @@ def persons_of(
             for name, column in columns.items()
             if name in shown or name in ("sex", "race", "offense_class")
         },
+        coverage=people.coverage,
     )
     return persons, chances

@@ -8,16 +8,16 @@ import numpy as np
 from slam.arrays import Flags, Floats, ratio
 from slam.errors import InputError
 from slam.io.cells.dates import BLANK, UNREADABLE, read_dates
+from slam.io.cells.labels import check_not_personal, merge_labels
 from slam.io.lookup import Lookup
-from slam.io.record_file import check_not_personal
-from slam.io.records import merge_labels
+from slam.io.shapes.selection import Selection
 from slam.io.tables.layout import header_key
 from slam.io.tables.sources import Tabular
 from slam.log import Log
 from slam.models.recidivism.projection import System
 from slam.models.recidivism.settings import RecidivismSettings
-from slam.months import last_day
-from slam.policy.levers import DAYS_A_MONTH, months_in
+from slam.months import DAYS_A_MONTH, last_day
+from slam.policy.levers import months_in
 from slam.slam2.inputs import Category
 
 _MONTHS_IN = {"days": 1 / DAYS_A_MONTH, "months": 1.0, "years": 12.0}
@@ -135,7 +135,7 @@ def read_follow_up(item: Tabular, settings: RecidivismSettings, log: Log) -> tup
     for role in options.columns.keys() - _FOLLOW_UP.keys():
         raise InputError(f"--column: '{role}' is not a role here. Choose from: {', '.join(_FOLLOW_UP)}.")
     patterns = _FOLLOW_UP | {role: re.escape(header_key(name)) or "(?!)" for role, name in options.columns.items()}
-    table = Lookup(item, options.by, list(_FOLLOW_UP), options, log, patterns)
+    table = Lookup(item, options.by, list(_FOLLOW_UP), options, log, patterns, Selection(options.where))
     months, returned = (
         _from_times(table, settings) if "time" in table or "return_date" not in table else _from_dates(table, settings)
     )

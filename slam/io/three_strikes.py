@@ -7,13 +7,13 @@ import numpy as np
 
 from slam.arrays import Floats, tally
 from slam.errors import InputError
+from slam.forecast.people import STILL_INSIDE, People
 from slam.io.agency import read_agency_data
 from slam.io.cells.numbers import parse_number
 from slam.io.life_tables import read_life_table
 from slam.io.lookup import Lookup
 from slam.io.persons import DEATHS, matching, prepare_file
-from slam.io.record_file import STILL_INSIDE, RecordFile
-from slam.io.records import People
+from slam.io.shapes.records.file import RecordFile
 from slam.io.tables.layout import header_key
 from slam.io.tables.sources import Tabular, open_sources
 from slam.log import Log
@@ -21,7 +21,6 @@ from slam.models.three_strikes.estimation import Spells, estimate_rates
 from slam.models.three_strikes.life_table import AGES, FIRST_AGE, LAST_ENTRY_AGE, Rates
 from slam.models.three_strikes.settings import StrikesSettings
 from slam.months import first_day
-from slam.settings import ProjectionSettings
 from slam.slam2.from_records import first_complete_month
 
 NEEDED = ("age", "first_entry", "reentry_year_1", "release_spell_1")
@@ -99,7 +98,7 @@ def _from_records(tables: Sequence[Tabular], settings: StrikesSettings, mortalit
             raise InputError(
                 f"{file.account.name} needs an id, to link each person's stays. Name it with --column id=HEADER."
             )
-        file.numbers.pop("sentence", None)  # so that a stay without one is not set aside
+        file.numbers.pop("sentence", None)
         prepare_file(file, settings.data)
         file.numbers["person"] = np.where(
             file.ids == 0, np.nan, file.ids >> np.uint64(12)
@@ -108,12 +107,15 @@ def _from_records(tables: Sequence[Tabular], settings: StrikesSettings, mortalit
             file.numbers["count of prior spells"] = np.array(list(map(parse_number, column.cells)))[column.codes]
 
     roles = ("age", "birth_date", "release_type", "prior_spells")
-    people, _ = read_agency_data(tables, (), settings.data, ProjectionSettings(), log, None, roles, prepare)
-    log.notes = [note for note in log.notes if "no sentence column" not in note]
+    people = read_agency_data(
+        tables, settings.data, log, further_roles=roles, prepare=prepare, needs_sentences=False
+    ).data
     if not isinstance(people, People) or "age" not in people.numbers:
         raise InputError(
             "Rates need records with an age at admission or a birth date. Name it with --column age=HEADER."
         )
+    if people.roster_counts:
+        raise InputError("Rates of return need each stay's release, which rosters lack. Give records of stays.")
     numbers = people.numbers
     usable = np.flatnonzero(~np.isnan(numbers["age"] + numbers["person"]))
     if left_out := len(people.admitted) - len(usable):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations, ratio, tally
 from slam.errors import InputError, choices
-from slam.prbfct.classes import DEATH, LIFE, SentenceClasses, sentence_label
+from slam.prbfct.classes import DEATH, LIFE, UNKNOWN, SentenceClasses, sentence_label
 from slam.prbfct.curves import Curves, conditional
 from slam.settings import Settings
 from slam.slam2 import from_records
@@ -115,7 +115,7 @@ def _matches(column: "pd.Series[Any]", name: str, wanted: Any) -> Flags:
         except (TypeError, ValueError):
             return np.nan
 
-    codes, values = pd.factorize(column)
+    codes, values = pd.factorize(column, use_na_sentinel=False)
     numbers = np.array([number(value) for value in values])
     if isinstance(wanted, Mapping):
         if not wanted or set(wanted) - {"min", "max"} or np.isnan([number(edge) for edge in wanted.values()]).any():
@@ -192,7 +192,7 @@ def _spread(survival: Floats, served: int, minimum: int) -> tuple[Floats, Floats
 def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequence[str], by_sentence: bool) -> Basis:
     """`names` are the grouping columns that levers select on. Without `by_sentence`, a class is not split."""
     as_of, totals = outlook.as_of, outlook.expected.after(outlook.as_of).admissions
-    classes = SentenceClasses.from_bounds(settings.curves.classes)
+    classes = SentenceClasses.from_bounds(settings.curves.classes).with_unknown()
     typical = dict(zip(classes.labels, classes.typical_years().tolist(), strict=True))
     parts: list[tuple[dict[str, Any], Curves, Cohorts, Cohorts, Floats | None]] = []
     if isinstance(inputs.data, Cohorts):
@@ -223,14 +223,14 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
             number = group if sentences is None else int(classes.classify(sentences[group])) * (len(own.labels) > 1)
             label = own.labels[number]
             years = typical.get(label, np.nan) if sentences is None else sentences[group]
-            rows.append(labels | {CLASS: label, SENTENCE: years, MINIMUM: minimum / 12})
+            rows.append(labels | {CLASS: label, SENTENCE: np.nan if years == UNKNOWN else years, MINIMUM: minimum / 12})
             curves.append(own.survival[number])
         stocks.append(both.where(both.admitted > 0))
         mixes.append(both.where(both.admitted == 0))
     kinds = pd.DataFrame(rows)
     if kinds.empty:
         raise InputError("There is nobody for a lever to act on: the baseline is empty.")
-    kinds = kinds.drop(columns=[SENTENCE] * bool(kinds[SENTENCE].isna().any()) + [MINIMUM] * (not kinds[MINIMUM].any()))
+    kinds = kinds.drop(columns=[SENTENCE] * bool(kinds[SENTENCE].isna().all()) + [MINIMUM] * (not kinds[MINIMUM].any()))
     stock, mix = (sum(found[1:], found[0]) for found in (stocks, mixes))
     admissions = replace(_stays(kinds, curves, mix, 0 * mix.admitted), schedule=totals)
     counted_at = outlook.expected.start if isinstance(inputs.data, Cohorts) else as_of

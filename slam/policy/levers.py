@@ -5,12 +5,12 @@ from dataclasses import MISSING, dataclass, fields
 from typing import Any, Literal
 
 from slam.errors import InputError
+from slam.months import DAYS_A_MONTH
 from slam.schema import Month, Percent, key_of, read_percent, setting
 from slam.slam2.returns import Returns
 
 SCENARIO_VERSION = 1
 MAX_LEVERS = 30
-DAYS_A_MONTH = 365.25 / 12
 _MONTHS_IN = {"d": 1 / DAYS_A_MONTH, "w": 7 / DAYS_A_MONTH, "m": 1.0, "y": 12.0}
 
 Kind = Literal[

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Flags, Floats
+from slam.months import DAYS_A_MONTH
 from slam.policy.basis import FOR_EVER, Stays
-from slam.policy.levers import DAYS_A_MONTH, Lever, months_in
+from slam.policy.levers import Lever, months_in
 
 
 def changed(stays: Stays, lever: Lever, served: Floats | float = 0.0) -> Stays:
@@ -23,7 +24,7 @@ def changed(stays: Stays, lever: Lever, served: Floats | float = 0.0) -> Stays:
             pace = (DAYS_A_MONTH + lever.current_days_per_month) / (DAYS_A_MONTH + (lever.days_per_month or 0.0))
             months = np.where(np.isinf(sentence), months, _bounded(stays, past + (months - past) * pace, lever))
         case "truth_in_sentencing":
-            finite = np.where(np.isinf(sentence), 0.0, sentence)
+            finite = np.where(np.isfinite(sentence), sentence, 0.0)
             months = np.maximum(months, (lever.serve or 0.0) * finite)
         case "minimum":
             months = np.maximum(months - np.where(term < minimum, held, 0.0), term)

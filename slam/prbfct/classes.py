@@ -14,9 +14,11 @@ from slam.errors import InputError
 # Sentences are in years. These two sort above every term, so ranges and caps need no special case.
 LIFE = 9998.0
 DEATH = 9999.0
+UNKNOWN = 10000.0  # blank or unreadable
 
 ONE_CLASS = "all"
 DEATH_CLASS = "death"
+UNKNOWN_CLASS = "unknown"
 LONGEST_CLASS_MONTHS = 624
 FLORIDA_BOUNDS = ("<1", "<=1", "<2", "<=2", "<3", "<=3", "<5", "<=5", "<10", "<=10", "<=15", "<=20")
 
@@ -46,7 +48,10 @@ class SentenceClasses:
 
     @classmethod
     def single(cls) -> "SentenceClasses":
-        return cls((ONE_CLASS,), (DEATH,), (LONGEST_CLASS_MONTHS,))
+        return cls((ONE_CLASS,), (UNKNOWN,), (LONGEST_CLASS_MONTHS,))
+
+    def with_unknown(self) -> "SentenceClasses":
+        return SentenceClasses((*self.labels, UNKNOWN_CLASS), (*self.tops, UNKNOWN), (*self.months, self.months[-1]))
 
     def classify(self, sentence_years: Floats) -> Ints:
         return np.searchsorted(self.tops, sentence_years)
@@ -82,4 +87,4 @@ def _label(low: Edge | None, high: Edge | None) -> str:
 
 
 def sentence_label(years: float) -> str:
-    return {LIFE: "life", DEATH: "death"}.get(years, f"{years:g}")
+    return UNKNOWN_CLASS if math.isnan(years) else {LIFE: "life", DEATH: DEATH_CLASS}.get(years, f"{years:g}")

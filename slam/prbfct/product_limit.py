@@ -30,6 +30,10 @@ class Exposure:
     def hazard(self) -> Floats:
         return np.minimum(ratio(self.exits, self.at_risk), 1.0)
 
+    def pooled(self) -> "Exposure":
+        """All classes as one."""
+        return Exposure(*(counts.sum(axis=0, keepdims=True) for counts in (self.exits, self.at_risk, self.records)))
+
 
 def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags | None = None) -> Exposure:
     """A stay is at risk from the window's opening, or the end of its minimum. A `censored` end is no exit."""

@@ -45,9 +45,13 @@ def sheets_of(result: Result) -> list[Sheet]:
 def charts_of(result: Result) -> list[Chart]:
     match result:
         case Projection():
-            second = projection_charts.groups_chart if len(result.groups) else projection_charts.flows_chart
-            third = [projection_charts.ages_chart(result)] if "aged_60_plus" in result.monthly else []
-            return [projection_charts.population_chart(result), second(result), *third]
+            groups = [projection_charts.groups_chart(result)] if len(result.groups) else []
+            ages = [projection_charts.ages_chart(result)] if "aged_60_plus" in result.monthly else []
+            return [
+                projection_charts.population_chart(result),
+                *(groups or projection_charts.flows_charts(result)),
+                *ages,
+            ]
         case Backtest():
             return [accuracy_chart(result.accuracy)]
         case Tracking():

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Floats, ratio
-from slam.months import fiscal_year, fiscal_year_label, month_labels
+from slam.forecast.short_stays import ShortStay
+from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_labels
 from slam.policy.budget import FiscalYears
 from slam.prbfct.curves import Curves, mean_months, median_months
 from slam.settings import Settings
@@ -27,9 +28,10 @@ def whole(values: Floats) -> "np.typing.NDArray[np.int64]":
 
 
 def flows_frame(flows: Flows) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"month": month_labels(flows.months)} | {name: whole(getattr(flows, name)) for name in FLOW_COLUMNS}
-    )
+    """Flows that are not known stay NaN."""
+    columns = {name: getattr(flows, name) for name in FLOW_COLUMNS}
+    rounded = {name: values if np.isnan(values).any() else whole(values) for name, values in columns.items()}
+    return pd.DataFrame({"month": month_labels(flows.months)} | rounded)
 
 
 def extra_columns(outlook: Outlook) -> dict[str, Any]:
@@ -77,14 +79,14 @@ def counted_frame(history: History) -> pd.DataFrame:
     )
 
 
-def annual_frame(monthly: pd.DataFrame, years: FiscalYears) -> pd.DataFrame:
+def annual_frame(monthly: pd.DataFrame, opening: float, years: FiscalYears) -> pd.DataFrame:
     """Flows are summed. Everything else is as at the year's last month."""
     frame = monthly.iloc[years.ends].reset_index(drop=True).drop(columns=["interpolated"], errors="ignore")
     for name in ("admissions", "releases"):
         frame[name] = np.add.reduceat(monthly[name].to_numpy(), years.ends - years.lengths + 1)
     if "chance_over_capacity" in frame:  # errors run on from month to month, so the year's chance is its peak's
         frame["chance_over_capacity"] = years.peak(monthly["chance_over_capacity"].to_numpy())
-    frame.insert(4, "net_gain", frame["admissions"] - frame["releases"])
+    frame.insert(4, "net_gain", np.diff(frame["population"], prepend=round(opening)))
     frame.insert(0, "fiscal_year", years.labels)
     return frame.assign(months=years.lengths)
 
@@ -158,17 +160,26 @@ def regression_frame(fit: Regression | None) -> pd.DataFrame:
     )
 
 
-def time_served_frame(curves: Curves) -> pd.DataFrame:
+def time_served_frame(curves: Curves, short_stays: Mapping[str, ShortStay] | None = None) -> pd.DataFrame:
+    """`short_stays` replace the figures of the classes that they name, and add columns in days."""
     if not curves.admitted.any():
         curves = replace(curves, admitted=np.ones(len(curves.labels)))
     shown = [group for group, curve in enumerate(curves.survival) if len(curve) and curves.admitted[group] > 0]
     shares = ratio(curves.admitted[shown], curves.admitted[shown].sum())
     rows = [(curves.labels[group], curves.survival[group], share) for group, share in zip(shown, shares, strict=True)]
     rows += [("overall", curves.overall(), 1.0)] * (len(rows) > 1)
-    return pd.DataFrame(
-        [
-            (name, round(mean_months(curve), 2), round(median_months(curve), 2), round(share, 4))
-            for name, curve, share in rows
-        ],
+    frame = pd.DataFrame(
+        [(name, mean_months(curve), median_months(curve), share) for name, curve, share in rows],
         columns=["class", "mean_months", "median_months", "share_of_admissions"],
     )
+    return in_days(frame, [(short_stays or {}).get(name) for name in frame["class"]])
+
+
+def in_days(frame: pd.DataFrame, short_stays: Sequence[ShortStay | None]) -> pd.DataFrame:
+    """Where any row's stays are short, take its figures from the days, and show every row in days too."""
+    if any(short_stays):
+        for figure in ("mean", "median"):
+            measured = pd.Series([getattr(stay, figure) if stay else np.nan for stay in short_stays], frame.index)
+            days = measured.fillna(frame[f"{figure}_months"] * DAYS_A_MONTH)
+            frame = frame.assign(**{f"{figure}_months": days / DAYS_A_MONTH, f"{figure}_days": days.round(1)})
+    return frame.round({"mean_months": 2, "median_months": 2, "share_of_admissions": 4})

@@ -48,6 +48,8 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
     if settings.data.by:
         said["Groups"] = (
             "Each keeps its recent share of admissions and has its own time served. They are scaled to the total."
+            if outlook.has_flows
+            else "Each follows its own trend. They are scaled to the total."
         )
     if outlook.cohorts.minimum.any():
         said["Mandatory minimums"] = "Nobody leaves before a mandatory minimum ends."
@@ -101,8 +103,10 @@ def flow_checks(
     negative = (monthly[flows] < 0).any(axis=1)
     adding = {}
     if groups:
-        apart = np.sum([group[flows] for group in groups], axis=0) != monthly[flows].to_numpy()
+        apart = np.abs(np.sum([group[flows] for group in groups], axis=0) - monthly[flows].to_numpy()) > 0
         adding["The groups add up to the total"] = (int(apart.any(axis=1).sum()), "months")
+    if monthly["admissions"].isna().all():
+        return adding | {"No count is negative": (int(negative.sum()), "months")}
     return adding | {
         "Each month's population is the last one's, plus admissions, less releases": (unbalanced(monthly), "months"),
         "Each fiscal year balances in the same way": (unbalanced(annual), "years"),

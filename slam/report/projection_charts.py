@@ -29,7 +29,12 @@ def population_chart(projection: Projection) -> Chart:
     return Chart("Population at month's end", Table(frame), "month", series, "People", band=band, y_range=(0, None))
 
 
-def flows_chart(projection: Projection) -> Chart:
+def flows_charts(projection: Projection) -> list[Chart]:
+    """None, where the flows are not known."""
+    return [_flows_chart(projection)] if projection.monthly["admissions"].notna().any() else []
+
+
+def _flows_chart(projection: Projection) -> Chart:
     whole_years = projection.annual[projection.annual["months"] == 12]
     if len(whole_years) < 3:
         table = Table(projection.monthly)

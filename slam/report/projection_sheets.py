@@ -8,12 +8,12 @@ from slam.policy.budget import FiscalYears, mid_month
 from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheet
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
-from slam.report.layout import PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
+from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
 from slam.report.projection_charts import (
     ages_chart,
     curves_by_month,
     curves_chart,
-    flows_chart,
+    flows_charts,
     groups_chart,
     population_chart,
 )
@@ -47,7 +47,7 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
         ),
         Sheet("Short range", "Short-range projection", [_annual(projection, short), *partial], True),
         Sheet("Month by year", "Population at each month's end", [_month_by_year(projection, years, short)], True),
-        Sheet("Long range", "Long-range projection", [flows_chart(projection), *partial, _annual(projection)]),
+        Sheet("Long range", "Long-range projection", [*flows_charts(projection), *partial, _annual(projection)]),
         budget_sheet(projection.budget, projection._costs, monthly, years),
     ]
     if len(projection.against_actual):
@@ -79,6 +79,7 @@ def _annual(projection: Projection, years: int | None = None, brief: bool = Fals
     frame = projection.annual.iloc[:years].drop(columns=["month"])
     if (frame["months"] == 12).all():
         frame = frame.drop(columns=["months"])
+    frame = frame.dropna(axis=1, how="all")  # flows, where only a population is known
     if brief:
         frame = frame.filter(["fiscal_year", "population", "net_gain", "low", "high", "chance_over_capacity"])
     return Table(frame, headers=_HEADERS, formats={"net_gain": SIGNED, "chance_over_capacity": "0%"})
@@ -105,10 +106,10 @@ def _groups(projection: Projection) -> list[Sheet]:
     )
     yearly.loc[len(yearly)] = [total[column] for column in yearly.columns]
     flows = projection.groups_annual[[*names, "fiscal_year", "admissions", "releases", "population"]]
-    return [
-        Sheet("Groups", "Population at year's end, by group", [chart, Table(yearly)]),
-        Sheet("Group flows", "Admissions and releases, by group", [Table(flows, headers=_HEADERS)]),
-    ]
+    sheets = [Sheet("Groups", "Population at year's end, by group", [chart, Table(yearly)])]
+    if flows["admissions"].notna().any():
+        sheets.append(Sheet("Group flows", "Admissions and releases, by group", [Table(flows, headers=_HEADERS)]))
+    return sheets
 
 
 def _against_actual(frame: pd.DataFrame) -> Sheet:
@@ -146,7 +147,9 @@ def _admissions(projection: Projection) -> Sheet:
 
 def curve_sheets(curves: CurveSet) -> list[Sheet]:
     wide = curves_by_month(curves)
-    formats = {"mean_months": TENTHS, "median_months": TENTHS, "share_of_admissions": PERCENT}
+    months = HUNDREDTHS if "median_days" in curves.time_served else TENTHS
+    formats = {"mean_months": months, "median_months": months, "share_of_admissions": PERCENT}
+    formats |= {"mean_days": TENTHS, "median_days": TENTHS}
     served = Table(curves.time_served, formats=formats)
     groups = [Table(curves.groups, "By group", formats=formats)] * bool(len(curves.groups))
     return [

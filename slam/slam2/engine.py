@@ -51,6 +51,8 @@ def expected_flows(curves: Curves, cohorts: Cohorts, start: int, months: int) ->
 
 def adjust_releases(flows: Flows, options: Options) -> Flows:
     releases = flows.releases
+    if np.isnan(releases).all():  # a population without flows
+        return flows
     for adjustment in (options.delay, options.shift):
         if adjustment:
             releases = adjustment.apply(releases, flows.start)

@@ -5,7 +5,13 @@ from dataclasses import replace
 from slam.log import Log
 from slam.settings import Settings
 from slam.slam2.engine import Actuals
-from slam.slam2.from_counts import combined_with_trend, known_from_counts
+from slam.slam2.from_counts import (
+    combined_with_trend,
+    has_flows,
+    known_from_counts,
+    outlook_without_flows,
+    with_estimated_flows,
+)
 from slam.slam2.from_records import known_from_records
 from slam.slam2.inputs import Counts, Inputs, Records
 from slam.slam2.outlook import Outlook, known_from_cohorts, outlook_from
@@ -14,10 +20,13 @@ from slam.slam2.outlook import Outlook, known_from_cohorts, outlook_from
 def forecast(inputs: Inputs, settings: Settings, log: Log) -> Outlook:
     """Project from the end of `inputs.as_of`, using nothing that happened later."""
     if isinstance(inputs.data, Counts):
-        known = known_from_counts(inputs.data.history(inputs.as_of), inputs.curves, settings, log)
-        outlook = outlook_from(known, inputs, settings, log)
+        history = inputs.data.history(inputs.as_of)
+        estimated = with_estimated_flows(history, inputs.curves, log)
+        if not has_flows(estimated):
+            return outlook_without_flows(history, inputs, settings, log)
+        outlook = outlook_from(known_from_counts(estimated, inputs.curves, settings, log), inputs, settings, log)
         chosen = inputs.curves or inputs.admissions or settings.admissions.method != "auto"
-        return outlook if chosen else combined_with_trend(outlook)
+        return replace(outlook if chosen else combined_with_trend(outlook), history=history)
     if not isinstance(inputs.data, Records):
         assert inputs.curves is not None
         return outlook_from(known_from_cohorts(inputs.data, inputs.curves, settings, log), inputs, settings, log)

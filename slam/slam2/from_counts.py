@@ -9,24 +9,89 @@ from slam.errors import InputError
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.classes import ONE_CLASS
-from slam.prbfct.curves import Curves
+from slam.prbfct.curves import Curves, mean_months
 from slam.prbfct.product_limit import CURVE_MONTHS
-from slam.settings import Settings
+from slam.settings import AdjustmentSettings, Settings
 from slam.slam2 import trends
 from slam.slam2.admissions import AdmissionForecast, monthly_admissions
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.engine import expected_flows
-from slam.slam2.inputs import History
+from slam.slam2.flows import Flows
+from slam.slam2.inputs import History, Inputs
 from slam.slam2.outlook import Known, Outlook
+from slam.slam2.run_options import engine_options
 from slam.slam2.turnover import exponential_curve, mean_stay, staying_shares
 
 TREND_WEIGHT = 0.5
+STALE_FLOWS = 36  # months after which old flows no longer tell today's turnover
 LONGEST_SERVED = 480  # months
 
 
 def one_class(admitted: Floats, first_month: int) -> Cohorts:
     zeros = np.zeros(len(admitted), np.int64)
     return Cohorts(zeros, first_month + np.arange(len(admitted)), zeros, admitted)
+
+
+def has_flows(history: History) -> bool:
+    return not np.isnan(history.admissions[-1])
+
+
+def with_estimated_flows(history: History, supplied: Curves | None, log: Log) -> History:
+    """Where the last flows are unknown but time served is not, the population's path gives them."""
+    if has_flows(history):
+        return history
+    known = np.flatnonzero(~np.isnan(history.admissions + history.releases))
+    since = int(known[-1]) + 1 if len(known) else 0
+    if len(known) and (len(history.admissions) - since) * history.step <= STALE_FLOWS:
+        stay = mean_stay(history.until(int(history.months[since - 1])))
+        reason = f"the turnover up to {month_label(int(history.months[since - 1]))}, when they were last given"
+    elif supplied:
+        stay, reason = mean_months(supplied.overall()), "the supplied curves"
+    else:
+        return history
+    if not stay > 0:
+        return history
+    log.warn(f"The latest admissions and releases are not known. They are estimated from the population and {reason}.")
+    closing = trends.bridged(history.population)
+    opening = np.append(closing[0], closing[:-1])
+    releases = np.maximum((opening + closing) / 2 * history.step / stay, opening - closing)
+    admissions = releases + closing - opening
+    return replace(
+        history,
+        admissions=np.append(history.admissions[:since], admissions[since:]),
+        releases=np.append(history.releases[:since], releases[since:]),
+    )
+
+
+def trend_path(history: History, months: int) -> Floats:
+    """The population on its damped trend, discounted where growth has been erratic."""
+    growth = trends.population_growth(history)
+    path: Floats = history.population[-1] * np.exp(
+        trends.steadiness(growth) * trends.damped(growth, np.arange(1, months + 1) / 12)
+    )
+    return path
+
+
+def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+    """A population alone shows a trend. It cannot show time served, so its flows stay blank."""
+    adjusted = settings.adjustments != AdjustmentSettings() or settings.actuals.backlog_weeks or settings.data.start
+    if inputs.admissions or settings.admissions.method != "auto" or adjusted:
+        raise InputError(
+            "These counts have a population but no recent admissions or releases, which --admissions, [adjustments], "
+            "a backlog and data.start need. Add them, or give --curves."
+        )
+    log.note("There are no recent admissions or releases, so the population follows its trend, and flows are blank.")
+    months = settings.projection.months
+    unknown = np.full(months, np.nan)
+    return Outlook(
+        history.last,
+        Curves((), (), np.zeros(0), method="Not known, since the counts have no flows"),
+        one_class(np.zeros(0), history.last),
+        history,
+        AdmissionForecast(unknown, "Not known. The population follows its recent growth, a fifth less each year."),
+        Flows(history.last, float(history.population[-1]), unknown, unknown, trend_path(history, months)),
+        engine_options(settings, inputs.actuals, history.last, history.last, log),
+    )
 
 
 def known_from_counts(history: History, supplied: Curves | None, settings: Settings, log: Log) -> Known:
@@ -36,11 +101,6 @@ def known_from_counts(history: History, supplied: Curves | None, settings: Setti
             "data.start and the method 'factors' need records or cohorts. For counts, use `slam backtest`."
         )
     admissions = monthly_admissions(history)
-    if not len(admissions) or np.isnan(population):
-        raise InputError(
-            f"The counts for {month_label(as_of)} need a population, and admissions or releases. Fill them in, "
-            "or name their columns, as in --column admissions=HEADER."
-        )
     if supplied:
         if len(supplied.labels) > 1:
             log.note("Counts have no sentences, so the supplied curves are merged into one, by their admissions.")

@@ -6,17 +6,19 @@ import numpy as np
 
 from slam.arrays import Floats, ratio, tally
 from slam.errors import InputError, choices
+from slam.forecast import holes
+from slam.forecast.survivors import MONTHS_RESTORED, with_those_who_left
 from slam.log import Log
 from slam.months import fiscal_year_end, month_label
 from slam.prbfct import product_limit
-from slam.prbfct.classes import DEATH_CLASS, SentenceClasses
+from slam.prbfct.classes import DEATH_CLASS, UNKNOWN, UNKNOWN_CLASS, SentenceClasses
 from slam.prbfct.curves import Curves, mean_months
 from slam.prbfct.q_over_r import count_q_and_r, q_over_r
 from slam.prbfct.stays import Stays, Window
 from slam.prbfct.weights import FLORIDA_WEIGHTS, YearWeights
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
-from slam.slam2.inputs import History, Inputs, Records
+from slam.slam2.inputs import Coverage, History, Inputs, Records
 from slam.slam2.outlook import Known
 
 RELEASE_TYPE = "release_type"
@@ -55,6 +57,35 @@ def first_complete_month(stays: Stays) -> int:
     return opening if releases_missing > 5 else first
 
 
+def complete_from(stays: Stays, coverage: Coverage) -> int:
+    """Several rosters show the flows from the first one on. One shows a year's admissions, with curves' help."""
+    if not coverage.roster_counts:
+        return first_complete_month(stays)
+    first, *later = sorted(coverage.roster_counts)
+    return first if later else first - MONTHS_RESTORED + 1
+
+
+def checked_history(stays: Stays, coverage: Coverage, as_of: int, log: Log) -> History:
+    """The history, with a population only where it was counted, and a warning of any hole in it."""
+    history = history_of(stays, complete_from(stays, coverage), as_of)
+    if counts := coverage.roster_counts:
+        population = np.array([counts.get(month, np.nan) for month in history.months.tolist()])
+        if len(counts) == 1:
+            return replace(history, population=population, releases=np.full(len(population), np.nan))
+        admissions, releases = (np.append(np.nan, flow[1:]) for flow in (history.admissions, history.releases))
+        return replace(history, admissions=admissions, releases=releases, population=population)
+    if coverage.years_only:
+        counted = (history.months % 12 == 11) | (history.months == as_of)
+        history = replace(history, population=np.where(counted, history.population, np.nan))
+    holes.warn_of_silences(history, log)
+    return replace(history, filled=holes.filled_by(stays, as_of, log))
+
+
+def first_flows(history: History) -> int:
+    """The first month whose admissions are known."""
+    return int(history.months[np.isnan(history.admissions).argmin()])
+
+
 def history_of(stays: Stays, first: int, last: int) -> History:
     months = last - first + 1
     admitted, released = (
@@ -68,7 +99,8 @@ def history_of(stays: Stays, first: int, last: int) -> History:
 def classes_for(records: Records, settings: Settings, supplied: Curves | None) -> SentenceClasses:
     if records.sentences is None or (supplied and len(supplied.labels) == 1):
         return SentenceClasses.single()
-    return SentenceClasses.from_bounds(settings.curves.classes)
+    classes = SentenceClasses.from_bounds(settings.curves.classes)
+    return classes.with_unknown() if UNKNOWN in records.sentences else classes
 
 
 def window_for(settings: Settings, first: int, as_of: int, log: Log) -> Window:
@@ -98,7 +130,8 @@ def weighted_stays(
     stays, options = records.in_classes(classes), settings.curves
     weights = FLORIDA_WEIGHTS if options.weights == "florida" else inputs.weights
     if options.weights == "inverse" and weights is None:
-        history = history_of(stays, first_complete_month(stays), inputs.as_of)
+        first = first_flows(checked_history(stays, records.coverage, inputs.as_of, Log()))
+        history = history_of(stays, first, inputs.as_of)
         year = history.months // 12
         weights = YearWeights.inverse({int(y): float(history.admissions[year == y].mean()) for y in np.unique(year)})
     if weights:
@@ -120,8 +153,9 @@ def estimate(records: Records, first: int, inputs: Inputs, settings: Settings, l
     span = f"{month_label(window.first)} to {month_label(window.last)}"
     if not exposure.exits.any():
         raise InputError(
-            f"Nobody is released from {span}, so time served cannot be estimated. Add a file of releases, "
-            "name the column of actual release dates with --column release_date=HEADER, or give --curves."
+            f"Nobody is released from {span}, so time served cannot be estimated. Add a file of releases or "
+            "a roster of another date, name the column of actual release dates with "
+            "--column release_date=HEADER, or give --curves."
         )
     sentence_years = None
     if records.sentences is not None:
@@ -129,7 +163,10 @@ def estimate(records: Records, first: int, inputs: Inputs, settings: Settings, l
         people = tally(records.stays.group, records.stays.weight, len(group))
         mean = ratio(tally(group, people * records.sentences, size), tally(group, people, size), np.nan)
         sentence_years = np.where(np.isnan(mean), classes.typical_years(), mean.round(6))
-    hazard = product_limit.topped_up(exposure, product_limit.stand_in_hazard(exposure, sentence_years))
+    stand_in = product_limit.stand_in_hazard(exposure, sentence_years)
+    if UNKNOWN_CLASS in classes.labels:  # with little evidence of their own, they are like everyone
+        stand_in[-1] = product_limit.stand_in_hazard(exposure.pooled(), None)[0]
+    hazard = product_limit.topped_up(exposure, stand_in)
     recent = (stays.admitted >= window.first) & (stays.admitted <= window.last)
     admitted = tally(stays.group[recent], stays.weight[recent], len(classes.labels))
     survival = tuple(product_limit.survival_from(hazard))
@@ -158,6 +195,7 @@ def supplied_for(curves: Curves, classes: SentenceClasses, stays: Stays) -> Curv
         only = curves.survival[0] if len(curves.labels) == 1 else curves.overall()
         return Curves(classes.labels, (only,), np.ones(1), method=curves.method)
     by_label = dict(zip(curves.labels, zip(curves.survival, curves.admitted, strict=True), strict=True))
+    by_label.setdefault(UNKNOWN_CLASS, (curves.overall(), 0.0))
     for label in (classes.labels[group] for group in np.unique(stays.group)):
         if label not in by_label:
             raise InputError(
@@ -182,12 +220,23 @@ def cohorts_of(stays: Stays, start: int, mix_from: int) -> tuple[Cohorts, Cohort
     return everyone.where(stays.released > start).counted(), everyone.where(stays.admitted > mix_from).counted()
 
 
+def records_at(records: Records, inputs: Inputs, settings: Settings, log: Log) -> Records:
+    """The stays as they were known at the as-of month."""
+    known = records.as_known(inputs.as_of)
+    if not len(known.stays.group):
+        raise InputError(f"Nobody was admitted by {month_label(inputs.as_of)}. Choose a later --as-of.")
+    if inputs.curves and len(known.coverage.roster_counts or ()) == 1:
+        classes = classes_for(known, settings, inputs.curves)
+        stays = known.in_classes(classes)
+        return with_those_who_left(known, stays.group, supplied_for(inputs.curves, classes, stays), inputs.as_of, log)
+    return known
+
+
 def known_from_records(records: Records, inputs: Inputs, settings: Settings, log: Log) -> Known:
     as_of, start = inputs.as_of, settings.data.start or inputs.as_of
-    records = records.as_known(as_of)
-    if not len(records.stays.group):
-        raise InputError(f"Nobody was admitted by {month_label(as_of)}. Choose a later --as-of.")
-    first = first_complete_month(records.stays)
+    records = records_at(records, inputs, settings, log)
+    history = checked_history(records.stays, records.coverage, as_of, log)
+    first = first_flows(history)
     if start < first - 1:
         raise InputError(f"data.start is before {month_label(first)}, when the records' releases begin. Move it.")
     classes = classes_for(records, settings, inputs.curves)
@@ -199,4 +248,4 @@ def known_from_records(records: Records, inputs: Inputs, settings: Settings, log
     if early := int(stays.records[stays.released - stays.admitted < stays.minimum].sum()):
         log.warn(f"{early:,} stays ended before their mandatory minimum did. The projection enforces minimums.")
     cohorts, base = cohorts_of(stays, start, max(as_of - mix_months(stays, as_of, settings), first - 1))
-    return Known(curves, cohorts, base, start, history_of(stays, first, as_of))
+    return Known(curves, cohorts, base, start, history)

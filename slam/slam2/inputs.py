@@ -1,6 +1,6 @@
 """What a projection is made from, once the files have been read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -38,19 +38,35 @@ def cross(columns: Sequence[Category]) -> tuple[Ints, list[tuple[str, ...]]]:
 
 
 @dataclass(frozen=True)
+class Coverage:
+    """What records can vouch for, where they are not a full history by the day."""
+
+    years_only: bool = False  # only December's population is counted
+    roster_counts: Mapping[int, float] | None = None  # only these months' populations are
+    estimated_at: Callable[[int], "Records"] | None = None  # the stays that the rosters up to a month would give
+
+    def until(self, month: int) -> "Coverage":
+        counts = self.roster_counts and {at: count for at, count in self.roster_counts.items() if at <= month}
+        return replace(self, roster_counts=counts)
+
+
+@dataclass(frozen=True)
 class Records:
     """Stays by month. Their `group` is a position in `sentences` until they are put in classes."""
 
     stays: Stays
     sentences: Floats | None  # the distinct sentences, in years
     columns: Mapping[str, Category] = field(default_factory=dict)
+    coverage: Coverage = field(default_factory=Coverage)
 
     def where(self, keep: Flags) -> "Records":
         columns = {name: column.where(keep) for name, column in self.columns.items()}
-        return Records(self.stays.where(keep), self.sentences, columns)
+        return replace(self, stays=self.stays.where(keep), columns=columns)
 
     def as_known(self, month: int) -> "Records":
         """The file as it would have been extracted at the end of `month`."""
+        if self.coverage.estimated_at and month < max(self.coverage.roster_counts or [month]):
+            return self.coverage.estimated_at(month)
         known = self.where(self.stays.admitted <= month) if self.stays.admitted.max() > month else self
         released = np.where(known.stays.released > month, INSIDE, known.stays.released)
         return replace(known, stays=replace(known.stays, released=released))
@@ -70,7 +86,7 @@ class Records:
         weight, records = (tally(row, values, len(group)) for values in (stays.weight, stays.records))
         released = np.where(served < 0, INSIDE, admitted + served)
         columns = {name: Category(kept, self.columns[name].labels) for name, kept in zip(names, codes, strict=True)}
-        return Records(Stays(group, admitted, released, minimum, weight, records), self.sentences, columns)
+        return replace(self, stays=Stays(group, admitted, released, minimum, weight, records), columns=columns)
 
 
 @dataclass(frozen=True)
@@ -99,10 +115,21 @@ class History:
     releases: Floats
     population: Floats
     records_a_year: float = np.inf  # how many records last year's admissions rest on; counts are taken as exact
+    filled: int = 0  # before this month the records were still filling, so their growth is not the prison's
 
     @property
     def months(self) -> Ints:
         return self.last - self.step * np.arange(len(self.population))[::-1]
+
+    def until(self, month: int) -> "History":
+        known = self.months <= month
+        return replace(
+            self,
+            last=month,
+            admissions=self.admissions[known],
+            releases=self.releases[known],
+            population=self.population[known],
+        )
 
 
 @dataclass(frozen=True)
@@ -115,6 +142,7 @@ class Counts:
     releases: Floats
     population: Floats
     columns: Mapping[str, Category] = field(default_factory=dict)
+    total_flows: Floats | None = None  # everyone's admissions and releases, a row each, where the groups have none
 
     def history(self, as_of: int, groups: Flags | None = None) -> History:
         """The groups' total, as it was known at the end of `as_of`."""
@@ -123,6 +151,8 @@ class Counts:
         admissions, releases, population = (
             values[rows, :periods].sum(axis=0) for values in (self.admissions, self.releases, self.population)
         )
+        if self.total_flows is not None and (groups is None or groups.all()):
+            admissions, releases = self.total_flows[:, :periods]
         return History(as_of, self.step, admissions, releases, population)
 
 

@@ -41,6 +41,10 @@ class Outlook:
     options: Options
 
     @property
+    def has_flows(self) -> bool:
+        return bool(self.curves.labels)
+
+    @property
     def ledger(self) -> Ledger:
         return settle(self.expected, self.options)
 

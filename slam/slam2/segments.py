@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats, ratio
+from slam.errors import InputError
 from slam.log import Log
 from slam.prbfct import product_limit
 from slam.prbfct.curves import Curves
@@ -14,8 +15,8 @@ from slam.slam2 import from_records
 from slam.slam2.admissions import monthly_admissions
 from slam.slam2.cohorts import Cohorts, expected_population
 from slam.slam2.flows import Flows
-from slam.slam2.from_counts import known_from_counts, one_class
-from slam.slam2.inputs import Category, Counts, Inputs, Records, cross
+from slam.slam2.from_counts import has_flows, known_from_counts, one_class, trend_path, with_estimated_flows
+from slam.slam2.inputs import Category, Counts, History, Inputs, Records, cross
 from slam.slam2.outlook import Outlook
 from slam.slam2.spread import spread_totals
 
@@ -39,11 +40,14 @@ def segments_of(inputs: Inputs, settings: Settings, outlook: Outlook, names: Seq
     assert not isinstance(data, Cohorts)
     if isinstance(data, Counts):
         return _of_counts(data, inputs, settings, outlook, names)
-    records = data.as_known(as_of).keeping(
+    records = from_records.records_at(data, inputs, settings, Log()).keeping(
         list(dict.fromkeys([*names, *data.columns.keys() & {from_records.RELEASE_TYPE}]))
     )
     groups = _groups([records.columns[name] for name in names], len(records.stays.group))
-    classes, first = from_records.classes_for(records, settings, inputs.curves), outlook.history.months[0]
+    classes, first = (
+        from_records.classes_for(records, settings, inputs.curves),
+        from_records.first_flows(outlook.history),
+    )
     mix_from = max(as_of - from_records.mix_months(records.stays, as_of, settings), first - 1)
     recent = float(records.stays.weight[records.stays.admitted > mix_from].sum()) or 1.0
     hazard = (
@@ -66,13 +70,18 @@ def segments_of(inputs: Inputs, settings: Settings, outlook: Outlook, names: Seq
 def _of_counts(
     data: Counts, inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequence[str]
 ) -> list[Segment]:
-    everyone = monthly_admissions(outlook.history)
-    segments = []
+    everyone, segments = with_estimated_flows(outlook.history, inputs.curves, Log()), []
+    admitted = monthly_admissions(everyone)
     for labels, members in _groups([data.columns[name] for name in names], len(data.population)):
-        history = data.history(inputs.as_of, members)
+        history = with_estimated_flows(data.history(inputs.as_of, members), inputs.curves, Log())
+        if not has_flows(history):
+            raise InputError(
+                f"{', '.join(labels) or 'This input'} has a population but no admissions or releases, which this "
+                "needs. Add them, or give --curves."
+            )
         known = known_from_counts(history, inputs.curves, settings, Log())
-        share = monthly_admissions(history)[-len(everyone) :][-12:].sum() / (everyone[-12:].sum() or 1.0)
-        share = share if everyone[-12:].any() else members.mean()
+        share = monthly_admissions(history)[-len(admitted) :][-12:].sum() / (admitted[-12:].sum() or 1.0)
+        share = share if admitted[-12:].any() else members.mean()
         segments.append(Segment(labels, known.curves, known.cohorts, one_class(np.array([share]), inputs.as_of)))
     return segments
 
@@ -102,10 +111,27 @@ def split_whole(total: Flows, opening: Floats, admissions: Floats, population: F
     return [Flows.from_population(total.start, *row) for row in zip(first, dealt, held, strict=True)]
 
 
+def _by_trend(total: Flows, histories: dict[tuple[str, ...], History]) -> dict[tuple[str, ...], Flows]:
+    """Groups without flows follow their own trends, scaled to the total."""
+    months, unknown = len(total.population), np.full(len(total.population), np.nan)
+    opening = apportion(total.opening, np.array([history.population[-1] for history in histories.values()]))
+    paths = np.array([trend_path(history, months) for history in histories.values()])
+    whole = np.transpose([apportion(people, claims) for people, claims in zip(total.population, paths.T, strict=True)])
+    return {
+        labels: Flows(total.start, first, unknown, unknown, path)
+        for labels, first, path in zip(histories, opening, whole, strict=True)
+    }
+
+
 def group_flows(inputs: Inputs, settings: Settings, outlook: Outlook) -> dict[tuple[str, ...], Flows]:
     """Each group on its own curves, then scaled to the total, which `--by` therefore never changes."""
     total, as_of = outlook.projected, inputs.as_of
     months = len(total.population)
+    if isinstance(inputs.data, Counts):
+        groups = _groups([inputs.data.columns[name] for name in settings.data.by], len(inputs.data.population))
+        histories = {labels: inputs.data.history(as_of, members) for labels, members in groups}
+        if not all(has_flows(with_estimated_flows(each, inputs.curves, Log())) for each in histories.values()):
+            return _by_trend(total, histories)
     segments = [
         part
         for part in segments_of(inputs, settings, outlook, settings.data.by)

@@ -46,8 +46,15 @@ def yearly_growth(totals: Floats) -> Floats:
     return np.diff(np.log(totals[broken[-1] + 1 if len(broken) else 0 :]))
 
 
+def bridged(values: Floats) -> Floats:
+    """With straight lines across what is not known."""
+    known = np.flatnonzero(~np.isnan(values))
+    return np.interp(np.arange(len(values)), known, values[known]) if len(known) else values
+
+
 def population_growth(history: History) -> Floats:
-    return yearly_growth(history.population[:: -12 // history.step][::-1])
+    known_since = int(np.isnan(history.population).argmin())
+    return yearly_growth(bridged(history.population[known_since:])[:: -12 // history.step][::-1])
 
 
 def swing(growth: Floats) -> float:

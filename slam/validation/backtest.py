@@ -127,12 +127,12 @@ def _at(history: History, name: str, months: np.ndarray) -> Floats:
 
 
 def past_origins(history: History) -> list[int]:
-    """Every period's end with three years of history before it and something after it."""
+    """Every period's end with three years of history before it and something after it, once the file has filled."""
     counted = history.months[~np.isnan(history.population)]
     if not len(counted):
         return []
     began = counted[0] - history.step * (not np.isnan(_at(history, "admissions", counted[:1])[0]))
-    return [int(month) for month in counted[:-1] if month - began >= LEAST_HISTORY]
+    return [int(month) for month in counted[:-1] if month - began >= LEAST_HISTORY and month >= history.filled]
 
 
 def anniversaries(history: History) -> list[int]:
@@ -143,6 +143,8 @@ def trial_of(outlook: Outlook) -> Trial:
     future = outlook.cohorts.where(outlook.cohorts.admitted > outlook.as_of)
 
     def admissions_effect(extra: Floats) -> Floats:
+        if not outlook.has_flows:
+            return np.full(len(extra), np.nan)
         one = spread_totals(future, outlook.as_of, np.ones(1), by_month=False)
         return np.convolve(extra, expected_population(outlook.curves, one, outlook.as_of, len(extra)))[: len(extra)]
 

@@ -15,6 +15,7 @@ PRIOR_GROWTH, PRIOR_GROWTH_IN_FIRST_YEAR = 0.85, 0.65  # the powers of the horiz
 PRIOR_FORECASTS = 3  # the prior counts as this many past forecasts
 HORIZON_FORECASTS = 8  # one horizon's errors are drawn toward all horizons' by this many
 YEARS_SCORED = 5
+USUAL_STAY = 24  # months, where flows are not known
 WIDEST_ERROR = 0.75
 LARGEST_SURPRISE = 6  # one break in a series is not allowed to widen its ranges without end
 
@@ -30,6 +31,7 @@ def prior_error(months_ahead: Floats, population: Floats, admissions_so_far: Flo
     years = months_ahead / 12
     systematic = PRIOR_ERROR * np.where(years < 1, years**PRIOR_GROWTH_IN_FIRST_YEAR, years**PRIOR_GROWTH)
     size = np.maximum(population, 1)
+    admissions_so_far = np.where(np.isnan(admissions_so_far), size * months_ahead / USUAL_STAY, admissions_so_far)
     chance_variance = -np.expm1(-2 * (admissions_so_far + months_ahead / 600 * size) / size) / size
     error: Floats = np.sqrt(systematic**2 + 2 / np.pi * chance_variance)
     return error

@@ -9,6 +9,8 @@ from slam.months import month_labels, month_number
 from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts, expected_population
 
+REASONS = ("opening_stock", "admissions", "time_served")
+
 
 @dataclass(frozen=True)
 class SavedForecast:
@@ -54,6 +56,12 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
     months = min(old.as_of + len(old.monthly), new.as_of + len(new.monthly)) - new.as_of
     if months <= 0:
         return pd.DataFrame()
+    before = old.monthly["population"].to_numpy()[new.as_of - old.as_of :][:months]
+    after = new.monthly["population"].to_numpy()[:months]
+    frame = pd.DataFrame({"month": month_labels(new.as_of + 1 + np.arange(months)), "old": before, "new": after})
+    frame["revision"] = after - before
+    if not (old.curves.labels and new.curves.labels):  # a population alone gives no reasons
+        return frame.assign(**dict.fromkeys([*REASONS, "adjustments_and_rounding"], np.nan))
     if old.curves.labels != new.curves.labels:
         old, new = _as_one_class(old), _as_one_class(new)
 
@@ -69,21 +77,8 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
         population(old.curves, new.cohorts, new.start),
         population(new.curves, new.cohorts, new.start),
     ]
-    before = old.monthly["population"].to_numpy()[new.as_of - old.as_of :][:months]
-    after = new.monthly["population"].to_numpy()[:months]
-    reasons = dict(
-        zip(("opening_stock", "admissions", "time_served"), np.diff(steps, axis=0).round(1) + 0.0, strict=True)
-    )
-    frame = pd.DataFrame(
-        {
-            "month": month_labels(new.as_of + 1 + np.arange(months)),
-            "old": before,
-            "new": after,
-            "revision": after - before,
-        }
-        | reasons
-    )
-    return frame.assign(adjustments_and_rounding=(frame["revision"] - sum(reasons.values())).round(1) + 0.0)
+    reasons = dict(zip(REASONS, np.diff(steps, axis=0).round(1) + 0.0, strict=True))
+    return frame.assign(**reasons, adjustments_and_rounding=(frame["revision"] - sum(reasons.values())).round(1) + 0.0)
 
 
 def _as_one_class(forecast: SavedForecast) -> SavedForecast:

@@ -3,7 +3,9 @@
 import calendar
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +31,7 @@ _TIME = re.compile(
     r"[a-z]{2,3}t|"
     r"utc)?\s*([-+]\d\d:?(\d\d)?)?(?=$| \d{4}$)"
 )
+_CLOCK = re.compile(r"(?<=\d)[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z)?$")  # the usual times of day
 _FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|\bof\b")
 _NO_DATE = re.compile(
     r"[-0/.: ]+|0001\D01\D01|0?1\D0?1\D0001|9{4,8}|99\D99\D9+|9999\D.*|.*\D9999|2958465(\.\d+)?|9999\d{4}"
@@ -47,6 +50,7 @@ def today() -> int:
     return date.today().toordinal() - _EPOCH
 
 
+@lru_cache(maxsize=1 << 16)  # files of one export share most of their dates
 def split_date(cell: str, periods: bool = False) -> Parts | None:
     """With `periods`, a bare year or a quarter is allowed, and stands for its last month."""
     if _ISO.fullmatch(cell):
@@ -58,7 +62,7 @@ def split_date(cell: str, periods: bool = False) -> Parts | None:
         return Parts("serial", (int(text[:2] + text[3:6]),))
     if re.fullmatch(r"-?\d+([.,]\d+)?", text) and not re.fullmatch(r"\d\d?\.\d{4}", text):
         return _split_digits(re.split("[.,]", text)[0], periods)
-    if quarter := re.fullmatch(r"(\d{4})\W*q([1-4])|q([1-4])\W*(\d{4})", text):
+    if quarter := re.fullmatch(r"(\d{4})\W*q(?:tr|uarter)? ?([1-4])|q(?:tr|uarter)? ?([1-4])\W*(\d{4})", text):
         year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
         return Parts("ym", (year, 3 * number)) if periods else None
     text = _FILLER.sub(" ", re.sub(r"(?<=^\d{4})m(?=\d)", "-", text))
@@ -100,6 +104,7 @@ def _valid(year: int, month: int, day: int) -> bool:
     return 1800 <= year < 2300 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
 
 
+@lru_cache(maxsize=1 << 17)
 def to_day(parts: Parts | None, form: str, latest_year: int) -> int:
     """A two-digit year is the latest one that is not after `latest_year`."""
     if parts is None or parts.order == "blank":
@@ -132,18 +137,27 @@ def read_dates(
     years_ahead: Sequence[int] = (0, 0, 0),
 ) -> list[Ints]:
     """Each column's distinct cells as days. The columns share one order, settled from all of them."""
+    columns = [replace(column, cells=_without_clocks(column.cells)) for column in columns]
     cells = dict.fromkeys(cell for column in columns for cell in column.cells)
     plain = _plain_days([cell for cell in cells if _ISO.fullmatch(cell)])
     split = {cell: split_date(cell, periods) for cell in cells if cell not in plain}
     settled = form or _settle(table, columns, split, len(cells))
     year = date.today().year
+
+    def day_of(cell: str, ahead: int) -> int:
+        parts = split[cell]
+        in_workbook = table.counts_from_1904 and not form and parts is not None and parts.order == "serial"
+        return to_day(parts, "excel_1904" if in_workbook else settled, year + ahead)
+
     return [
-        np.array(
-            [plain[cell] if cell in plain else to_day(split[cell], settled, year + ahead) for cell in column.cells],
-            np.int32,
-        )
+        np.array([plain[cell] if cell in plain else day_of(cell, ahead) for cell in column.cells], np.int32)
         for column, ahead in zip(columns, years_ahead, strict=False)
     ]
+
+
+def _without_clocks(cells: list[str]) -> list[str]:
+    """Times of day make every cell distinct, though their dates are few."""
+    return [_CLOCK.sub("", cell) if ":" in cell else cell for cell in cells]
 
 
 def _plain_days(cells: list[str]) -> dict[str, int]:
@@ -197,3 +211,12 @@ def _may_open_with_year(dates: list[Parts]) -> bool:
     """Whether 13/12/27 might be December 2013: its first number behaves more like a year than its last."""
     firsts, lasts = ({parts.numbers[place] for parts in dates if parts.order == "???"} for place in (0, 2))
     return max(firsts, default=0) > 31 or (len(lasts) > max(len(firsts), 26) and lasts <= set(range(1, 32)))
+
+
+def fiscal_year_of(text: str) -> int | None:
+    if short := re.fullmatch(r"s?fy\s*'?(\d\d)(\s*[-/]\s*\d\d)?", text.lower()):
+        text = f"{19 if int(short[1]) > 59 else 20}{short[1]}{short[2] or ''}"
+    found = re.fullmatch(r"(?:s?fy)?\s*(1[89]\d\d|2[0-2]\d\d)(?:\.0+|\s*[-/\u2013]\s*(\d\d|\d{4}))?", text.lower())
+    if not found or (found[2] and int(found[2]) % 100 != (int(found[1]) + 1) % 100):
+        return None
+    return int(found[1]) + bool(found[2])

@@ -15,10 +15,16 @@ MISSING = frozenset(
     | {".", "..", "...", "-", "--", "---", "\u2013", "\u2014", "?", "missing", "unknown", "unk", "undefined"}
     | {"(blank)", "blank", "not available", "not applicable", "no data"}
 )
+_ERROR = re.compile(r"#[A-Z/0_]+[!?]?|Err:\d+|#{3,}")
 _COMMA = re.compile(r"\d*,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d+(\.\d{3})+,\d+|\d{1,3}(\.\d{3}){2,}")
 _POINT = re.compile(r"\d*\.(\d{1,2}|\d{4,})|(0?|\d{4,})\.\d+|\d+(,\d{3})+\.\d+|\d{1,3}(,\d{3}){2,}")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[-+]?\d{{1,3}}(,\d\d)*(\{mark}\d{{3}})+([.,]\d*)?") for mark in ",."}
+
+
+def is_error(cell: str) -> bool:
+    """A spreadsheet's error value, such as #VALUE! or #N/A."""
+    return bool(_ERROR.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:

@@ -22,6 +22,18 @@ _TENS = dict(
 )
 _IN_WORDS = re.compile(rf"\b(?:({'|'.join(_TENS)})(?:[ -]({'|'.join(_WORDS)}))?|({'|'.join(_WORDS)}))\b")
 _FRACTIONS = {"\u00bd": " 1/2", "\u00bc": " 1/4", "\u00be": " 3/4"}
+_LIFE = re.compile(r"\b(life(time|r)?|lif|lfe|lwopp?|lwp|lwop[a-z]|lwpp?)\b|until death|^(l|lf|nl|lp)$")
+_DEATH = re.compile(r"\b(death|capital|condemned|dth|dea|deth)\b|^(d|dp|dr)$")
+_UNDER = re.compile(r"(?:<(?!=)|less than|under|below)\s*(.+)")
+_UP_TO = re.compile(r"(?:<=|\u2264|up to|at most)\s*(.+)|(.+?) (?:or|and) (?:less|under|below|fewer)(.*)")
+_OVER = re.compile(
+    r"(?:>=?|\u2265|more than|greater than|over|above|at least)\s*(.+)"
+    r"|(.+?)(?:\s*\+(?!\s*\d)| (?:or|and) (?:more|over|above|longer|up))(.*)"
+)
+_TO_UNDER = re.compile(r"\d.*?(?: to|-| and| but)\s*((?:<|less than|under).+)")
+_CODE = re.compile(r"9+[789]|8{3,}|7{3,}")  # as systems write "no term"
+_LEAST_CODE = {"years": 777, "months": 7777, "days": 77777}
+A_DAY = 1 / 365.25
 _NUMBER = r"\d*[.,]?\d+"
 _PART = re.compile(
     rf"({_NUMBER})[\s-]*(y(?:ea)?r?s?|m(?:o|on|onth|th|nth)?s?|w(?:ee)?k?s?|d(?:a?y)?s?)(?![a-z])\.?(?:\(s\))?"
@@ -65,13 +77,36 @@ def _as_digits(cell: str) -> str:
     return found[3] if found and rising and found[2][:1] in ("", found[5][:1]) else text
 
 
+def is_code(cell: str, unit: str | None) -> bool:
+    """A number such as 999 years or 9999 months, which no court gives."""
+    digits = re.sub(r"\.0+$", "", cell)
+    if unit not in _LEAST_CODE or not _CODE.fullmatch(digits):
+        return False
+    return int(digits) >= _LEAST_CODE[unit] and int(digits) not in (PACKED_LIFE, PACKED_DEATH)
+
+
 def parse_sentence(cell: str, unit: str | None, decimal_comma: bool = False) -> float:
-    """Years, `LIFE` or `DEATH`; NaN if unreadable, as a bare number is when `unit` is None."""
+    """Years, `LIFE` or `DEATH`; NaN if unreadable, as a bare number is when `unit` is None.
+
+    A band stands at its top. One with no top stands a day above its bottom.
+    """
     text = _as_digits(cell)
-    if re.search(r"\b(life(time)?|lwopp?|lwp)\b|until death", text) or text == "l":
+    if _LIFE.search(text):
         return math.nan if re.search(r"\b(no|not|non)[ -]life", text) else LIFE
-    if re.search(r"\b(death|capital)\b", text):
+    if _DEATH.search(text):
         return DEATH
+    if is_code(text, unit):
+        return LIFE
+    if band := _TO_UNDER.fullmatch(text):
+        text = band[1]
+    for pattern, beyond in ((_UNDER, -A_DAY), (_UP_TO, 0.0), (_OVER, A_DAY)):
+        if band := pattern.fullmatch(text):
+            edge = _term("".join(filter(None, band.groups())), unit, decimal_comma)
+            return edge if math.isnan(edge) else max(edge + beyond, 0.0)
+    return _term(text, unit, decimal_comma)
+
+
+def _term(text: str, unit: str | None, decimal_comma: bool) -> float:
     if dashed := re.fullmatch(r"(\d{1,3})[-/ :](\d\d?)[-/ :](\d{1,3})", text):
         text = "{}y{}m{}d".format(*dashed.groups())
     if not math.isnan(amount := parse_number(text, decimal_comma)):

@@ -28,7 +28,7 @@ def forecast_text(saved: SavedForecast) -> str:
         "as_of": month_label(saved.as_of),
         "opening": saved.opening,
         "level": saved.level,
-        "monthly": saved.monthly.to_dict("list"),
+        "monthly": saved.monthly.astype(object).where(saved.monthly.notna(), None).to_dict("list"),
         "start": month_label(saved.start),
         "curves": [
             {"class": label, "permanent": label in curves.permanent, "admitted": weight, "survival": curve.tolist()}
@@ -72,6 +72,8 @@ def _forecast(content: dict) -> SavedForecast:  # type: ignore[type-arg]
     group, admitted, minimum = np.array([people[name] for name in ("group", "admitted", "minimum")], np.int64)
     cohorts = Cohorts(group, admitted + start, minimum, np.array(people["count"], np.float64).reshape(len(group)))
     monthly = pd.DataFrame(content["monthly"])
+    if not classes:  # a population alone has no flows
+        monthly = monthly.astype({"admissions": float, "releases": float})
     numbers = monthly[["admissions", "releases", "population", *monthly.filter(["low", "high"]).columns]]
     sound = all(kind.kind in "if" for kind in numbers.dtypes) and set(group.tolist()) <= set(range(len(classes)))
     if not sound or start > as_of or monthly["month"].tolist() != month_labels(as_of + 1 + monthly.index):

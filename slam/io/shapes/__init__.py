@@ -1,1 +1,1 @@
-"""Values to meaning: stays, rosters and counts."""
+"""Values to meaning: counts, rosters and stays."""

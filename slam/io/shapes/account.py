@@ -8,11 +8,13 @@ import pandas as pd
 
 from slam.arrays import Ints
 from slam.errors import InputError
+from slam.io.shapes.selection import NOT_SELECTED
 from slam.io.tables.table import Table
 from slam.log import Log
 from slam.settings import DataSettings
 
 ROWS_LISTED = 5000
+FILES_DESCRIBED = 6
 
 
 def list_rows(rows: Sequence[int] | Ints) -> str:
@@ -26,6 +28,7 @@ class FileAccount:
     roles: dict[str, str]  # role to header
     rows: int  # under the header
     passed_over: dict[str, list[int]]
+    shape: str = ""  # what kind of table it was taken for, in words
     set_aside: dict[str, Ints] = field(default_factory=dict)  # row numbers, by reason
     examples: dict[str, str] = field(default_factory=dict)  # for the terminal only: a cell may hold a name
     unused: dict[str, int] = field(default_factory=dict)  # sound rows that add nothing, by reason
@@ -39,13 +42,21 @@ class FileAccount:
         others |= {f"set aside: {reason}": len(rows) for reason, rows in self.set_aside.items()} | self.unused
         return {"used": self.rows - sum(others.values())} | {name: count for name, count in others.items() if count}
 
-    def report(self, options: DataSettings, log: Log) -> None:
-        """Tell the user, and stop if too much is unusable."""
+    def leave_out(self, reason: str, rows: int) -> None:
+        self.unused[reason] = self.unused.get(reason, 0) + rows
+
+    def in_words(self) -> str:
+        columns = ", ".join(f"{role} = '{header}'" for role, header in self.roles.items())
+        outcomes = "; ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes().items())
+        return f"{self.name}: read as {self.shape}, with {columns}. Of {self.rows:,} rows: {outcomes}."
+
+    def check(self, options: DataSettings, log: Log) -> None:
+        """Warn of unusable rows, and stop if there are too many."""
         reasons = [
             f"{len(rows):,} with {reason} ({list_rows(rows)})" for reason, rows in self.set_aside.items() if len(rows)
         ]
         unusable = sum(map(len, self.set_aside.values()))
-        data_rows = self.rows - sum(map(len, self.passed_over.values()))
+        data_rows = self.rows - sum(map(len, self.passed_over.values())) - self.unused.get(NOT_SELECTED, 0)
         if unusable and (
             options.strict or unusable > max(options.max_unusable * data_rows, 0) or unusable == data_rows
         ):
@@ -55,17 +66,24 @@ class FileAccount:
                 + "".join(f"{example} " for example in self.examples.values())
                 + ("Correct them, or drop --strict." if options.strict else "Correct them, or raise --max-unusable.")
             )
-        columns = ", ".join(f"{role} = '{header}'" for role, header in self.roles.items())
-        outcomes = "; ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes().items())
-        log.note(f"{self.name}: read {columns}. Of {self.rows:,} rows: {outcomes}.")
         if unusable:
             log.warn(f"{self.name}: set aside {'; '.join(reasons)}.")
+
+
+def report(accounts: Sequence[FileAccount], options: DataSettings, log: Log) -> None:
+    for account in accounts:
+        account.check(options, log)
+    if len(accounts) > FILES_DESCRIBED:
+        log.note(f"{len(accounts)} files are read. The first and last follow; `slam check` accounts for them all.")
+        accounts = [accounts[0], accounts[-1]]
+    for account in accounts:
+        log.note(account.in_words())
 
 
 def account_tables(accounts: Sequence[FileAccount]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """The columns' roles, the rows' outcomes, and the rows left out one by one."""
     roles = [(file.name, role, header) for file in accounts for role, header in file.roles.items()]
-    outcomes = [(file.name, *outcome) for file in accounts for outcome in file.outcomes().items()]
+    outcomes = [(file.name, *outcome, file.shape) for file in accounts for outcome in file.outcomes().items()]
     left_out = [
         (file.name, int(row), reason)
         for file in accounts
@@ -75,6 +93,6 @@ def account_tables(accounts: Sequence[FileAccount]) -> tuple[pd.DataFrame, pd.Da
     ]
     return (
         pd.DataFrame(roles, columns=["file", "role", "column"]),
-        pd.DataFrame(outcomes, columns=["file", "outcome", "rows"]),
+        pd.DataFrame(outcomes, columns=["file", "outcome", "rows", "read_as"]),
         pd.DataFrame(left_out, columns=["file", "row", "reason"]),
     )

@@ -10,7 +10,9 @@ Recognize = Callable[[Row], int]  # how many cells of a row the reader knows as 
 Skip = Callable[[Row, Row], str | None]  # why a row under a header is not data, or None if it is
 HEADER_SEARCH_ROWS = 100
 
-_FOOTNOTE = re.compile(r"(\s*(\[\w{1,2}\]|\(\w\)|\(\d\d\)|[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3\u2070-\u2079]+))+\s*$")
+_MARK = r"\[\w{1,2}\]|\(\w\)|\(\d\d\)|[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3\u2070-\u2079\u02b0-\u02b8\u1d43-\u1d61]+"
+_SLASHED_MARK = r"(?:(?<=\d{4})|(?<=[A-Za-z]{3})|(?<=,\d{3}))/[a-z](,[a-z])*|(?<=\s)[a-z]/"  # 2019/b, as BJS writes
+_FOOTNOTE = re.compile(rf"(\s*({_MARK}|{_SLASHED_MARK}))+\s*$")
 _TOTAL = re.compile(
     r"\W*((grand|sub)[ -]?)?(totals?|sum|count|average|mean|(percent )?change)\b|.{1,40} total:?$", re.I
 )

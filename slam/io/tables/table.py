@@ -1,6 +1,6 @@
 """A table as read: each column's distinct cells, and which row has which."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Protocol
@@ -37,6 +37,10 @@ class Column:
         used = np.bincount(codes, minlength=len(self.cells)) > 0
         cells = [cell for cell, present in zip(self.cells, used, strict=True) if present]
         return Column(self.name, (np.cumsum(used, dtype=np.int32) - 1)[codes], cells)
+
+    def rows_with(self, test: Callable[[str], object]) -> Flags:
+        """The rows whose cell passes a test, which is made once for each distinct cell."""
+        return np.array([bool(test(cell)) for cell in self.cells], np.bool_)[self.codes]
 
     def texts(self) -> list[str]:
         return [self.cells[code] for code in self.codes]

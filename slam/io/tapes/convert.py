@@ -18,7 +18,7 @@ from slam.io.tapes import prbfct, slam2
 from slam.io.tapes.fields import tape_in
 from slam.log import Log
 from slam.months import fiscal_year, month_label, month_labels
-from slam.prbfct.classes import FLORIDA_BOUNDS, sentence_label
+from slam.prbfct.classes import FLORIDA_BOUNDS, UNKNOWN, sentence_label
 from slam.prbfct.curves import mean_months
 from slam.prbfct.job_1978 import CLASSES, JULY, MONTH_ZERO, CurveJob, CurveTape
 from slam.prbfct.stays import INSIDE
@@ -143,6 +143,7 @@ def _cards(values: Sequence[float] | Floats, widths: Sequence[int], pattern: str
 def curve_job_tapes(records: Records, as_of: int, settings: Settings, log: Log) -> Files:
     options = settings.curves
     _need(records.sentences is not None and options.classes == FLORIDA_BOUNDS, "sentences, in Florida's classes")
+    _need(records.sentences is not None and UNKNOWN not in records.sentences, "a sentence for every stay")
     _need(
         options.fiscal_years and settings.projection.fiscal_year_start == JULY, "curves.fiscal_years that begin in July"
     )

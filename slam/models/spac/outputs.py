@@ -10,9 +10,8 @@ from slam.arrays import Floats, Ints, combinations, example_rows
 from slam.errors import InputError, choices
 from slam.models.spac.persons import YEAR
 from slam.models.spac.simulation import NEVER, Batch, Simulation
-from slam.months import last_day, month_label, month_number, month_of_day
+from slam.months import DAYS_A_MONTH, last_day, month_label, month_number, month_of_day
 from slam.policy.basis import FOR_EVER, MINIMUM, SENTENCE, Basis, Stays
-from slam.policy.levers import DAYS_A_MONTH
 from slam.prbfct.classes import DEATH, LIFE, sentence_label
 
 EXTRACTS = ("population", "admissions", "exits")

@@ -1,12 +1,12 @@
 """The people whom the simulation follows. Dates are days since 1970, and stays are days."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints
-from slam.slam2.inputs import Category
+from slam.slam2.inputs import Category, Coverage
 
 NOT_YET = 1_000_000  # the release day of someone inside
 YEAR = 365.25
@@ -29,10 +29,11 @@ class Persons:
     sentence: Floats  # years
     minimum: Floats  # years
     columns: Mapping[str, Category]
+    coverage: Coverage = field(default_factory=Coverage)
 
     def where(self, keep: Flags | Ints) -> "Persons":
-        arrays = {item.name: getattr(self, item.name)[keep] for item in fields(self)[:-1]}
-        return Persons(**arrays, columns={name: column.where(keep) for name, column in self.columns.items()})
+        arrays = {item.name: getattr(self, item.name)[keep] for item in fields(self)[:-2]}
+        return replace(self, **arrays, columns={name: column.where(keep) for name, column in self.columns.items()})
 
     def as_known(self, day: int) -> "Persons":
         known = self.where(self.admitted <= day)

@@ -16,7 +16,7 @@ from slam.prbfct.stays import INSIDE, Stays, Window
 from slam.settings import Settings
 from slam.slam2.admissions import forecast_admissions
 from slam.slam2.flows import Flows
-from slam.slam2.from_records import first_complete_month, history_of
+from slam.slam2.from_records import checked_history, first_flows
 from slam.slam2.inputs import History, Series
 
 BASE_MONTHS = 36
@@ -52,8 +52,8 @@ class Simulation:
         self.admitted = month_of_day(people.admitted)
         left = np.where(people.released == NOT_YET, INSIDE, month_of_day(np.minimum(people.released, self.today)))
         by_month = Stays.of(0 * left, self.admitted, left, people.weight)
-        self.history: History = history_of(by_month, first_complete_month(by_month), as_of)
-        self.window = Window(max(as_of - BASE_MONTHS + 1, int(self.history.months[0])), as_of)
+        self.history: History = checked_history(by_month, people.coverage.until(as_of), as_of, log)
+        self.window = Window(max(as_of - BASE_MONTHS + 1, first_flows(self.history)), as_of)
         self.recent = np.flatnonzero(self.admitted >= self.window.first)
         if not len(self.recent):
             raise InputError(f"Nobody was admitted in the three years to {month_label(as_of)}. Choose another --as-of.")

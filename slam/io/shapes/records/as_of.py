@@ -4,8 +4,8 @@ import numpy as np
 
 from slam.arrays import Ints
 from slam.errors import InputError
+from slam.forecast.people import STILL_INSIDE
 from slam.io.cells.dates import today
-from slam.io.record_file import STILL_INSIDE
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
 
@@ -19,16 +19,13 @@ def _month(day: int) -> int:
 
 def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -> tuple[int, int]:
     """The as-of month and its last day. Admissions decide it, since a late release may be only projected."""
-    first = int(admitted.min())
-    daily = np.bincount(admitted - first)
-    latest = first + _last_real_day(daily)
-    per_day = daily[max(latest - first - 364, 0) : latest - first + 1].sum() / 365
+    latest, per_day = last_real_admission(admitted)
     # Where admissions are sparse, releases shortly after the last one show that the file runs on.
     plausible = released[(released > latest) & (released <= min(latest + 3 / per_day, today()))]
     beyond = int(np.count_nonzero((released > latest) & (released != STILL_INSIDE))) - len(plausible)
     last = max(latest, int(plausible.max(initial=latest))) if not beyond else latest
     month, days_left = _month(last), last_day(_month(last)) - last
-    days = first + np.flatnonzero(daily)[-12:]
+    days = np.unique(admitted[admitted > latest - 400])[-12:]
     by_month_only = len(set(month_of_day(days).tolist())) == len(days)
     partial = days_left > LONGEST_HOLIDAY and days_left * per_day > TELLING_GAP and not by_month_only
     if wanted is None:
@@ -40,7 +37,7 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
                 f"{projected:,} release dates fall after the last admission's month. They are taken as "
                 "projected, and those people as still inside. If they are real, give a later --as-of."
             )
-        if strays := int(daily[latest - first + 1 :].sum()):
+        if strays := int(np.count_nonzero(admitted > latest)):
             log.warn(f"{strays:,} admissions are dated long after the rest, and are left out. Check their dates.")
         return month, last_day(month)
     if (last_day(wanted - 1) - last) * per_day > TELLING_GAP:
@@ -56,6 +53,14 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
     elif wanted == month and partial:
         log.warn(f"The data seem to stop part-way through {month_label(month)}, whose flows are then too low.")
     return wanted, last_day(wanted)
+
+
+def last_real_admission(admitted: Ints) -> tuple[int, float]:
+    """The last day of admission, slips of the keyboard aside, and the admissions a day in the year to it."""
+    first = int(admitted.min())
+    daily = np.bincount(admitted - first)
+    last = _last_real_day(daily)
+    return first + last, float(daily[max(last - 364, 0) : last + 1].sum() / 365)
 
 
 def _last_real_day(daily: Ints) -> int:

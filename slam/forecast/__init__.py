@@ -1,0 +1,1 @@
+"""From records or counts to an outlook."""

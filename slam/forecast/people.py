@@ -1,0 +1,62 @@
+"""Stays by the day, before they are counted by month."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Flags, Floats, Ints
+from slam.months import month_of_day
+from slam.prbfct.classes import UNKNOWN
+from slam.prbfct.stays import INSIDE, Stays
+from slam.slam2.inputs import Category, Coverage, Records
+
+STILL_INSIDE = 1_000_000  # a release day after every date
+
+
+@dataclass(frozen=True)
+class People:
+    """A row a stay, as known at the end of `as_of`. Dates are days since 1970, and an unknown number is NaN."""
+
+    as_of: int
+    admitted: Ints
+    released: Ints
+    numbers: dict[str, Floats]
+    columns: dict[str, Category]
+    years_only: bool = False  # the days within each year are invented
+    roster_counts: Mapping[int, float] | None = None  # by month, where the stays are estimated from rosters
+    estimated_at: Callable[[int], "People"] | None = None  # the same from the rosters up to an earlier month
+
+    def labelled(self, names: Sequence[str], labels: Sequence[str]) -> Flags:
+        """The rows that have each label in its column."""
+        columns = [self.columns[name] for name in names]
+        found = [column.codes == column.labels.index(label) for column, label in zip(columns, labels, strict=True)]
+        members: Flags = np.all(found, axis=0)
+        return members
+
+    def by_month(self) -> Records:
+        group, sentences = np.broadcast_to(0, len(self.admitted)), None
+        if "sentence" in self.numbers:
+            group, distinct = pd.factorize(self.numbers["sentence"], sort=True, use_na_sentinel=False)
+            sentences = np.nan_to_num(distinct, nan=UNKNOWN)
+        stays = Stays.of(group, _months(self.admitted), _months(self.released), self.numbers.get("weight"))
+        if "minimum" in self.numbers:
+            minimum = np.minimum(np.nan_to_num(self.numbers["minimum"]) * 12, 1200).round().astype(np.int16)
+            stays = replace(stays, minimum=minimum)
+        return Records(stays, sentences, self.columns, self.coverage).keeping(list(self.columns))
+
+    @property
+    def coverage(self) -> Coverage:
+        earlier = self.estimated_at
+        return Coverage(
+            self.years_only, self.roster_counts, (lambda month: earlier(month).by_month()) if earlier else None
+        )
+
+
+def _months(days: Ints) -> Ints:
+    """Through a table of the days in range, which is far shorter than the rows."""
+    first = min(int(days.min()), 0)
+    last = int((days * (days != STILL_INSIDE)).max(initial=0))
+    table = np.append(month_of_day(np.arange(first, last + 1)), INSIDE).astype(np.int16)
+    return table.take(days - first, mode="clip")

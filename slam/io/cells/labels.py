@@ -1,0 +1,65 @@
+"""Cells as the names of groups."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from slam.arrays import Flags
+from slam.errors import InputError
+from slam.io.cells.numbers import is_missing, parse_number
+from slam.io.tables.layout import header_key, without_footnote
+from slam.io.tables.table import Column
+from slam.log import Log
+from slam.slam2.inputs import Category
+
+BLANK_GROUP = "(blank)"
+_PERSONAL = re.compile(
+    r"(^|_)((first|last|full|middle|sur|inmate|offender|f|l)_?name|ssn|dob|birth_?date|date_of_birth)($|_)|^names?$"
+)
+
+
+def label_key(cell: str) -> str:
+    """What two spellings of one group have in common. Empty for a blank."""
+    return "" if is_missing(cell) and cell.lower() not in ("none", "unknown") else cell.casefold()
+
+
+def merge_labels(parts: Sequence[Column | None], sizes: Sequence[int], name: str, log: Log) -> Category:
+    """One category from each file's column. Spellings that differ only in case are one group; blank sorts first."""
+    spellings: dict[str, set[str]] = {"": {BLANK_GROUP}}
+    for cell in (cell for part in parts if part for cell in part.cells if label_key(cell)):
+        spellings.setdefault(label_key(cell), set()).add(cell)
+    if alike := next((sorted(found) for found in spellings.values() if len(found) > 1), None):
+        log.note(f"In '{name}', spellings such as '{alike[0]}' and '{alike[1]}' are taken as one group.")
+    number = {text: position for position, text in enumerate(sorted(spellings))}
+    codes = [
+        np.array([number[label_key(cell)] for cell in part.cells], np.int32)[part.codes]
+        if part
+        else np.zeros(size, np.int32)
+        for part, size in zip(parts, sizes, strict=True)
+    ]
+    return Category(np.concatenate(codes), [max(spellings[text]) for text in number])
+
+
+def equal_to(cells: Sequence[str], value: str | float) -> Flags:
+    """Case and footnote marks do not count, and 7 equals 07 and 7.0."""
+    text = value.strip() if isinstance(value, str) else f"{value:.15g}"
+    key, number = label_key(text), parse_number(text)
+    return np.array(
+        [
+            key in (label_key(cell), label_key(without_footnote(cell)))
+            or (not math.isnan(number) and parse_number(cell) == number)
+            for cell in cells
+        ],
+        np.bool_,
+    )
+
+
+def is_personal(header: str) -> bool:
+    return bool(_PERSONAL.search(header_key(header))) or header_key(header) == "id"
+
+
+def check_not_personal(name: str, is_id: bool = False) -> None:
+    if is_id or is_personal(name):
+        raise InputError(f"'{name}' identifies people, and is never shown in results. Group by another column.")

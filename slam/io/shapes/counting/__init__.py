@@ -1,0 +1,1 @@
+"""The steps from tables of counts to one series for each separate group."""

@@ -1,0 +1,111 @@
+"""Where a table of counts keeps its dates: down a column, across its headers, or both."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from slam.io.cells.dates import BLANK, fiscal_year_of, split_date, to_day
+from slam.io.cells.numbers import parse_number
+from slam.io.cells.periods import is_period, period_text
+from slam.io.shapes.counting.measures import COUNT_ROLES, measure_in, names_a_measure
+from slam.io.shapes.headers import Headers, words_of
+from slam.io.tables.layout import without_footnote
+from slam.months import NAMES
+
+_MAY_BE_PERIOD = re.compile(r"(19|20)\d\d|[a-z]{3}\W?\d\d|fy\W?\d\d|/\d\d", re.I)
+_PERIOD_IN_DIGITS = re.compile(r"(19|20)\d\d(\.0|\d\d|\d{4})?")
+_YEAR_AMONG_WORDS = re.compile(r"(.*?)[\s_,(]*((?:s?fy|cy)?\s?(?:19|20)\d\d)\)?[\s_]*(\D*)", re.I)
+_WITHIN_YEAR = re.compile(rf"({'|'.join(f'{name[:3]}(?:{name[3:]}|t)?' for name in NAMES)})\.?|q[1-4]", re.I)
+_NOT_THE_PERIOD = re.compile(r"start|begin|from|updat|publish|retriev|download|scrape|creat|modif|birth")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A header that is a period, and whatever else it says, as `pop_2016` does."""
+
+    period: str
+    rest: str = ""
+
+
+def periods_across(names: Sequence[str]) -> dict[int, Heading]:
+    """The headers that are a run of periods. A row of figures, or of one person's dates, is none."""
+    if sum(bool(_MAY_BE_PERIOD.search(name)) for name in names) < 2:
+        return {}
+    found = {}
+    for at, name in enumerate(names):
+        if not math.isnan(parse_number(name)) and not _PERIOD_IN_DIGITS.fullmatch(without_footnote(name)):
+            return {}
+        parts = _YEAR_AMONG_WORDS.fullmatch(without_footnote(name))
+        if name and is_period(name):
+            found[at] = Heading(name)
+        elif parts and measure_in(rest := f"{parts[1]} {parts[3]}".strip()):
+            found[at] = Heading(parts[2], rest)
+    years = {at: each for at, each in found.items() if re.fullmatch(r"\d{4}(\.0)?", period_text(each.period))}
+    if len(years) > len(found) / 2:  # beside single years, 2018-2019 is a change
+        found = years
+    texts = list(dict.fromkeys(period_text(each.period) for each in found.values()))
+    regular = _run_of_years(texts) or any(_evenly_spaced(texts, order) for order in ("month_first", "day_first"))
+    return found if regular else {}
+
+
+def _run_of_years(texts: Sequence[str]) -> bool:
+    years = [fiscal_year_of(text) or 0 for text in texts]
+    if len(years) < 2 or not all(years):
+        return False
+    steps = np.diff(years)
+    one_way = (steps * steps[0] > 0).all()
+    usual_steps = (1,) if len(steps) == 1 else (1, 2, 5, 10)
+    return bool(one_way and np.isin(np.abs(steps), usual_steps).mean() > 0.6)
+
+
+def _evenly_spaced(texts: Sequence[str], order: str) -> bool:
+    days = np.array([to_day(split_date(re.sub(r"^s?fy\s*", "", text), True), order, 2060) for text in texts])
+    if len(days) < 3 or (days <= BLANK).any():
+        return False
+    steps = np.diff(days)
+    usual = np.median(steps)
+    in_step = np.abs(steps - usual) <= min(3, abs(usual) / 7)
+    return bool((steps * usual > 0).all() and in_step.mean() > 0.7)
+
+
+def months_across(names: Sequence[str]) -> dict[int, Heading]:
+    """The headers that are months or quarters, in a table with a row a year."""
+    found = {at: Heading(name) for at, name in enumerate(names) if _WITHIN_YEAR.fullmatch(without_footnote(name))}
+    return found if len(found) >= 4 else {}
+
+
+def period_columns(headers: Headers) -> list[int]:
+    """The column that dates each row; or a month's or quarter's, its year's, and any day's."""
+
+    def finest(positions: Sequence[int]) -> int:
+        return max(positions, key=lambda at: headers.look(at).distinct)
+
+    if given := headers.given("date"):
+        if len(given) == 1:
+            return _with_year(headers, given[0])
+        return [given[1], given[0], *given[2:]] if headers.look(given[0]).kind == "years" else given
+    unmeasured = {
+        at: name for at, name in enumerate(headers.names) if not measure_in(name) and not names_a_measure(name)
+    }
+    dates = [at for at in unmeasured if headers.look(at).kind == "dates"]
+    closing = [at for at in dates if not _NOT_THE_PERIOD.search(words_of(headers.names[at]))]
+    if by_header := headers.candidates("date", COUNT_ROLES):
+        parts = _with_year(headers, finest([at for at in by_header if headers.look(at).dated] or by_header))
+        look = headers.look(parts[0])
+        outdone = closing and (not look.dated or headers.look(finest(closing)).distinct > 1.5 * look.distinct)
+        if len(parts) > 1 or not outdone:
+            return parts
+    years = [at for at in unmeasured if headers.look(at).kind == "years"]
+    by_contents = closing or years[:1] or dates
+    return [finest(by_contents)] if by_contents else []
+
+
+def _with_year(headers: Headers, position: int) -> list[int]:
+    years = [at for at in headers.candidates("year", COUNT_ROLES) if at != position]
+    if not years or any(re.search(r"\d{4}|\d[-/]\d", cell) for cell in headers.cells(position)[:20]):
+        return [position]
+    days = [at for at, name in headers.free.items() if words_of(name) == "day"]
+    return [position, years[0], *days[:1]]

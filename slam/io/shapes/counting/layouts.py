@@ -1,0 +1,196 @@
+"""A table of counts, however it is laid out, as a row a figure: its day, its series' name, and its labels."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Ints
+from slam.errors import InputError
+from slam.io.cells.labels import label_key
+from slam.io.cells.looks import look_of
+from slam.io.cells.numbers import is_missing, parse_number
+from slam.io.cells.periods import read_periods
+from slam.io.shapes.account import FileAccount
+from slam.io.shapes.batch import Batch
+from slam.io.shapes.counting.dating import Heading, months_across, period_columns, periods_across
+from slam.io.shapes.counting.headings import SECTION, without_headings
+from slam.io.shapes.counting.measures import MEASURES, VALUE, measure_in, names_a_measure
+from slam.io.shapes.headers import Headers, words_of
+from slam.io.shapes.selection import NOT_SELECTED, absent_column, rows_where
+from slam.io.tables.layout import filler, without_footnote
+from slam.io.tables.table import Column, Table
+from slam.log import Log
+
+GROUP = "group"  # the name of groups that run across the columns
+_SECTION_POSITION = -1
+_MEASURE_HEADER = re.compile(r"measures?|metric|variable|indicator|statistic|series|(measure|metric|variable) name")
+_CODE_HEADER = re.compile(r"\b(id|code|fips|year|month|quarter|week|day)$")
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The arrays and `name` have an entry for each figure, and `labels` one for each row of the table."""
+
+    account: FileAccount
+    table: Table
+    row: Ints
+    position: Ints  # of its column
+    day: Ints
+    name: Column  # of its series
+    labels: dict[str, Column]  # what may tell groups apart
+
+
+def read_figures(headers: Headers, batch: Batch) -> Figures:
+    across = {} if headers.given("date") else periods_across(headers.names)
+    dating = [] if across else period_columns(headers)
+    if not (across or dating):
+        raise headers.unknown("these look like counts, but no column dates them.", {})
+    if len(dating) == 1 and headers.look(dating[0]).dated:
+        across = months_across(headers.names)
+    table, account = _load(headers, dating, list(across))
+    values = list(across) or _value_columns(headers, table, dating, batch)
+    labelling = [at for at, column in table.columns.items() if at not in (*dating, *values) and any(column.cells)]
+    table = _filled_down(table, dating, [at for at in labelling if at != _SECTION_POSITION], batch.log)
+    table = _selected(headers, table, account, batch)
+
+    labels = {table.columns[at].name or f"column {at + 1}": table.columns[at] for at in labelling}
+    row, position = np.tile(np.arange(len(table.rows)), len(values)), np.repeat(values, len(table.rows))
+    names = [across[at].rest if across else without_footnote(headers.names[at]) for at in values]
+    name = Column.of("", names)
+    days = _days(headers, table, dating, across, len(values), batch) if len(row) else row
+    figures = Figures(
+        account, table, row, position, days, replace(name, codes=np.repeat(name.codes, len(table.rows))), labels
+    )
+    naming = _measure_column(labels, names, batch.options.columns)
+    layout = "a period a column" if across else "a measure a row" if naming else "a period a row"
+    account.shape = f"counts, {layout}"
+    return figures if naming is None else _named_by_rows(figures, naming)
+
+
+def _load(headers: Headers, dating: Sequence[int], across: Sequence[int]) -> tuple[Table, FileAccount]:
+    others = [at for at in range(len(headers.names)) if at not in dating]
+    table, sections = without_headings(headers.source.load([*dating, *others], skip=filler), dating, across or others)
+    if table.ragged:
+        raise InputError(
+            f"{table.name}, row {table.ragged[0]}: more cells than the header. Quote any cell that holds the separator."
+        )
+    if not len(table.rows):
+        raise InputError(f"{table.name} has a header and no rows. Export it again.")
+    dated_by = [*(headers.names[at] for at in dating), *(["the headers"] if across else [])]
+    account = FileAccount.of(table, {"date": "+".join(dated_by)})
+    return replace(table, columns=table.columns | {_SECTION_POSITION: sections}), account
+
+
+def _days(
+    headers: Headers, table: Table, dating: Sequence[int], across: Mapping[int, Heading], columns: int, batch: Batch
+) -> Ints:
+    """Each figure's day, a column of figures after another."""
+
+    def read(source: Table, parts: Sequence[Column]) -> Ints:
+        return read_periods(source, parts, batch.options.dates, batch.fiscal_year_start, batch.log)
+
+    rows, periods = len(table.rows), [heading.period for heading in across.values()]
+    if not across:
+        return np.tile(read(table, [table.columns[at] for at in dating]), columns)
+    if dating:  # a year a row, and a month a column
+        years, months = table.columns[dating[0]], Column.of("month", np.repeat(periods, rows).tolist())
+        repeated = replace(table, rows=np.tile(table.rows, columns))
+        return read(repeated, [months, replace(years, codes=np.tile(years.codes, columns))])
+    fiscal = "fiscal" in " ".join([*headers.source.header.titles, *headers.names]).lower()
+    header_row = replace(table, rows=np.full(columns, headers.source.header.rows_above_data))
+    return np.repeat(read(header_row, [Column.of("fiscal year" if fiscal else "header", periods)]), rows)
+
+
+def _value_columns(headers: Headers, table: Table, dating: Sequence[int], batch: Batch) -> list[int]:
+    """Numbers are figures, unless they are the codes of groups."""
+    chosen = {at for measure in MEASURES for at in headers.given(measure)}
+    grouping = {headers.named(name) for name in (*batch.wanted, *batch.selection.wanted)} | set(headers.given(GROUP))
+
+    def holds_figures(at: int) -> bool:
+        column = table.columns[at]
+        if at in grouping or at in dating or not column.name:
+            return False
+        if names_a_measure(column.name):  # which may instead say who is counted
+            filled = [cell for cell in column.cells if not is_missing(cell)]
+            return not filled or any(not math.isnan(parse_number(cell)) for cell in filled)
+        return look_of(column.cells).numeric and not _is_code(column, table.columns[dating[0]])
+
+    return [at for at in range(len(headers.names)) if at in chosen or holds_figures(at)]
+
+
+def _is_code(column: Column, dates: Column) -> bool:
+    """Numbers that come back with most dates, while differing within a date."""
+    words, periods = words_of(column.name), len(dates.cells)
+    if measure_in(column.name) or VALUE.fullmatch(words) or periods < 2:
+        return False
+    pairs = len(np.unique(column.codes.astype(np.int64) * periods + dates.codes))
+    recurring = len(column.cells) > 1 and pairs > 0.8 * periods * len(column.cells)
+    return recurring or bool(_CODE_HEADER.search(words))
+
+
+def _filled_down(table: Table, dating: Sequence[int], labelling: Sequence[int], log: Log) -> Table:
+    """A pivot table names a period, or a group, only in its first row. A blank group is else a group of its own."""
+    columns = dict(table.columns)
+    for at in [*dating, *labelling]:
+        column = columns[at]
+        named = column.rows_with(bool)
+        if named.all() or not named[0]:
+            continue
+        rows = pd.DataFrame({other: columns[other].codes for other in (*dating, *labelling, _SECTION_POSITION)})
+        if at in dating or rows[~named].duplicated().any():
+            log.note(f"{int((~named).sum()):,} blank cells of '{column.name}' are taken to repeat the cell above.")
+            above = np.maximum.accumulate(np.where(named, np.arange(len(named)), 0))
+            columns[at] = replace(column, codes=column.codes[above]).where(np.ones(len(named), np.bool_))
+    return replace(table, columns=columns)
+
+
+def _selected(headers: Headers, table: Table, account: FileAccount, batch: Batch) -> Table:
+    """`--where` may also name a section, or later one of the groups that run across."""
+    positions = {}
+    for name in batch.selection.wanted:
+        if (at := headers.named(name)) is not None or name.lower() == SECTION:
+            positions[name] = _SECTION_POSITION if at is None else at
+        elif name.lower() != GROUP:
+            raise absent_column(table.name, name, headers.names)
+    if not positions:
+        return table
+    keep = batch.selection.rows(table, positions)
+    account.leave_out(NOT_SELECTED, int((~keep).sum()))
+    return rows_where(table, keep)
+
+
+def _measure_column(labels: Mapping[str, Column], names: Sequence[str], chosen: Mapping[str, str]) -> str | None:
+    """The column whose cells say what each row counts, where the headers do not."""
+    asked = {label_key(part.strip()) for measure in MEASURES for part in chosen.get(measure, "").split("+")} - {""}
+    if any(names_a_measure(name) or measure_in(name) or label_key(name) in asked for name in names):
+        return None
+    for header, column in labels.items():
+        cells = [cell for cell in column.cells[:300] if len(cell) < 80]
+        measures = set(map(measure_in, cells)) - {None}
+        # "Release" and "Admission" alone may be kinds of prison.
+        plain = any(names_a_measure(cell) and cell.lower() not in ("release", "admission") for cell in cells)
+        headed = measures and _MEASURE_HEADER.fullmatch(words_of(header))
+        if plain or headed or len(measures) == len(MEASURES) or asked & set(map(label_key, cells)):
+            return header
+    return None
+
+
+def _named_by_rows(figures: Figures, naming: str) -> Figures:
+    """The figures are in one column of values, or else in a column for each group."""
+    labels = dict(figures.labels)
+    measures = labels.pop(naming)
+    figures.account.roles["measure"] = naming
+    by_row = np.array(list(map(without_footnote, measures.cells)), object)[measures.codes[figures.row]]
+    kept = figures.name.rows_with(lambda text: not text or VALUE.fullmatch(words_of(text)))
+    if not kept.any():
+        kept = ~kept
+        if len(figures.name.cells) > 1:
+            by_row = np.array(figures.name.texts(), object) + " " + by_row
+    name = Column.of("", by_row[kept].tolist())
+    return replace(
+        figures, row=figures.row[kept], position=figures.position[kept], day=figures.day[kept], name=name, labels=labels
+    )

@@ -1,0 +1,135 @@
+"""Which column plays which role, from its header, its contents and the user's own choices."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from slam.errors import InputError, UnsettledError, as_typed, named
+from slam.io.cells.looks import Look, look_of
+from slam.io.tables.layout import header_key
+from slam.io.tables.table import Source
+
+# Each role's patterns, likeliest first. A pattern matches a whole header in lower case, without its spaces.
+Roles = Mapping[str, tuple[str, ...]]
+PROJECTED = re.compile(
+    r"proj|expect|tent|estim|\best\b|sched|anticip|earliest|latest|eligib|plan|predict|forecast|current"
+    r"|expir|target|calc|possible|potential|presum|max|min|conditional|mandatory|future|\b[pte]rd\b"
+)
+
+
+def words_of(header: str) -> str:
+    return header_key(header).replace("_", " ")
+
+
+@lru_cache(maxsize=4096)
+def spellings(header: str) -> tuple[str, ...]:
+    """The header squashed: whole, then without a remark in brackets, then without a footnote's digit."""
+    whole = header_key(header).replace("_", "")[:80]
+    found = [whole]
+    if not PROJECTED.search(words_of(" ".join(re.findall(r"[(\[].*", header)))):
+        found.append(header_key(re.sub(r"[(\[].*", "", header)).replace("_", "")[:80])
+    return tuple(dict.fromkeys([*found, re.sub(r"(?<=[a-z])\d$", "", whole)]))
+
+
+def best_matches(names: Mapping[int, str], patterns: Sequence[str]) -> list[int]:
+    """The names that match the first pattern that any does, in their fullest spelling."""
+    for pattern in patterns:
+        for depth in (1, 3):
+            found = [
+                at for at, name in names.items() if any(re.fullmatch(pattern, text) for text in spellings(name)[:depth])
+            ]
+            if found:
+                return found
+    return []
+
+
+def position_of(name: str, names: Sequence[str], table: str) -> int | None:
+    found = [at for at, header in enumerate(names) if header and header_key(header) == header_key(name)]
+    exact = [at for at in found if names[at] == name]
+    if len(exact or found) > 1:
+        raise InputError(f"{table} has two columns named '{name}'. Rename or remove one.")
+    return next(iter(exact or found), None)
+
+
+def positions_of(choice: str, names: Sequence[str], table: str) -> list[int]:
+    """Where the user's choice is: one column, or each of `A+B`. Empty if any is absent."""
+    for parts in ([choice], choice.split("+")):
+        found = [position_of(part.strip(), names, table) for part in parts]
+        if None not in found:
+            return [at for at in found if at is not None]
+    return []
+
+
+@dataclass(frozen=True)
+class Headers:
+    """One table's columns. In `chosen`, an empty header means that the role has no column."""
+
+    source: Source
+    chosen: Mapping[str, str]
+    _looks: dict[int, Look] = field(default_factory=dict)
+
+    @property
+    def table(self) -> str:
+        return self.source.name
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.source.header.names
+
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        return [row for row in self.source.sample() if sum(map(bool, row)) > (len(self.names) > 2)]
+
+    def cells(self, position: int) -> list[str]:
+        """The column's first rows."""
+        return [row[position] for row in self._sample]
+
+    def look(self, position: int) -> Look:
+        if position not in self._looks:
+            self._looks[position] = look_of(self.cells(position))
+        return self._looks[position]
+
+    def forget_sample(self) -> None:
+        """Many files may be open at once."""
+        vars(self).pop("_sample", None)
+
+    def named(self, name: str) -> int | None:
+        return position_of(name, self.names, self.table)
+
+    def given(self, role: str) -> list[int]:
+        """The columns that the user named for a role."""
+        return positions_of(self.chosen[role], self.names, self.table) if self.chosen.get(role) else []
+
+    @cached_property
+    def free(self) -> dict[int, str]:
+        """The headers that the user gave no role."""
+        taken = {at for role in self.chosen for at in self.given(role)}
+        return {at: name for at, name in enumerate(self.names) if name and at not in taken}
+
+    def candidates(self, role: str, roles: Roles, among: Mapping[int, str] | None = None) -> list[int]:
+        if self.chosen.get(role) == "":
+            return []
+        return self.given(role) or best_matches(self.free if among is None else among, roles[role])
+
+    def only(self, role: str, found: Sequence[int]) -> int | None:
+        if len(found) < 2:
+            return next(iter(found), None)
+        if self.given(role):
+            raise InputError(f"--column {role}: columns cannot be added for this role. Name one.")
+        arguments = ["--column", f"{role}={self.names[found[0]]}"]
+        raise UnsettledError(
+            f"{self.table}: the columns {named(self.names[at] for at in found)} could each be the "
+            f"{role.replace('_', ' ')}. Choose, as with {as_typed(arguments)}.",
+            arguments,
+        )
+
+    def find(self, role: str, roles: Roles) -> int | None:
+        return self.only(role, self.candidates(role, roles))
+
+    def unknown(self, problem: str, guesses: Mapping[str, str]) -> UnsettledError:
+        """An error that lists every column with its look, and the best guess at the missing roles."""
+        listed = "".join(f"\n  {name}: {self.look(at)}" for at, name in enumerate(self.names) if name)
+        arguments = [word for role, name in guesses.items() for word in ("--column", f"{role}={name}")]
+        advice = f"The best guess is {as_typed(arguments)}." if guesses else "Name yours with --column ROLE=HEADER."
+        return UnsettledError(f"{self.table}: {problem} Its columns are:{listed}\n{advice}", arguments)

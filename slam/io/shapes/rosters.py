@@ -1,0 +1,342 @@
+"""Rosters: lists of who is inside on a day. People are matched across them, to see who is gone by the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Flags, Floats, Ints
+from slam.errors import InputError, UnsettledError
+from slam.forecast.people import STILL_INSIDE
+from slam.forecast.rosters import Sightings
+from slam.io.shapes.batch import Batch, Reading
+from slam.io.shapes.records.file import RecordFile
+from slam.io.shapes.records.roles import RECORD_ROLES
+from slam.io.shapes.records.roster_dates import RosterDate, roster_date
+from slam.io.shapes.records.rows import Keys, Rows, keys_without_ids, mixed
+from slam.io.shapes.records.sentences_known import check_sentences
+from slam.log import Log
+from slam.months import day_label, last_day, month_label, month_of_day
+
+ROLES = RECORD_ROLES
+MOST_RELEASED = 0.05  # a roster may still list a few who have just left
+SAME_ROSTER_DAYS = 45  # lists of different people that are dated this close are parts of one roster
+GRACE_DAYS = 7  # a roster this near a month's end stands for it
+MOST_ROSTER_DATES = 5000
+
+
+@dataclass(frozen=True)
+class _List:
+    """One file's rows for one date."""
+
+    file: RecordFile
+    rows: Ints | slice
+    date: RosterDate
+
+    @property
+    def admitted(self) -> Ints:
+        return self.file.admitted[self.rows]
+
+    def keys(self, by_id: bool) -> Keys:
+        """What stays the same from one roster to the next."""
+        if by_id and self.file.ids is not None and (ids := self.file.ids[self.rows]).all():
+            return mixed(ids, self.admitted)
+        sentence = self.file.numbers.get("sentence")
+        alike = keys_without_ids(self.admitted, *([] if sentence is None else [sentence[self.rows]]))
+        if not by_id or self.file.ids is None:
+            return alike
+        return np.where(ids == 0, alike, mixed(ids, self.admitted))
+
+
+@dataclass
+class _Roster:
+    lists: list[_List] = field(default_factory=list)
+
+    @property
+    def date(self) -> RosterDate:
+        return self.lists[-1].date
+
+    def keys(self, by_id: bool) -> Keys:
+        return np.concatenate([each.keys(by_id) for each in self.lists])
+
+
+def read(batch: Batch) -> Reading | None:
+    files, log = batch.record_files, batch.log
+    lists = _lists_of(files, by_column=True)
+    if lists is None:
+        return None
+    by_id = all(file.ids is not None for file in files)
+    rosters = _gather(lists, by_id)
+    if len(rosters) > 1 and not _linked(rosters, by_id):
+        if by_id and _linked(rosters, by_id=False):
+            log.warn(
+                "The ids change from one roster to the next, so people are matched by admission date and sentence."
+            )
+            by_id = False
+        elif len(files) == 1 and (lists := _lists_of(files, by_column=False)):
+            rosters = _gather(lists, by_id)  # the column dates something else
+        else:
+            _refuse_unlinked(rosters)
+            return None
+    if len(rosters) == 1 and any(_has_releases(file, batch.options.as_of) for file in files):
+        return None
+    if len(rosters) == 1 and not by_id and len(files) > 1:
+        _check_different_people(rosters[0], batch)
+    if len(rosters) > 1 and not by_id:
+        log.note("With no id, people are matched from one roster to the next by admission date and sentence.")
+    return _read_rosters(batch, rosters, by_id)
+
+
+def _lists_of(files: Sequence[RecordFile], by_column: bool) -> list[_List] | None:
+    """None if any file is a history, with people who left before its date."""
+    lists = []
+    for file in files:
+        sound, column = file.faults == 0, file.roster_dates if by_column else None
+        parts: list[tuple[str | None, Ints | slice]]
+        if column is None or len(column.cells) > MOST_ROSTER_DATES:
+            if _share_released(file, slice(None), file.last_admission()) > MOST_RELEASED:
+                return None
+            parts = [(None, slice(None) if sound.all() else np.flatnonzero(sound))]
+        else:
+            order = np.flatnonzero(sound)[np.argsort(column.codes[sound], kind="stable")]
+            sizes = np.bincount(column.codes[sound], minlength=len(column.cells))
+            parts = list(zip(column.cells, np.split(order, np.cumsum(sizes)[:-1]), strict=True))
+        for cell, rows in parts:
+            if len(admitted := file.admitted[rows]):
+                lists.append(_List(file, rows, roster_date(cell, file.account.name, admitted)))
+                if _share_released(file, rows, lists[-1].date.day) > MOST_RELEASED:
+                    return None
+    return sorted(lists, key=lambda each: each.date.day) or None
+
+
+def _share_released(file: RecordFile, rows: Ints | slice, day: int) -> float:
+    if file.released is None or not len(released := file.released[rows]):
+        return 0.0
+    return float(np.mean((released <= day) & (released >= file.admitted[rows])))
+
+
+def _has_releases(file: RecordFile, as_of: int | None) -> bool:
+    return _share_released(file, slice(None), max(file.last_admission(), last_day(as_of or 0))) > 0
+
+
+def _overlap(earlier: _Roster, later: _Roster, by_id: bool) -> tuple[int, int, int]:
+    """How many are on both; how many on the later were admitted by the earlier's date; and the earlier's size."""
+    admitted = np.concatenate([each.admitted for each in later.lists])
+    before, after = earlier.keys(by_id), later.keys(by_id)[admitted <= earlier.date.day]
+    return int(pd.Index(after).isin(before).sum()), len(after), len(before)
+
+
+def _gather(lists: Sequence[_List], by_id: bool) -> list[_Roster]:
+    """Lists of one date, such as the men's and the women's, are one roster."""
+    rosters = [_Roster([lists[0]])]
+    for each in lists[1:]:
+        last = rosters[-1]
+        gap = each.date.day - last.date.day
+        apart = gap > SAME_ROSTER_DAYS or (gap > 0 and each.file is last.lists[-1].file)
+        if gap and not apart:
+            both, due, size = _overlap(last, _Roster([each]), by_id)
+            apart = both > due / 2 and (by_id or both > size / 4)
+            apart |= each.date.stated and last.date.stated and gap > GRACE_DAYS
+        if apart:
+            rosters.append(_Roster())
+        rosters[-1].lists.append(each)
+    return rosters
+
+
+def _linked(rosters: Sequence[_Roster], by_id: bool) -> bool:
+    """Whether those who were admitted before a roster's date, and are on the next, are mostly on both."""
+    pairs = list(pairwise(rosters))
+    both, due, _ = np.sum([_overlap(*pair, by_id) for pair in pairs[:: max(len(pairs) // 8, 1)]], axis=0)
+    return bool(both > (0.5 if by_id else 0.8) * due)
+
+
+def _refuse_unlinked(rosters: Sequence[_Roster]) -> None:
+    """Lists with release dates ahead may be cohorts. Those with none cannot be added up."""
+    if all(
+        each.file.released is None or (each.file.released == STILL_INSIDE).all()
+        for roster in rosters
+        for each in roster.lists
+    ):
+        first, last = rosters[0].lists[0], rosters[-1].lists[-1]
+        raise InputError(
+            f"{first.file.account.name} lists people on {day_label(first.date.day)}, and {last.file.account.name} "
+            f"other people on {day_label(last.date.day)}. Nobody is released in them. If they are admissions, add a "
+            "file of releases. If they are rosters of one place, name the id with --column id=HEADER."
+        )
+
+
+def _check_different_people(roster: _Roster, batch: Batch) -> None:
+    for one, other in pairwise(roster.lists) if "id" not in batch.options.columns else ():
+        both, due, size = _overlap(_Roster([one]), _Roster([other]), by_id=False)
+        if both > 0.95 * max(due, size):
+            raise UnsettledError(
+                f"{one.file.account.name} and {other.file.account.name} seem to list the same people, and have no "
+                "id. Give only one. If they are different people, say so with --column id=."
+            )
+
+
+def _months_of(rosters: Sequence[_Roster], as_of: int | None) -> dict[int, int]:
+    """For each month that has a roster, the number of the one nearest its end."""
+    nearest: dict[int, tuple[int, int]] = {}
+    for number, roster in enumerate(rosters):
+        date = roster.date
+        month, month_before = month_of_day(np.array([date.day, date.day - GRACE_DAYS])).tolist()
+        may_run_on = not date.stated and date.quiet_until >= last_day(month)
+        if number == len(rosters) - 1 and not date.stated and as_of and month < as_of:
+            month = month_before = as_of if date.quiet_until > last_day(as_of - 1) else month
+        month = month if may_run_on else month_before
+        distance = abs(last_day(month) - date.day) + GRACE_DAYS * (date.day > last_day(month))
+        nearest[month] = min(nearest.get(month, (distance, number)), (distance, number))
+    months = sorted(nearest)
+    unfinished = len(months) > 1 and nearest[months[-1]][0] > GRACE_DAYS + 7 * (nearest[months[-2]][0] > GRACE_DAYS)
+    frequent = len(rosters) > 1 and rosters[-1].date.day - rosters[-2].date.day < 20
+    if unfinished and frequent and as_of != months[-1]:
+        months.pop()
+    return {month: nearest[month][1] for month in months}
+
+
+def _as_of(rosters: Sequence[_Roster], months: dict[int, int], wanted: int | None, log: Log) -> int:
+    if wanted is not None and not min(months) <= wanted <= max(months):
+        raise InputError(
+            f"--as-of {month_label(wanted)} is {'before' if wanted < min(months) else 'after'} the data. Rosters "
+            f"show who was inside only from {month_label(min(months))} to {month_label(max(months))}."
+        )
+    as_of = max(month for month in months if wanted is None or month <= wanted)
+    day = rosters[months[as_of]].date.day
+    if wanted not in (None, as_of):
+        log.warn(
+            f"There is no roster for {month_label(wanted or 0)}, so the projection starts from {month_label(as_of)}."
+        )
+    log.note(f"As of {month_label(as_of)}: the roster of {day_label(day)} stands for that month's end.")
+    return as_of
+
+
+def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
+    options, log = batch.options, batch.log
+    months = _months_of(rosters, options.as_of)
+    as_of = _as_of(rosters, months, options.as_of, log)
+    _describe(rosters)
+    rows = Rows.of(batch.record_files, log)
+    days = np.array([roster.date.day for roster in rosters[: months[as_of] + 1]])
+    number = _roster_numbers(rows, rosters)
+    rows.leave_out(number >= len(days), f"listed after {month_label(as_of)}")
+    listed = days.astype(np.int32).take(number, mode="clip")
+    rows.leave_out(rows.released <= listed, "released by the roster's date")
+    if strays := rows.leave_out(rows.admitted > listed, "admitted after the roster's date"):
+        log.warn(f"{strays:,} admissions are dated long after the rest, and are left out. Check their dates.")
+    del listed
+    if "weight" in rows.numbers:
+        rows.set_aside(np.isnan(rows.numbers["weight"]), "no weight")
+    sightings = _follow(rows, number, days, {month: at for month, at in months.items() if month <= as_of}, by_id, log)
+    accounts = rows.report("a roster", options, log)
+    if not (sightings.last == len(days) - 1).any():
+        raise InputError(f"Nobody is left on the roster of {day_label(int(days[-1]))}. Check --where and --as-of.")
+    if batch.needs_sentences:
+        check_sentences(sightings.numbers, sightings.last == len(days) - 1, log)
+    if len(days) == 1:
+        log.warn(
+            "Nobody is released in these records, so they are read as a roster of those inside. It holds only the "
+            "survivors of past admissions."
+        )
+    else:
+        log.note(
+            f"{len(days)} rosters, typically {np.median(np.diff(days)):.0f} days apart. Days of release, and stays "
+            "that began and ended between two rosters, are estimated, so admissions and releases are too."
+        )
+    return Reading(sightings.people(as_of), accounts)
+
+
+def _describe(rosters: Sequence[_Roster]) -> None:
+    dates: dict[int, tuple[RecordFile, list[RosterDate]]] = {}
+    for each in (each for roster in rosters for each in roster.lists):
+        dates.setdefault(id(each.file), (each.file, []))[1].append(each.date)
+    for file, found in dates.values():
+        first, last = day_label(found[0].day), day_label(found[-1].day)
+        which = f"the roster of {last}" if len(found) == 1 else f"{len(found)} rosters from {first} to {last}"
+        file.account.shape = f"{which}, dated by {found[-1].basis}"
+        if found[-1].basis != "its column":
+            file.account.roles.pop("roster_date", None)
+
+
+def _roster_numbers(rows: Rows, rosters: Sequence[_Roster]) -> Ints:
+    number = np.zeros(len(rows.admitted), np.int16)
+    parts = {id(file): part for file, part in rows.parts()}
+    for at, roster in enumerate(rosters):
+        for each in roster.lists:
+            number[parts[id(each.file)]][each.rows] = at
+    return number
+
+
+def _stay_numbers(rows: Rows, members: Sequence[Ints], by_id: bool) -> Ints:
+    """The same number for each row of one stay."""
+    keys = mixed(rows.ids, rows.admitted) if by_id and rows.ids is not None else np.zeros(len(rows.admitted), np.uint64)
+    traits: list[Ints | Floats] = [rows.admitted, *rows.numbers.values()]
+    traits += [column.codes for column in rows.columns.values()]
+    for listed in members:
+        nameless = listed[rows.ids[listed] == 0] if by_id and rows.ids is not None else listed
+        keys[nameless] = keys_without_ids(*(values[nameless] for values in traits))
+    return pd.factorize(keys, size_hint=len(members[-1]))[0].astype(np.int32)
+
+
+def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id: bool, log: Log) -> Sightings:
+    """Each stay's first and last roster. Its numbers are as first listed, and its groups as last listed."""
+    order = np.argsort(np.where(rows.usable, number, np.int16(len(days))), kind="stable").astype(np.int32)
+    members = np.split(order, np.cumsum(np.bincount(number[rows.usable], minlength=len(days))))[:-1]
+    stay = _stay_numbers(rows, members, by_id)
+    size = int(stay.max()) + 1
+    first, last, example = np.full(size, -1, np.int16), np.full(size, -1, np.int16), np.zeros(size, np.int32)
+    numbers = {name: np.full(size, np.nan) for name in rows.numbers}
+    repeated, counts, returned = np.zeros(len(stay), np.bool_), np.zeros(len(days)), np.zeros(len(days))
+    for at, listed in enumerate(members):
+        again = pd.Index(stay[listed]).duplicated()
+        repeated[listed[again]] = True
+        new, once = listed[first[stay[listed]] < 0], listed[~again]
+        for name, values in numbers.items():  # of several charges, the longest sentence
+            np.fmax.at(values, stay[new], rows.numbers[name][new])
+        returned[at] = np.count_nonzero((last[stay[once]] >= 0) & (last[stay[once]] < at - 1))
+        first[stay[new]], last[stay[once]], example[stay[once]] = at, at, once
+        counts[at] = rows.numbers["weight"][once].sum() if "weight" in numbers else len(once)
+    rows.leave_out(repeated, "repeating a stay")
+    _warn_of_short_rosters(days, counts, returned, log)
+    kept = first >= 0
+    if by_id and rows.ids is not None:
+        kept &= ~_join_redated(rows.ids[example], rows.admitted[example], first, last, days)
+    return Sightings(
+        days,
+        counts,
+        months,
+        rows.admitted[example[kept]],
+        first[kept],
+        last[kept],
+        {name: values[kept] for name, values in numbers.items()},
+        {name: column.where(example[kept]) for name, column in rows.columns.items()},
+    )
+
+
+def _join_redated(ids: Keys, admitted: Ints, first: Ints, last: Ints, days: Ints) -> Flags:
+    """A person whose admission date is corrected between two rosters has not left. Flags the stays joined away."""
+    joined = np.zeros(len(ids), np.bool_)
+    late = np.flatnonzero((first > 0) & (ids != 0) & (admitted <= days[first - 1]))
+    if not len(late):
+        return joined
+    rows = np.flatnonzero(pd.Index(ids).isin(ids[late]) & (first >= 0))
+    is_late = set(late.tolist())
+    for before, after in pairwise(rows[np.lexsort((first[rows], ids[rows]))].tolist()):
+        if after in is_late and ids[before] == ids[after] and last[before] < first[after]:
+            first[after], joined[before] = first[before], True
+    return joined
+
+
+def _warn_of_short_rosters(days: Ints, counts: Floats, returned: Floats, log: Log) -> None:
+    if (back := returned[1:] > 0.05 * counts[1:]).any():
+        log.warn(
+            f"The roster of {day_label(int(days[back.argmax()]))} lacks many people who are on those before and after "
+            "it. They are taken to have stayed."
+        )
+    if len(days) > 1 and abs(counts[-1] - counts[-2]) > 0.2 * counts[-2] + 3 * counts[-2] ** 0.5:
+        log.warn(
+            f"The roster of {day_label(int(days[-1]))} has {counts[-1]:,.0f} people, after {counts[-2]:,.0f}. If "
+            "either is incomplete, leave it out."
+        )

@@ -1,0 +1,329 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import counted, csv_of, invented_counts, refusal, run, stored_values, suggested, warnings_of, write
+
+import slam
+
+MEASURES = ["population", "admissions", "releases"]
+REGIONS = invented_counts()
+TOTAL = REGIONS.groupby("date", as_index=False)[MEASURES].sum()
+YEARLY = invented_counts(periods=9, freq="YE").assign(date=lambda f: f["date"].dt.year).rename(columns={"date": "year"})
+NOW = (TOTAL["population"].iloc[-1], "2019-12")
+LAST_YEAR = (YEARLY.query("year == 2019")["population"].sum(), "2019-12")
+
+
+def summed(frame, name, of=None, factor=1):
+    rows = frame if of is None else frame[frame["region"].isin(of)]
+    return (rows.groupby(frame.columns[0])[MEASURES].sum() * factor).round().reset_index().assign(region=name)
+
+
+def split(frame, shares, seed=0):
+    """The same people, by another breakdown whose shares wander."""
+    total = frame.groupby(frame.columns[0], as_index=False)[MEASURES].sum()
+    noise = np.exp(np.cumsum(np.random.default_rng(seed).normal(0, 0.02, (len(shares), len(total))), axis=1))
+    weights = noise * np.array(list(shares.values()))[:, None]
+    parts = [
+        total.assign(region=name, **{m: (total[m] * weight / weights.sum(axis=0)).round() for m in MEASURES})
+        for name, weight in zip(shares, weights, strict=True)
+    ]
+    return pd.concat(parts)
+
+
+def history(data, **options):
+    return slam.project(data, level=0, months=1, **options).history.set_index("month")
+
+
+def test_a_population_alone_follows_its_trend_with_blank_flows():
+    growing = pd.DataFrame({"year": range(2010, 2020), "population": (1000 * 1.04 ** np.arange(10)).round()})
+    growing.to_csv("alone.csv", index=False)
+    rows = csv_of("project", "alone.csv", "--months", 12)
+    assert rows[["admissions", "releases"]].isna().all(axis=None)
+    assert rows["population"].iloc[-1] == pytest.approx(1423 * 1.04**0.8, abs=2)
+    run("report", "alone.csv", "--save", "saved.json", "--plot", "alone.png")
+    assert not {"Time served", "Curves", "Admissions"} & {sheet for sheet, _ in stored_values("slam-report.xlsx")}
+    write("bill.toml", '[[lever]]\nkind = "admissions"\nchange = "-10%"')
+    assert "no recent admissions or releases" in refusal("compare", "alone.csv", "--scenario", "bill.toml")
+    assert "only a population" in refusal("curves", "alone.csv")
+    later = pd.concat([growing, pd.DataFrame({"year": [2020], "population": [1400]})])
+    assert slam.track("saved.json", later).monthly["over"].tolist() == [rows["population"].iloc[-1] - 1400]
+    assert slam.backtest("alone.csv").accuracy["error_percent"][0] == pytest.approx(0.8, abs=0.1)
+
+
+def test_groups_without_flows_follow_their_own_trends():
+    years = np.arange(8)
+    frame = pd.DataFrame({"year": 2012 + years, "Male": 5000 * 0.97**years, "Female": 500 * 1.05**years}).round()
+    projection = slam.project(frame, by="group", months=12)
+    last = projection.groups.groupby("group")["population"].last()
+    assert last.sum() == projection.monthly["population"].iloc[-1]
+    assert (last / frame.iloc[-1][last.index]).to_dict() == pytest.approx({"Male": 0.976, "Female": 1.04}, abs=0.005)
+
+
+def test_supplied_curves_give_a_population_its_flows():
+    curve = pd.DataFrame({"months_served": range(1, 21), "probability": 1.0})
+    monthly = slam.project(pd.DataFrame({"year": range(2014, 2020), "population": 2000}), curves=curve).monthly
+    assert set(monthly["admissions"]) == {100}
+
+
+@pytest.mark.parametrize("known", [slice(12, None), slice(None, -6), slice(5, 9)])
+def test_flows_that_start_late_or_end_early_cost_no_population(known):
+    partial = TOTAL.assign(**{name: TOTAL[name][known] for name in MEASURES[1:]})
+    found = history(partial)
+    assert found["population"].tolist() == TOTAL["population"].tolist()
+    assert found["admissions"].notna().sum() == len(TOTAL[known])
+
+
+def test_flows_that_ended_lately_still_price_a_bill():
+    steady = pd.DataFrame({"year": range(2012, 2020), "population": 2400, "admissions": [1200] * 7 + [None]})
+    result = slam.compare(steady, slam.lever("admissions", change="-10%"), months=240)
+    assert result.monthly["difference"].iloc[-1] == pytest.approx(-240, abs=1)
+    assert "estimated from the population" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("freq", "last", "as_of"),
+    [("D", "2019-12-31", "2019-12"), ("W", "2020-01-12", "2019-12"), ("B", "2019-11-29", "2019-11")],
+)
+def test_daily_and_weekly_counts(freq, last, as_of):
+    dates = pd.date_range("2018-06-01", last, freq=freq)
+    per_row = np.append(1, np.diff(dates).astype("timedelta64[D]").astype(int)) * 10
+    frame = pd.DataFrame({"date": dates, "population": 1000 + np.arange(len(dates)), "admissions": per_row})
+    found = history(frame)
+    assert found.index[-1] == as_of
+    assert found["population"].iloc[-1] == frame["population"][dates <= pd.Period(as_of).end_time].iloc[-1]
+    assert found["admissions"][["2019-02", "2019-07"]].tolist() == pytest.approx([280, 310])
+
+
+def test_irregular_dates_and_missing_months():
+    dates = ["2019-01-19", "2019-02-20", "2019-04-16", "2019-06-04", "2019-06-30", "2019-07-25"]
+    found = history(pd.DataFrame({"as of": dates, "pop": [10, 20, 40, 55, 60, 70]}))
+    assert found["population"].fillna(0).tolist() == [10, 20, 0, 40, 0, 60, 70]
+
+
+def test_years_then_months():
+    dates = [*pd.date_range("2012", periods=5, freq="YE"), *pd.date_range("2017", periods=12, freq="ME")]
+    found = history(pd.DataFrame({"date": dates, "population": 900, "admissions": [600] * 5 + [50] * 12}))
+    assert set(found["admissions"]) == {50}
+
+
+def across(frame, index):
+    return frame.melt(["year", "region"], var_name="measure").pivot_table("value", index, "year", "sum")
+
+
+def sections():
+    lines = [",".join(["Region", *map(str, range(2011, 2020)), "% change 2018-2019"])]
+    for measure in MEASURES:
+        rows = YEARLY.pivot(index="region", columns="year", values=measure)
+        lines += [f"{measure.title()}:", *(f"{name},{','.join(map(str, row))},1.5" for name, row in rows.iterrows())]
+        lines.append(f"Total,{','.join(map(str, rows.sum()))},1.5")
+    return "Table 4\n\n" + "\n".join(lines) + "\nSource: the department.\n"
+
+
+def with_names(frame):
+    wide = frame.pivot(index="year", columns="region")
+    return wide.set_axis([f"{region} {measure}" for measure, region in wide.columns], axis=1).to_csv()
+
+
+LAYOUTS = {
+    "years across": lambda: across(YEARLY, "measure").to_csv(),
+    "years across, falling": lambda: across(YEARLY, ["region", "measure"]).iloc[:, ::-1].to_csv(),
+    "years across, in sections": sections,
+    "years in headers": lambda: (
+        YEARLY.pivot(index="region", columns="year")
+        .pipe(lambda f: f.set_axis([f"{m}_{y}" for m, y in f.columns], axis=1))
+        .to_csv()
+    ),
+    "a measure a row": lambda: YEARLY.assign(capacity=9).melt(["year", "region"], var_name="what").to_csv(index=False),
+    "groups across": lambda: with_names(YEARLY),
+    "groups across, a measure a row": lambda: (
+        YEARLY.melt(["year", "region"], var_name="item")
+        .pivot(index=["year", "item"], columns="region", values="value")
+        .to_csv()
+    ),
+    "codes for groups": lambda: YEARLY.assign(region=YEARLY["region"].factorize()[0] + 101).to_csv(index=False),
+    "a group named once": lambda: YEARLY.assign(region=YEARLY["region"].mask(YEARLY["year"] > 2011)).to_csv(
+        index=False
+    ),
+    "marks and changes": lambda: (
+        YEARLY.assign(
+            year=YEARLY["year"].astype(str).replace({"2015": "2015/a", "2018": "2018r", "2019": "2019*"})
+        ).to_csv(index=False)
+        + "2018-2019,North,1.2,0.4,-3\nPercent change,,,,\n2019,North,3,2,1\n"
+    ),
+    "remarks": lambda: YEARLY.assign(file=[f"r{n}.pdf" for n in range(27)], note=["total only", "ok", ""] * 9).to_csv(
+        index=False
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts_give_the_same_history(layout):
+    name = write("counts.csv", LAYOUTS[layout]())
+    pd.testing.assert_frame_equal(history(name), history(YEARLY))
+    rows = slam.check(name).rows
+    assert rows["rows"].min() > 0
+    assert rows["rows"].sum() == len(LAYOUTS[layout]().splitlines()) - (3 if "sections" in layout else 1)
+
+
+def test_months_across():
+    wide = TOTAL.assign(Year=TOTAL["date"].dt.year, month=TOTAL["date"].dt.strftime("%b"))
+    wide.pivot_table("population", "Year", "month", sort=False).assign(Average=5).to_csv("adp.csv")
+    assert history("adp.csv")["population"].tolist() == TOTAL["population"].tolist()
+
+
+def test_a_measure_a_file():
+    for measure in MEASURES:
+        REGIONS[["date", "region", measure]].rename(columns={measure: "count"}).to_csv(f"{measure}.csv", index=False)
+    files = [f"{measure}.csv" for measure in MEASURES]
+    assert history(files).equals(history(TOTAL))
+    TOTAL[["date", "admissions"]].to_csv("admissions.csv", index=False)
+    assert history(files[:2])["admissions"].tolist() == TOTAL["admissions"].tolist()
+    assert "need a population" in refusal("project", "admissions.csv")
+    assert len(slam.backtest([write("p.csv", across(YEARLY, "measure")[1:2].to_csv()), "admissions.csv"]).accuracy)
+
+
+def test_files_of_the_same_dates_are_not_added_unasked():
+    for name, rows in REGIONS.groupby("region"):
+        rows.drop(columns="region").to_csv(f"{name}.csv", index=False)
+    files = ["North.csv", "South.csv", "West.csv"]
+    assert f"{NOW[0]:,} people" in run(*suggested("check", *files)).stdout
+    TOTAL[:30].to_csv("old.csv", index=False)
+    assert counted(["old.csv", TOTAL[20:]]) == NOW
+
+
+AGES, SEXES = {"under 30": 3, "30 to 49": 5, "50 up": 2}, {"Men": 9, "Women": 1}
+MANY = invented_counts(3, {f"Prison {letter}": 300 + 170 * n for n, letter in enumerate("ABCDEFGHIJKLMNOPQR")})
+OVERLAPS = {
+    "a total under any name": lambda: [REGIONS, summed(REGIONS, "Ruritania", factor=1.004)],
+    "a total without flows": lambda: [summed(REGIONS, "DOC", factor=0.997).iloc[:, [0, 1, 4]], REGIONS],
+    "nested totals": lambda: [summed(REGIONS, "Inland", ["South", "West"]), REGIONS, summed(REGIONS, "Agency")],
+    "named subtotal": lambda: [REGIONS, summed(REGIONS, "Inland total", ["South", "West"], 1.005)],
+    "sex and age": lambda: [REGIONS, split(REGIONS, SEXES), split(REGIONS, AGES, 1)],
+    "two nameless breakdowns": lambda: [REGIONS, split(REGIONS, {"A": 4, "B": 6})],
+    "a partial breakdown": lambda: [summed(REGIONS, "Total"), REGIONS, split(REGIONS, AGES)[-36:]],
+    "a total alone": lambda: [summed(REGIONS, "All"), REGIONS[:36]],
+    "of which": lambda: [REGIONS, summed(REGIONS, "of which: lifers", factor=0.1)],
+    "kinds": lambda: [REGIONS.assign(kind="place"), split(REGIONS, {"A": 4, "B": 6}).assign(kind="grade")],
+    "margins": lambda: [
+        REGIONS.assign(sex="All"),
+        split(REGIONS, SEXES).rename(columns={"region": "sex"}).assign(region="All"),
+        summed(REGIONS, "All").assign(sex="All"),
+    ],
+    "blank margins": lambda: [REGIONS, split(REGIONS, SEXES).rename(columns={"region": "sex"})],
+    "a cube": lambda: [
+        part
+        for name, rows in pd.concat([REGIONS, summed(REGIONS, "Total")]).groupby("region")
+        for part in (rows.assign(sex="Both"), split(rows, SEXES).rename(columns={"region": "sex"}).assign(region=name))
+    ],
+}
+
+
+@pytest.mark.parametrize("case", OVERLAPS)
+def test_the_same_people_count_once(case):
+    people, month = counted(pd.concat(OVERLAPS[case]()))
+    assert (people, month) == (pytest.approx(NOW[0], abs=2), NOW[1])
+
+
+def test_subtotals_among_many_groups():
+    names = MANY["region"].unique()
+    east, west = summed(MANY, "East", names[:7]), summed(MANY, "Coast", names[7:])
+    frame = pd.concat([summed(MANY, "Agency"), east, MANY[: 7 * 36], west, MANY[7 * 36 :]])
+    assert counted(frame) == counted(MANY) == (MANY.groupby("date")["population"].sum().iloc[-1], "2019-12")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_groups_that_only_happen_to_be_half_are_kept(seed):
+    frame = invented_counts(seed, {"A": 5000, "B": 3000, "C": 1200, "D": 800}, periods=60)
+    assert counted(frame)[0] == frame.groupby("date")["population"].sum().iloc[-1]
+
+
+def test_fixed_shares_are_not_subtotals():
+    parts = [summed(REGIONS, name, factor=share) for name, share in zip("ABCD", (0.45, 0.3, 0.15, 0.1), strict=True)]
+    assert counted(pd.concat(parts))[0] == pytest.approx(NOW[0], abs=2)
+
+
+def test_a_doubt_stops_with_the_command_that_settles_it():
+    twins = pd.concat([summed(REGIONS, "Roll"), summed(REGIONS, "Count", factor=1.002)])
+    twins.to_csv("twins.csv", index=False)
+    assert run(*suggested("check", "twins.csv")).exit_code == 0
+    assert counted(twins, where={"region": ["Roll", "Count"]})[0] == pytest.approx(2.002 * NOW[0], abs=1)
+    TOTAL.assign(custody=TOTAL["population"] * 0.9).rename(columns={"population": "jurisdiction"}).iloc[
+        :, [0, 1, 4]
+    ].to_csv("two.csv", index=False)
+    assert suggested("check", "two.csv")[-2:] == ["--column", "population=jurisdiction"]
+
+
+def test_groups_across_beside_a_total_and_other_figures():
+    wide = pd.concat([YEARLY, split(YEARLY, {"Male": 9, "Female": 1})]).pivot(
+        index="year", columns="region", values="population"
+    )
+    wide = wide.assign(Total=wide[["North", "South", "West"]].sum(axis=1), Capacity=20000, **{"Rate per 100,000": 412})
+    assert counted(wide) == counted(wide.drop(columns="Total")) == LAST_YEAR
+    assert counted(wide, columns={"population": "North+West"})[0] == wide[["North", "West"]].iloc[-1].sum()
+    assert counted(wide, where={"group": "Female"})[0] == wide["Female"].iloc[-1]
+
+
+@pytest.mark.parametrize("late", ["dropped", "blank", "zero", "code"])
+@pytest.mark.parametrize("region", ["North", "West"])
+def test_a_late_reporter_is_not_empty(late, region):
+    last = (REGIONS["region"] == region) & (REGIONS["date"] == "2019-12-31")
+    frame = REGIONS.astype(dict.fromkeys(MEASURES, float))
+    frame.loc[last, MEASURES] = {"zero": 0, "code": -9}.get(late, np.nan)
+    frame = frame[~last] if late == "dropped" else frame
+    assert counted(frame) == (TOTAL["population"].iloc[-2], "2019-11")
+    assert region in warnings_of(frame)
+
+
+def test_groups_that_close_join_or_skip_a_date():
+    west, since = REGIONS["region"] == "West", REGIONS["date"] > "2018-06-30"
+    merged = (
+        REGIONS.assign(region=REGIONS["region"].mask(west & since, "South"))
+        .groupby(["date", "region"], as_index=False)
+        .sum()
+    )
+    assert history(merged)["population"].tolist() == TOTAL["population"].tolist()
+    assert history(REGIONS[~west | since]).index[0] == "2018-07"
+    assert history(REGIONS[~(west & since)]).equals(history(REGIONS[~west]))
+    holed = history(REGIONS[~(west & (REGIONS["date"] == "2018-06-30"))])["population"]
+    assert holed.index[holed.isna()].tolist() == ["2018-06"]
+
+
+@pytest.mark.parametrize("code", ["-9999", "-8", "99999", "0", "(D)", "*"])
+def test_codes_are_not_counts(code):
+    frame = TOTAL.astype({"population": object})
+    frame.loc[[3, 35], "population"] = code
+    found = history(frame)["population"]
+    assert (found.index[-1], found.index[found.isna()].tolist()) == ("2019-11", ["2017-04"])
+
+
+def test_a_sum_of_columns_is_unknown_if_a_part_is():
+    frame = pd.DataFrame({"YEAR": range(2015, 2020), "M1": [90, 91, 92, 93, 94], "F1": [10, -8, 12, 13, -9]})
+    assert history(frame, columns={"population": "M1+F1"})["population"].fillna(0).tolist() == [100, 0, 104, 106]
+
+
+def test_errors_and_conflicts_stop_the_run():
+    text = TOTAL.to_csv(index=False)
+    assert "row 38, column 'population': '#REF!'" in refusal("project", write("bad.csv", text + "2020-01-31,#REF!,1,1"))
+    assert "already has" in refusal("project", write("bad.csv", text + "2019-12-31,5,1,1"))
+    revised = TOTAL.assign(source="first")
+    correction = revised[-1:].assign(population=NOW[0] + 9, source="Corrected")
+    assert counted(pd.concat([correction, revised]))[0] == NOW[0] + 9
+
+
+def test_residents_are_not_prisoners():
+    frame = summed(YEARLY, "").drop(columns="region")
+    assert counted(frame.assign(inmates=frame["population"], population=4e6)) == LAST_YEAR
+    frame.assign(held=frame["population"], population=4e6).to_csv("held.csv", index=False)
+    assert f"{LAST_YEAR[0]:,} people" in run(*suggested("check", "held.csv")).stdout
+
+
+def test_where_in_the_command_the_run_file_and_python():
+    REGIONS.assign(code=7).to_csv("counts.csv", index=False)
+    two = REGIONS[REGIONS["region"] != "South"]
+    run("init", "counts.csv", "--where", "Region=north", "--where", "Region=West", "--where", "code=07")
+    assert counted("run.toml") == counted(two) == counted("counts.csv", where={"region": ["North", "West"], "code": 7})
+    assert slam.check("run.toml").rows.set_index("outcome")["rows"].to_dict() == {"used": 72, "left out by --where": 36}
+    run("report", "run.toml")
+    assert counted("slam-report.xlsx") == counted(two)
+    assert "Did you mean 'West'" in refusal("check", "counts.csv", "--where", "region=North", "--where", "region=Wets")
+    assert "Did you mean 'region'" in refusal("check", "counts.csv", "--where", "regoin=West")
