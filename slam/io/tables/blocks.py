@@ -1,21 +1,28 @@
 """A block of delimited lines, split into columns without making a Python string of every cell."""
 
+import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
+from statistics import mode
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 from numpy.typing import NDArray
 
-from slam.arrays import Flags, Ints, example_rows
-from slam.io.tables.table import hash_bytes, hash_ids
+from slam.arrays import Flags
+from slam.io.tables.ids import hash_ids
 
-CELL_BYTES = 64  # longer cells are read as strings
-_KEEP_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
-Cells = NDArray[Any]  # bytes of a fixed width, or strings
+# A row whose leading cell looks like one of these is data.
+_NUMBER_OR_DATE = r"\d[-\d/.:+ TZAPM]*"
+_DATE_IN_WORDS = r"(\w+ )?\d*[- ]?[A-Za-z]{3,9}[-., ]*\d[-\d,.: APMstndrh]*"
+_CODE = r"\d*[A-Za-z]{1,2}-?\d+"
+_ORDINARY = rf"^\s*({_NUMBER_OR_DATE}|{_DATE_IN_WORDS}|{_CODE})\s*$"
+_DATE = re.compile(r"\d[-/.]\d+[-/.]")
 
 
 class OpenQuoteError(Exception):
@@ -26,82 +33,135 @@ class OpenQuoteError(Exception):
 @dataclass(frozen=True)
 class Block:
     text: bytes
-    codes: dict[int, Ints]  # each row's position in `distinct`, by column
-    distinct: dict[int, Cells]
+    separator: str
+    columns: dict[int, pa.DictionaryArray]
     ids: NDArray[np.uint64] | None
-    overflowing: Flags  # rows that may have more cells than the header
+    doubtful: Flags  # rows that may not be data, or may have more cells than the header
+
+    def rows_at(self, wanted: Flags) -> Iterator[tuple[int, list[str]]]:
+        """All the cells of a few rows."""
+        indexes = np.flatnonzero(wanted).tolist()
+        if b'"' in self.text and self.text.count(b"\n") != len(wanted):  # some cell takes several lines
+            rows = enumerate(split_rows(self.text, self.separator))
+            return ((index, cells) for index, cells in rows if wanted[index])
+        lines = self.text.rsplit(b"\n", len(wanted) - indexes[0] + 1)[:-1]
+        chosen = b"".join(lines[index - len(wanted)] + b"\n" for index in indexes)
+        return zip(indexes, split_rows(chosen, self.separator), strict=True)
+
+
+@dataclass(frozen=True)
+class _Cells:
+    columns: dict[int, pa.StringArray]
+    overflowing: Flags
+
+
+def split_rows(text: bytes, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text.decode()), delimiter=separator, skipinitialspace=True)
 
 
 def read_block(text: bytes, separator: str, width: int, positions: Sequence[int], id_position: int | None) -> Block:
-    wanted = [*positions, *([] if id_position is None else [id_position])]
-    columns = _plain(text, separator, width, wanted) or _general(text, separator, width, wanted)
-    codes, distinct = {}, {}
-    for position in positions:
-        cells = columns[position]
-        codes[position], found = pd.factorize(hash_bytes(cells) if cells.dtype.kind == "S" else cells)
-        distinct[position] = cells[example_rows(codes[position], len(found))]
-    ids = None if id_position is None else hash_ids(columns[id_position])
-    overflowing = columns[width] != b"" if width in columns else np.zeros(len(codes[positions[0]]), np.bool_)
-    return Block(text, codes, distinct, ids, overflowing)
+    wanted = list(positions) if id_position is None else [*positions, id_position]
+    cells = _by_line(text, separator, width, wanted) or _by_row(text, separator, width, wanted)
+    columns = {position: cells.columns[position].dictionary_encode() for position in positions}
+    ids = None if id_position is None else hash_ids(cells.columns[id_position])
+    leading = columns[positions[0]] if positions else cells.columns[wanted[0]].dictionary_encode()
+    ordinary = _flags(pc.match_substring_regex(leading.dictionary, _ORDINARY))[leading.indices.to_numpy()]
+    return Block(text, separator, columns, ids, cells.overflowing | ~ordinary)
 
 
-def _plain(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> dict[int, Cells] | None:
-    """The usual case, with no quotes and the same cells on every line, in half the time of `_general`."""
-    if b'"' in text or separator == " ":
+def _by_line(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> _Cells | None:
+    """The usual case, in which each line is a row. None if the block is not of that kind."""
+    quoted = b'"' in text
+    if separator == " " or (quoted and _has_padded_quote(text, separator)):
         return None
-    padded = text + bytes(CELL_BYTES + 8)
-    flat = np.frombuffer(padded, np.uint8)
-    breaks = flat == ord("\n")
-    ends = np.flatnonzero(breaks | (flat == ord(separator)))
-    if len(ends) != width * np.count_nonzero(breaks) or not breaks[ends[width - 1 :: width]].all():
+    usual_width = max(mode(map(len, islice(split_rows(_first_lines(text), separator), 50))), 1)
+    extra = range(width, usual_width)
+    table, uneven = _parse(text, separator, usual_width, [*wanted, *extra])
+    if quoted and (len(table) + len(uneven) != text.count(b"\n") or _ends_inside_quote(text, separator)):
         return None
-    eight_bytes_at = np.ndarray((len(padded) - 7,), "<u8", padded, strides=(1,))
-    columns = {}
-    for position in wanted:
-        starts = (ends[position - 1 :: width] if position else np.append(-1, ends[width - 1 : -1 : width])) + 1
-        lengths = ends[position::width] - starts
-        if (longest := int(lengths.max())) > CELL_BYTES:
-            return None
-        words = np.empty((len(starts), max(-(-longest // 8), 1)), "<u8")
-        for word in range(words.shape[1]):
-            words[:, word] = eight_bytes_at[starts + 8 * word] & _KEEP_BYTES.take(lengths - 8 * word, mode="clip")
-        columns[position] = words.view(f"S{8 * words.shape[1]}")[:, 0]
-    return columns
+    overflowing = np.zeros(len(table), np.bool_)
+    for position in extra:
+        overflowing |= _flags(pc.not_equal(table[str(position)], ""))
+    columns = {position: _whole_column(table, position) for position in wanted}
+    even = _Cells(columns, overflowing)
+    if not uneven:
+        return even
+    rows = list(split_rows("".join(line + "\n" for line in uneven.values()).encode(), separator))
+    return _interleaved(even, _from_rows(rows, width, wanted), list(uneven))
 
 
-def _general(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> dict[int, Cells]:
-    # A leading row one cell wider than the header makes the parser keep what overflows it.
-    ruled = separator.join("0" * (width + 1)).encode() + b"\n" + text
-
-    def parse(kinds: dict[Any, str]) -> dict[int, Cells]:
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(ruled), sep=separator, header=None, usecols=list(kinds), dtype=kinds, engine="c",
-                na_filter=False, skip_blank_lines=False, skipinitialspace=True, low_memory=False,
-            )  # fmt: skip
-        except pd.errors.ParserError as error:
-            place = re.search(r"starting at row (\d+)", str(error))
-            raise OpenQuoteError(int(place[1]) - 1 if place else 0) from None
-        return {at: np.ascontiguousarray(frame[at].to_numpy()[1:], kind) for at, kind in kinds.items()}
-
-    columns = parse(dict.fromkeys(wanted, "S24") | {width: "S1"})
-    if cut := [position for position in wanted if columns[position].view(np.uint8)[23::24].any()]:
-        columns |= parse(dict.fromkeys(cut, "object"))
-    return columns
+def _has_padded_quote(text: bytes, separator: str) -> bool:
+    """pyarrow takes a quote for text if a space comes before it, as in `1, "Smith, John"`."""
+    return b' "' in text and bool(re.search(f'[\n{re.escape(separator)}] +"'.encode(), b"\n" + text))
 
 
-class Vocabulary:
-    """One column's distinct cells across blocks. Each is decoded once."""
+def _ends_inside_quote(text: bytes, separator: str) -> bool:
+    """Judged by the last line alone: if its quote is open, a blank line after it is not a row."""
+    last_line = text[text.rfind(b"\n", 0, -1) + 1 :]
+    return len(list(split_rows(last_line + b"\n", separator))) == 1
 
-    def __init__(self) -> None:
-        self.cells: list[str] = []
-        self._hashes = np.zeros(0, np.uint64)
 
-    def renumber(self, codes: Ints, distinct: Cells) -> Ints:
-        hashes = hash_bytes(distinct) if distinct.dtype.kind == "S" else pd.util.hash_array(distinct, categorize=False)
-        known = len(self._hashes)
-        numbers, self._hashes = pd.factorize(np.concatenate([self._hashes, hashes]))
-        new = distinct[numbers[known:] >= known].tolist()
-        self.cells += [cell.decode() if isinstance(cell, bytes) else cell for cell in new]
-        renumbered: Ints = numbers[known:].astype(np.int32)[codes]
-        return renumbered
+def _whole_column(table: pa.Table, position: int) -> pa.StringArray:
+    column = table[str(position)]
+    if column.null_count:  # the rows end before this column
+        return pa.repeat("", len(column))
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def _first_lines(text: bytes) -> bytes:
+    return text[: text.find(b"\n", 10_000) + 1] or text
+
+
+def _parse(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> tuple[pa.Table, dict[int, str]]:
+    """The rows that have `width` cells, and the text of the others by their index."""
+    uneven = {}
+
+    def set_apart(row: pyarrow.csv.InvalidRow) -> str:
+        uneven[row.number - 1] = row.text
+        return "skip"
+
+    kinds = {str(position): pa.string() for position in wanted}
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(text),
+        # Rows are numbered only on a single thread.
+        pyarrow.csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=len(text) + 1),
+        pyarrow.csv.ParseOptions(
+            delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_apart
+        ),
+        pyarrow.csv.ConvertOptions(
+            column_types=kinds,
+            include_columns=list(kinds),
+            include_missing_columns=True,
+            check_utf8=False,  # checked when the file was decoded
+        ),
+    )
+    return table, uneven
+
+
+def _interleaved(even: _Cells, uneven: _Cells, uneven_indexes: list[int]) -> _Cells:
+    """Both sets of rows, back in the file's order."""
+    even_rows, uneven_rows = np.arange(len(even.overflowing)), np.arange(len(uneven_indexes))
+    order = np.insert(even_rows, np.array(uneven_indexes) - uneven_rows, len(even_rows) + uneven_rows)
+    columns = {at: pa.concat_arrays([cells, uneven.columns[at]]).take(order) for at, cells in even.columns.items()}
+    return _Cells(columns, np.concatenate([even.overflowing, uneven.overflowing])[order])
+
+
+def _by_row(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> _Cells:
+    """The slow way, which can tell a cell of several lines from a quote that was never closed."""
+    *rows, last = split_rows(text + b"\n", separator)
+    for index, cells in enumerate(rows):
+        inner_lines = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+        if any(line.count(separator) >= max(width - 1, 2) and _DATE.search(line) for line in inner_lines):
+            raise OpenQuoteError(index)
+    if last:  # the blank line that was added is inside a quote
+        raise OpenQuoteError(len(rows))
+    return _from_rows(rows, width, wanted)
+
+
+def _from_rows(rows: list[list[str]], width: int, wanted: Sequence[int]) -> _Cells:
+    columns = {at: pa.array([row[at] if at < len(row) else "" for row in rows], pa.string()) for at in wanted}
+    return _Cells(columns, np.array([any(row[width:]) for row in rows], np.bool_))
+
+
+def _flags(values: pa.BooleanArray) -> Flags:
+    return np.asarray(values, np.bool_)

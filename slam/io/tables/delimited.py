@@ -1,52 +1,53 @@
 """CSV, TSV and other text tables, read a block at a time so that memory stays small."""
 
 import csv
-import io
-import re
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import chain, islice, pairwise
-from pathlib import Path
-from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from slam.arrays import Flags, Ints
+from slam.arrays import Flags
 from slam.errors import InputError
-from slam.io.tables.blocks import Block, OpenQuoteError, Vocabulary, read_block
+from slam.io.tables.blocks import Block, OpenQuoteError, read_block, split_rows
 from slam.io.tables.layout import HEADER_SEARCH_ROWS, Header, Recognize, Skip, clean, find_header, not_data
-from slam.io.tables.table import MAX_ROWS, Column, Table, sampled
-from slam.io.tables.text import BLOCK_BYTES, Progress, text_blocks
+from slam.io.tables.packing import StoredFile
+from slam.io.tables.table import Column, Table, check_row_limit, sampled
+from slam.io.tables.text import MAX_LINE_BYTES, Progress, text_blocks
 from slam.log import Log
 
 SEPARATORS = (",", "\t", ";", "|", "~", "^")
 LAST_ROWS_CHECKED = 30
-_ORDINARY = re.compile(r"\d[-\d/.:+ TZAPM]*|(\w+ )?\d*[- ]?[A-Za-z]{3,9}[-., ]*\d[-\d,.: APMstndrh]*")
+TOP_BYTES = 512 << 10  # enough to find the header in
+THREADS = 2
 
 
 class DelimitedSource:
     def __init__(
-        self, path: Path, recognize: Recognize, log: Log, encoding: str | None, progress: Progress | None
+        self, file: StoredFile, recognize: Recognize, log: Log, encoding: str | None, progress: Progress | None
     ) -> None:
-        self.name = str(path)
-        self._blocks = partial(text_blocks, path, log, encoding, progress)
-        first = next(text_blocks(path, log, encoding), b"")
-        lines = first[: BLOCK_BYTES // 8].decode(errors="ignore").split("\n")[:2000]
+        self.name = str(file)
+        self._blocks = partial(text_blocks, file, log, encoding)
+        self._progress = progress
+        first = next(self._blocks(block_bytes=TOP_BYTES), b"")
+        lines = first.decode().split("\n", 2000)[:2000]
         if not first.strip():
-            raise InputError(f"{path} is empty. Export it again.")
+            raise InputError(f"{file} is empty. Export it again.")
         if first.lstrip()[:1] in (b"<", b"{") or first.startswith(b"%PDF"):
-            raise InputError(f"{path} holds a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
-        csv.field_size_limit(max(csv.field_size_limit(), 2 * BLOCK_BYTES))
+            raise InputError(f"{file} holds a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+        csv.field_size_limit(max(csv.field_size_limit(), 4 * MAX_LINE_BYTES))
         top = "".join(lines)
         marks = [mark for mark in SEPARATORS if mark in top or mark == ","]
-        headers = {mark: find_header(self._sample(lines, mark), recognize) for mark in marks}
+        headers = {mark: find_header(_top_rows(lines, mark), recognize) for mark in marks}
         self._separator = max(marks, key=lambda mark: (headers[mark].known, len(headers[mark].names)))
         self.header: Header = headers[self._separator]
         self._edges: list[int] = []
-        if self.header.known < 2 and (spaced := find_header(self._sample(lines, " "), recognize)).known > 1:
+        if self.header.known < 2 and (spaced := find_header(_top_rows(lines, " "), recognize)).known > 1:
             self._choose_spaced(lines, spaced, recognize)
+        self._lines_above_data = self._count_lines_above_data(lines)
 
     def _choose_spaced(self, lines: list[str], spaced: Header, recognize: Recognize) -> None:
         """Columns lined up with spaces, or else parted by them."""
@@ -61,104 +62,91 @@ class DelimitedSource:
         elif sum(len(line.split()) > 1 for line in lines) > len(lines) / 2 > 0 and len(self.header.names) < 2:
             self.header, self._separator = spaced, " "
 
-    @staticmethod
-    def _sample(lines: list[str], separator: str) -> list[list[str]]:
-        reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-        return list(islice(reader, HEADER_SEARCH_ROWS))
-
-    def _cells(self, block: bytes) -> Any:
-        return csv.reader(io.StringIO(block.decode()), delimiter=self._separator, skipinitialspace=True)
-
-    def _data_blocks(self) -> Iterator[bytes]:
-        blocks = self._blocks()
+    def _count_lines_above_data(self, lines: list[str]) -> int:
+        """A quoted heading may take several lines."""
         if self._edges:
-            blocks = (
-                "\n".join("\t".join(_slice(line, self._edges)) for line in text.split("\n")[:-1]).encode() + b"\n"
-                for text in map(bytes.decode, blocks)
-            )
-        first = next(blocks)
-        reader = self._cells(first[: first.rfind(b"\n", 0, BLOCK_BYTES // 8) + 1])
+            return self.header.rows_above_data
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
         list(islice(reader, self.header.rows_above_data))
-        return chain([first.split(b"\n", reader.line_num)[-1]], blocks)
+        return reader.line_num
+
+    def _data_blocks(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        to_drop = self._lines_above_data
+        for block in blocks:
+            *dropped, text = block.split(b"\n", to_drop)
+            to_drop -= len(dropped)
+            if text:
+                yield _with_tabs(text, self._edges) if self._edges else text
+
+    def sample(self) -> list[list[str]]:
+        blocks = self._data_blocks(self._blocks(block_bytes=TOP_BYTES))
+        rows = chain.from_iterable(split_rows(text, self._separator) for text in blocks)
+        return sampled(rows, len(self.header.names))
 
     def _read_ahead(self, positions: Sequence[int], id_position: int | None) -> Iterator[Future[Block]]:
         """Blocks in order, the next few being split on other threads."""
-        with ThreadPoolExecutor(2) as pool:
+        width = len(self.header.names)
+        with ThreadPoolExecutor(THREADS) as pool:
             queue: deque[Future[Block]] = deque()
-            for text in filter(None, self._data_blocks()):
-                queue.append(
-                    pool.submit(read_block, text, self._separator, len(self.header.names), positions, id_position)
-                )
-                if len(queue) > 2:
+            for text in self._data_blocks(self._blocks(self._progress)):
+                queue.append(pool.submit(read_block, text, self._separator, width, positions, id_position))
+                if len(queue) > THREADS:
                     yield queue.popleft()
             yield from queue
 
-    def sample(self) -> list[list[str]]:
-        return sampled(self._cells(next(self._data_blocks())), len(self.header.names))
-
     def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
-        vocabularies = {position: Vocabulary() for position in positions}
-        codes: dict[int, list[Ints]] = {position: [np.zeros(0, np.int32)] for position in positions}
-        ids, rows = [np.zeros(0, np.uint64)], [np.zeros(0, np.int32)]
+        chunks: dict[int, list[pa.DictionaryArray]] = {position: [] for position in positions}
+        ids = [np.zeros(0, np.uint64)]
         skipped: dict[str, list[int]] = defaultdict(list)
         ragged: list[int] = []
-        ordinary: list[bool] = []
-        next_row = self.header.rows_above_data + 1
+        first_row = next_row = self.header.rows_above_data + 1
         for pending in self._read_ahead(positions, id_position):
             try:
                 block = pending.result()
             except OpenQuoteError as error:
-                raise self._open_quote(next_row + error.row) from None
-            found = {at: words.renumber(block.codes[at], block.distinct[at]) for at, words in vocabularies.items()}
-            ordinary += [
-                bool(_ORDINARY.fullmatch(cell.strip())) for cell in vocabularies[positions[0]].cells[len(ordinary) :]
-            ]
-            doubtful = block.overflowing | ~np.array(ordinary)[found[positions[0]]]
+                raise InputError(
+                    f"{self.name}, row {next_row + error.row}: a quote opens here and swallows later rows. "
+                    "Close or remove it."
+                ) from None
+            doubtful = block.doubtful.copy()
             doubtful[-LAST_ROWS_CHECKED:] = True
-            keep = np.ones(len(doubtful), np.bool_)
-            for index, cells in self._rows_at(block.text, doubtful, next_row):
+            for index, cells in block.rows_at(doubtful):
                 if reason := skip(cells, self.header.names):
                     skipped[reason].append(next_row + index)
-                    keep[index] = False
                 elif any(map(clean, cells[len(self.header.names) :])):
                     ragged.append(next_row + index)
-            kept = slice(None) if keep.all() else keep
-            for position, numbers in found.items():
-                codes[position].append(numbers[kept])
-            ids += [] if block.ids is None else [block.ids[kept]]
-            rows.append(np.arange(next_row, next_row + len(keep), dtype=np.int32)[kept])
-            next_row += len(keep)
-            if next_row > MAX_ROWS:
-                raise InputError(f"{self.name} is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
-        columns = {}
-        for position, words in vocabularies.items():
-            column = Column(
-                self.header.names[position], np.concatenate(codes.pop(position)), list(map(clean, words.cells))
-            )
-            columns[position] = column.where(np.ones(len(column.codes), np.bool_)) if skipped else column
-        all_ids = None if id_position is None else np.concatenate(ids)
-        return Table(self.name, np.concatenate(rows), columns, all_ids, dict(skipped), ragged, self._separator == ";")
+            for position, pieces in chunks.items():
+                pieces.append(block.columns[position])
+            if block.ids is not None:
+                ids.append(block.ids)
+            next_row += len(doubtful)
+            check_row_limit(self.name, next_row - first_row)
+        keep = np.ones(next_row - first_row, np.bool_)
+        for numbers in skipped.values():
+            keep[np.array(numbers) - first_row] = False
+        rows = np.arange(first_row, next_row, dtype=np.int32)[keep]
+        columns = {at: _joined(self.header.names[at], pieces, keep) for at, pieces in chunks.items()}
+        kept_ids = None if id_position is None else np.concatenate(ids)[keep]
+        return Table(self.name, rows, columns, kept_ids, dict(skipped), ragged, self._separator == ";")
 
-    def _rows_at(self, block: bytes, wanted: Flags, first_row: int) -> Iterator[tuple[int, list[str]]]:
-        """The cells of a few rows, read the slow way."""
-        indexes = np.flatnonzero(wanted).tolist()
-        if b'"' not in block or block.count(b"\n") == len(wanted):
-            lines = block.rsplit(b"\n", len(wanted) - indexes[0] + 1)
-            for index in indexes:
-                yield index, next(self._cells(lines[index - len(wanted) - 1]), [])
-            return
-        separators = max(len(self.header.names) - 1, 2)
-        for index, cells in enumerate(self._cells(block)):
-            swallowed = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
-            if any(
-                line.count(self._separator) >= separators and re.search(r"\d[-/.]\d+[-/.]", line) for line in swallowed
-            ):
-                raise self._open_quote(first_row + index)
-            if wanted[index]:
-                yield index, cells
 
-    def _open_quote(self, row: int) -> InputError:
-        return InputError(f"{self.name}, row {row}: a quote opens here and swallows later rows. Close or remove it.")
+def _joined(name: str, pieces: list[pa.DictionaryArray], keep: Flags) -> Column:
+    if not pieces:
+        return Column.of(name, [])
+    whole = pa.chunked_array(pieces).unify_dictionaries()
+    codes = np.concatenate([piece.indices.to_numpy() for piece in whole.chunks])
+    column = Column.cleaned(name, codes, whole.chunk(0).dictionary.to_pylist())
+    return column if keep.all() else column.where(keep)
+
+
+def _top_rows(lines: list[str], separator: str) -> list[list[str]]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    return list(islice(reader, HEADER_SEARCH_ROWS))
+
+
+def _with_tabs(text: bytes, edges: list[int]) -> bytes:
+    lines = text.decode().split("\n")[:-1]
+    return "".join("\t".join(_slice(line, edges)) + "\n" for line in lines).encode()
 
 
 def _column_edges(lines: list[str], right_aligned: bool) -> list[int]:

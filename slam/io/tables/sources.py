@@ -1,35 +1,80 @@
 """Open any table, whatever its name says it is."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from slam.errors import InputError
-from slam.io.files import require_file
 from slam.io.tables.delimited import DelimitedSource
+from slam.io.tables.frames import FrameSource
 from slam.io.tables.layout import Recognize
-from slam.io.tables.sheets import FrameSource, parquet_source, workbook_sources
+from slam.io.tables.packing import StoredFile, zipped_names, zipped_tables
 from slam.io.tables.table import Source
 from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.settings import DataSettings
 
 Tabular = Path | pd.DataFrame
+_ZIP, _EMPTY_ZIP, _XLS, _PARQUET = b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"PAR1"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def open_sources(
     item: Tabular, recognize: Recognize, options: DataSettings, log: Log, progress: Progress | None = None
 ) -> list[Source]:
-    if isinstance(item, pd.DataFrame):
-        return [FrameSource("the DataFrame", item, recognize)]
-    require_file(item)
-    try:
-        with item.open("rb") as file:
-            magic = file.read(4)
-    except OSError as error:
-        raise InputError(f"{item} could not be opened: {error.strerror}. Check its permissions.") from None
-    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return list(workbook_sources(item, recognize, options.sheet))
-    if magic == b"PAR1":
-        return [parquet_source(item, recognize)]
-    return [DelimitedSource(item, recognize, log, options.encoding, progress)]
+    """The tables of one item. It need not have every sheet that the options name, as another item may."""
+    return _Opener(recognize, options, log, progress).open(item)
+
+
+def open_all(
+    items: Sequence[Tabular], recognize: Recognize, options: DataSettings, log: Log, progress: Progress | None = None
+) -> list[Source]:
+    """The tables of all the items. Each sheet that the options name must be in one of the workbooks."""
+    opener = _Opener(recognize, options, log, progress)
+    sources = [source for item in items for source in opener.open(item)]
+    if opener.sheets:
+        from slam.io.tables.workbooks.sheets import check_sheet_names
+
+        check_sheet_names(options.sheet, opener.sheets, log)
+    return sources
+
+
+@dataclass
+class _Opener:
+    recognize: Recognize
+    options: DataSettings
+    log: Log
+    progress: Progress | None
+    sheets: dict[str, list[str]] = field(default_factory=dict)  # of each workbook opened so far
+
+    def open(self, item: Tabular) -> list[Source]:
+        if isinstance(item, pd.DataFrame):
+            return [FrameSource("the DataFrame", item, self.recognize)]
+        return self._open_file(StoredFile(item))
+
+    def _open_file(self, file: StoredFile) -> list[Source]:
+        magic = file.first_bytes(4)
+        if magic == _PARQUET:
+            from slam.io.tables.parquet import ParquetSource
+
+            return [ParquetSource(file, self.recognize)]
+        if magic == _XLS:
+            return self._open_workbook(file, [])
+        if magic not in (_ZIP, _EMPTY_ZIP):
+            return [DelimitedSource(file, self.recognize, self.log, self.options.encoding, self.progress)]
+        parts = zipped_names(file)
+        if _WORKBOOK_PARTS.intersection(parts):
+            return self._open_workbook(file, parts)
+        if file.member is not None:
+            raise InputError(f"{file} is a zip file inside another. Unzip the outer one, and name what it holds.")
+        return [source for member in zipped_tables(file.path, self.log) for source in self._open_file(member)]
+
+    def _open_workbook(self, file: StoredFile, parts: Sequence[str]) -> list[Source]:
+        from slam.io.tables.workbooks.books import open_book
+        from slam.io.tables.workbooks.sheets import choose_sheets
+
+        book = open_book(file, parts, self.log)
+        self.sheets[str(file)] = list(book.hidden)
+        return list(choose_sheets(file, book, self.options.sheet, self.recognize, self.log))

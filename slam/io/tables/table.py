@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any, Protocol
+from itertools import compress, islice
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Ints
 from slam.errors import InputError
+from slam.io.tables.ids import hash_ids
 from slam.io.tables.layout import Header, Skip, clean, not_data
 
 MAX_ROWS = 100_000_000
 SAMPLE_ROWS = 2000
-_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,22 @@ class Column:
     @classmethod
     def of(cls, name: str, values: Sequence[str]) -> "Column":
         codes, distinct = pd.factorize(np.array(values, dtype=object))
-        return cls(name, codes, [clean(cell) for cell in distinct])
+        return cls.cleaned(name, codes, distinct.tolist())
+
+    @classmethod
+    def cleaned(cls, name: str, codes: Ints, written: list[str]) -> "Column":
+        """Cells that are the same once cleaned become one."""
+        cells = list(map(clean, written))
+        if len(set(cells)) == len(cells):
+            return cls(name, codes, cells)
+        merged, distinct = pd.factorize(np.array(cells, dtype=object))
+        return cls(name, merged.astype(np.int32)[codes], distinct.tolist())
 
     def where(self, keep: Flags) -> "Column":
         """The kept rows, without the cells that only the others had."""
         codes = self.codes[keep]
         used = np.bincount(codes, minlength=len(self.cells)) > 0
-        cells = [cell for cell, present in zip(self.cells, used, strict=True) if present]
+        cells = list(compress(self.cells, used.tolist()))
         return Column(self.name, (np.cumsum(used, dtype=np.int32) - 1)[codes], cells)
 
     def rows_with(self, test: Callable[[str], object]) -> Flags:
@@ -80,37 +90,11 @@ def sampled(rows: Iterable[Sequence[str]], width: int) -> list[list[str]]:
     return [[*map(clean, row[:width]), *[""] * (width - len(row))] for row in islice(rows, SAMPLE_ROWS)]
 
 
-def hash_bytes(cells: NDArray[Any], fold_case: bool = False) -> NDArray[np.uint64]:
-    """Fixed-width bytes as 64-bit numbers, whatever the width they are padded to."""
-    width = -(-cells.itemsize // 8)
-    words = np.ascontiguousarray(cells, f"S{8 * width}").view(np.uint64).reshape(len(cells), width)
-    hashes = np.zeros(len(cells), np.uint64)
-    used = next((count for count in range(width) if not words[:, count].any()), width)
-    for word in words.T[:used][::-1]:  # last word first, so that padding adds nothing
-        if fold_case:
-            word = word | ((word & np.uint64(0x4040404040404040)) >> np.uint64(1))
-        hashes ^= hashes >> np.uint64(29)
-        hashes ^= word
-        hashes *= _MULTIPLIER
-    return hashes
-
-
-def hash_ids(ids: NDArray[Any]) -> NDArray[np.uint64]:
-    """Ids as numbers, 0 if blank. Case, padding and leading zeros, which Excel drops, do not count."""
-    if ids.dtype.kind != "S":
-        ids = np.array([cell.encode() for cell in ids], np.bytes_)
-    padding, text = b" \t\"'=\xc2\xa0", ids.tobytes()
-    if any(mark in text for mark in padding):
-        ids = np.strings.strip(ids, padding)
-    zeros = np.flatnonzero(ids.astype("S1") == b"0")
-    hashes = hash_bytes(ids, fold_case=True)
-    hashes[zeros] = np.maximum(hash_bytes(np.strings.lstrip(ids[zeros], b"0"), fold_case=True), 1)
-    missing = np.array(
-        [b"na", b"n/a", b"null", b"none", b"nan", b".", b"-", b"#n/a", b"\\n", b"unknown", b"pending", b"tbd"]
-    )
-    hashes[np.isin(hashes, hash_bytes(missing, fold_case=True))] = 0
-    return hashes
-
-
 def encode_ids(cells: Sequence[str]) -> NDArray[np.uint64]:
-    return hash_ids(np.array([cell.removesuffix(".0") for cell in cells], object))
+    """The numbers that any source gives for these cells."""
+    return hash_ids(pa.array(cells, pa.string()))
+
+
+def check_row_limit(name: str, rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{name} is over the limit of {MAX_ROWS:,} rows. Export fewer years.")

@@ -1,21 +1,19 @@
 """Any text file, packed or not and in any usual encoding, as blocks of whole UTF-8 lines."""
 
 import codecs
-import gzip
-import zlib
+import re
 from collections.abc import Callable, Iterator
-from io import BufferedIOBase
 from pathlib import Path
 
 from slam.errors import InputError
-from slam.io.files import require_file
+from slam.io.tables.packing import StoredFile
 from slam.log import Log
 
 BLOCK_BYTES = 4 << 20
-MAX_UNPACKED_BYTES = 4_000_000_000
-MAX_PACKING_RATIO = 500  # real extracts shrink 5 to 30 times
+MAX_LINE_BYTES = 4 << 20
 Progress = Callable[[str, float], None]  # what is being done, and the share finished
 
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,18 +22,25 @@ _MARKS = (
 )
 
 
-def text_blocks(path: Path, log: Log, encoding: str | None = None, progress: Progress | None = None) -> Iterator[bytes]:
+def text_blocks(
+    file: Path | StoredFile,
+    log: Log,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+    block_bytes: int | None = None,
+) -> Iterator[bytes]:
     """Blocks that end at a line's end, outside quotes, with `\\n` as the only line end."""
+    file = StoredFile(file) if isinstance(file, Path) else file
     pending = b""
-    for block in _utf8(_unpacked(path, progress), path, log, encoding):
+    for block in _utf8(file.blocks(block_bytes or BLOCK_BYTES, progress), file, log, encoding):
         pending += block
         if b"\r" in pending:
-            held = pending[-1:] if pending.endswith(b"\r") else b""  # its "\n" may open the next block
-            lines = pending[: len(pending) - len(held)].replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
-            pending = lines.replace(b"\r", b"\n") + held
+            end = pending[-2:]
+            held = end[len(end.rstrip(b"\r")) :]  # its "\n" may open the next block
+            pending = _with_plain_line_ends(pending[: len(pending) - len(held)]) + held
         cut = _last_break(pending)
-        if len(pending) - cut > BLOCK_BYTES:
-            raise InputError(f"{path} has a line of over 4 MB, so it is not a table. Export it again as CSV.")
+        if len(pending) - cut > MAX_LINE_BYTES:
+            raise InputError(f"{file} has a line of over 4 MB, so it is not a table. Export it again as CSV.")
         if cut:
             yield pending[:cut]
             pending = pending[cut:]
@@ -53,6 +58,12 @@ def read_text(path: Path) -> str:
     return text.decode()
 
 
+def _with_plain_line_ends(text: bytes) -> bytes:
+    if not _LONE_RETURN.search(text):
+        return text.replace(b"\r", b"")  # several times as fast as what follows
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def _last_break(block: bytes) -> int:
     cut = last = block.rfind(b"\n") + 1
     if b'"' not in block:
@@ -67,39 +78,7 @@ def _last_break(block: bytes) -> int:
     return last  # a stray quote, as in 5'11"
 
 
-def _unpacked(path: Path, progress: Progress | None) -> Iterator[bytes]:
-    require_file(path)
-    size, total = path.stat().st_size, 0
-    try:
-        with path.open("rb") as file:
-            head = file.read(1 << 16)
-            file.seek(0)
-            if packed := head.startswith(b"\x1f\x8b"):
-                # GzipFile reads ahead, which hides how tightly the first blocks are packed.
-                probe = zlib.decompressobj(16 + zlib.MAX_WBITS)
-                unpacked = len(probe.decompress(head))
-                _check_size(path, size, unpacked / (len(head) - len(probe.unused_data)))
-            stream: BufferedIOBase = gzip.GzipFile(fileobj=file) if packed else file
-            while block := stream.read(BLOCK_BYTES):
-                total += len(block)
-                _check_size(path, size, total / file.tell())
-                yield block
-                if progress:
-                    progress(f"Reading {path.name}", file.tell() / size)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path} could not be read: {error}. Copy or export it again.") from None
-
-
-def _check_size(path: Path, size: int, packing: float) -> None:
-    """The packing of the part read so far tells how large the whole will be."""
-    if size * packing > min(MAX_UNPACKED_BYTES, max(64 * BLOCK_BYTES, MAX_PACKING_RATIO * size)):
-        raise InputError(
-            f"{path} is over the limit of 4 GB unpacked, or of {MAX_PACKING_RATIO} times its packed size. "
-            "Export fewer columns or years."
-        )
-
-
-def _utf8(blocks: Iterator[bytes], path: Path, log: Log, encoding: str | None) -> Iterator[bytes]:
+def _utf8(blocks: Iterator[bytes], file: StoredFile, log: Log, encoding: str | None) -> Iterator[bytes]:
     decoder: codecs.IncrementalDecoder | None = None
     guessed = encoding is None
     for block in blocks:
@@ -113,12 +92,12 @@ def _utf8(blocks: Iterator[bytes], path: Path, log: Log, encoding: str | None) -
                 block = decoder.decode(block).encode()
             except UnicodeError:
                 if not guessed or encoding != "utf-8":
-                    raise InputError(f"{path} is not {encoding} text. Name its own with --encoding.") from None
-                log.note(f"{path.name} is not Unicode: read as Windows-1252. --encoding changes that.")
+                    raise InputError(f"{file} is not {encoding} text. Name its own with --encoding.") from None
+                log.note(f"{file.short_name} is not Unicode: read as Windows-1252. --encoding changes that.")
                 encoding, decoder = "cp1252", codecs.getincrementaldecoder("cp1252")("replace")
                 block = decoder.decode(held + block).encode()
         if b"\0" in block:
-            raise InputError(f"{path} is neither text nor a workbook that can be read. Save it as CSV or xlsx.")
+            raise InputError(f"{file} is neither text nor a workbook that can be read. Save it as CSV or xlsx.")
         yield block
 
 
