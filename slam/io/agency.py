@@ -14,8 +14,8 @@ from slam.io.shapes.headers import Headers, spellings
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.registry import SHAPES
 from slam.io.shapes.selection import Selection
-from slam.io.tables.layout import header_key
-from slam.io.tables.sources import Tabular, open_sources
+from slam.io.tables.layout import Recognize, header_key
+from slam.io.tables.sources import Tabular, open_all, open_sources
 from slam.io.tables.text import Progress
 from slam.log import Log
 from slam.settings import DataSettings
@@ -29,9 +29,7 @@ def _names_a_role(cell: str) -> bool:
     return any(re.fullmatch(pattern, text) for pattern in patterns for text in spellings(cell))
 
 
-def _open(
-    items: Sequence[Tabular], wanted: Sequence[str], options: DataSettings, log: Log, progress: Progress | None
-) -> list[Headers]:
+def _recognizer(wanted: Sequence[str], options: DataSettings) -> Recognize:
     given = (*options.columns.values(), *wanted, *options.where)
     named = {header_key(part) for name in given for part in (name, *name.split("+"))} - {""}
 
@@ -40,14 +38,14 @@ def _open(
         roles = sum(header_key(cell) in named or (not cell[0].isdigit() and _names_a_role(cell)) for cell in words)
         return roles + sum(shape.other_headers(row) for shape in SHAPES if shape.other_headers)
 
-    sources = [source for item in items for source in open_sources(item, known, options, log, progress)]
-    return [Headers(source, options.columns) for source in sources]
+    return known
 
 
 def counts_of_population(item: Tabular, options: DataSettings) -> bool:
     """Whether a file is a table of counts that could be projected alone."""
     try:
-        tables = _open([item], (), options, Log(), None)
+        sources = open_sources(item, _recognizer((), options), options, Log())
+        tables = [Headers(source, options.columns) for source in sources]
         if not counts.holds_counts(tables[0]):
             return False
         found = read_observations(Batch(tables, options, Log(), selection=Selection(options.where)))
@@ -70,7 +68,8 @@ def read_agency_data(
 ) -> Reading:
     """`wanted` names the grouping columns to keep. Of records, no other cells are kept but the `further_roles`."""
     wanted = list(dict.fromkeys(wanted))
-    tables = _open(items, wanted, options, log, progress)
+    sources = open_all(items, _recognizer(wanted, options), options, log, progress)
+    tables = [Headers(source, options.columns) for source in sources]
     _check_choices(options.columns, tables)
     selection = Selection(options.where)
     batch = Batch(tables, options, log, wanted, fiscal_year_start, further_roles, prepare, needs_sentences, selection)
