@@ -1,8 +1,10 @@
 """Where files are, and writing them whole or not at all."""
 
 import os
+import shutil
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from slam.errors import InputError
@@ -11,6 +13,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # An installed package holds the fixtures; a checkout has them beside it.
 FIXTURES = _PACKAGE / "fixtures" if (_PACKAGE / "fixtures").is_dir() else _PACKAGE.parent / "fixtures"
 EMBEDDED = "embedded:"
+_ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def locate(name: str, folder: Path) -> Path:
@@ -52,26 +55,68 @@ def check_target(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, .
         raise InputError(f"{path} is a folder. Give a file name.")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is an input of this run, and is never written over. Choose another name.")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is a device or a pipe, not a file. Give a file name.")
+    # The mode is checked too because an administrator may write anything.
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & _ANYONE_WRITES):
+        raise InputError(f"{path} is read-only, and is not written over. Allow writing to it, or choose another name.")
 
 
 @contextmanager
 def writing(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, ...] = ()) -> Iterator[Path]:
-    """Yield a draft beside `path`, which takes its place only if all goes well."""
-    check_target(path, inputs, suffixes)
-    draft = path.with_name(f".{path.stem[:100]}.{os.getpid()}.draft{path.suffix}")
+    """Yield a draft, which becomes the file at `path` only if all goes well. Permissions and links are kept."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.touch()
-        yield draft
-        draft.replace(path)
+        check_target(path, inputs, suffixes)
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.stem[:100]}.{os.getpid()}.draft{path.suffix}")
+        try:
+            _start_like(target, draft)
+            yield draft
+            if target.exists() and not _can_stand_in(draft, target):
+                _write_through(draft, target)
+            else:
+                draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"{path} could not be written: {error.strerror}. If it is open in Excel, close it; "
             "otherwise choose another place."
         ) from None
-    finally:
-        if draft.exists():
-            draft.unlink()
+
+
+def _start_like(target: Path, new: Path) -> None:
+    """Create an empty file that nobody can read who cannot read the target."""
+    new.touch()
+    if target.exists():
+        with suppress(PermissionError):  # some network drives have no permissions to set
+            shutil.copystat(target, new)
+
+
+def _can_stand_in(draft: Path, target: Path) -> bool:
+    """Whether renaming the draft would lose nothing. On Windows it would lose the target's access list."""
+    old, new = target.stat(), draft.stat()
+    same_rights = (old.st_uid, old.st_gid, old.st_mode) == (new.st_uid, new.st_gid, new.st_mode)
+    return os.name != "nt" and old.st_nlink == 1 and same_rights
+
+
+def _write_through(draft: Path, target: Path) -> None:
+    """Put the draft's bytes in the target itself, and the old ones back if that fails."""
+    old, new = target.read_bytes(), draft.read_bytes()
+    target.open("r+b").close()  # a locked file fails here, untouched
+    try:
+        _overwrite(target, new)
+    except BaseException:
+        _overwrite(target, old)
+        raise
+
+
+def _overwrite(path: Path, contents: bytes) -> None:
+    # Cutting the file last keeps its room on a full disk.
+    with path.open("r+b") as file:
+        file.write(contents)
+        file.truncate()
 
 
 def write_text(path: Path, text: str, inputs: Iterable[Path] = (), suffixes: tuple[str, ...] = ()) -> None:
