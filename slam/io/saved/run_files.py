@@ -18,6 +18,8 @@ from slam.schema import dump, key_of, load
 RECORD_SHEET = "Run record"
 SETTINGS_LINE, CHECKSUM_LINE = "Run file", "SHA-256 of "
 Kind = TypeVar("Kind")
+_PATH_HINT = "Write a path with / or inside 'single quotes'."
+_ESCAPES = str.maketrans({"\n": r"\n", "\t": r"\t", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\x1b": r"\e"})
 
 
 def is_run_file(path: Path) -> bool:
@@ -39,7 +41,7 @@ def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, Any]:
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
         hint = 'Text, months and percentages go in straight quotes, as in as_of = "2017-06".'
         if "\\" in line:
-            hint = "Write a path with / or inside 'single quotes'."
+            hint = _PATH_HINT
         shown = f" The line reads: {line[:100]!r}." if line else ""
         raise InputError(f"{path} is not valid TOML: {error}.{shown} {hint}") from None
     version = values.get("version", 1)
@@ -51,9 +53,16 @@ def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, Any]:
 def load_from(kind: type[Kind], values: Mapping[str, Any], path: Path) -> Kind:
     """Check a file's keys, with its paths taken from its own folder."""
     try:
-        return load(kind, values, locate=lambda name: locate(name, path.parent))
+        return load(kind, values, locate=lambda name: _located(name, path.parent))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _located(name: str, folder: Path) -> Path:
+    typed = name.translate(_ESCAPES)
+    if typed != name:
+        raise InputError(f'in the path "{typed}", a backslash is read as the start of a code. {_PATH_HINT}')
+    return locate(name, folder)
 
 
 def to_toml(settings: Any, folder: Path) -> str:
