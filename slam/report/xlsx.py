@@ -17,7 +17,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Sheet, Table
 from slam.report.xlsx_charts import CHART_HEIGHT, CHART_WIDTH, add_chart, plotted_table
 
-MONTH_COLUMNS = ("month", "origin")
+MONTH = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])")
 MONTH_FORMAT = "mmm yyyy"
 WIDEST_TEXT, ROW_PIXELS, CHARACTER_PIXELS = 95, 20, 7
 PRINTED_WIDTH = 125  # characters across a landscape page at full size
@@ -59,8 +59,14 @@ class _Row:
         return reference if table else reference.rpartition("!")[2]
 
 
-def _as_month(value: Any) -> Any:
-    if isinstance(value, str) and re.fullmatch(r"(19|2\d)\d\d-\d\d", value):
+def _holds_months(frame: pd.DataFrame, column: str) -> bool:
+    """Outside a backtest's forecasts, `origin` is a user's grouping column, whose names stay text."""
+    named = column == "month" or (column == "origin" and "horizon_months" in frame)
+    return named and frame[column].dtype.kind not in "if"
+
+
+def _as_month(value: object) -> object:
+    if isinstance(value, str) and MONTH.fullmatch(value):
         year, month = int(value[:4]), int(value[5:])
         return date(year, month, calendar.monthrange(year, month)[1])
     return value
@@ -71,7 +77,7 @@ def _cells(table: Table, column: str) -> tuple[list[Any], Sequence[str]]:
     series = table.frame[column]
     values = [None if pd.isna(value) else value for value in series.tolist()]
     pattern = table.formats.get(column)
-    if column in MONTH_COLUMNS and series.dtype.kind not in "if":
+    if _holds_months(table.frame, column):
         values, pattern = list(map(_as_month, values)), MONTH_FORMAT
     if pattern is None:
         whole = all(value == round(value) for value in values if isinstance(value, float) and math.isfinite(value))
@@ -219,7 +225,7 @@ def write_workbook(sheets: Sequence[Sheet], title: str, label: str, path: Path) 
     for place in writer.places.values():
         writer.write_table(place)
     for (name, row, chart), table in zip(charts, plotted, strict=True):
-        dated = chart.x in MONTH_COLUMNS and table.frame[chart.x].dtype.kind not in "if"
+        dated = _holds_months(table.frame, chart.x)
         drawing = add_chart(book, chart, writer.places[table].reference, dated)
         book.get_worksheet_by_name(name).insert_chart(row, 0, drawing, {"description": chart.title})
     try:
