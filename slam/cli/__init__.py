@@ -1,6 +1,6 @@
 """The `slam` command: parse, call, print."""
 
-import gc
+import io
 import os
 import sys
 import warnings
@@ -52,13 +52,7 @@ def main() -> None:
     # The matrices here are small: starting a pool of threads costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    # Importing pandas makes many objects and no garbage, so frequent collections only cost time.
-    gc.set_threshold(200_000)
-    # Once it has freed one large block, glibc reuses memory rather than mapping each array afresh.
-    bytes(31 << 20)
-    try:
-        cli(prog_name="slam")
-    finally:
-        gc.freeze()
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal can show only its own encoding. A file or a pipe gets UTF-8, whatever the code page.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    cli(prog_name="slam")
