@@ -21,22 +21,22 @@ class ParquetSource:
         with self._opened() as parquet:
             self._row_count: int = parquet.metadata.num_rows
             stored: list[str] = parquet.schema_arrow.names
+            # pandas keeps an evenly spaced index, such as years, and the unit of its periods outside the columns.
             from_pandas = parquet.schema_arrow.pandas_metadata or {}
+            self._ranges = {
+                str(index["name"]): range(index["start"], index["stop"], index["step"])
+                for index in from_pandas.get("index_columns", [])
+                if isinstance(index, dict) and index["name"] and index["name"] not in stored
+            }
+            self._periods = {
+                column["field_name"]: column["numpy_type"]
+                for column in from_pandas.get("columns", [])
+                if str(column["numpy_type"]).startswith("period[")
+            }
         check_row_limit(self.name, self._row_count)
         if len(set(stored)) < len(stored):
             repeated = next(name for name in stored if stored.count(name) > 1)
             raise InputError(f"{file} has two columns named '{repeated}'. Remove or rename one.")
-        # pandas keeps an evenly spaced index, such as years, and the unit of its periods outside the columns.
-        self._ranges = {
-            str(index["name"]): range(index["start"], index["stop"], index["step"])
-            for index in from_pandas.get("index_columns", [])
-            if isinstance(index, dict) and index["name"] and index["name"] not in stored
-        }
-        self._periods = {
-            column["field_name"]: column["numpy_type"]
-            for column in from_pandas.get("columns", [])
-            if str(column["numpy_type"]).startswith("period[")
-        }
         self._fields = [*self._ranges, *(name for name in stored if not name.startswith("__index_level_"))]
         names = list(map(clean, self._fields))
         self.header = Header(names, 0, recognize(names))
@@ -48,7 +48,7 @@ class ParquetSource:
             # In nanoseconds, the default, 9999-12-31 overflows to a day in 1816.
             with pq.ParquetFile(where, coerce_int96_timestamp_unit="ms") as parquet:
                 yield parquet
-        except (OSError, ValueError, OverflowError, pa.ArrowException) as error:
+        except (OSError, ValueError, KeyError, OverflowError, pa.ArrowException) as error:
             raise InputError(f"{self.name} could not be read as Parquet: {error}. Export it again.") from None
 
     def _series(self, table: pa.Table, field: str) -> pd.Series:

@@ -97,7 +97,10 @@ def _utf8(blocks: Iterator[bytes], file: StoredFile, log: Log, encoding: str | N
                 encoding, decoder = "cp1252", codecs.getincrementaldecoder("cp1252")("replace")
                 block = decoder.decode(held + block).encode()
         if b"\0" in block:
-            raise InputError(f"{file} is neither text nor a workbook that can be read. Save it as CSV or xlsx.")
+            raise InputError(
+                f"{file} is neither text nor a workbook that can be read: it holds a NUL character. "
+                "Save it as CSV or xlsx."
+            )
         yield block
 
 

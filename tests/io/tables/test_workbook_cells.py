@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
+import xlwt
 from helpers import ROOT, needs_libreoffice, run
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from table_helpers import NAMES, cells_of, recognize, source_of, sources_of
@@ -145,6 +146,19 @@ def test_what_a_spreadsheet_program_saves(suffix):
     expected = [["2015-01-02", "Male", text] for text in ("#DIV/0!", "#N/A", "0", "")]
     assert list(cells_of(saved, 1, 0, 2).values()) == expected
     assert source_of(saved).load([1]).counts_from_1904
+
+
+def test_an_xls_formula_that_a_library_wrote():
+    book = xlwt.Workbook()
+    book.add_sheet("Cover")
+    sheet = book.add_sheet("Data")
+    for row, cells in enumerate([NAMES, [1, "2015-01-02", xlwt.Formula("B2+1")]]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save("a.xls")
+    assert cells_of("a.xls", 1) == {2: ["2015-01-02"]}
+    with pytest.raises(InputError, match="row 2, column 'released': a formula"):
+        cells_of("a.xls", 1, 2)
 
 
 def test_an_ods_formula_without_a_value():
