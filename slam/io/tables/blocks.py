@@ -142,7 +142,9 @@ def _interleaved(even: _Cells, uneven: _Cells, uneven_indexes: list[int]) -> _Ce
     """Both sets of rows, back in the file's order."""
     even_rows, uneven_rows = np.arange(len(even.overflowing)), np.arange(len(uneven_indexes))
     order = np.insert(even_rows, np.array(uneven_indexes) - uneven_rows, len(even_rows) + uneven_rows)
-    columns = {at: pa.concat_arrays([cells, uneven.columns[at]]).take(order) for at, cells in even.columns.items()}
+    columns = {at: pa.concat_arrays([cells, uneven.columns[at]]) for at, cells in even.columns.items()}
+    if uneven_indexes[0] < len(even_rows):  # footnotes, the usual uneven rows, are in order already
+        columns = {at: cells.take(order) for at, cells in columns.items()}
     return _Cells(columns, np.concatenate([even.overflowing, uneven.overflowing])[order])
 
 

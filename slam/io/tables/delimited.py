@@ -9,6 +9,7 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from slam.arrays import Flags
 from slam.errors import InputError
@@ -23,6 +24,7 @@ SEPARATORS = (",", "\t", ";", "|", "~", "^")
 LAST_ROWS_CHECKED = 30
 TOP_BYTES = 512 << 10  # enough to find the header in
 THREADS = 2
+_ALREADY_CLEAN = r"^(\w([-\w/.:+ ]*\w)?)?$"  # as most dates are, of which there may be a million
 
 
 class DelimitedSource:
@@ -135,7 +137,11 @@ def _joined(name: str, pieces: list[pa.DictionaryArray], keep: Flags) -> Column:
         return Column.of(name, [])
     whole = pa.chunked_array(pieces).unify_dictionaries()
     codes = np.concatenate([piece.indices.to_numpy() for piece in whole.chunks])
-    column = Column.cleaned(name, codes, whole.chunk(0).dictionary.to_pylist())
+    cells = whole.chunk(0).dictionary
+    if pc.all(pc.match_substring_regex(cells, _ALREADY_CLEAN)).as_py():
+        column = Column(name, codes, cells.to_pylist())
+    else:
+        column = Column.cleaned(name, codes, cells.to_pylist())
     return column if keep.all() else column.where(keep)
 
 

@@ -55,8 +55,8 @@ def test_a_column_that_no_row_reaches_is_blank():
 
 
 def test_a_space_may_come_before_a_quote():
-    text = 'id, admitted, released\n1, "May 2, 2015"\n'
-    assert cells_of(write("a.csv", text), 1, 2) == {2: ["May 2, 2015", ""]}
+    text = HEADER + '1, "May 2, 2015"\n' + padded()
+    assert cells_of(write("a.csv", text), 1, 2)[2] == ["May 2, 2015", ""]
 
 
 def test_a_heading_may_take_two_lines():
@@ -74,6 +74,11 @@ def test_cells_that_differ_only_in_padding_are_one():
 def test_an_open_quote_is_named_wherever_it_is(line, rest):
     with pytest.raises(InputError, match="row 5: a quote opens"):
         source_of(write("a.csv", HEADER + padded(3) + line + rest)).load([1])
+
+
+def test_a_mark_for_inches_does_not_close_a_later_quote():
+    with pytest.raises(InputError, match="row 3: a quote opens"):
+        source_of(write("a.csv", HEADER + '1,2015-01-02,71"\n2,2015-01-02,"\n')).load([1])
 
 
 def test_a_header_alone_has_no_rows():
