@@ -34,8 +34,9 @@ def _recognizer(wanted: Sequence[str], options: DataSettings) -> Recognize:
     named = {header_key(part) for name in given for part in (name, *name.split("+"))} - {""}
 
     def known(row: Sequence[str]) -> int:
-        words = [cell for cell in row if 0 < len(cell) < 80 and (named or not cell[0].isdigit())]
-        roles = sum(header_key(cell) in named or (not cell[0].isdigit() and _names_a_role(cell)) for cell in words)
+        short = [cell for cell in row if 0 < len(cell) < 80]
+        asked = [cell for cell in short if named and header_key(cell) in named]
+        roles = sum(cell in asked or (not cell[0].isdigit() and _names_a_role(cell)) for cell in short)
         return roles + sum(shape.other_headers(row) for shape in SHAPES if shape.other_headers)
 
     return known

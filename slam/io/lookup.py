@@ -39,7 +39,11 @@ class Lookup:
                 (name for name, pattern in (patterns or {}).items() if re.fullmatch(pattern, key)), None
             )
 
-        source = open_sources(item, lambda row: sum(bool(name_of(cell)) for cell in row), options, log)[0]
+        source, *more = open_sources(item, lambda row: sum(bool(name_of(cell)) for cell in row), options, log)
+        if more:
+            raise InputError(
+                f"{source.name} comes with {len(more)} more tables, and only one is read here. Give it alone."
+            )
         positions: dict[str, int] = {}
         for position, header in enumerate(source.header.names):
             name = name_of(header)

@@ -19,6 +19,7 @@ from slam.io.shapes.counting.observations import Observations, read_observations
 from slam.io.shapes.counting.overlaps import Overlaps
 from slam.io.shapes.headers import Headers, words_of
 from slam.io.shapes.records.date_columns import admission_candidates
+from slam.io.shapes.records.roles import RECORD_ROLES
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
 from slam.settings import MAX_GROUPS
@@ -26,6 +27,7 @@ from slam.slam2.inputs import Category, Counts
 
 ROLES = COUNT_ROLES
 FEWEST_TELLING = 30  # people, or movements in a period, below which a zero may be true
+FILES_EXAMINED = 5
 LONGEST_STAY_YEARS = 40
 _OF_A_PERSON = re.compile(r"sentence\b|\bdob\b|birth|charge\b")
 
@@ -74,17 +76,27 @@ def _like_day_numbers(headers: Headers, position: int) -> bool:
 def _like_records(headers: Headers, dating: int) -> bool:
     """People's dates are many, and come with no figures, with a sentence, or with a second date that some lack."""
     look, others = headers.look(dating), [headers.look(at) for at in headers.free if at != dating]
+    if look.rows > 50 * look.distinct and _lists_people(headers):
+        return True
     personal = any(_OF_A_PERSON.search(words_of(name)) for name in headers.names)
     second_date = any(other.kind == "dates" and other.distinct > 20 and other.filled < other.rows for other in others)
     many_dates = look.kind == "dates" and look.distinct > 20
     return not any(other.numeric for other in others) or (many_dates and (second_date or personal))
 
 
+def _lists_people(headers: Headers) -> bool:
+    ids = headers.candidates("id", RECORD_ROLES)
+    return any(headers.look(at).distinct > 50 for at in ids) and not any(
+        map(VALUE.fullmatch, map(words_of, headers.names))
+    )
+
+
 def read(batch: Batch) -> Reading | None:
-    if not holds_counts(batch.tables[0]):
+    # Looking into each of a hundred rosters would be slow, and the first few files tell.
+    if not (counted := [headers for headers in batch.tables[:FILES_EXAMINED] if holds_counts(headers)]):
         return None
-    for other in (headers for headers in batch.tables[1:] if not holds_counts(headers)):
-        raise InputError(f"{batch.tables[0].table} holds counts, and {other.table} does not. Give them apart.")
+    for other in (headers for headers in batch.tables if not holds_counts(headers)):
+        raise InputError(f"{counted[0].table} holds counts, and {other.table} does not. Give them apart.")
     found, log = read_observations(batch), batch.log
     calendar = _calendar(found, batch)
     series, labels = _series(found)

@@ -44,7 +44,10 @@ class Block:
         if b'"' in self.text and self.text.count(b"\n") != len(wanted):  # some cell takes several lines
             rows = enumerate(split_rows(self.text, self.separator))
             return ((index, cells) for index, cells in rows if wanted[index])
-        lines = self.text.rsplit(b"\n", len(wanted) - indexes[0] + 1)[:-1]
+        start = len(self.text) - 1  # of the first wanted row, which is usually near the end
+        for _ in range(len(wanted) - indexes[0]):
+            start = self.text.rfind(b"\n", 0, max(start, 0))
+        lines = self.text[start + 1 :].split(b"\n")[:-1]
         chosen = b"".join(lines[index - len(wanted)] + b"\n" for index in indexes)
         return zip(indexes, split_rows(chosen, self.separator), strict=True)
 

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 Row = Sequence[str]
 Recognize = Callable[[Row], int]  # how many cells of a row the reader knows as headers
@@ -72,10 +73,17 @@ def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
     for top in range(max(best.rows_above_data - 2, 0), min(best.rows_above_data, len(rows) - 1)):
         upper, lower = rows[top], rows[top + 1]
         if len(upper) == len(lower) and sum(map(bool, upper)) > 1 and not re.search(r"\d", "".join(lower)):
-            joined = candidate([f"{a} {b}".strip() for a, b in zip(upper, lower, strict=True)], top + 2)
-            best = joined if joined.known >= max(best.known, 2) else best
+            for above in (upper, _spanning(upper, lower)):
+                joined = candidate([f"{a} {b}".strip() for a, b in zip(above, lower, strict=True)], top + 2)
+                best = joined if joined.known >= max(best.known + (above is not upper), 2) else best
     titles = (" ".join(filter(None, row)) for row in rows[: max(best.rows_above_data - 1, 0)])
     return replace(best, titles=tuple(filter(None, titles)))
+
+
+def _spanning(upper: Row, lower: Row) -> list[str]:
+    """A heading stands over the blanks to its right, as "2019" over "Male" and "Female"."""
+    spread: Iterator[str] = accumulate(upper, lambda left, cell: cell or left)
+    return [heading if below else own for heading, own, below in zip(spread, upper, lower, strict=True)]
 
 
 def filler(row: Row, header: Row) -> str | None:

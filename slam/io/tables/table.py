@@ -16,7 +16,7 @@ from slam.io.tables.ids import hash_ids
 from slam.io.tables.layout import Header, Skip, clean, not_data
 
 MAX_ROWS = 100_000_000
-SAMPLE_ROWS = 2000
+SAMPLE_ROWS = 1000
 
 
 @dataclass(frozen=True)

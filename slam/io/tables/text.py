@@ -33,7 +33,7 @@ def text_blocks(
     file = StoredFile(file) if isinstance(file, Path) else file
     pending = b""
     for block in _utf8(file.blocks(block_bytes or BLOCK_BYTES, progress), file, log, encoding):
-        pending += block
+        pending = pending + block if pending else block
         if b"\r" in pending:
             end = pending[-2:]
             held = end[len(end.rstrip(b"\r")) :]  # its "\n" may open the next block

@@ -237,6 +237,26 @@ def test_groups_that_only_happen_to_be_half_are_kept(seed):
     assert counted(frame)[0] == frame.groupby("date")["population"].sum().iloc[-1]
 
 
+def test_indented_subtotals_of_a_few_years():
+    text = "Prison,2018,2019\nMen's,1530,1580\n Elm,940,950\n Oak,590,630\nWomen's,215,205\n Ash,140,120\n Fir,75,85\n"
+    assert counted(write("prisons.csv", text)) == (1785, "2019-12")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "State,2018,,2019,\n,Male,Female,Male,Female\nOhio,910,101,920,80\n",
+        "Year,Population Jan 1,Population Dec 31\n2018,900,950\n2019,950,1000\n",
+        "year,total_pop,total_pop_15to64,total_prison_pop\n2018,500000,300000,950\n2019,500000,300000,1000\n",
+        "year,population,status\n2018,950,actual\n2019,1000,actual\n2020,1100,projected\n2099,1200,\n",
+        "Prisoners (in thousands)\nyear,count\n2018,0.95\n2019,1.0\n",
+    ],
+    ids=["two header rows", "opening and closing", "residents", "forecasts", "thousands"],
+)
+def test_published_tables(text):
+    assert counted(write("table.csv", text)) == (1000, "2019-12")
+
+
 def test_fixed_shares_are_not_subtotals():
     parts = [summed(REGIONS, name, factor=share) for name, share in zip("ABCD", (0.45, 0.3, 0.15, 0.1), strict=True)]
     assert counted(pd.concat(parts))[0] == pytest.approx(NOW[0], abs=2)

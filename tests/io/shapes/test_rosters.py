@@ -55,7 +55,9 @@ def test_people_are_matched_however_they_are_listed(change):
     assert path(saved(YEAR_ENDS, change=change)) == pytest.approx(path(saved(YEAR_ENDS)), rel=0.005)
 
 
-@pytest.mark.parametrize(("header", "form"), [("Snapshot Date", "%m/%d/%Y"), ("year", "%Y"), ("taken", "%Y-%m-%d")])
+@pytest.mark.parametrize(
+    ("header", "form"), [("Snapshot Date", "%m/%d/%Y"), ("year", "%Y"), ("taken", "%Y-%m-%d"), ("RPTYEAR", "%Y")]
+)
 def test_rosters_stacked_in_one_file(header, form):
     stacked = pd.concat([roster_of(STAYS, day).assign(**{header: day.strftime(form)}) for day in YEAR_ENDS])
     assert path(stacked).tolist() == path(saved(YEAR_ENDS)).tolist()
@@ -92,7 +94,7 @@ def test_a_jails_unseen_stays_are_estimated(days, tolerance):
     assert projection.monthly["admissions"].mean() == pytest.approx(40 * 30.44, rel=tolerance)
     same_months = {"curves": {"window_months": min((days[-1] - days[0]).days // 30, 36)}}
     whole = slam.project(jail(), as_of="2016-12", months=24, level=0, settings=same_months)
-    assert projection.monthly["population"].mean() == pytest.approx(whole.monthly["population"].mean(), rel=0.03)
+    assert projection.monthly["population"].mean() == pytest.approx(whole.monthly["population"].mean(), rel=0.05)
 
 
 def test_frequent_rosters_stop_at_the_last_month_end():

@@ -194,6 +194,18 @@ def test_an_error_or_a_doubt_is_not_still_inside(cell):
     assert "2 with an unreadable release date" in warnings_of(frame)
 
 
+@pytest.mark.parametrize(
+    ("header", "inside", "gone"),
+    [("Current Status", "ACTIVE", "Discharged"), ("released", "N", "Y"), ("Active", "yes", "no")],
+)
+def test_a_blank_date_is_not_inside_where_the_status_says_gone(header, inside, gone):
+    frame = STAYS.assign(
+        release_date=STAYS["release_date"].mask(STAYS.index % 40 == 0), **{header: np.where(INSIDE, inside, gone)}
+    )
+    assert counted(frame) == NOW
+    assert "a release that has no date" in warnings_of(frame)
+
+
 def test_a_lookups_misses_are_inside_where_nothing_else_is():
     frame = STAYS.astype({"release_date": object}).fillna("#N/A")
     assert counted(frame) == NOW

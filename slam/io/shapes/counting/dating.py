@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ import numpy as np
 from slam.io.cells.dates import BLANK, fiscal_year_of, split_date, to_day
 from slam.io.cells.numbers import parse_number
 from slam.io.cells.periods import is_period, period_text
-from slam.io.shapes.counting.measures import COUNT_ROLES, measure_in, names_a_measure
+from slam.io.shapes.counting.measures import COUNT_ROLES, counts_people, measure_in, names_a_measure
 from slam.io.shapes.headers import Headers, words_of
 from slam.io.tables.layout import without_footnote
 from slam.months import NAMES
@@ -41,8 +42,10 @@ def periods_across(names: Sequence[str]) -> dict[int, Heading]:
         parts = _YEAR_AMONG_WORDS.fullmatch(without_footnote(name))
         if name and is_period(name):
             found[at] = Heading(name)
-        elif parts and measure_in(rest := f"{parts[1]} {parts[3]}".strip()):
-            found[at] = Heading(parts[2], rest)
+        elif parts and counts_people(name):
+            found[at] = Heading(parts[2], f"{parts[1]} {parts[3]}".strip())
+    beside = Counter(each.rest for each in found.values())
+    found = {at: each for at, each in found.items() if beside[each.rest] > 1}
     years = {at: each for at, each in found.items() if re.fullmatch(r"\d{4}(\.0)?", period_text(each.period))}
     if len(years) > len(found) / 2:  # beside single years, 2018-2019 is a change
         found = years

@@ -29,7 +29,7 @@ COUNT_ROLES: Roles = {
         f"{_COUNTED}{_END}{_COUNTED}(?:population|pop){_END}{_COUNTED}|{_COUNTED}(?:inmates|prisoners){_COUNTED}",
         f"{_COUNTED}(?:stock|incustody|headcount|census|incarcerated|(?:inmate|offender|prisoner)count){_COUNTED}",
         "(?:offender|prisoner|incarcerated|jurisdiction(?:al)?|[a-z]+3[01])pop(?:ulation)?"
-        "|population(?:on|at|asof)[a-z]+3[01]",
+        "|population(?:on|at|asof)?[a-z]+3[01]",
         f"{_COUNTED}(?:adp|averagedailypop(?:ulation)?)",
     ),
     "admissions": (
@@ -150,10 +150,12 @@ def _without_residents(table: str, matches: list[str], sizes: Mapping[str, float
     prisoners = [name for name in counted if not _RESIDENTS.fullmatch(words_of(name))]
     if not prisoners:
         return matches
+    whole_counts = [name for name in prisoners if name in matches]
+    prisoners = whole_counts or prisoners
     least = RESIDENTS_PER_PRISONER * max(sizes[name] for name in prisoners)
-    if not set(prisoners) & set(matches):  # they may be only a small part, such as "female population"
+    if not whole_counts:  # they may be only a small part, such as "female population"
         least = max(least, LARGEST_SYSTEM)
-    residents = [name for name in matches if name not in prisoners and sizes[name] > least]
+    residents = [name for name in matches if _RESIDENTS.fullmatch(words_of(name)) and sizes[name] > least]
     for name in residents:
         log.warn(
             f"{table}: '{name}' is far larger than {named(prisoners)}, so it is taken for residents, and not read."

@@ -11,6 +11,7 @@ import pandas as pd
 
 from slam.arrays import Floats, Ints
 from slam.errors import InputError, UnsettledError, as_typed, choices, named
+from slam.io.cells.dates import today
 from slam.io.cells.labels import BLANK_GROUP, check_not_personal, label_key
 from slam.io.cells.numbers import is_missing, parse_number, uses_decimal_comma
 from slam.io.shapes.account import FileAccount
@@ -22,13 +23,15 @@ from slam.io.shapes.selection import NOT_SELECTED
 from slam.io.tables.layout import header_key, without_footnote
 from slam.io.tables.table import Column
 from slam.log import Log
-from slam.months import day_label
+from slam.months import day_label, last_day, month_of_day
 
 TOTAL, FILE = "Total", "file"
 REVISION = 0.03  # two figures for one day that differ by more are not a figure and its correction
 _WITHHELD = re.compile(
     r"[*/~^\u2020\u2021:xz]+|[(\[][a-z]{1,2}[)\]]|n/?[rd]|[<\u2264] ?\d+|suppressed|not reported|\.[a-z]", re.I
 )
+_FORECAST = re.compile(r"project(ed|ion)|forecast|predicted", re.I)
+_SCALE = re.compile(r"in thousands|\(thousands\)|\('?000'?s?\)", re.I)
 _NINES = re.compile(r"9{3,}[789]")
 
 
@@ -64,12 +67,15 @@ def read_observations(batch: Batch) -> Observations:
     batch.selection.check()
     frame = pd.concat([part.assign(table=number) for number, (part, _) in enumerate(parts)], ignore_index=True)
     if frame.empty:
-        raise InputError("No row has all the values that --where asks for. Widen it.")
+        if batch.selection.wanted:
+            raise InputError("No row has all the values that --where asks for. Widen it.")
+        raise batch.tables[0].unknown("found neither records nor a column of population.", {})
     labels, keys = _labels(batch, parts)
     for figures, (_, own) in zip(tables, parts, strict=True):
         present = set(map(header_key, own.columns))
         figures.account.roles |= {name: name for name in keys if header_key(name) in present and name != FILE}
     found = Observations(frame, labels, keys, [each.account for each in tables], [each.table.rows for each in tables])
+    _drop_forecasts(found, batch.log)
     _settle_repeats(found, batch.log)
     return found
 
@@ -107,6 +113,10 @@ def _observed(figures: Figures, headers: Headers, batch: Batch) -> tuple[pd.Data
             "outcome": "",
         }
     )
+    titled = any(map(_SCALE.search, headers.source.header.titles))
+    if (in_thousands := np.array([titled or bool(_SCALE.search(text)) for text in name[kept]], np.bool_)).any():
+        batch.log.warn(f"{table.name} says that its figures are in thousands, so they are multiplied by 1,000.")
+        frame.loc[in_thousands, "value"] *= 1000
     labels = pd.DataFrame(
         {header: _spelled(column)[column.codes[figures.row[kept]]] for header, column in figures.labels.items()},
         index=frame.index,
@@ -243,6 +253,23 @@ def _labels(batch: Batch, parts: Sequence[tuple[pd.DataFrame, pd.DataFrame]]) ->
     return labels, list(keys)
 
 
+def _drop_forecasts(found: Observations, log: Log) -> None:
+    """A published table may run on into the agency's own forecast."""
+    marked = pd.Series(False, found.frame.index)
+    for name in found.labels.columns:
+        said = found.labels[name].map({label: bool(_FORECAST.match(label)) for label in found.labels[name].unique()})
+        if not said.all():
+            marked |= said
+    ahead = found.frame["day"] > last_day(int(month_of_day(np.array([today()]))[0]))
+    forecast = (marked | ahead) & found.frame["value"].notna() & (found.frame["outcome"] == "")
+    if forecast.any():
+        log.warn(
+            f"The figures for {day_label(int(found.frame['day'][forecast].min()))}, and any others that are marked as "
+            "projected or lie in the future, are left out."
+        )
+    found.leave_out(marked | ahead, "projected, or in the future")
+
+
 def _settle_repeats(found: Observations, log: Log) -> None:
     """A figure that is given twice counts once: the later, or the one marked as revised. They are never added."""
     used = found.used
@@ -271,8 +298,8 @@ def _settle_repeats(found: Observations, log: Log) -> None:
     if differing.any():
         days = used["day"][differing].unique()
         log.warn(
-            f"{len(days):,} dates, such as {day_label(int(days[0]))}, are "
-            "given twice with different figures. The later row is used, or the one marked as revised."
+            f"Some dates, such as {day_label(int(days[0]))}, are given twice with different figures ({len(days):,} in "
+            "all). The later row is used, or the one marked as revised."
         )
 
 

@@ -32,7 +32,7 @@ NOTABLE_GAP = 0.005
 MOST_LABELS_PAIRED = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Unit:
     """One label of a column, with the series that bear it."""
 
@@ -173,7 +173,7 @@ class Overlaps:
             return
         largest = max(map(self._size, units))
         grand = [unit for unit in units if _is_grand(unit.label) and self._size(unit) > (1 - sums.NEAR) * largest]
-        parts = [unit for unit in units if not any(unit is total for total in grand)]
+        parts = [unit for unit in units if unit not in grand]
         self._drop(grand[1:])
         if not parts:
             return
@@ -220,7 +220,11 @@ class Overlaps:
             agreement = sums.compare(self._of(other), self._of(one))
             close = agreement.exact or (len(other) == 1 and agreement.wide_gap <= NOTABLE_GAP and agreement.periods > 5)
             large = np.nansum(list(map(self._size, one))) >= 200
-            if not (close and large and agreement.together and agreement.periods > 3):
+            telling = close and agreement.together and agreement.periods > 3
+            # Few periods are enough where a row stands right beside the rows that it sums to the person.
+            span = units[min(*first, *second) : max(*first, *second) + 1]
+            beside = span in ([*other, *one], [*one, *other]) and len(other) == 1
+            if not (large and (telling or (beside and agreement.identical and agreement.varying))):
                 continue
             if len(other) == 1:
                 self._drop_total(key, other[0], agreement)

@@ -27,6 +27,7 @@ class Agreement:
     usual_gap: float
     wide_gap: float  # passed in one period in five
     exact: bool  # but for rounding
+    identical: bool  # to the person, in every period
     flows_exact: bool
     varying: bool
     together: bool  # the sums move far more alike than their own parts do
@@ -42,7 +43,7 @@ def compare(one: Floats, other: Floats) -> Agreement:
     both = (first > 0) & (second > 0)
     lead = int(both.any(axis=1).argmax())
     if not both[lead].any():
-        return Agreement(0, 0.0, np.inf, np.inf, False, False, False, False)
+        return Agreement(0, 0.0, np.inf, np.inf, False, False, False, False, False)
     ratio = np.log(first[lead, both[lead]] / second[lead, both[lead]])
     rounding = np.minimum((len(one) + len(other)) / 2, 0.01 * first) + 0.0002 * first
     equal = np.abs(first - second) <= rounding
@@ -55,8 +56,9 @@ def compare(one: Floats, other: Floats) -> Agreement:
         float(np.median(np.abs(ratio))),
         float(np.quantile(np.abs(ratio), 0.8)),
         exact=bool(equal[lead, both[lead]].mean() >= 0.8),
+        identical=bool((np.abs(first - second)[lead, both[lead]] < 0.5).all()),
         flows_exact=bool(flows.sum() > 2 and equal[1:][flows].mean() >= 0.8),
-        varying=len(np.unique(first[lead, both[lead]])) > 2,
+        varying=len(np.unique(first[lead, both[lead]])) > min(2, len(ratio) - 1) and len(ratio) > 1,
         together=len(ratio) > 2 and wander > rounding_alone and _spread(ratio) < 0.35 * wander,
     )
 

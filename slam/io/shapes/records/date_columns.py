@@ -70,7 +70,8 @@ def date_columns(headers: Headers) -> dict[str, list[int]]:
     """The admission's and any release's column; or its year, month and day, where they are apart."""
     if not (admission := admission_candidates(headers)):
         raise headers.unknown(
-            "found neither records (admission_date, release_date, sentence) nor counts (date, population).",
+            "found neither records or rosters, which need each person's admission_date, nor counts, which need a date "
+            "and a population.",
             _guesses(headers),
         )
     found = {"admission_date": _settled(headers, "admission_date", admission)}
@@ -192,7 +193,7 @@ def roster_date_column(headers: Headers, used: dict[str, list[int]]) -> int | No
         return None
     for at, name in among.items():
         look = headers.look(at)
-        few = look.kind == "dates" and look.filled == look.rows and look.distinct <= max(look.rows / 20, 1)
+        few = look.dated and look.filled == look.rows and look.distinct <= max(look.rows / 20, 1)
         unexplained = few and not PROJECTED.search(words_of(name))
         if unexplained and _follows(sample_days(headers, at), sample_days(headers, used["admission_date"][0])):
             return at

@@ -19,6 +19,7 @@ from slam.io.shapes.records import date_columns
 from slam.io.shapes.records.days import one_column, read_days
 from slam.io.shapes.records.id_columns import id_column, numbers_the_rows
 from slam.io.shapes.records.roles import RECORD_ROLES
+from slam.io.shapes.records.status import UNDATED_RELEASE, marked_as_gone, status_column
 from slam.io.shapes.records.terms import Terms, term_columns
 from slam.io.shapes.selection import NOT_SELECTED, Selection, rows_where
 from slam.io.tables.table import Column, Table, encode_ids
@@ -111,6 +112,8 @@ def _read_file(
         found["roster_date"] = [listed]
     date_columns.check_unread_dates(headers, found, log)
     taken = {at for positions in found.values() for at in positions}
+    if (status := status_column(headers, taken)) is not None:
+        found["status"] = [status]
     ids = id_column(headers, [positions[0] for positions in dates.values()], taken)
     _warn_of_unread_columns(headers, found, bool(ids), log)
     kept = {name: at for name in wanted if (at := _grouping_column(headers, name)) is not None}
@@ -130,6 +133,9 @@ def _read_file(
     file.roster_dates = None if listed is None else table.columns[listed]
     if "release_date" in dates and date_columns.may_be_projected(headers, dates["release_date"][0]):
         _doubt_releases(file, options, log)
+    if status is not None:
+        undated = True if file.released is None else file.released == STILL_INSIDE
+        file.mark(marked_as_gone(table.columns[status]) & undated, UNDATED_RELEASE, table.columns[status])
     _read_numbers(file, table, headers, terms, weight, options, log)
     headers.forget_sample()
     return file

@@ -69,6 +69,7 @@ RECORD_ROLES: Roles = {
     "release_type": (
         "(?:release|rel|exit|discharge)(?:type|reason|code|method)|(?:type|reason)(?:of|for)(?:release|exit)",
     ),
+    "status": ("(?:current|custody|inmate|offender|release)*status", "releaseflag|isreleased|released|active"),
     "weight": ("(?:sample|sampling|case|record|survey)?(?:weight|wt|wgt)",),
     "roster_date": (
         f"(?:roster|snapshot|snap|census|report|reporting|extract|file|download|scrape|run|pull|stock){DATE}?"

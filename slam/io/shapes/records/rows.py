@@ -12,6 +12,7 @@ from slam.forecast.people import STILL_INSIDE
 from slam.io.cells.labels import merge_labels
 from slam.io.shapes import account
 from slam.io.shapes.records.file import RecordFile
+from slam.io.shapes.records.status import UNDATED_RELEASE
 from slam.log import Log
 from slam.months import last_day, month_label
 from slam.settings import DataSettings
@@ -96,7 +97,8 @@ class Rows:
                     file.account.leave_out(admitted_after(options.as_of), int(later.sum()))
                     bad &= ~later
                 file.account.set_aside[reason] = file.rows[bad]
-                inside += int((self.released[part][bad] == STILL_INSIDE).sum())
+                if reason != UNDATED_RELEASE:
+                    inside += int((self.released[part][bad] == STILL_INSIDE).sum())
         accounts = [file.account for file in self.files]
         account.report(accounts, options, log)
         if inside:
