@@ -18,6 +18,7 @@ from slam.slam2.inputs import Category
 FITTED_DAYS = 4 * 365  # the curves rest on the rosters of this long
 STEP_GROWTH = 1.25  # the chance of leaving is level within steps, each this much longer than the last
 ROUGHNESS = 0.7  # how far its logarithm is expected to move from one step to the next
+LOWEST_LOG_RATE, HIGHEST_LOG_RATE = -16.0, 1.0  # of leaving, in a day
 MOST_UNSEEN = 100  # for each newcomer who is seen
 _STRIDES = (0.7548776662466927, 0.5698402909980532)  # steps that fill a square evenly
 
@@ -82,7 +83,7 @@ def _entered(admitted: Ints, first: Ints, days: Ints) -> Ints:
 
 def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> Floats:
     """Minus the log of the chance of being inside t days after admission, by penalized maximum likelihood."""
-    from scipy.optimize import minimize
+    from scipy.optimize import Bounds, minimize
 
     size = int(days[-1] - admitted.min() + np.diff(days).max()) + 2
     opening = min(int(np.searchsorted(days, days[-1] - FITTED_DAYS)), int(last[last < len(days) - 1].max()))
@@ -120,10 +121,20 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
         smoothing = np.append(0, steps) - np.append(steps, 0)
         return float(value + steps @ np.diff(log_rates) / 2), slope * rates + smoothing
 
-    level = np.log(exits.sum() / (exposure.sum() + exits @ gap / 2))
-    start = np.full(len(edges) - 1, min(level, 0.0))
-    fitted = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=[(-16.0, 1.0)] * len(start))
-    hazard: Floats = by_day @ np.exp(fitted.x)
+    # Start as if each exit were spread evenly over its gap. Steps with many exits move in finer units.
+    left = (exits / gap) @ at_stake
+    rough = exposure + exits @ at_stake / 2
+    start, unit = np.log((left + 0.5) / (rough + 0.5 * rough.sum() / left.sum())), 1 / np.sqrt(left + 2 / ROUGHNESS**2)
+
+    def scaled_cost(moves: Floats) -> tuple[float, Floats]:
+        value, slope = cost(start + unit * moves)
+        return value, slope * unit
+
+    bounds = Bounds((LOWEST_LOG_RATE - start) / unit, (HIGHEST_LOG_RATE - start) / unit)
+    fitted = minimize(
+        scaled_cost, np.zeros(len(start)), jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 0.01}
+    )
+    hazard: Floats = by_day @ np.exp(start + unit * fitted.x)
     return hazard
 
 

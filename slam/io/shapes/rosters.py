@@ -245,6 +245,7 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
             f"{len(days)} rosters, typically {np.median(np.diff(days)):.0f} days apart. Days of release, and stays "
             "that began and ended between two rosters, are estimated, so admissions and releases are too."
         )
+    _warn_of_lag(sightings, log)
     return Reading(sightings.people(as_of), accounts)
 
 
@@ -339,4 +340,15 @@ def _warn_of_short_rosters(days: Ints, counts: Floats, returned: Floats, log: Lo
         log.warn(
             f"The roster of {day_label(int(days[-1]))} has {counts[-1]:,.0f} people, after {counts[-2]:,.0f}. If "
             "either is incomplete, leave it out."
+        )
+
+
+def _warn_of_lag(sightings: Sightings, log: Log) -> None:
+    """Those admitted in a roster's last two days should be at least as many as those of a few days before."""
+    newcomers = sightings.first > 0
+    waited = np.bincount((sightings.days[sightings.first] - sightings.admitted)[newcomers].clip(0, 7), minlength=8)
+    if len(sightings.days) > 6 and waited[3:7].sum() > 200 and waited[:2].mean() < waited[3:7].mean() / 2:
+        log.warn(
+            "People appear on these rosters some days after their admission, so the shortest stays are never seen. "
+            "The population is sound, but admissions and releases are too low, and time served too long."
         )

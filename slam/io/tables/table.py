@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import compress, islice
 from typing import Protocol
 
@@ -87,7 +88,8 @@ class Source(Protocol):
 
 
 def sampled(rows: Iterable[Sequence[str]], width: int) -> list[list[str]]:
-    return [[*map(clean, row[:width]), *[""] * (width - len(row))] for row in islice(rows, SAMPLE_ROWS)]
+    cleaned = cache(clean)  # most cells repeat
+    return [[*map(cleaned, row[:width]), *[""] * (width - len(row))] for row in islice(rows, SAMPLE_ROWS)]
 
 
 def encode_ids(cells: Sequence[str]) -> NDArray[np.uint64]:

@@ -97,6 +97,15 @@ def test_a_jails_unseen_stays_are_estimated(days, tolerance):
     assert projection.monthly["population"].mean() == pytest.approx(whole.monthly["population"].mean(), rel=0.05)
 
 
+def test_rosters_that_list_people_late_get_a_warning():
+    days = pd.date_range("2016", "2016-12-31", freq="ME")
+    rosters = [roster_of(jail(), day).assign(as_of=day) for day in days]
+    assert "shortest stays" not in warnings_of(pd.concat(rosters))
+    assert "shortest stays" in warnings_of(
+        pd.concat(rosters).loc[lambda f: (f["as_of"] - f["admission_date"]).dt.days > 1]
+    )
+
+
 def test_frequent_rosters_stop_at_the_last_month_end():
     days = pd.date_range("2016-09-02", "2016-12-16", freq="W-FRI")
     assert counted(saved(days)) == (len(roster_of(STAYS, "2016-11-25")), "2016-11")
