@@ -12,7 +12,7 @@ from unittest.mock import patch
 import pandas as pd
 
 import slam
-from slam.slam2 import from_counts, trends
+from slam.forecast import from_counts, trends
 
 GRID = list(product((0.33, 0.5, 0.67), (0.03, 0.05, 0.08), (0.7, 0.8, 0.9)))
 

@@ -1,36 +1,69 @@
-"""Rewrite the tables of keys in the docs from their declarations: python docs/make_reference.py"""
+"""Rewrite the docs' tables of keys, and api.md, from the declarations and docstrings: python docs/make_reference.py"""
 
+import inspect
 import json
 import re
-from dataclasses import MISSING, fields, is_dataclass
+import textwrap
+from collections import defaultdict
+from dataclasses import MISSING, is_dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
-from slam.schema import Percent, key_of
+import slam
+from slam.policy.levers import KINDS
+from slam.policy.levers.base import Lever, class_of
+from slam.report.results import Result
+from slam.schema import Percent, declared_keys
 
-BLOCK = re.compile(r"(<!-- keys of ([\w.]+):(\w+)(?: as (\w+))? -->\n).*?(<!-- end -->)", re.S)
+KEYS = re.compile(r"(<!-- keys of ([\w.]+):(\w+)(?: as (\w+))? -->\n).*?(<!-- end -->)", re.S)
+DOCSTRINGS = re.compile(r"(<!-- docstrings -->\n).*?(<!-- end -->)", re.S)
 
 
 def parts(kind):
     return [kind, *(part for argument in get_args(kind) for part in parts(argument))]
 
 
+def default_of(item):
+    if item.default_factory is not MISSING or item.default in (None, (), ""):
+        return ""
+    if item.default is MISSING:
+        return "required"
+    is_percent = Percent in parts(item.type) and isinstance(item.default, float)
+    return f"`{json.dumps(f'{100 * item.default:g}%' if is_percent else item.default)}`"
+
+
+def meaning_of(item, words=()):
+    words = words or [word for kind in parts(item.type) if get_origin(kind) is Literal for word in get_args(kind)]
+    return item.metadata["doc"] + (f" Choices: {quoted(words)}." if words else "")
+
+
+def quoted(words):
+    return ", ".join(f"`{word}`" for word in words)
+
+
 def rows(section, prefix="", described=()):
-    for item in fields(section):
-        key, kinds = prefix + key_of(item.name), parts(item.type)
-        nested = next((kind for kind in kinds if isinstance(kind, type) and is_dataclass(kind)), None)
-        words = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
-        meaning = item.metadata["doc"] + (f" Choices: {', '.join(f'`{word}`' for word in words)}." if words else "")
-        default = (
-            "" if nested or item.default in (None, (), "") or item.default_factory is not MISSING else item.default
-        )
-        if Percent in kinds and isinstance(default, float):
-            default = f"{100 * default:g}%"
-        shown = "required" if default is MISSING else "" if default == "" else f"`{json.dumps(default)}`"
-        yield f"| {f'**[{key}]**' if nested else f'`{key_of(item.name)}`'} | {shown} | {meaning} |\n"
-        if nested and nested not in described:
-            yield from rows(nested, f"{key}.", described)
+    for key, item in declared_keys(section).items():
+        nested = next((kind for kind in parts(item.type) if isinstance(kind, type) and is_dataclass(kind)), None)
+        if nested is None:
+            words = KINDS if (section, key) == (Lever, "kind") else ()
+            yield f"| `{key}` | {default_of(item)} | {meaning_of(item, words)} |\n"
+            continue
+        yield f"| **[{prefix}{key}]** |  | {meaning_of(item)} |\n"
+        if nested not in described:
+            yield from rows(nested, f"{prefix}{key}.", described)
+    if section is Lever:
+        yield from rows_of_kinds()
+
+
+def rows_of_kinds():
+    taking = defaultdict(list)
+    for kind in KINDS:
+        for key, item in declared_keys(class_of(kind)).items():
+            if key not in declared_keys(Lever):
+                taking[key, default_of(item), meaning_of(item)].append(kind)
+    for (key, default, meaning), kinds in taking.items():
+        yield f"| `{key}` | {default} | For {quoted(kinds)}: {meaning} |\n"
 
 
 def table(found):
@@ -40,8 +73,52 @@ def table(found):
     return f"{found[1]}| Key | Default | Meaning |\n|---|---|---|\n{body}{found[5]}"
 
 
+def entries(text, explained):
+    """A numpydoc list as bullets. A keyword that an earlier function explains in the same words is only named."""
+    bullets, repeated = [], defaultdict(list)
+    for names, kind, meaning in re.findall(r"^(\S.*?) : (.*)\n((?: .*\n?)*)", text, re.M):
+        meaning = " ".join(meaning.split())
+        if source := explained(names, kind, meaning):
+            repeated[source].append(names)
+        else:
+            bullets.append(f"- {quoted(names.split(', '))} (`{kind.removesuffix(', optional')}`): {meaning}")
+    bullets += [f"- As for [`{source}`](#{source}): {quoted(names)}." for source, names in repeated.items()]
+    return "\n".join(textwrap.fill(each, 120, subsequent_indent="  ", break_on_hyphens=False) for each in bullets)
+
+
+def section_of(name, member, first_seen):
+    def explained(*entry):
+        source = first_seen.setdefault(entry, name)
+        return source if source != name and inspect.isfunction(member) else None
+
+    summary, *rest = re.split(r"\n\n(\w+)\n-+\n", inspect.getdoc(member))
+    blocks = [f"## {name}", summary]
+    for heading, text in zip(rest[::2], rest[1::2], strict=True):
+        if heading == "Examples":
+            blocks.append(f"```pycon\n{text}\n```")
+        elif heading == "Returns":
+            kind, *meaning = text.splitlines()
+            shown = f"[`{kind}`](#{kind.lower()})" if kind in slam.__all__ else f"`{kind}`"
+            blocks.append(textwrap.fill(" ".join([f"Returns {shown}.", *map(str.strip, meaning)]), 120))
+        else:
+            blocks.append(entries(text, explained))
+    if inspect.isclass(member):
+        for method, function in vars(member).items():
+            if inspect.isfunction(function) and not method.startswith("_"):
+                blocks.append("#" + section_of(f"{name}.{method}", function, first_seen))
+    return "\n\n".join(blocks)
+
+
+def reference(found):
+    members = {name: getattr(slam, name) for name in slam.__all__}
+    functions = {name: member for name, member in members.items() if inspect.isfunction(member)}
+    first_seen = {}
+    sections = [section_of(*each, first_seen) for each in (functions | {"Result": Result} | members).items()]
+    return found[1] + "\n\n".join(sections) + "\n" + found[2]
+
+
 def refreshed(page):
-    return BLOCK.sub(table, page.read_text(encoding="utf-8"))
+    return DOCSTRINGS.sub(reference, KEYS.sub(table, page.read_text(encoding="utf-8")))
 
 
 if __name__ == "__main__":

@@ -9,89 +9,56 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from slam.errors import DataWarning, InputError
-
-if TYPE_CHECKING:
-    from slam.api.auditing import audit
-    from slam.api.comparing import compare, lever, scenario
-    from slam.api.contagion import contagion
-    from slam.api.engines import project, spac
-    from slam.api.projecting import estimate_curves
-    from slam.api.recidivism import fit_returns, recidivism
-    from slam.api.starting import check
-    from slam.api.three_strikes import three_strikes
-    from slam.api.validating import backtest, track
-    from slam.api.writing import plot, save, write_report
-    from slam.report.results import (
-        Audit,
-        Backtest,
-        Comparison,
-        CurveSet,
-        DataCheck,
-        ModelResult,
-        Projection,
-        SpacProjection,
-        Tracking,
-    )
+from slam.models import MODELS
 
 __version__ = "0.1.0"
-__all__ = [
-    "Audit",
-    "Backtest",
-    "Comparison",
-    "CurveSet",
-    "DataCheck",
-    "DataWarning",
-    "InputError",
-    "ModelResult",
-    "Projection",
-    "SpacProjection",
-    "Tracking",
-    "audit",
-    "backtest",
-    "check",
-    "compare",
-    "contagion",
-    "estimate_curves",
-    "fit_returns",
-    "lever",
-    "plot",
-    "project",
-    "recidivism",
-    "save",
-    "scenario",
-    "spac",
-    "three_strikes",
-    "track",
-    "write_report",
-]
 
-# Imported on first use, so that the tape commands never pay for pandas.
+# Each public name is imported on first use, so that the tape commands never pay for pandas.
 _HOMES = {
-    "api.auditing": ("audit",),
-    "api.comparing": ("compare", "lever", "scenario"),
-    "api.contagion": ("contagion",),
-    "api.engines": ("project", "spac"),
-    "api.projecting": ("estimate_curves",),
-    "api.recidivism": ("fit_returns", "recidivism"),
-    "api.starting": ("check",),
-    "api.three_strikes": ("three_strikes",),
-    "api.validating": ("backtest", "track"),
-    "api.writing": ("plot", "save", "write_report"),
+    "api.projecting": ("project", "estimate_curves", "check", "init"),
+    "api.comparing": ("compare", "run", "scenario", "lever"),
+    "api.validating": ("backtest", "track", "audit"),
+    "api.writing": ("write_report", "plot", "save"),
+    "api.tapes": ("run_prbfct", "run_slam2", "convert"),
+    **{f"models.{model}.api": names for model, names in MODELS.items()},
     "report.results": (
-        "Audit",
-        "Backtest",
-        "Comparison",
+        "Projection",
         "CurveSet",
         "DataCheck",
-        "ModelResult",
-        "Projection",
-        "SpacProjection",
+        "Comparison",
+        "Backtest",
         "Tracking",
+        "Audit",
+        "ModelResult",
     ),
+    "report.written": ("Written",),
+    "errors": ("InputError", "DataWarning"),
 }
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:  # for editors and type checkers, which do not run the code below
+    from slam.api.comparing import compare as compare, lever as lever, run as run, scenario as scenario
+    from slam.api.projecting import check as check, estimate_curves as estimate_curves, init as init, project as project
+    from slam.api.tapes import convert as convert, run_prbfct as run_prbfct, run_slam2 as run_slam2
+    from slam.api.validating import audit as audit, backtest as backtest, track as track
+    from slam.api.writing import plot as plot, save as save, write_report as write_report
+    from slam.errors import DataWarning as DataWarning, InputError as InputError
+    from slam.models.contagion.api import contagion as contagion
+    from slam.models.recidivism.api import fit_returns as fit_returns, recidivism as recidivism
+    from slam.models.spac.api import SpacProjection as SpacProjection, spac as spac
+    from slam.models.three_strikes.api import three_strikes as three_strikes
+    from slam.report.results import (
+        Audit as Audit,
+        Backtest as Backtest,
+        Comparison as Comparison,
+        CurveSet as CurveSet,
+        DataCheck as DataCheck,
+        ModelResult as ModelResult,
+        Projection as Projection,
+        Tracking as Tracking,
+    )
+    from slam.report.written import Written as Written
+else:
+    __all__ = [name for names in _HOMES.values() for name in names]
 
     def __getattr__(name: str) -> object:
         for home, names in _HOMES.items():

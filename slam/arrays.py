@@ -23,6 +23,11 @@ def ratio(top: Floats, bottom: Floats | float, otherwise: float = 0.0) -> Floats
     return out
 
 
+def rounded(values: Floats, places: int) -> Floats:
+    """Adding zero turns -0.0, which would print with its sign, into 0.0."""
+    return np.round(values, places) + 0.0
+
+
 def hold_last(values: Floats, size: int) -> Floats:
     """Cut to `size`, or repeat the last value up to it."""
     return values[np.minimum(np.arange(size), len(values) - 1)]

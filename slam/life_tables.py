@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from slam.arrays import Floats, hold_last
 
+LifeTableName = Literal["us_2000", "ssa_1990", "ssa_2009", "ssa_2017"]  # those that ship with the package
 ALL = "all"
 _SEXES = {
     "m": "male",

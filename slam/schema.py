@@ -1,12 +1,13 @@
 """Settings declared once, as dataclasses, then read from and written to plain tables of keys."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import MISSING, field, fields, is_dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import MISSING, Field, field, fields, is_dataclass
 from datetime import date
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Literal, NewType, TypeVar, Union, get_args, get_origin
+from typing import Any, Literal, NewType, TypeGuard, TypeVar, Union, get_args, get_origin
 
 from slam.errors import InputError, choices
 from slam.months import month_label, month_number
@@ -27,7 +28,16 @@ _WANTED = {
 }
 
 
-def setting(default: Any, doc: str, low: float = -math.inf, high: float = math.inf) -> Any:
+class Variants:
+    """A section whose keys depend on what kind it says it is."""
+
+    @classmethod
+    def variant(cls, values: Mapping[str, object]) -> tuple[type, Mapping[str, object]]:
+        """The class that these keys describe, and the keys to build it from."""
+        raise NotImplementedError
+
+
+def setting(default: object, doc: str, low: float = -math.inf, high: float = math.inf) -> Any:
     """A key with its meaning and its range. `MISSING` as the default makes it required."""
     metadata = {"doc": doc, "low": low, "high": high}
     if isinstance(default, dict):
@@ -39,15 +49,18 @@ def key_of(name: str) -> str:
     return name.removesuffix("_")  # `from` is a Python keyword
 
 
-def load(kind: type[Section], values: Any, where: str = "", locate: Locate = Path) -> Section:
+def load(kind: type[Section], values: object, where: str = "", locate: Locate = Path) -> Section:
     """Check a table of keys against a dataclass, and build it."""
     prefix = f"{where}." if where else ""
     if not isinstance(values, Mapping):
         raise InputError(f"'{where}' must be a table of keys, such as [{where}], and is {values!r}.")
-    declared = {key_of(item.name): item for item in fields(kind)}  # type: ignore[arg-type]
+    if issubclass(kind, Variants):
+        with _within(where):
+            kind, values = kind.variant(values)
+    declared = declared_keys(kind)
     for key in values:
         if key not in declared:
-            homes = [name for name, item in declared.items() if key in _keys(item.type)]
+            homes = [name for name, item in declared.items() if key in declared_keys(item.type)]
             hint = f"It belongs under [{prefix}{homes[0]}]." if homes else choices(str(key), declared)
             hint = "Did you mean 'from'?" if key == "start" and "from" in declared else hint
             raise InputError(f"unknown key '{prefix}{key}'. {hint}")
@@ -57,17 +70,25 @@ def load(kind: type[Section], values: Any, where: str = "", locate: Locate = Pat
             loaded[item.name] = _convert(item.type, values[key], prefix + key, item.metadata, locate)
         elif item.default is MISSING and item.default_factory is MISSING:
             raise InputError(f"'{prefix}{key}' is missing. Add it: {item.metadata['doc']}")
-    try:
+    with _within(where):
         return kind(**loaded)
-    except InputError as error:  # from the section's own checks
+
+
+@contextmanager
+def _within(where: str) -> Iterator[None]:
+    """Say which section's own check failed."""
+    try:
+        yield
+    except InputError as error:
         raise InputError(f"in {where}, {error}" if where else str(error)) from None
 
 
-def _keys(kind: Any) -> list[str]:
-    return [key_of(item.name) for item in fields(kind)] if is_dataclass(kind) else []
+def declared_keys(section: object) -> dict[str, Field[object]]:
+    """Of a section or its class. Anything else has none."""
+    return {key_of(item.name): item for item in fields(section)} if is_dataclass(section) else {}
 
 
-def _convert(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: Locate) -> Any:
+def _convert(kind: Any, value: object, key: str, limits: Mapping[str, float], locate: Locate) -> Any:
     origin, parts = get_origin(kind), [part for part in get_args(kind) if part is not NoneType]
     if origin in (Union, UnionType):
         if len(parts) == 1:
@@ -80,7 +101,7 @@ def _convert(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate:
                 failures.append(error)
         words = [f'"{word}"' for part in parts if get_origin(part) is Literal for word in get_args(part)]
         raise InputError(f"{failures[0]} It may also be {' or '.join(words)}.") if words else failures[0]
-    if kind is Any:
+    if kind is object:
         return value
     if isinstance(kind, type) and is_dataclass(kind):
         return value if isinstance(value, kind) else load(kind, value, key, locate)
@@ -103,10 +124,13 @@ def _convert(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate:
     return _scalar(kind, value, key, limits, locate)
 
 
-def _scalar(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: Locate) -> Any:
+def _is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+
+
+def _scalar(kind: Any, value: object, key: str, limits: Mapping[str, float], locate: Locate) -> Any:
     if hasattr(value, "item"):  # a numpy number from a notebook
         value = value.item()
-    number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
     if kind in (bool, str) and isinstance(value, kind):
         return value
     if kind is Path and isinstance(value, str | Path):
@@ -121,7 +145,7 @@ def _scalar(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: 
         if not low <= share <= high:
             raise InputError(f"'{key}' is {value}, and must be from {low:.0%} to {high:.0%}.")
         return share
-    if number and (kind is float or (kind is int and value == int(value))):
+    if _is_number(value) and (kind is float or (kind is int and value == int(value))):
         low, high = limits["low"], limits["high"]
         if not low <= value <= high:
             span = f"at least {low:g}" if high == math.inf else f"from {low:.12g} to {high:.12g}"
@@ -130,7 +154,19 @@ def _scalar(kind: Any, value: Any, key: str, limits: Mapping[str, Any], locate: 
     raise InputError(f"'{key}' must be {_WANTED[kind]}, and is {value!r}.")
 
 
-def read_percent(value: Any) -> float | None:
+def wanted(kind: object) -> str:
+    """A declared type, as a caller writes its values in Python."""
+    origin, parts = get_origin(kind), [part for part in get_args(kind) if part is not NoneType]
+    if origin in (Union, UnionType):
+        return " or ".join(map(wanted, parts))
+    if origin is Literal:
+        return "{" + ", ".join(f'"{word}"' for word in parts) + "}"
+    if origin is tuple:
+        return f"list of {wanted(parts[0])}"
+    return "str" if kind in (Month, Percent) else getattr(origin or kind, "__name__", str(kind))
+
+
+def read_percent(value: object) -> float | None:
     """`"25%"` as 0.25. A bare number is refused, since 0.5 could be a half or half a percent."""
     if not isinstance(value, str) or not value.strip().endswith("%"):
         return None
@@ -141,15 +177,22 @@ def read_percent(value: Any) -> float | None:
     return share if math.isfinite(share) else None
 
 
-def dump(section: Any, name_file: Callable[[Path], str] = str) -> dict[str, Any]:
+def dump(section: object, name_file: Callable[[Path], str] = str) -> dict[str, Any]:
     """The keys that `load` would turn back into this section, leaving out what is empty."""
-    values = {key_of(item.name): _plain(item.type, getattr(section, item.name), name_file) for item in fields(section)}
+    values = {
+        key_of(item.name): _plain(item.type, getattr(section, item.name), name_file)
+        for item in declared_keys(section).values()
+    }
     # An empty list stays where the default is not empty.
-    kept = {key_of(item.name) for item in fields(section) if isinstance(item.default, tuple) and item.default}
+    kept = {
+        key_of(item.name)
+        for item in declared_keys(section).values()
+        if isinstance(item.default, tuple) and item.default
+    }
     return {key: value for key, value in values.items() if value not in (None, [], {}) or key in kept}
 
 
-def _plain(kind: Any, value: Any, name_file: Callable[[Path], str]) -> Any:
+def _plain(kind: Any, value: object, name_file: Callable[[Path], str]) -> Any:
     kinds = (kind, *get_args(kind))
     if is_dataclass(value):
         return dump(value, name_file)
@@ -168,7 +211,7 @@ def _plain(kind: Any, value: Any, name_file: Callable[[Path], str]) -> Any:
 
 def update(section: Section, values: Mapping[str, Any], where: str = "") -> Section:
     """A copy of a section with some keys changed, checked as `load` checks them."""
-    current = {key_of(item.name): getattr(section, item.name) for item in fields(section)}  # type: ignore[arg-type]
+    current = {key_of(item.name): getattr(section, item.name) for item in declared_keys(section).values()}
     merged = dump(section)
     for key, value in values.items():
         nested = is_dataclass(current.get(key)) and isinstance(value, Mapping)

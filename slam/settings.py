@@ -1,9 +1,10 @@
 """Every key of a run file, with its default and its meaning. docs/run-file.md is made from these."""
 
-from dataclasses import MISSING, dataclass
+from dataclasses import MISSING, dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from slam.models.spac.settings import SpacSettings
 from slam.prbfct.classes import FLORIDA_BOUNDS
 from slam.schema import Month, Percent, setting
 
@@ -15,7 +16,7 @@ DateForm = Literal["month_first", "day_first", "year_first", "excel", "excel_190
 AdmissionMethod = Literal[
     "auto", "last_year", "average", "damped_trend", "regression", "equation", "rate", "given", "factors"
 ]
-LifeTableName = Literal["us_2000", "ssa_1990", "ssa_2009", "ssa_2017"]
+ModelName = Literal["slam", "spac"]  # those that make a monthly projection
 SentenceUnit = Literal["years", "months", "days", "packed"]
 
 
@@ -141,31 +142,21 @@ class BudgetSettings:
 
 
 @dataclass(frozen=True)
-class SpacSettings:
-    adjustment: Literal["survival", "published"] = setting(
-        "survival", "Learn stays from those inside too, or from exits alone as the paper does."
-    )
-    seed: int | None = setting(None, "Make one random run, instead of the expected value.", 0, 2**63)
-    sample: Literal["third", "all"] = setting(
-        "third", "In a random run: a third of recent admissions, or all at a third's weight."
-    )
-    violator_year_end: Month | None = setting(
-        None, "Ends the year of technical violators to draw from; by default two years back."
-    )
-    life_table: LifeTableName = setting("us_2000", "A life table that ships with the package.")
-    life_table_file: Path | None = setting(None, "Instead: `age` and `qx`, optionally `sex` and `race`.")
-    mortality: Percent = setting(0.7, "Mortality in prison, as a share of the table's.", 0, 10)
-    mortality_by_group: dict[str, float] = setting(
-        {}, 'The same as a factor, for a sex, a race or both: `{ "white male" = 0.9 }`.', 0, 10
-    )
+class RunFile:
+    """What every model's run file opens with. Each declares these again, with its own defaults and meanings."""
+
+    version: int = RUN_FILE_VERSION
+    title: str = ""
+    label: str = ""
+    data: DataSettings = field(default_factory=DataSettings)
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(RunFile):
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Prison population projection", "Heads the workbook and figures.")
     label: str = setting("", "What is fitted, reconstructed or invented. Shown wherever results are.")
-    model: Literal["slam", "spac"] = setting("slam", "Follow curves, or each person.")
+    model: ModelName = setting("slam", "Follow curves, or each person.")
     scenarios: tuple[Path, ...] = setting((), "Scenario files for `compare` and `report`.")
     data: DataSettings = setting(DataSettings(), "The input, and how to read it.")
     projection: ProjectionSettings = setting(ProjectionSettings(), "The horizon and the calendar.")

@@ -11,14 +11,14 @@ import pytest
 from helpers import ROOT, run, write
 
 import slam
-from slam.policy.levers import Scenario
+from slam.policy.scenario import Scenario
 from slam.schema import load
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-@each_page
+# The examples of api.md are the docstrings', which tests/api runs.
+@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "api.md"], ids=lambda page: page.name)
 def test_examples_run(page):
     for folder in ("reports", "fixtures"):
         shutil.copytree(ROOT / folder, folder)

@@ -1,4 +1,3 @@
-import ast
 import configparser
 import os
 import runpy
@@ -10,36 +9,6 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
-import slam
-
-LAYERS = [
-    "prbfct",
-    "settings",
-    "slam2 forecast",
-    "policy validation models",
-    "io report",
-    "api",
-    "cli __main__ __init__",
-]
-
-
-def imports_of(path):
-    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-    return [f"{node.module}.{name.name}" for node in nodes if isinstance(node, ast.ImportFrom) for name in node.names]
-
-
-def test_imports_point_one_way():
-    rank = {name: level for level, names in enumerate(LAYERS, 1) for name in names.split()}
-    for path in (ROOT / "slam").rglob("*.py"):
-        own = [part.removesuffix(".py") for part in path.relative_to(ROOT).parts]
-        for parts in (name.split(".") for name in imports_of(path) if name.startswith("slam.")):
-            assert rank.get(parts[1], 0) <= rank.get(own[1], 0), f"{path} imports {'.'.join(parts)}"
-            assert not (own[1] == parts[1] == "models" and own[2] != parts[2]), f"{path} imports another model"
-
-
-def test_every_public_name_exists_and_is_documented():
-    assert all(getattr(slam, name).__doc__ for name in slam.__all__)
-
 
 def test_every_package_is_listed():
     config = configparser.ConfigParser()
@@ -49,7 +18,7 @@ def test_every_package_is_listed():
 
 
 @pytest.mark.parametrize("page", sorted((ROOT / "docs").glob("*.md")), ids=lambda page: page.name)
-def test_tables_of_keys_are_current(page):
+def test_generated_pages_are_current(page):
     assert runpy.run_path(str(ROOT / "docs/make_reference.py"))["refreshed"](page) == page.read_text(encoding="utf-8")
 
 

@@ -1,1 +1,1 @@
-"""The public functions: read, compute, and return frames. `slam` exports them."""
+"""The public functions: their signatures and docstrings. The steps behind them are in `slam.runs`."""

@@ -1,67 +1,80 @@
-"""`write_report`, `plot` and `save`: any result to a file."""
+"""Any result, to a file. A file is written whole or not at all, and never over an input."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import slam
-from slam.api.options import File
-from slam.errors import InputError
-from slam.io.files import checksum, name_from, write_text, writing
-from slam.io.output import to_csv
-from slam.io.saved.forecast_files import forecast_text
-from slam.io.saved.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
-from slam.report.common_sheets import record_sheet
-from slam.report.contents import charts_of, sheets_of
-from slam.report.results import Comparison, CurveSet, Projection, Result
+from slam.keywords import File
+from slam.report.results import Result
+from slam.runs import writing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PICTURES = (".png", ".svg", ".pdf")
-
 
 def write_report(result: Result, path: File) -> Path:
-    """Write a result as an Excel workbook, and return where."""
-    from slam.report.xlsx import write_workbook
+    """Write a result as an Excel workbook.
 
-    target, record = Path(path), result._record
-    with writing(target, record.inputs, (".xlsx",)) as draft:
-        rows = [(CHECKSUM_LINE + name_from(source, target.parent), checksum(source)) for source in record.inputs]
-        if record.settings is not None:
-            rows += [(SETTINGS_LINE, line) for line in to_toml(record.settings, target.parent).split("\n") if line]
+    Parameters
+    ----------
+    result : any result but `Written`
+        A projection gives the budget workbook, and a comparison adds its fiscal notes.
+    path : path
+        Ending in .xlsx.
 
-        # A workbook is handed on, so it names files without the folders they were in.
-        def brief(texts: tuple[str, ...]) -> tuple[str, ...]:
-            for source in record.inputs:
-                texts = tuple(text.replace(str(source), source.name) for text in texts)
-            return texts
+    Returns
+    -------
+    Path
+        Where it was written.
 
-        shown = replace(result, notes=brief(result.notes), warnings=brief(result.warnings))
-        sheets = [*sheets_of(shown), record_sheet(record, target.name, slam.__version__, rows)]
-        write_workbook(sheets, result.title, result.label, draft)
-    return target
+    Examples
+    --------
+    >>> slam.write_report(slam.project("counts.csv"), "budget.xlsx").name
+    'budget.xlsx'
+    """
+    return writing.write_report(result, path)
 
 
 def plot(result: Result, path: File | None = None) -> "Figure":
-    """Draw a result. With a path ending in .png, .svg or .pdf, also save it."""
-    from slam.report import figures
+    """Draw a result's charts.
 
-    figure = figures.draw(charts_of(result), result.title, result.label)
-    if path is not None:
-        with writing(Path(path), result._record.inputs, PICTURES) as draft:
-            figures.save(figure, draft)
-    return figure
+    Parameters
+    ----------
+    result : any result but `Audit`, `DataCheck` and `Written`
+        What to draw.
+    path : path, optional
+        Also save the picture here, as .png, .svg or .pdf.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> len(slam.plot(slam.project("counts.csv")).axes)
+    2
+    """
+    return writing.plot(result, path)
 
 
 def save(result: Result, path: File) -> Path:
-    """Save a projection (.json) to `track` later, or curves (.csv) to use again with `curves=`."""
-    if isinstance(result, Comparison):
-        result = result.baseline
-    if isinstance(result, Projection):
-        write_text(Path(path), forecast_text(result._saved), result._record.inputs, (".json",))
-    elif isinstance(result, CurveSet):
-        write_text(Path(path), to_csv(result.table), result._record.inputs, (".csv",))
-    else:
-        raise InputError(f"A {type(result).__name__} cannot be saved. Use write_report, or a frame's to_csv.")
-    return Path(path)
+    """Save a forecast to `track` later, or curves to use again as `curves`.
+
+    Parameters
+    ----------
+    result : Projection, Comparison or CurveSet
+        Of a comparison, the baseline is saved.
+    path : path
+        Ending in .json for a forecast, and .csv for curves.
+
+    Returns
+    -------
+    Path
+        Where it was written.
+
+    Examples
+    --------
+    >>> saved = slam.save(slam.project("counts.csv", as_of="2014-12"), "forecast.json")
+    >>> len(slam.track(saved, "counts.csv").monthly)
+    2
+    """
+    return writing.save(result, path)

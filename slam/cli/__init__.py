@@ -4,13 +4,14 @@ import io
 import os
 import sys
 import warnings
-from typing import Any
+from importlib import import_module
 
 import click
 
 from slam import DataWarning, InputError, __version__
-from slam.cli import legacy, models, projecting, validating
+from slam.cli import legacy, projecting, validating
 from slam.errors import UnsettledError, as_typed
+from slam.models import MODELS
 
 
 class _Commands(click.Group):
@@ -21,7 +22,7 @@ class _Commands(click.Group):
         ctx.meta["typed"] = list(args)
         return super().parse_args(ctx, args)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DataWarning)  # each command prints its result's own
@@ -43,9 +44,9 @@ def cli() -> None:
     """
 
 
-for module in (projecting, validating, models, legacy):
-    for command in module.COMMANDS:
-        cli.add_command(command)
+_MODEL_COMMANDS = [import_module(f"slam.models.{model}.command").command for model in MODELS]
+for command in (*projecting.COMMANDS, *validating.COMMANDS, *_MODEL_COMMANDS, *legacy.COMMANDS):
+    cli.add_command(command)
 
 
 def main() -> None:

@@ -1,123 +1,105 @@
 """`slam report`, `project`, `curves` and `compare`."""
 
-from typing import Any
+from typing import Unpack
 
 import click
 
 import slam
-from slam.cli import shared
-
-projecting = shared.together(
-    shared.inputs,
-    shared.as_of,
-    shared.months,
-    shared.by,
-    shared.fiscal_year,
-    shared.capacity,
-    shared.level,
-    shared.method,
-    shared.model,
-    shared.case,
-    shared.save_forecast,
-)
+from slam.cli import flags
+from slam.cli.printing import progress_bar, projection_rows, show
+from slam.keywords import CURVES, PROJECT, Projecting
 
 
 @click.command()
-@projecting
+@flags.inputs
 @click.option(
     "-o", "--output", default="slam-report.xlsx", show_default=True, metavar="FILE.xlsx", help="Where to write."
 )
-@shared.output_format
-@shared.picture
-@shared.reading
-@shared.scenario
+@flags.scenario
+@flags.save_forecast
+@flags.output_format
+@flags.picture
+@flags.keywords(PROJECT)
 def report(
     files: tuple[str, ...],
     scenarios: tuple[str, ...],
-    output: str,
-    form: str,
-    plot: str | None,
-    save: str | None,
-    **options: Any,
-) -> None:
-    """Write the budget workbook, and print the headline figures."""
-    from slam.api import comparing
-
-    result = comparing.report(files, scenarios, options | {"progress": shared.progress_bar})
-    rows = (
-        result.annual
-        if isinstance(result, slam.Comparison)
-        else shared.projection_rows(result, True).drop(columns="month")
-    )
-    shared.show(result, rows, form, output, plot, save)
-
-
-@click.command()
-@projecting
-@shared.scenario
-@shared.summary
-@shared.outputs
-@shared.reading
-def compare(
-    files: tuple[str, ...],
-    summary: bool,
     form: str,
     output: str | None,
     plot: str | None,
     save: str | None,
-    **options: Any,
+    **options: Unpack[Projecting],
 ) -> None:
-    """Price scenarios in beds and dollars by fiscal year; as csv or json, a row a month."""
-    result = slam.compare(files, progress=shared.progress_bar, **options)
-    shared.show(result, result.annual if summary or form == "table" else result.monthly, form, output, plot, save)
+    """Write the budget workbook, and print the headline figures."""
+    with progress_bar() as options["progress"]:
+        result = slam.run(files, scenarios, **options)
+    rows = result.annual if isinstance(result, slam.Comparison) else projection_rows(result, True).drop(columns="month")
+    show(result, rows, form, output, plot, save)
 
 
 @click.command()
-@projecting
-@shared.annual
-@shared.outputs
-@shared.reading
+@flags.inputs
+@flags.annual
+@flags.save_forecast
+@flags.outputs
+@flags.keywords(PROJECT)
 def project(
     files: tuple[str, ...],
     annual: bool,
-    save: str | None,
     form: str,
     output: str | None,
     plot: str | None,
-    **options: Any,
+    save: str | None,
+    **options: Unpack[Projecting],
 ) -> None:
     """Print admissions, releases and population."""
-    projection = slam.project(files, progress=shared.progress_bar, **options)
-    shared.show(projection, shared.projection_rows(projection, annual), form, output, plot, save)
+    with progress_bar() as options["progress"]:
+        result = slam.project(files, **options)
+    show(result, projection_rows(result, annual), form, output, plot, save)
 
 
 @click.command()
-@shared.inputs
-@shared.as_of
-@shared.months
-@shared.by
-@shared.fiscal_year
-@shared.method
-@shared.case
+@flags.inputs
 @click.option("--save", metavar="FILE.csv", help="Save the curves, to use again with --curves.")
-@shared.summary
-@shared.outputs
-@shared.reading
+@flags.summary
+@flags.outputs
+@flags.keywords(CURVES, without=["model"])
 def curves(
     files: tuple[str, ...],
-    save: str | None,
     summary: bool,
     form: str,
     output: str | None,
     plot: str | None,
-    **options: Any,
+    save: str | None,
+    **options: Unpack[Projecting],
 ) -> None:
     """Print time served by class; as csv or json, each curve month by month."""
-    result = slam.estimate_curves(files, progress=shared.progress_bar, **options)
-    served = result.groups if len(result.groups) else result.time_served
-    shared.show(
-        result, served if summary or form == "table" or len(result.groups) else result.table, form, output, plot, save
-    )
+    with progress_bar() as options["progress"]:
+        result = slam.estimate_curves(files, **options)
+    overall = result.time_served if summary or form == "table" else result.table
+    show(result, result.groups if len(result.groups) else overall, form, output, plot, save)
+
+
+@click.command()
+@flags.inputs
+@flags.scenario
+@flags.save_forecast
+@flags.summary
+@flags.outputs
+@flags.keywords(PROJECT)
+def compare(
+    files: tuple[str, ...],
+    scenarios: tuple[str, ...],
+    summary: bool,
+    form: str,
+    output: str | None,
+    plot: str | None,
+    save: str | None,
+    **options: Unpack[Projecting],
+) -> None:
+    """Price scenarios in beds and dollars by fiscal year; as csv or json, a row a month."""
+    with progress_bar() as options["progress"]:
+        result = slam.compare(files, scenarios, **options)
+    show(result, result.annual if summary or form == "table" else result.monthly, form, output, plot, save)
 
 
 COMMANDS = (report, project, curves, compare)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from slam.arrays import Floats, tally
+from slam.forecast.inputs import History
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.stays import Stays
-from slam.slam2.inputs import History
 
 TELLING_SILENCE = 15  # a run of empty months in which this many were due is no accident
 STILL_FILLING = 0.05  # the yearly growth that a file owes to its late start, past which no forecast is scored

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints
+from slam.forecast.inputs import Category, Coverage, Records
 from slam.months import month_of_day
 from slam.prbfct.classes import UNKNOWN
 from slam.prbfct.stays import INSIDE, Stays
-from slam.slam2.inputs import Category, Coverage, Records
 
 STILL_INSIDE = 1_000_000  # a release day after every date
 

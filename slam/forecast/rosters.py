@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from slam.arrays import Floats, Ints, combinations
+from slam.forecast.inputs import Category
 from slam.forecast.people import STILL_INSIDE, People
 from slam.months import last_day
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
-from slam.slam2.inputs import Category
 
 FITTED_DAYS = 4 * 365  # the curves rest on the rosters of this long
 STEP_GROWTH = 1.25  # the chance of leaving is level within steps, each this much longer than the last

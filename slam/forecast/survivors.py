@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Ints
+from slam.forecast.inputs import Records
 from slam.log import Log
 from slam.prbfct.curves import Curves
 from slam.prbfct.stays import Stays
-from slam.slam2.inputs import Records
 
 MONTHS_RESTORED = 12
 UNLIKELY_CHANCE, TOO_MANY_UNLIKELY = 0.01, 0.2

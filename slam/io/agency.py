@@ -16,7 +16,7 @@ from slam.io.shapes.registry import SHAPES
 from slam.io.shapes.selection import Selection
 from slam.io.tables.layout import Recognize, header_key
 from slam.io.tables.sources import Tabular, open_all, open_sources
-from slam.io.tables.text import Progress
+from slam.keywords import Progress
 from slam.log import Log
 from slam.settings import DataSettings
 

@@ -60,13 +60,8 @@ class Lookup:
             selection.check()
             log.note(f"{self.name}: --where keeps {int(keep.sum()):,} of {len(keep):,} rows.")
             self.table = rows_where(self.table, keep)
-        if self.table.ragged:
-            raise InputError(
-                f"{self.name}, row {self.table.ragged[0]}: more cells than the header has. "
-                "Put quotes around any cell that holds the separator."
-            )
-        if not len(self.table.rows):
-            raise InputError(f"{self.name} has a header and no rows. Add the data.")
+        self.table.require_even_rows()
+        self.table.require_rows()
         for reason, rows in self.table.skipped.items():
             if reason != "blank":
                 log.note(f"{self.name}: passed over as a {reason}: row {', '.join(map(str, rows[:10]))}.")

@@ -3,21 +3,20 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations, ratio, tally
 from slam.errors import InputError, choices
+from slam.forecast import from_records
+from slam.forecast.inputs import Inputs, Records
+from slam.forecast.outlook import Outlook
+from slam.forecast.segments import segments_of
 from slam.prbfct.classes import DEATH, LIFE, UNKNOWN, SentenceClasses, sentence_label
 from slam.prbfct.curves import Curves, conditional
 from slam.settings import Settings
-from slam.slam2 import from_records
 from slam.slam2.cohorts import Cohorts
-from slam.slam2.inputs import Inputs, Records
-from slam.slam2.outlook import Outlook
-from slam.slam2.segments import segments_of
 
 FOR_EVER = 1e6  # months
 NEGLIGIBLE = 1e-6  # a curve is followed until this share of its people is left
@@ -26,7 +25,7 @@ BUILT_IN = (SENTENCE, MINIMUM, CLASS)
 
 
 @dataclass(frozen=True)
-class Stays:
+class StayMix:
     """A row is `people` of one kind who stay `months` month ends. A fraction counts as that share of a month.
 
     With a `schedule`, the rows are one admission, repeated that many times in each projected month.
@@ -48,11 +47,11 @@ class Stays:
         months: Floats = np.minimum(self.months, self.life) + self.admitted
         return months
 
-    def where(self, keep: Flags | Ints) -> "Stays":
+    def where(self, keep: Flags | Ints) -> "StayMix":
         if keep.dtype == np.bool_ and keep.all():
             return self
         rows = np.flatnonzero(keep) if keep.dtype == np.bool_ else keep
-        return Stays(*(getattr(self, item.name)[rows] for item in fields(self)[:-1]), self.schedule)  # type: ignore[call-arg]
+        return replace(self, **{name: getattr(self, name)[rows] for name in _BY_ROW})
 
     def population(self, horizon: int) -> Floats:
         if horizon not in self._populations:
@@ -83,18 +82,21 @@ class Stays:
         return tally(self.admitted[self.admitted >= 0], self.people[self.admitted >= 0], horizon)
 
 
-def joined(parts: Sequence[Stays]) -> Stays:
-    return Stays(*(np.concatenate([getattr(part, item.name) for part in parts]) for item in fields(Stays)[:-1]))
+_BY_ROW = [item.name for item in fields(StayMix) if item.name != "schedule"]
+
+
+def joined(parts: Sequence[StayMix]) -> StayMix:
+    return StayMix(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in _BY_ROW})
 
 
 @dataclass(frozen=True)
 class Basis:
     first: int  # the first projected month
     kinds: pd.DataFrame  # a row a kind of person: the columns that levers can select on
-    admissions: Stays
-    inside: Callable[[Flags], Stays]  # those of the flagged kinds who were admitted before the first month
+    admissions: StayMix
+    inside: Callable[[Flags], StayMix]  # those of the flagged kinds who were admitted before the first month
 
-    def matching(self, where: Mapping[str, Any]) -> Flags:
+    def matching(self, where: Mapping[str, object]) -> Flags:
         matched = np.ones(len(self.kinds), np.bool_)
         for name, wanted in where.items():
             if name not in self.kinds:
@@ -108,11 +110,12 @@ class Basis:
         return matched
 
 
-def _matches(column: "pd.Series[Any]", name: str, wanted: Any) -> Flags:
-    def number(value: Any) -> float:
+def _matches(column: pd.Series, name: str, wanted: object) -> Flags:
+    def number(value: object) -> float:
+        text = str(value).lower()
         try:
-            return float({"life": LIFE, "death": DEATH}.get(str(value).lower(), value) if name == SENTENCE else value)
-        except (TypeError, ValueError):
+            return float({"life": LIFE, "death": DEATH}.get(text, text) if name == SENTENCE else text)
+        except ValueError:
             return np.nan
 
     codes, values = pd.factorize(column, use_na_sentinel=False)
@@ -139,7 +142,7 @@ def _matches(column: "pd.Series[Any]", name: str, wanted: Any) -> Flags:
     return matched
 
 
-def _stays(kinds: pd.DataFrame, curves: list[Floats], cohorts: Cohorts, served: Ints) -> Stays:
+def _stays(kinds: pd.DataFrame, curves: list[Floats], cohorts: Cohorts, served: Ints) -> StayMix:
     """Each cohort spread over the lengths of stay that its curve leaves open, given the months it has served."""
     columns: list[list[Floats]] = [[np.zeros(0)] for _ in range(3)]
     lengths, shares, held = columns
@@ -154,7 +157,7 @@ def _stays(kinds: pd.DataFrame, curves: list[Floats], cohorts: Cohorts, served: 
     years = kinds[SENTENCE].to_numpy() if SENTENCE in kinds else np.full(len(kinds), np.nan)
     sentence = np.where(years >= LIFE, np.inf, 12 * years)[cohorts.group[row]]
     people = cohorts.count[row] * np.concatenate(shares)
-    return Stays(
+    return StayMix(
         cohorts.group[row],
         cohorts.admitted[row],
         np.concatenate(lengths),
@@ -185,7 +188,9 @@ def _spread(survival: Floats, served: int, minimum: int) -> tuple[Floats, Floats
         # Without the minimum, each would have the stay at the same rank in the unconditioned curve.
         free = leaving(served)
         ranks, lived = np.append(0, np.cumsum(free)), np.append(0, np.cumsum(free * np.arange(len(free))))
-        held = np.clip(months - np.diff(np.interp(np.append(0, np.cumsum(shares)), ranks, lived)) / shares, 0, months)
+        edges = np.append(0, np.cumsum(shares))
+        mean_stays = np.diff(np.interp(edges, ranks, lived)) / shares
+        held = np.clip(months - mean_stays, 0, months)
     return months.astype(np.float64), shares, held
 
 
@@ -194,7 +199,7 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
     as_of, totals = outlook.as_of, outlook.expected.after(outlook.as_of).admissions
     classes = SentenceClasses.from_bounds(settings.curves.classes).with_unknown()
     typical = dict(zip(classes.labels, classes.typical_years().tolist(), strict=True))
-    parts: list[tuple[dict[str, Any], Curves, Cohorts, Cohorts, Floats | None]] = []
+    parts: list[tuple[dict[str, object], Curves, Cohorts, Cohorts, Floats | None]] = []
     if isinstance(inputs.data, Cohorts):
         ahead = outlook.cohorts.admitted > as_of
         mix = outlook.cohorts.where(ahead)
@@ -203,7 +208,8 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
         )
     else:
         for part in segments_of(inputs, settings, outlook, names):
-            labels, stock, mix, sentences = dict(zip(names, part.labels, strict=True)), part.stock, part.mix, None
+            labels: dict[str, object] = dict(zip(names, part.labels, strict=True))
+            stock, mix, sentences = part.stock, part.mix, None
             if by_sentence and isinstance(part.records, Records) and part.records.sentences is not None:
                 sentences = part.records.sentences
                 stock, mix = from_records.cohorts_of(
@@ -212,7 +218,7 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
                 mix = mix.times(ratio(np.array([part.mix.count.sum()]), mix.count.sum()))
             scale = settings.adjustments.status_factor if outlook.expected.start == as_of else 1.0
             parts.append((labels, part.curves, stock.times(scale), mix, sentences))
-    rows: list[dict[str, Any]] = []
+    rows: list[dict[str, object]] = []
     curves, stocks, mixes = [], [], []
     for labels, own, stock, mix, sentences in parts:
         both = stock + replace(mix, admitted=0 * mix.admitted).counted()
@@ -220,7 +226,9 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
         kind, (groups, minimums) = combinations(both.group, both.minimum)
         both = replace(both, group=kind + len(rows))
         for group, minimum in zip(groups.tolist(), minimums.tolist(), strict=True):
-            number = group if sentences is None else int(classes.classify(sentences[group])) * (len(own.labels) > 1)
+            number = group
+            if sentences is not None:
+                number = int(classes.classify(sentences[group])) if len(own.labels) > 1 else 0
             label = own.labels[number]
             years = typical.get(label, np.nan) if sentences is None else sentences[group]
             rows.append(labels | {CLASS: label, SENTENCE: np.nan if years == UNKNOWN else years, MINIMUM: minimum / 12})
@@ -230,13 +238,14 @@ def make_basis(inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequ
     kinds = pd.DataFrame(rows)
     if kinds.empty:
         raise InputError("There is nobody for a lever to act on: the baseline is empty.")
-    kinds = kinds.drop(columns=[SENTENCE] * bool(kinds[SENTENCE].isna().all()) + [MINIMUM] * (not kinds[MINIMUM].any()))
+    unknown = {SENTENCE: kinds[SENTENCE].isna().all(), MINIMUM: not kinds[MINIMUM].any()}
+    kinds = kinds.drop(columns=[name for name, absent in unknown.items() if absent])
     stock, mix = (sum(found[1:], found[0]) for found in (stocks, mixes))
     admissions = replace(_stays(kinds, curves, mix, 0 * mix.admitted), schedule=totals)
     counted_at = outlook.expected.start if isinstance(inputs.data, Cohorts) else as_of
 
     @lru_cache(maxsize=4)
-    def inside(wanted: bytes) -> Stays:
+    def inside(wanted: bytes) -> StayMix:
         chosen = stock.where(np.frombuffer(wanted, np.bool_)[stock.group])
         stays = _stays(kinds, curves, chosen, np.maximum(counted_at + 1 - chosen.admitted, 0))
         stays = replace(stays, admitted=stays.admitted - as_of - 1)

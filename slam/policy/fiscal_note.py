@@ -92,3 +92,11 @@ def cost_variations(costs: Costs, capacity_known: bool) -> dict[str, Costs]:
         "Every bed at full cost, which overstates savings": replace(costs, marginal_cost_per_day=costs.cost_per_day),
         "Every bed at marginal cost": replace(costs, cost_per_day=costs.marginal_cost_per_day),
     }
+
+
+def dollars(amount: float) -> str:
+    """Without its sign."""
+    size = abs(amount)
+    if size >= 1e9:
+        return f"${size / 1e9:,.2f} billion"
+    return f"${size / 1e6:,.1f} million" if size >= 1e6 else f"${size:,.0f}"

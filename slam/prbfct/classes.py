@@ -54,6 +54,7 @@ class SentenceClasses:
         return SentenceClasses((*self.labels, UNKNOWN_CLASS), (*self.tops, UNKNOWN), (*self.months, self.months[-1]))
 
     def classify(self, sentence_years: Floats) -> Ints:
+        """Each sentence's class, as Table 5 sorts them."""
         return np.searchsorted(self.tops, sentence_years)
 
     def typical_years(self) -> Floats:

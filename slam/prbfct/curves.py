@@ -22,7 +22,7 @@ class Curves:
     method: str = "supplied"
 
     def of(self, group: int, months: int) -> Floats:
-        """A class's own curve, or `months` of certainty for one that never leaves."""
+        """A class's P(t), or `months` of certainty for one that never leaves, as a death sentence (Appendix B)."""
         return np.ones(months) if self.labels[group] in self.permanent else self.survival[group]
 
     def overall(self) -> Floats:

@@ -50,6 +50,7 @@ def near_half(values: Floats, decimals: int, error: float) -> Flags:
 
 
 def run_curve_job(job: CurveJob, log: Log) -> CurveTape:
+    """The listing in Appendix A: choose the records, weight them, and give each class's P(t) and mean."""
     chosen = (job.type_of_release == job.release_type) & (job.sentence_class <= job.classes)
     if left_out := len(chosen) - int(np.count_nonzero(chosen)):
         log.note(
@@ -77,7 +78,7 @@ def run_curve_job(job: CurveJob, log: Log) -> CurveTape:
         sizes = np.zeros(len(CLASSES.labels))
         for part in np.array_split(row, len(row) // RECORDS_AT_A_TIME + 1):
             np.add.at(sizes, each.group[part], (each.weight * entering)[part])
-    inmates = [int(size) * bool(len(curve)) for size, curve in zip(sizes, survival, strict=False)]
+    inmates = [int(size) if len(curve) else 0 for size, curve in zip(sizes, survival, strict=False)]
     means = np.array(_means(survival, inmates))
     unsure = near_half(means, 2, error * means.max()) | near_half(means / 12, 2, error * means.max())
     for number, curve in enumerate(survival):

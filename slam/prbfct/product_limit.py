@@ -1,4 +1,4 @@
-"""The product-limit estimator with delayed entry, and what stands in where its evidence is thin."""
+"""P(t) by the product-limit estimator with delayed entry, which the 1978 report does not have."""
 
 from dataclasses import dataclass
 

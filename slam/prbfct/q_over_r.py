@@ -12,7 +12,7 @@ from slam.prbfct.stays import Stays, Window, spread_over
 
 @dataclass(frozen=True)
 class Tallies:
-    """Weighted counts by class and month served."""
+    """Appendix A's weighted counts, by class and month served."""
 
     remaining: Floats  # Q: finished that month of their stay inside the window
     exposed: Floats  # R: those, and everyone released in the window after a shorter stay
@@ -28,6 +28,7 @@ def spans(stays: Stays, window: Window) -> tuple[Ints, Ints, Ints]:
 
 
 def count_q_and_r(stays: Stays, window: Window, classes: SentenceClasses) -> Tallies:
+    """Q(t) and R(t) of Appendix A, as Figure A-1 counts them."""
     begin, q_end, r_end = spans(stays, window)
     shape = (len(classes.labels), max(classes.months))
     remaining = spread_over(stays.group, begin, q_end, stays.weight, shape)
@@ -36,7 +37,7 @@ def count_q_and_r(stays: Stays, window: Window, classes: SentenceClasses) -> Tal
 
 
 def q_over_r(tallies: Tallies, classes: SentenceClasses) -> Curves:
-    """Curves that may rise in places, as the report's do. Where R(t) is 0, P(t) is taken as 0."""
+    """P(t) = Q(t) / R(t), which may rise in places, as in Appendix C. Where R(t) is 0, P(t) is taken as 0."""
     chances = ratio(tallies.remaining, tallies.exposed)
     survival = tuple(
         chances[group, : 0 if label == DEATH_CLASS else classes.months[group]]

@@ -1,4 +1,4 @@
-"""Stays in prison, as the estimators take them."""
+"""The records of Appendix A's data base: everyone inside at some time in a window of months."""
 
 from dataclasses import dataclass, fields
 

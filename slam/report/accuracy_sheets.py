@@ -3,7 +3,7 @@
 import pandas as pd
 
 from slam.report.common_sheets import assumptions_sheet, checks_sheet
-from slam.report.layout import HUNDREDTHS, SIGNED, Chart, Sheet, Table
+from slam.report.layout import HUNDREDTHS, SIGNED, Chart, Sheet, SheetTable
 from slam.report.results import Backtest, Tracking
 
 _HEADERS = {
@@ -24,7 +24,7 @@ def accuracy_chart(accuracy: pd.DataFrame) -> Chart:
     names = {"error_percent": "This method", "no_change_error": "No change", "straight_line_error": "Straight line"}
     return Chart(
         "Mean error of past forecasts",
-        Table(accuracy, headers=names),
+        SheetTable(accuracy, headers=names),
         "horizon_months",
         list(names),
         "Percent of the actual population",
@@ -35,7 +35,7 @@ def accuracy_chart(accuracy: pd.DataFrame) -> Chart:
 
 
 def accuracy_sheet(accuracy: pd.DataFrame, words: list[str]) -> Sheet:
-    table = Table(accuracy, headers=_HEADERS, formats=dict.fromkeys(accuracy.columns[2:], HUNDREDTHS))
+    table = SheetTable(accuracy, headers=_HEADERS, formats=dict.fromkeys(accuracy.columns[2:], HUNDREDTHS))
     return Sheet(
         "Accuracy",
         "How wrong this method has been",
@@ -45,7 +45,7 @@ def accuracy_sheet(accuracy: pd.DataFrame, words: list[str]) -> Sheet:
 
 
 def backtest_sheets(result: Backtest) -> list[Sheet]:
-    rows = Table(result.forecasts, formats=dict.fromkeys(result.forecasts.columns[1:], SIGNED))
+    rows = SheetTable(result.forecasts, formats=dict.fromkeys(result.forecasts.columns[1:], SIGNED))
     return [
         accuracy_sheet(result.accuracy, list(result.headline)),
         Sheet("Forecasts", "Every past forecast", [rows]),
@@ -61,7 +61,7 @@ def tracking_charts(result: Tracking) -> list[Chart]:
         charts.append(
             Chart(
                 "Projected and actual population",
-                Table(result.monthly),
+                SheetTable(result.monthly),
                 "month",
                 ["actual", "projected"],
                 "People",
@@ -71,7 +71,7 @@ def tracking_charts(result: Tracking) -> list[Chart]:
     if len(result.revision):
         reasons = ["revision", "opening_stock", "admissions", "time_served"]
         charts.append(
-            Chart("Why the forecast moved", Table(result.revision), "month", reasons, "People", y_format=SIGNED)
+            Chart("Why the forecast moved", SheetTable(result.revision), "month", reasons, "People", y_format=SIGNED)
         )
     return charts
 
@@ -81,5 +81,5 @@ def tracking_sheets(result: Tracking) -> list[Sheet]:
     sheets = [Sheet("Summary", result.title, [*result.headline, *charts], True)]
     for name, frame in (("Tracking", result.monthly), ("Revision", result.revision)):
         if len(frame):
-            sheets.append(Sheet(name, name, [Table(frame, formats=dict.fromkeys(frame.columns[1:], SIGNED))]))
+            sheets.append(Sheet(name, name, [SheetTable(frame, formats=dict.fromkeys(frame.columns[1:], SIGNED))]))
     return [*sheets, assumptions_sheet(result), checks_sheet(result)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from slam.policy.budget import Costs, FiscalYears
-from slam.report.layout import CENTS, CHANCE, DOLLARS, PERCENT, PLAIN, SIGNED, WHOLE, Cells, Sheet, Table
+from slam.report.layout import CENTS, CHANCE, DOLLARS, PERCENT, PLAIN, SIGNED, WHOLE, Cells, Sheet, SheetTable
 
 INPUTS = {
     "capacity": ("Capacity, beds", WHOLE),
@@ -19,12 +19,12 @@ INPUTS = {
 }
 
 
-def inputs_table(costs: Costs, names: Sequence[str]) -> Table:
+def inputs_table(costs: Costs, names: Sequence[str]) -> SheetTable:
     rows = [
         (INPUTS[name][0], getattr(costs, name), "Illustrative" if name in costs.illustrative else "Given")
         for name in names
     ]
-    return Table(
+    return SheetTable(
         pd.DataFrame(rows, columns=["input", "value", "source"]),
         "Inputs: change the shaded cells",
         formats={"value": [INPUTS[name][1] for name in names]},
@@ -32,7 +32,7 @@ def inputs_table(costs: Costs, names: Sequence[str]) -> Table:
     )
 
 
-def over_year(function: str, column: str, monthly: Table, years: FiscalYears) -> Callable[[Cells], str]:
+def over_year(function: str, column: str, monthly: SheetTable, years: FiscalYears) -> Callable[[Cells], str]:
     """A formula over the months of the row's fiscal year."""
     ends, lengths = years.ends.tolist(), years.lengths.tolist()
     return lambda r: f"{function}({r.span(column, ends[r.index] - lengths[r.index] + 1, ends[r.index], monthly)})"
@@ -52,7 +52,7 @@ def building_formulas(
     }
 
 
-def budget_sheet(budget: pd.DataFrame, costs: Costs, monthly: Table, years: FiscalYears) -> Sheet:
+def budget_sheet(budget: pd.DataFrame, costs: Costs, monthly: SheetTable, years: FiscalYears) -> Sheet:
     formulas: dict[str, Callable[[Cells], str]] = {
         "average_population": over_year("AVERAGE", "average_population", monthly, years),
         "peak_population": over_year("MAX", "population", monthly, years),
@@ -90,8 +90,8 @@ def budget_sheet(budget: pd.DataFrame, costs: Costs, monthly: Table, years: Fisc
     if costs.illustrative:
         words.insert(0, "Inputs marked illustrative are invented. Replace them before quoting any cost or shortfall.")
     money = ["days", *budget.columns[list(budget.columns).index("price_index") :]]
-    beds = Table(budget.drop(columns=money), "Beds", headers, formats, formulas)
-    dollars = Table(budget[["fiscal_year", *money]], "Costs", headers, formats, formulas, continues=beds)
+    beds = SheetTable(budget.drop(columns=money), "Beds", headers, formats, formulas)
+    dollars = SheetTable(budget[["fiscal_year", *money]], "Costs", headers, formats, formulas, continues=beds)
     return Sheet(
         "Budget", "Beds and costs", [*words, inputs_table(costs, list(INPUTS)), beds, dollars], len(budget) < 30
     )

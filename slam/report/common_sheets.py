@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from slam.report.layout import Sheet, Table
+from slam.report.layout import Sheet, SheetTable
 from slam.report.results import DataCheck, ModelResult, Result, RunRecord
 
 
 def assumptions_sheet(result: Result) -> Sheet:
-    return Sheet("Assumptions", "Assumptions", [Table(result.assumptions)])
+    return Sheet("Assumptions", "Assumptions", [SheetTable(result.assumptions)])
 
 
 def checks_sheet(result: Result, checks: pd.DataFrame | None = None) -> Sheet:
     said = [*(("Warning", text) for text in result.warnings), *(("Note", text) for text in result.notes)]
-    tables = [] if checks is None else [Table(checks)]
-    tables += [Table(pd.DataFrame(said, columns=["kind", "message"]), "Warnings and notes")] if said else []
+    tables = [] if checks is None else [SheetTable(checks)]
+    tables += [SheetTable(pd.DataFrame(said, columns=["kind", "message"]), "Warnings and notes")] if said else []
     return Sheet("Checks", "Checks", tables or ["The run had nothing to report."])
 
 
@@ -24,9 +24,9 @@ def data_sheet(data: DataCheck) -> Sheet:
     def named(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(file=[Path(name).name for name in frame["file"]])
 
-    tables = [Table(named(data.columns), "How the columns were read"), Table(named(data.rows), "Every row")]
+    tables = [SheetTable(named(data.columns), "How the columns were read"), SheetTable(named(data.rows), "Every row")]
     if len(data.left_out):
-        tables.append(Table(named(data.left_out)[["file", "reason", "row"]], "Rows left out"))
+        tables.append(SheetTable(named(data.left_out)[["file", "reason", "row"]], "Rows left out"))
     return Sheet("Data", "The data behind these figures", tables)
 
 
@@ -37,7 +37,7 @@ def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[s
         how = f"To repeat this run, give the same inputs to: slam {record.command}"
     elif not record.repeatable:
         how = "Some input was given in memory. To repeat this run, give it again with these settings."
-    return Sheet("Run record", "Run record", [how, Table(pd.DataFrame(rows, columns=["item", "value"]))])
+    return Sheet("Run record", "Run record", [how, SheetTable(pd.DataFrame(rows, columns=["item", "value"]))])
 
 
 def model_sheets(result: ModelResult) -> list[Sheet]:

@@ -46,11 +46,11 @@ def charts_of(result: Result) -> list[Chart]:
     match result:
         case Projection():
             groups = [projection_charts.groups_chart(result)] if len(result.groups) else []
-            ages = [projection_charts.ages_chart(result)] if "aged_60_plus" in result.monthly else []
+            own = [block for sheet in result._own_sheets for block in sheet.blocks if isinstance(block, Chart)]
             return [
                 projection_charts.population_chart(result),
                 *(groups or projection_charts.flows_charts(result)),
-                *ages,
+                *own,
             ]
         case Backtest():
             return [accuracy_chart(result.accuracy)]

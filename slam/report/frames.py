@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from slam.arrays import Floats, ratio
+from slam.forecast.fiscal_years import past_years
+from slam.forecast.inputs import History, Series
+from slam.forecast.outlook import Outlook
 from slam.forecast.short_stays import ShortStay
 from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_labels
 from slam.policy.budget import FiscalYears
 from slam.prbfct.curves import Curves, mean_months, median_months
 from slam.settings import Settings
-from slam.slam2.admissions import past_years
 from slam.slam2.flows import Flows
-from slam.slam2.inputs import History, Series
-from slam.slam2.outlook import Outlook
 from slam.slam2.regression import Regression
 
 FLOW_COLUMNS = ("admissions", "releases", "population")
@@ -34,10 +33,10 @@ def flows_frame(flows: Flows) -> pd.DataFrame:
     return pd.DataFrame({"month": month_labels(flows.months)} | rounded)
 
 
-def extra_columns(outlook: Outlook) -> dict[str, Any]:
+def extra_columns(outlook: Outlook) -> pd.DataFrame:
     ledger, step = outlook.ledger, outlook.history.step
     ahead = slice(outlook.as_of - ledger.custody.start, None)
-    columns: dict[str, Any] = {}
+    columns = pd.DataFrame()
     if ledger.contract_beds.any():
         columns["contract_beds"] = whole(ledger.contract_beds[ahead])
     if outlook.options.backlog_weeks:
@@ -57,20 +56,6 @@ def stacked(frames: Mapping[tuple[str, ...], pd.DataFrame], names: Sequence[str]
         frame.assign(**dict(zip(group_columns(names), labels, strict=True))) for labels, frame in frames.items()
     ]
     return pd.concat(labelled, ignore_index=True) if labelled else pd.DataFrame()
-
-
-def with_groups(total: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
-    """The total's rows, named "total" in the grouping columns, and then each group's."""
-    if groups.empty:
-        return total
-    # Columns that only the total has stay whole numbers beside the groups' blanks.
-    total = total.astype(
-        {name: "Int64" for name in total.columns.difference(groups.columns) if total[name].dtype.kind == "i"}
-    )
-    return pd.concat(
-        [total.assign(**dict.fromkeys(groups.columns.difference(total.columns, sort=False), "total")), groups],
-        ignore_index=True,
-    )
 
 
 def counted_frame(history: History) -> pd.DataFrame:
@@ -167,7 +152,8 @@ def time_served_frame(curves: Curves, short_stays: Mapping[str, ShortStay] | Non
     shown = [group for group, curve in enumerate(curves.survival) if len(curve) and curves.admitted[group] > 0]
     shares = ratio(curves.admitted[shown], curves.admitted[shown].sum())
     rows = [(curves.labels[group], curves.survival[group], share) for group, share in zip(shown, shares, strict=True)]
-    rows += [("overall", curves.overall(), 1.0)] * (len(rows) > 1)
+    if len(rows) > 1:
+        rows.append(("overall", curves.overall(), 1.0))
     frame = pd.DataFrame(
         [(name, mean_months(curve), median_months(curve), share) for name, curve, share in rows],
         columns=["class", "mean_months", "median_months", "share_of_admissions"],

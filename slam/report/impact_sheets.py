@@ -6,10 +6,11 @@ from collections.abc import Callable
 import pandas as pd
 
 from slam.policy.budget import mid_month
+from slam.policy.impact import Impact
 from slam.report.budget_sheet import building_formulas, over_year, years_before
-from slam.report.layout import CHANCE, DOLLARS, SIGNED, SIGNED_TENTHS, TENTHS, Cells, Chart, Sheet, Table
+from slam.report.layout import CHANCE, DOLLARS, SIGNED, SIGNED_TENTHS, TENTHS, Cells, Chart, Sheet, SheetTable
 from slam.report.projection_sheets import projection_sheets
-from slam.report.results import Comparison, Impact
+from slam.report.results import Comparison
 
 NOTES_SHOWN = 25
 SIDES = ("baseline", "scenario")
@@ -31,14 +32,14 @@ def comparison_charts(result: Comparison) -> list[Chart]:
     return [
         Chart(
             "Population, with and without the change",
-            Table(paths, headers=names),
+            SheetTable(paths, headers=names),
             "month",
             ["baseline", *keys],
             "People",
         ),
         Chart(
             "Difference from the baseline",
-            Table(base.assign(**parts), headers=names),
+            SheetTable(base.assign(**parts), headers=names),
             "month",
             list(parts),
             "People",
@@ -50,16 +51,16 @@ def comparison_charts(result: Comparison) -> list[Chart]:
 def comparison_sheets(result: Comparison) -> list[Sheet]:
     summary, *rest = projection_sheets(result.baseline, result)
     rows = [(each.name, each.difference[-1], each.note["cumulative_cost"][-1]) for each in result._impacts]
-    table = Table(
+    table = SheetTable(
         pd.DataFrame(rows, columns=["scenario", "final_difference", "cumulative_cost"]),
         formats={"final_difference": SIGNED, "cumulative_cost": DOLLARS},
     )
-    more = [f"The first {NOTES_SHOWN} scenarios have a fiscal note each."] * (len(rows) > NOTES_SHOWN)
+    more = [f"The first {NOTES_SHOWN} scenarios have a fiscal note each."] if len(rows) > NOTES_SHOWN else []
     overview = Sheet(
         "Scenarios", "Scenarios against the baseline", [*comparison_charts(result), *more, table], len(rows) < 15
     )
     notes = [
-        _note_sheets(result, each, f" {number}" * (len(rows) > 1))
+        _note_sheets(result, each, f" {number}" if len(rows) > 1 else "")
         for number, each in enumerate(result._impacts[:NOTES_SHOWN], 1)
     ]
     return [
@@ -80,7 +81,7 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
         "difference": impact.difference,
     }
     columns |= {f"{side}_average": mid_month(getattr(paths, side), paths.opening) for side in SIDES}
-    monthly = Table(pd.DataFrame(columns), formats=dict.fromkeys(list(columns)[1:], SIGNED_TENTHS))
+    monthly = SheetTable(pd.DataFrame(columns), formats=dict.fromkeys(list(columns)[1:], SIGNED_TENTHS))
     frame = pd.DataFrame({"fiscal_year": years.labels} | impact.note)
     split = list(frame.columns).index("days")
     formulas: dict[str, Callable[[Cells], str]] = {"price_index": lambda r: f"(1+inflation)^{r.index}"}
@@ -92,14 +93,14 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
     working = frame[["fiscal_year", *frame.columns[split:]]]
     words = {"needed": "new beds needed", "ordered": "new beds ordered", "overflow": "in contract beds"}
     headers = {f"{side}_{name}": f"{side.capitalize()}: {text}" for side in SIDES for name, text in words.items()}
-    workings = Table(
+    workings = SheetTable(
         working,
         "By fiscal year",
         headers,
         dict.fromkeys(working.columns[2:], TENTHS) | {"price_index": CHANCE},
         formulas,
     )
-    blocks: list[str | Table | Chart] = [
+    blocks: list[str | SheetTable | Chart] = [
         *filter(None, [impact.description]),
         *impact.headline,
         *impact.levers.values(),
@@ -111,7 +112,7 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
             {"fiscal_year": years.labels} | {name: part[years.ends] for name, part in impact.parts.items()}
         )
         blocks.append(
-            Table(
+            SheetTable(
                 by_lever,
                 "Change in population at year's end: each lever alone, and together",
                 formats=dict.fromkeys(impact.parts, SIGNED),
@@ -120,7 +121,7 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
     sensitivity = impact.sensitivity()
     headers = {"final_difference": "Final change in population"}
     blocks.append(
-        Table(
+        SheetTable(
             sensitivity,
             "How the answer moves with the assumptions",
             headers,
@@ -143,7 +144,7 @@ def _side_formulas(side: str) -> dict[str, Callable[[Cells], str]]:
     }
 
 
-def _note_table(frame: pd.DataFrame, workings: Table) -> Table:
+def _note_table(frame: pd.DataFrame, workings: SheetTable) -> SheetTable:
     def cell(r: Cells, column: str) -> str:
         return r.span(column, r.index, r.index, workings)
 
@@ -174,7 +175,7 @@ def _note_table(frame: pd.DataFrame, workings: Table) -> Table:
         "beds_to_build": "Beds ordered to date",
         "contract_cost": "Contract-bed cost",
     }
-    return Table(
+    return SheetTable(
         frame,
         "Change from the baseline",
         headers,

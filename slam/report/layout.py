@@ -25,18 +25,18 @@ class Cells(Protocol):
     def previous(self, column: str) -> str:
         """The cell above, or 0 in the first row."""
 
-    def span(self, column: str, first: int = 0, last: int = -1, table: "Table | None" = None) -> str:
+    def span(self, column: str, first: int = 0, last: int = -1, table: "SheetTable | None" = None) -> str:
         """A run of rows, both ends included, in this table or another."""
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class SheetTable:
     frame: pd.DataFrame
     heading: str = ""
     headers: Mapping[str, str] = field(default_factory=dict)  # where the column's name will not do
     formats: Mapping[str, str | Sequence[str]] = field(default_factory=dict)  # for a column, or each of its rows
     formulas: Mapping[str, Callable[[Cells], str]] = field(default_factory=dict)  # the frame holds their values
-    continues: "Table | None" = None  # a table above, with the same rows, whose columns formulas may use
+    continues: "SheetTable | None" = None  # a table above, with the same rows, whose columns formulas may use
     input_names: Sequence[str] = ()  # names for the cells of the `value` column, which users may change
 
     def header(self, column: str) -> str:
@@ -47,7 +47,7 @@ class Table:
 @dataclass(frozen=True, eq=False)
 class Chart:
     title: str
-    table: Table
+    table: SheetTable
     x: str
     series: Sequence[str]
     y_title: str
@@ -62,7 +62,7 @@ class Chart:
 class Sheet:
     name: str
     title: str
-    blocks: Sequence[str | Table | Chart]  # paragraphs, tables and charts, from the top down
+    blocks: Sequence[str | SheetTable | Chart]  # paragraphs, tables and charts, from the top down
     one_page: bool = False
     hidden: bool = False
 

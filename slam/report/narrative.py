@@ -1,11 +1,13 @@
 """A projection in words: its headline, its assumptions and its checks."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
+from slam.forecast.outlook import Outlook
 from slam.months import NAMES, month_in_words, month_number
 from slam.settings import Settings
-from slam.slam2.outlook import Outlook
 
 
 def change_in_words(before: float, after: float) -> str:
@@ -27,7 +29,7 @@ def headline(as_of: int, opening: float, annual: pd.DataFrame, short_range_years
     return sentences
 
 
-def assumptions_frame(said: dict[str, str]) -> pd.DataFrame:
+def assumptions_frame(said: Mapping[str, str]) -> pd.DataFrame:
     return pd.DataFrame(said.items(), columns=["topic", "assumption"])
 
 
@@ -62,7 +64,9 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
         )
     if delay := options.delay:
         late = ", ".join(
-            f"{share:.1%} by {lag} month{'s' * (lag > 1)}" for lag, share in enumerate(delay.shares) if lag and share
+            f"{share:.1%} by {lag} month{'s' if lag > 1 else ''}"
+            for lag, share in enumerate(delay.shares)
+            if lag and share
         )
         said["Delay of releases"] = f"From {month_in_words(delay.first)}, releases are delayed: {late or 'none'}."
     if shift := options.shift:

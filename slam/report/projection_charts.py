@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from slam.months import month_labels, month_number
-from slam.report.layout import CHANCE, Chart, Table
+from slam.report.layout import CHANCE, Chart, SheetTable
 from slam.report.results import CurveSet, Projection
 
 EVERY_MONTH_UNTIL = 240
@@ -23,10 +23,12 @@ def population_chart(projection: Projection) -> Chart:
     frame = past.merge(pd.concat([joint, ahead]), how="outer", on="month")
     band = None
     if "low" in frame:
-        band = ("low", "high", f"{projection._record.settings.projection.level:g}% range")
+        band = ("low", "high", f"{projection._options.level:g}% range")
         frame = frame.assign(low=frame["low"].fillna(frame["actual"]), high=frame["high"].fillna(frame["actual"]))
     series = ["actual", "projected"] if len(past) > 1 else ["projected"]
-    return Chart("Population at month's end", Table(frame), "month", series, "People", band=band, y_range=(0, None))
+    return Chart(
+        "Population at month's end", SheetTable(frame), "month", series, "People", band=band, y_range=(0, None)
+    )
 
 
 def flows_charts(projection: Projection) -> list[Chart]:
@@ -37,23 +39,18 @@ def flows_charts(projection: Projection) -> list[Chart]:
 def _flows_chart(projection: Projection) -> Chart:
     whole_years = projection.annual[projection.annual["months"] == 12]
     if len(whole_years) < 3:
-        table = Table(projection.monthly)
+        table = SheetTable(projection.monthly)
         return Chart(
             "Admissions and releases", table, "month", ["admissions", "releases"], "People a month", y_range=(0, None)
         )
     return Chart(
         "Admissions and releases",
-        Table(whole_years),
+        SheetTable(whole_years),
         "fiscal_year",
         ["admissions", "releases"],
         "People a year",
         y_range=(0, None),
     )
-
-
-def ages_chart(projection: Projection) -> Chart:
-    older = projection.monthly.filter(regex="^month$|^aged_")
-    return Chart("Older people inside", Table(older), "month", list(older.columns[1:]), "People", y_range=(0, None))
 
 
 def groups_chart(projection: Projection) -> Chart:
@@ -64,24 +61,24 @@ def groups_chart(projection: Projection) -> Chart:
     )
     largest = list(wide.sum().nlargest(GROUPS_DRAWN).index)
     title = "Population by group" if len(largest) == wide.shape[1] else f"The {GROUPS_DRAWN} largest groups"
-    return Chart(title, Table(wide[largest].reset_index()), "month", largest, "People", y_range=(0, None))
+    return Chart(title, SheetTable(wide[largest].reset_index()), "month", largest, "People", y_range=(0, None))
 
 
-def curves_by_month(curves: CurveSet) -> Table:
+def curves_by_month(curves: CurveSet) -> SheetTable:
     """A column a class. Very long curves are shown yearly after their first ten years."""
     wide = curves.table.pivot(index="months_served", columns="class", values="probability").fillna(0.0)
     wide = wide[[name for name in curves.time_served["class"] if name in wide]]
     wide = wide.loc[: max(wide.index[(wide >= 0.0005).any(axis=1)], default=1)]
     if len(wide) > EVERY_MONTH_UNTIL:
         wide = wide[(wide.index <= 120) | (wide.index % 12 == 0)]
-    return Table(wide.reset_index(), formats=dict.fromkeys(wide.columns, CHANCE))
+    return SheetTable(wide.reset_index(), formats=dict.fromkeys(wide.columns, CHANCE))
 
 
-def curves_chart(table: Table) -> Chart:
+def curves_chart(table: SheetTable) -> Chart:
     shown = (
         table
         if len(table.frame) <= EVERY_MONTH_UNTIL and table.frame["months_served"].max() <= 360
-        else Table(table.frame.query("months_served <= 360"))
+        else SheetTable(table.frame.query("months_served <= 360"))
     )
     classes = list(table.frame.columns[1:22])
     return Chart(

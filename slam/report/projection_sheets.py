@@ -8,16 +8,15 @@ from slam.policy.budget import FiscalYears, mid_month
 from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheet
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
-from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, Table
+from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, SheetTable
 from slam.report.projection_charts import (
-    ages_chart,
     curves_by_month,
     curves_chart,
     flows_charts,
     groups_chart,
     population_chart,
 )
-from slam.report.results import CurveSet, Projection, Result, SpacProjection
+from slam.report.results import CurveSet, Projection, Result
 from slam.validation.backtest import accuracy_in_words
 
 _HEADERS = {"population": "Population at year's end", "low": "Low end of range", "high": "High end of range"}
@@ -26,17 +25,19 @@ _HEADERS = {"population": "Population at year's end", "low": "Low end of range",
 def projection_sheets(projection: Projection, comparison: Result | None = None) -> list[Sheet]:
     """A comparison adds its findings to the summary, and its own notes to the checks."""
     findings = [*projection.headline, *(comparison.headline[:8] if comparison else ())]
-    options = projection._record.settings.projection
+    options = projection._options
     months = month_number(projection.as_of) + 1 + np.arange(len(projection.monthly))
     years = FiscalYears(months, options.fiscal_year_start)
     average = mid_month(projection.monthly["population"].to_numpy(np.float64), projection.opening)
-    monthly = Table(
+    monthly = SheetTable(
         projection.monthly.assign(average_population=average),
         formats={"average_population": TENTHS, "chance_over_capacity": "0%"},
     )
     short = max(options.short_range_years + int(years.lengths[0] < 12), 1)
-    partial = ["A year of fewer than 12 months shows only the months that are projected."] * bool(
-        (years.lengths < 12).any()
+    partial = (
+        []
+        if (years.lengths == 12).all()
+        else ["A year of fewer than 12 months shows only the months that are projected."]
     )
     sheets = [
         Sheet(
@@ -58,12 +59,10 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
             "Each was made on a past anniversary of this projection, from the data known then, with admissions "
             "found from their own history.",
         ]
-        sheets.append(accuracy_sheet(projection.accuracy, words[: 1 + bool(len(projection.accuracy))]))
+        sheets.append(accuracy_sheet(projection.accuracy, words if len(projection.accuracy) else words[:1]))
     if len(projection.groups):
         sheets += _groups(projection)
-    if isinstance(projection, SpacProjection) and len(projection.ages):
-        yearly = Table(projection.ages.iloc[years.ends])
-        sheets.append(Sheet("Ages", "Population by age, at each fiscal year's end", [ages_chart(projection), yearly]))
+    sheets += projection._own_sheets
     if projection.curves:
         sheets.append(_admissions(projection))
     sheets += curve_sheets(projection.curves) if projection.curves else []
@@ -75,22 +74,22 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
     return sheets + ([data_sheet(projection.data)] if projection.data else [])
 
 
-def _annual(projection: Projection, years: int | None = None, brief: bool = False) -> Table:
+def _annual(projection: Projection, years: int | None = None, brief: bool = False) -> SheetTable:
     frame = projection.annual.iloc[:years].drop(columns=["month"])
     if (frame["months"] == 12).all():
         frame = frame.drop(columns=["months"])
     frame = frame.dropna(axis=1, how="all")  # flows, where only a population is known
     if brief:
         frame = frame.filter(["fiscal_year", "population", "net_gain", "low", "high", "chance_over_capacity"])
-    return Table(frame, headers=_HEADERS, formats={"net_gain": SIGNED, "chance_over_capacity": "0%"})
+    return SheetTable(frame, headers=_HEADERS, formats={"net_gain": SIGNED, "chance_over_capacity": "0%"})
 
 
-def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> Table:
+def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> SheetTable:
     grid = np.full((12, len(years.labels)), np.nan)
     grid[(years.months + 1 - years.first_month) % 12, years.index] = projection.monthly["population"]
     frame = pd.DataFrame(grid[:, :shown], columns=years.labels[:shown])
     frame.insert(0, "month", np.roll(NAMES, 1 - years.first_month))
-    return Table(frame)
+    return SheetTable(frame)
 
 
 def _groups(projection: Projection) -> list[Sheet]:
@@ -106,15 +105,15 @@ def _groups(projection: Projection) -> list[Sheet]:
     )
     yearly.loc[len(yearly)] = [total[column] for column in yearly.columns]
     flows = projection.groups_annual[[*names, "fiscal_year", "admissions", "releases", "population"]]
-    sheets = [Sheet("Groups", "Population at year's end, by group", [chart, Table(yearly)])]
+    sheets = [Sheet("Groups", "Population at year's end, by group", [chart, SheetTable(yearly)])]
     if flows["admissions"].notna().any():
-        sheets.append(Sheet("Group flows", "Admissions and releases, by group", [Table(flows, headers=_HEADERS)]))
+        sheets.append(Sheet("Group flows", "Admissions and releases, by group", [SheetTable(flows, headers=_HEADERS)]))
     return sheets
 
 
 def _against_actual(frame: pd.DataFrame) -> Sheet:
     headers = {"over": "Over (under)", "over_with_backlog": "Over (under), with backlog"}
-    table = Table(frame, headers=headers, formats=dict.fromkeys(frame.columns[1:], SIGNED))
+    table = SheetTable(frame, headers=headers, formats=dict.fromkeys(frame.columns[1:], SIGNED))
     error = frame["over"].abs()
     words = (
         f"Over {len(frame)} months the model is off by {error.mean():,.0f} people on average, and by "
@@ -126,9 +125,9 @@ def _against_actual(frame: pd.DataFrame) -> Sheet:
 
 def _admissions(projection: Projection) -> Sheet:
     frame = projection.admissions
-    table = Table(frame, formats=dict.fromkeys(("actual", "projected", "by_equation"), WHOLE))
+    table = SheetTable(frame, formats=dict.fromkeys(("actual", "projected", "by_equation"), WHOLE))
     said = projection.assumptions.set_index("topic")["assumption"]
-    blocks: list[str | Table | Chart] = [said["Admissions"]] if "Admissions" in said else []
+    blocks: list[str | SheetTable | Chart] = [said["Admissions"]] if "Admissions" in said else []
     series = [name for name in ("actual", "projected", "by_equation") if name in frame and frame[name].notna().any()]
     if len(frame) > 1:
         blocks.append(
@@ -136,7 +135,7 @@ def _admissions(projection: Projection) -> Sheet:
         )
     if len(projection.regression):
         formats = dict.fromkeys(projection.regression.columns[1:], "#,##0.000")
-        blocks.append(Table(projection.regression, "Regression fitted to the actual years", formats=formats))
+        blocks.append(SheetTable(projection.regression, "Regression fitted to the actual years", formats=formats))
     return Sheet(
         "Admissions",
         "Admissions",
@@ -150,8 +149,8 @@ def curve_sheets(curves: CurveSet) -> list[Sheet]:
     months = HUNDREDTHS if "median_days" in curves.time_served else TENTHS
     formats = {"mean_months": months, "median_months": months, "share_of_admissions": PERCENT}
     formats |= {"mean_days": TENTHS, "median_days": TENTHS}
-    served = Table(curves.time_served, formats=formats)
-    groups = [Table(curves.groups, "By group", formats=formats)] * bool(len(curves.groups))
+    served = SheetTable(curves.time_served, formats=formats)
+    groups = [SheetTable(curves.groups, "By group", formats=formats)] if len(curves.groups) else []
     return [
         Sheet(
             "Time served",

@@ -1,17 +1,20 @@
 """What the public functions return: pandas frames, with the story of how they were made."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
-from slam.arrays import Floats
-from slam.policy.budget import Costs
-from slam.policy.fiscal_note import Paths
-from slam.report.layout import Chart, Table
-from slam.validation.tracking import SavedForecast
+if TYPE_CHECKING:
+    from slam.policy.budget import Costs
+    from slam.policy.impact import Impact
+    from slam.report.layout import Chart, Sheet, SheetTable
+    from slam.settings import ProjectionSettings, RunFile
+    from slam.validation.tracking import SavedForecast
+
+NOTEBOOK_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -19,16 +22,34 @@ class RunRecord:
     """Enough to repeat a run."""
 
     command: str
-    settings: Any
+    settings: "RunFile | None"
     inputs: tuple[Path, ...] = ()
     repeatable: bool = True  # not if some input was an object in memory
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result:
+    """What every result has. It can be pickled, and a notebook shows its headline and main table.
+
+    Attributes
+    ----------
+    title : str
+        Heads the workbook and figures.
+    label : str
+        What is fitted, reconstructed or invented.
+    headline : tuple of str
+        The findings, a sentence each.
+    notes, warnings : tuple of str
+        How the input was read, and what to check.
+    assumptions : DataFrame
+        A `topic` and its `assumption`.
+    """
+
+    _main_tables: ClassVar[tuple[str, ...]] = ()  # the first that has rows is shown
+
     title: str
-    label: str  # what is fitted, reconstructed or invented
-    headline: tuple[str, ...]  # the findings, a sentence each
+    label: str
+    headline: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     assumptions: pd.DataFrame
@@ -38,114 +59,224 @@ class Result:
         frames = [name for name, value in vars(self).items() if isinstance(value, pd.DataFrame) and len(value)]
         return "\n".join(filter(None, [self.title, self.label, *self.headline, f"Frames: {', '.join(frames)}"]))
 
+    def _repr_html_(self) -> str:
+        parts = [f"<h3>{escape(self.title)}</h3>"]
+        if self.label:
+            parts.append(f"<p><em>{escape(self.label)}</em></p>")
+        parts += [f"<p>{escape(sentence)}</p>" for sentence in self.headline]
+        parts += [f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in self.warnings]
+        tables: list[pd.DataFrame] = [getattr(self, name) for name in self._main_tables]
+        if shown := [table for table in tables if len(table)]:
+            parts.append(shown[0].to_html(index=False, max_rows=NOTEBOOK_ROWS, na_rep="", escape=True, border=0))
+        return "\n".join(parts)
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DataCheck(Result):
-    """How the data was read."""
+    """How the data was read.
 
-    columns: pd.DataFrame  # the role of each column that was read
-    rows: pd.DataFrame  # how many rows met each outcome
-    left_out: pd.DataFrame  # those set aside, one by one
+    Attributes
+    ----------
+    columns : DataFrame
+        For each `file`, the `role` of each `column` that was read.
+    rows : DataFrame
+        For each `file`, how many `rows` met each `outcome`, and the shape that it was `read_as`.
+    left_out : DataFrame
+        The `file`, `row` and `reason` of each row that was set aside or is not data.
+    """
+
+    _main_tables = ("rows",)
+
+    columns: pd.DataFrame
+    rows: pd.DataFrame
+    left_out: pd.DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class CurveSet(Result):
-    """Time served, by class."""
+    """Time served, by class of sentence.
 
-    table: pd.DataFrame  # the chance of still being inside, a row a class and month
-    time_served: pd.DataFrame  # mean and median, by class and overall
-    groups: pd.DataFrame  # with `by`: the same for each group
+    Attributes
+    ----------
+    table : DataFrame
+        For each `class` and number of `months_served`, the `probability` of still being inside. `admitted` is the
+        class's weight in the overall figures, and `version` that of the saved format.
+    time_served : DataFrame
+        For each `class` and overall: `mean_months`, `median_months` and `share_of_admissions`. Where stays are
+        short, also `mean_days` and `median_days`.
+    groups : DataFrame
+        With `by`, the same figures for each group.
+    """
+
+    _main_tables = ("time_served",)
+
+    table: pd.DataFrame
+    time_served: pd.DataFrame
+    groups: pd.DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Projection(Result):
-    """A population month by month, with its budget and its evidence."""
+    """A population month by month, with its budget and its evidence. Counts are people, and costs are dollars.
+
+    Attributes
+    ----------
+    as_of : str
+        The last month of data, such as "2016-12".
+    opening : int
+        The population at the end of `as_of`.
+    monthly : DataFrame
+        `month`, `admissions`, `releases`, and the `population` at the month's end. Flows are blank if the data
+        has none. Where they apply: `low` and `high`, the ends of the range; `contract_beds`, which are in the
+        population; `with_backlog`; `interpolated`, for months between the data's dates; `chance_over_capacity`.
+    annual : DataFrame
+        The same by `fiscal_year`, with the year's `net_gain` and the number of its `months` that are projected.
+    groups, groups_annual : DataFrame
+        With `by`, `monthly` and `annual` for each group, with the grouping columns last.
+    history : DataFrame
+        The actual `month`, `admissions`, `releases` and `population` up to `as_of`.
+    accuracy : DataFrame
+        The errors of forecasts made on past anniversaries of `as_of`, with the columns of `Backtest.accuracy`.
+    budget : DataFrame
+        By `fiscal_year`: `days`, `average_population`, `peak_population`, `planned_contract_beds`, `capacity`,
+        `bed_surplus`, `beds_needed`, `beds_ordered`, `capacity_with_new_beds`, `contract_beds`, `price_index`,
+        `operating_cost`, `contract_cost`, `construction_cost`, `total_cost`.
+    checks : DataFrame
+        Each `check`, and its `result`.
+    data : DataCheck or None
+        How the files were read.
+    curves : CurveSet or None
+        Time served, if the model and the data give it.
+    against_actual : DataFrame
+        Where the run starts in the past, as in Table 6 of 1978: `month`, `projected`, `actual` and `over`, and with a
+        backlog `projected_with_backlog`, `actual_with_backlog` and `over_with_backlog`.
+    admissions : DataFrame
+        By whole `fiscal_year`: `actual` and `projected`; with an equation, `by_equation` and its predictors.
+    regression : DataFrame
+        Any fit of admissions: each `term`, its `estimate`, `standard_error`, `t_value` and `correlation`.
+    """
+
+    _main_tables = ("annual",)
 
     as_of: str
-    opening: int  # the population at the end of `as_of`
+    opening: int
     monthly: pd.DataFrame
-    annual: pd.DataFrame  # by fiscal year
-    groups: pd.DataFrame  # with `by`: `monthly` for each group
+    annual: pd.DataFrame
+    groups: pd.DataFrame
     groups_annual: pd.DataFrame
-    history: pd.DataFrame  # actual counts up to `as_of`
-    accuracy: pd.DataFrame  # of forecasts made on past anniversaries of `as_of`
+    history: pd.DataFrame
+    accuracy: pd.DataFrame
     budget: pd.DataFrame
     checks: pd.DataFrame
     data: DataCheck | None
     curves: CurveSet | None = None
-    against_actual: pd.DataFrame = field(default_factory=pd.DataFrame)  # the simulated past, as in Table 6
-    admissions: pd.DataFrame = field(default_factory=pd.DataFrame)  # by fiscal year, with any predictors
+    against_actual: pd.DataFrame = field(default_factory=pd.DataFrame)
+    admissions: pd.DataFrame = field(default_factory=pd.DataFrame)
     regression: pd.DataFrame = field(default_factory=pd.DataFrame)
-    _costs: Costs
-    _saved: SavedForecast
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SpacProjection(Projection):
-    """A projection that has followed each person."""
-
-    ages: pd.DataFrame  # the population by age at each month's end; empty if the data has no ages
-    _extract: Callable[[str, str], pd.DataFrame]
-
-    def extract(self, kind: str, when: str) -> pd.DataFrame:
-        """Simulated people: the `population` on a date, or the `admissions` or `exits` of the year to it.
-
-        They are one random run's, from the projection's seed or else seed 0.
-        """
-        return self._extract(kind, when)
+    _options: "ProjectionSettings"
+    _costs: "Costs"
+    _saved: "SavedForecast"
+    _own_sheets: "tuple[Sheet, ...]" = ()  # what only its model has to show
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Backtest(Result):
-    """Past forecasts, scored."""
+    """Past forecasts, scored.
+
+    Attributes
+    ----------
+    forecasts : DataFrame
+        For each `origin` and `horizon_months`, in people: `projected`, `low`, `high`, `actual`, the rivals
+        `no_change` and `straight_line`, and the error split into `error_from_admissions` and
+        `error_from_time_served`. With several systems, also their `file`.
+    accuracy : DataFrame
+        For each `horizon_months`, the number of `forecasts` and, in percent of the actual population:
+        `error_percent`, `bias_percent`, `no_change_error`, `no_change_bias`, `straight_line_error`,
+        `straight_line_bias`, `from_admissions`, `from_time_served`. `in_range_percent` is of the forecasts.
+    """
+
+    _main_tables = ("accuracy",)
 
     forecasts: pd.DataFrame
-    accuracy: pd.DataFrame  # by horizon
+    accuracy: pd.DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Tracking(Result):
-    """A saved forecast against what happened."""
+    """A saved forecast against what happened, in people.
+
+    Attributes
+    ----------
+    monthly : DataFrame
+        For each `month` with a count: `projected`, `low`, `high`, `actual`, `over` (projected less actual) and
+        `status`; and where flows are known, `projected_admissions`, `actual_admissions`,
+        `cumulative_over_admissions`, `projected_releases`, `actual_releases`, `cumulative_over_releases`.
+    revision : DataFrame
+        For each `month` that both forecasts cover: `old`, `new`, and their difference, the `revision`, split into
+        `opening_stock`, `admissions`, `time_served` and `adjustments_and_rounding`.
+    drifted : bool
+        Whether the latest count is out of range.
+    """
+
+    _main_tables = ("monthly", "revision")
 
     monthly: pd.DataFrame
     revision: pd.DataFrame
-    drifted: bool  # the latest count is out of range
+    drifted: bool
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Audit(Result):
-    """Published figures beside computed ones."""
+    """Published figures beside computed ones.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether no cell failed.
+    verdicts : DataFrame
+        For each `model`, kind of `evidence` and `table`: its `cells`, `errata` and `failed` cells, the
+        `largest_difference`, and the `verdict`.
+    cells : DataFrame
+        For each `model`, `evidence`, `table`, `row` and `column`: `published`, `computed`, `difference`,
+        `tolerance`, `verdict` and `note`.
+    errata : DataFrame
+        The publications' misprints: `table`, `row`, `column`, `printed`, `corrected`, `evidence`, `model`.
+    """
+
+    _main_tables = ("verdicts",)
 
     passed: bool
-    verdicts: pd.DataFrame  # a row a table
+    verdicts: pd.DataFrame
     cells: pd.DataFrame
     errata: pd.DataFrame
 
 
-@dataclass(frozen=True)
-class Impact:
-    """One scenario, with what its fiscal note needs."""
-
-    name: str
-    description: str
-    headline: tuple[str, ...]
-    levers: dict[str, str]  # each in words
-    difference: Floats
-    parts: dict[str, Floats]  # each lever alone, their interaction, and the total
-    note: dict[str, Floats]
-    paths: Paths
-    sensitivity: Callable[[], pd.DataFrame]
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Comparison(Result):
-    """Scenarios against a baseline. With several, each frame has a `name` column."""
+    """Scenarios against a baseline, in people and dollars. With several, each frame also has the scenario's `name`.
+
+    Attributes
+    ----------
+    baseline : Projection
+        The population without any scenario.
+    monthly : DataFrame
+        At each `month`'s end: `baseline`, `scenario`, and their `difference`.
+    annual : DataFrame
+        The same at each `fiscal_year`'s end, with the change in `average_beds`, `operating_cost`, `contract_cost`,
+        `construction_cost`, `total_cost` and `cumulative_cost`, and the number of its `months`.
+    levers : DataFrame
+        By `fiscal_year`, the `difference` from each `lever` alone, from their interaction, and in total.
+    sensitivity : DataFrame
+        The `final_difference` and `cumulative_cost` under each other `assumption`.
+    """
+
+    _main_tables = ("annual",)
 
     baseline: Projection
     monthly: pd.DataFrame
-    annual: pd.DataFrame  # with costs
-    levers: pd.DataFrame  # by fiscal year: each lever alone, their interaction, and the total
-    _impacts: tuple[Impact, ...]
+    annual: pd.DataFrame
+    levers: pd.DataFrame
+    _impacts: "tuple[Impact, ...]"
 
     @property
     def sensitivity(self) -> pd.DataFrame:
@@ -156,11 +287,21 @@ class Comparison(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ModelResult(Result):
-    """What the recidivism, three-strikes and contagion models give."""
+    """What the recidivism, three-strikes and contagion models give. Each function lists its own columns.
 
-    table: pd.DataFrame  # the one that the command prints
-    _tables: dict[str, Table]
-    _charts: tuple[Chart, ...]
+    Attributes
+    ----------
+    table : DataFrame
+        The one that the command prints.
+    tables : dict of DataFrame
+        Every table of the workbook, by its sheet's name.
+    """
+
+    _main_tables = ("table",)
+
+    table: pd.DataFrame
+    _tables: "dict[str, SheetTable]"
+    _charts: "tuple[Chart, ...]"
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

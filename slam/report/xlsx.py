@@ -7,14 +7,16 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from numbers import Real
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
 
-from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Sheet, Table
+from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Sheet, SheetTable
 from slam.report.xlsx_charts import CHART_HEIGHT, CHART_WIDTH, add_chart, plotted_table
 
 MONTH = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])")
@@ -28,7 +30,7 @@ LAST_ROW = 1_048_000
 class Place:
     sheet: str
     header_row: int
-    table: Table
+    table: SheetTable
 
     def reference(self, column: str, first: int = 0, last: int = -1) -> str:
         rows, at = len(self.table.frame), list(self.table.frame.columns).index(column)
@@ -38,8 +40,8 @@ class Place:
 
 @dataclass
 class _Row:
-    places: dict[Table, Place]
-    table: Table
+    places: dict[SheetTable, Place]
+    table: SheetTable
     index: int
 
     def _cell(self, column: str, index: int) -> str:
@@ -54,7 +56,7 @@ class _Row:
     def previous(self, column: str) -> str:
         return self._cell(column, self.index - 1) if self.index else "0"
 
-    def span(self, column: str, first: int = 0, last: int = -1, table: Table | None = None) -> str:
+    def span(self, column: str, first: int = 0, last: int = -1, table: SheetTable | None = None) -> str:
         reference = self.places[table or self.table].reference(column, first, last)
         return reference if table else reference.rpartition("!")[2]
 
@@ -72,7 +74,7 @@ def _as_month(value: object) -> object:
     return value
 
 
-def _cells(table: Table, column: str) -> tuple[list[Any], Sequence[str]]:
+def _cells(table: SheetTable, column: str) -> tuple[list[object], Sequence[str]]:
     """A column's values and the number format of each."""
     series = table.frame[column]
     values = [None if pd.isna(value) else value for value in series.tolist()]
@@ -85,7 +87,7 @@ def _cells(table: Table, column: str) -> tuple[list[Any], Sequence[str]]:
     return values, [pattern] * len(values) if isinstance(pattern, str) else pattern
 
 
-def _shown_width(value: Any, pattern: str) -> int:
+def _shown_width(value: object, pattern: str) -> int:
     if isinstance(value, int | float) and not isinstance(value, bool):
         decimals = re.search(r"\.(0+)", pattern)
         digits = f"{value * (100 if '%' in pattern else 1):,.{len(decimals[1]) if decimals else 0}f}"
@@ -94,13 +96,13 @@ def _shown_width(value: Any, pattern: str) -> int:
 
 
 class _Writer:
-    def __init__(self, book: Any, label: str) -> None:
+    def __init__(self, book: xlsxwriter.Workbook, label: str) -> None:
         self.book, self.label = book, label
-        self.places: dict[Table, Place] = {}
+        self.places: dict[SheetTable, Place] = {}
         self._sheet_widths: dict[str, list[int]] = {}
-        self._formats: dict[tuple[Any, ...], Any] = {}
+        self._formats: dict[tuple[object, ...], Format] = {}
 
-    def style(self, **properties: Any) -> Any:
+    def style(self, **properties: object) -> Format:
         key = tuple(sorted(properties.items()))
         if key not in self._formats:
             self._formats[key] = self.book.add_format({"valign": "top", **properties})
@@ -109,7 +111,7 @@ class _Writer:
     def lay_out(self, sheet: Sheet) -> list[tuple[int, Chart]]:
         """Write the words and set the page. Tables and charts only get their places, as they refer to each other."""
         page = self.book.add_worksheet(sheet.name)
-        tables = [block for block in sheet.blocks if isinstance(block, Table)]
+        tables = [block for block in sheet.blocks if isinstance(block, SheetTable)]
         widths = self._sheet_widths[sheet.name] = self._widths(tables)
         for at, width in enumerate(widths):
             page.set_column(at, at, width)
@@ -136,14 +138,14 @@ class _Writer:
             self._set_page(page, sheet, tables, widths, row)
         return charts
 
-    def _paragraph(self, page: Any, row: int, text: str, width: int, **style: Any) -> int:
+    def _paragraph(self, page: Worksheet, row: int, text: str, width: int, **style: object) -> int:
         for line in textwrap.wrap(text, width):
             page.write_string(row, 0, line, self.style(**style))
             row += 1
         return row
 
     @staticmethod
-    def _widths(tables: Sequence[Table]) -> list[int]:
+    def _widths(tables: Sequence[SheetTable]) -> list[int]:
         widths = [10] * max((table.frame.shape[1] for table in tables), default=0)
         for table in tables:
             for at, column in enumerate(table.frame.columns):
@@ -153,7 +155,9 @@ class _Writer:
                 widths[at] = max(widths[at], min(fitted, WIDEST_TEXT) + 2)
         return widths
 
-    def _set_page(self, page: Any, sheet: Sheet, tables: Sequence[Table], widths: list[int], rows: int) -> None:
+    def _set_page(
+        self, page: Worksheet, sheet: Sheet, tables: Sequence[SheetTable], widths: list[int], rows: int
+    ) -> None:
         page.hide_gridlines(2)
         page.set_paper(1)
         page.set_margins(0.5, 0.5, 0.5, 0.7)
@@ -205,7 +209,7 @@ class _Writer:
                     lines[index + 1] = max(lines[index + 1], len(textwrap.wrap(words, widths[at])))
                 elif isinstance(value, date):
                     page.write_datetime(row, at, value, style)
-                elif value is not None and math.isfinite(value):  # a styled blank would enter charts as text
+                elif isinstance(value, Real) and math.isfinite(value):  # a styled blank would enter charts as text
                     page.write_number(row, at, value, style)
         for offset, count in enumerate(lines):
             if count > 1:

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from slam.report.layout import Chart, Table, series_style
+from xlsxwriter import Workbook
+from xlsxwriter.chart import Chart as ExcelChart
+
+from slam.report.layout import Chart, SheetTable, series_style
 
 CHART_WIDTH, CHART_HEIGHT = 820, 380
 BAND_COLOR = "#FBE3CD"
@@ -13,7 +15,7 @@ _BAND_WIDTH = "width of the range"
 _DASHES = ("solid", "dash", "round_dot")
 
 
-def plotted_table(chart: Chart) -> Table:
+def plotted_table(chart: Chart) -> SheetTable:
     """Excel draws a band as its width, stacked on an unseen lower edge."""
     if chart.band is None:
         return chart.table
@@ -26,18 +28,18 @@ def _literal(text: str) -> str:
     return text.replace("!", "\u01c3") if "!" in text or text.startswith("=") else text
 
 
-def add_chart(book: Any, chart: Chart, cells: Callable[[str], str], dated: bool) -> Any:
+def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: bool) -> ExcelChart:
     frame = chart.table.frame
     scatter = frame[chart.x].dtype.kind in "if" and chart.kind == "line" and not chart.band
     kind = {"type": "scatter", "subtype": "straight"} if scatter else {"type": chart.kind.replace("bar", "column")}
     drawing = book.add_chart(kind)
     for position, column in enumerate(chart.series):
         color, dashes = series_style(position)
-        look: dict[str, Any] = {"line": {"color": color, "width": 1.75, "dash_type": _DASHES[dashes]}}
+        look: dict[str, object] = {"line": {"color": color, "width": 1.75, "dash_type": _DASHES[dashes]}}
         look = {"fill": {"color": color}, "gap": 60} if chart.kind == "bar" else look
         name = _literal(chart.table.header(column))
         drawing.add_series({"name": name, "categories": cells(chart.x), "values": cells(column), **look})
-    legend: dict[str, Any] = {"position": "bottom", "none": len(chart.series) == 1 and not chart.band}
+    legend: dict[str, object] = {"position": "bottom", "none": len(chart.series) == 1 and not chart.band}
     if chart.band:
         lines, drawing = drawing, book.add_chart({"type": "area", "subtype": "stacked"})
         for name, column, fill in (
@@ -56,7 +58,7 @@ def add_chart(book: Any, chart: Chart, cells: Callable[[str], str], dated: bool)
         drawing.combine(lines)
         legend["delete_series"] = [0]
     font, rows = {"size": 10, "bold": False}, len(frame)
-    x_axis: dict[str, Any] = {
+    x_axis: dict[str, object] = {
         "name": chart.x_title or chart.table.header(chart.x),
         "name_font": font,
         "label_position": "low",

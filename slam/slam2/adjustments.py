@@ -1,8 +1,9 @@
-"""Adjustments that move releases between months."""
+"""Step 5: the report's two adjustments that move releases between months."""
 
 import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from slam.arrays import Floats
 
 @dataclass(frozen=True)
 class ReleaseDelay:
-    """From `first` on, `shares[k]` of each month's releases happen k months late."""
+    """The end of early releases under the new gain-time law. From `first` on, `shares[k]` happen k months late."""
 
     first: int
     shares: Sequence[float]
@@ -20,15 +21,19 @@ class ReleaseDelay:
     def apply(self, releases: Floats, start: int) -> Floats:
         months = start + 1 + np.arange(len(releases))
         opening = self.first_month_shares or self.shares
-        delayed = np.zeros(len(releases))
-        for lag in reversed(range(min(max(len(self.shares), len(opening)), len(releases)))):
-            share = np.select(
-                [months < self.first, months == self.first],
-                [float(lag == 0), opening[lag] if lag < len(opening) else 0.0],
-                self.shares[lag] if lag < len(self.shares) else 0.0,
-            )
-            delayed[lag:] += (releases * share)[: len(releases) - lag]
-        return delayed
+        shares = [
+            np.select([months < self.first, months == self.first], [float(lag == 0), first_share], share)
+            for lag, (first_share, share) in enumerate(zip_longest(opening, self.shares, fillvalue=0.0))
+        ]
+        return postponed(releases, shares)
+
+
+def postponed(releases: Floats, shares: Sequence[Floats]) -> Floats:
+    """`shares[k]` is the part of each month's releases that happens k months late."""
+    moved = np.zeros(len(releases))
+    for lag, share in reversed(list(enumerate(shares[: len(releases)]))):  # the listing's order of addition
+        moved[lag:] += (releases * share)[: len(releases) - lag]
+    return moved
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Cohorts, and how many of them are expected inside each month."""
+"""Step 3: cohorts, and how many of them are expected inside each month."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -44,7 +44,7 @@ class Cohorts:
 
 
 def expected_population(curves: Curves, cohorts: Cohorts, start: int, months: int) -> Floats:
-    """The number inside at the end of each of the `months` after `start`."""
+    """The sum of everyone's P(t) at the end of each of the `months` after `start`: POP in Appendix B."""
     population = np.zeros(months)
     served = start + 1 - cohorts.admitted  # month ends already spent inside; 0 or less for admissions
     minimum = np.where(cohorts.minimum > served, cohorts.minimum, 0)
@@ -66,7 +66,7 @@ def expected_population(curves: Curves, cohorts: Cohorts, start: int, months: in
 
 
 def _remaining_stock(survival: Floats, stock: Floats, months: int) -> Floats:
-    """Run off `stock[k]` people who have served k months, each on their conditional curve."""
+    """Run off the status population: each of `stock[k]`, who have served k months, adds P(k + t) / P(k)."""
     padded = np.concatenate([survival, np.zeros(months - 1)])
     divisor = np.concatenate([[1.0], survival[:-1]])
     divisor[divisor == 0] = 1.0
@@ -80,11 +80,7 @@ def _remaining_stock(survival: Floats, stock: Floats, months: int) -> Floats:
 
 def outlasted(curves: Curves, cohorts: Cohorts, start: int) -> float:
     """How many of the opening stock have served past their curve's last chance, and so leave at once."""
-    ends = np.array(
-        [
-            np.inf if label in curves.permanent else np.flatnonzero(np.append(1.0, curve))[-1]
-            for label, curve in zip(curves.labels, curves.survival, strict=True)
-        ]
-    )
+    last_chances = [np.flatnonzero(np.append(1.0, curve))[-1] for curve in curves.survival]
+    ends = np.where([label in curves.permanent for label in curves.labels], np.inf, last_chances)
     served = start + 1 - cohorts.admitted
     return float(cohorts.count[(served > ends[cohorts.group]) & (served >= cohorts.minimum)].sum())

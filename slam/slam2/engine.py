@@ -1,4 +1,4 @@
-"""The projection itself (Appendix B). Florida's 1978 behavior is a set of options on it."""
+"""Step 6, and the whole projection (Appendix B). Florida's 1978 behavior is a set of options on it."""
 
 from dataclasses import dataclass, field, replace
 
@@ -22,7 +22,9 @@ class Actuals:
 
 
 @dataclass(frozen=True)
-class Options:
+class Adjustments:
+    """What steps 5 and 6 do. By default they only round."""
+
     delay: ReleaseDelay | None = None
     shift: CalendarShift | None = None
     rounding: Rounding = "running"
@@ -45,11 +47,13 @@ class Ledger:
 
 
 def expected_flows(curves: Curves, cohorts: Cohorts, start: int, months: int) -> Flows:
+    """Steps 3 and 4, in fractions of people."""
     population = expected_population(curves, cohorts, start, months)
     return Flows.from_population(start, cohorts.stock(start), cohorts.admissions(start, months), population)
 
 
-def adjust_releases(flows: Flows, options: Options) -> Flows:
+def adjust_releases(flows: Flows, options: Adjustments) -> Flows:
+    """Step 5: the delay first, and then the calendar."""
     releases = flows.releases
     if np.isnan(releases).all():  # a population without flows
         return flows
@@ -59,8 +63,8 @@ def adjust_releases(flows: Flows, options: Options) -> Flows:
     return Flows.from_releases(flows.start, flows.opening, flows.admissions, releases)
 
 
-def settle(expected: Flows, options: Options) -> Ledger:
-    """Adjust and round the flows, add the jails, and restart from the last actual count."""
+def settle(expected: Flows, options: Adjustments) -> Ledger:
+    """Steps 5 and 6: adjust and round, add the jails, and restart from the last actual count, the "zero base"."""
     flows = adjust_releases(expected, options).rounded(options.rounding)
     months, actuals = len(flows.population), options.actuals
     actual = actuals.population[:months]
@@ -70,7 +74,8 @@ def settle(expected: Flows, options: Options) -> Ledger:
         shift = float(actual[-1] - flows.population[known - 1])
     elif options.zero_base and actuals.opening is not None:
         shift, flows = actuals.opening - flows.opening, replace(flows, opening=actuals.opening)
-    institutions = replace(flows, population=flows.population + shift * (np.arange(months) >= known))
+    rebased = np.where(np.arange(months) >= known, flows.population + shift, flows.population)
+    institutions = replace(flows, population=rebased)
     beds = hold_last(actuals.contract_beds, months)
     custody = replace(
         institutions,
@@ -86,5 +91,6 @@ def settle(expected: Flows, options: Options) -> Ledger:
     return Ledger(institutions, custody, beds, with_backlog, actual, actual + backlog, shift)
 
 
-def simulate(curves: Curves, cohorts: Cohorts, start: int, months: int, options: Options) -> Ledger:
+def simulate(curves: Curves, cohorts: Cohorts, start: int, months: int, options: Adjustments) -> Ledger:
+    """Steps 3 to 6."""
     return settle(expected_flows(curves, cohorts, start, months), options)

@@ -1,4 +1,4 @@
-"""Admissions, releases and population by month, kept in balance."""
+"""Step 4: admissions, releases and population by month, kept in balance."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,6 +22,7 @@ class Flows:
 
     @classmethod
     def from_population(cls, start: int, opening: float, admissions: Floats, population: Floats) -> "Flows":
+        """Releases = the month before's population + admissions - population, as in Appendix B."""
         previous = np.concatenate([[opening], population[:-1]])
         return cls(start, opening, admissions, previous + admissions - population, population)
 

@@ -51,6 +51,7 @@ class ProjectionJob:
 
 
 def run_projection_job(job: ProjectionJob, log: Log) -> Ledger:
+    """The listing in Appendix B: the status population, each year's admissions, and then steps 4 to 6."""
     control = job.control
     start, months = control.start, 12 * control.years
     row, cohorts = job.cohorts()

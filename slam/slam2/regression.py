@@ -1,4 +1,4 @@
-"""Yearly admissions as a linear function of predictors."""
+"""Step 1: yearly admissions as a linear function of predictors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from slam.errors import InputError
 
 @dataclass(frozen=True)
 class Equation:
+    """The report's is ADM = 12.0714 POPRISK + 339.3 UNEMP - 3849.2."""
+
     intercept: float
     coefficients: Mapping[str, float]
 

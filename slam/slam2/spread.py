@@ -1,4 +1,4 @@
-"""From totals of admissions to cohorts, by the pattern of a base year."""
+"""Step 2: from totals of admissions to cohorts, by the pattern of a base year."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from slam.slam2.cohorts import Cohorts
 
 
 def base_year(cohorts: Cohorts, last: int) -> Cohorts:
+    """The last twelve months' admissions, which the report takes from FY 1976-77."""
     return cohorts.where((cohorts.admitted > last - 12) & (cohorts.admitted <= last))
 
 
@@ -27,7 +28,7 @@ def spread_totals(base: Cohorts, last: int, totals: Floats, by_month: bool) -> C
     With `by_month`, a month takes the mix of the base year's same month, where that had any admissions.
     """
     months = np.arange(len(totals))
-    pattern = base.admissions(last - 12, 12)[months % 12] * by_month
+    pattern = base.admissions(last - 12, 12)[months % 12] if by_month else np.zeros(len(months))
     mix = replace(base, admitted=np.zeros_like(base.admitted)).counted()
     pooled = months[(pattern == 0) & (totals > 0)]
     copies = mix.where(np.tile(np.arange(len(mix.count)), len(pooled)))
@@ -37,6 +38,6 @@ def spread_totals(base: Cohorts, last: int, totals: Floats, by_month: bool) -> C
 
 
 def apply_factors(cohorts: Cohorts, start: int, status_factor: float, year_factors: Floats) -> Cohorts:
-    """Scale the opening stock, and each year's admissions from `start`, to the official counts."""
+    """Scale the opening stock and each year's admissions to the official counts: STFACT and ADMFACT in Appendix B."""
     year = np.clip((cohorts.admitted - start + 11) // 12, 0, len(year_factors) + 1)
     return cohorts.times(np.concatenate([[status_factor], year_factors, [1.0]])[year])

@@ -8,16 +8,16 @@ import pandas as pd
 
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
+from slam.forecast import ranges
+from slam.forecast.inputs import History, Inputs
+from slam.forecast.outlook import Outlook
+from slam.forecast.projecting import forecast
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
 from slam.slam2.cohorts import Cohorts, expected_population
 from slam.slam2.flows import Flows
-from slam.slam2.forecast import forecast
-from slam.slam2.inputs import History, Inputs
-from slam.slam2.outlook import Outlook
 from slam.slam2.spread import spread_totals
-from slam.validation import ranges
 
 LEAST_HISTORY = 36  # months
 RANGE_ORIGINS = 8  # ranges learn from forecasts made on this many past anniversaries
@@ -160,7 +160,12 @@ def slam_backtester(inputs: Inputs, settings: Settings, history: History, months
         curves=replace(settings.curves, fiscal_years=()),
         projection=replace(settings.projection, months=max(months, SCORED_MONTHS)),
     )
-    return Backtester(lambda origin: trial_of(forecast(replace(inputs, as_of=origin), settings, Log())), history)
+
+    def trial_at(origin: int) -> Trial:
+        known_then = replace(inputs, as_of=origin)
+        return trial_of(forecast(known_then, settings, Log()))
+
+    return Backtester(trial_at, history)
 
 
 def without_hindsight(inputs: Inputs, settings: Settings) -> tuple[Inputs, Settings]:
@@ -216,7 +221,7 @@ def accuracy_in_words(accuracy: pd.DataFrame) -> str:
     naive = " and ".join(f"{row['no_change_error']:.1f}%" for row in rows)
     count = int(rows[0]["forecasts"])
     return (
-        f"In {count} past forecast{'s' * (count > 1)} on this data, this method was off on average by "
+        f"In {count} past forecast{'s' if count > 1 else ''} on this data, this method was off on average by "
         f"{' and '.join(spans)}; "
         f"assuming no change was off by {naive}."
     )

@@ -8,11 +8,11 @@ import numpy as np
 
 from slam.arrays import Flags
 from slam.errors import InputError
+from slam.forecast.inputs import Category
 from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.tables.layout import header_key, without_footnote
 from slam.io.tables.table import Column
 from slam.log import Log
-from slam.slam2.inputs import Category
 
 BLANK_GROUP = "(blank)"
 _PERSONAL = re.compile(

@@ -3,6 +3,7 @@
 import json
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,8 @@ def read_forecast(path: Path) -> SavedForecast:
         raise InputError(f"{path} cannot be read as a saved forecast: {problem}. {remedy}") from None
 
 
-def _forecast(content: dict) -> SavedForecast:  # type: ignore[type-arg]
+def _forecast(content: dict[str, Any]) -> SavedForecast:
+    """`content` is whatever the JSON held. A wrong type raises, and the caller reports it."""
     as_of, start, classes, people = (
         month_number(content["as_of"]),
         month_number(content["start"]),

@@ -5,15 +5,15 @@ import re
 import tomllib
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from slam.errors import InputError
 from slam.io.files import checksum, locate, name_from
 from slam.io.tables.text import read_text
 from slam.log import Log
-from slam.schema import dump, key_of, load
+from slam.schema import declared_keys, dump, key_of, load
 
 RECORD_SHEET = "Run record"
 SETTINGS_LINE, CHECKSUM_LINE = "Run file", "SHA-256 of "
@@ -32,7 +32,7 @@ def is_run_file(path: Path) -> bool:
         return False
 
 
-def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, Any]:
+def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, object]:
     text = _recorded_settings(path, log) if path.suffix.lower() == ".xlsx" else read_text(path)
     try:
         values = tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a document
@@ -50,7 +50,7 @@ def read_toml(path: Path, newest_version: int, log: Log) -> dict[str, Any]:
     return values
 
 
-def load_from(kind: type[Kind], values: Mapping[str, Any], path: Path) -> Kind:
+def load_from(kind: type[Kind], values: Mapping[str, object], path: Path) -> Kind:
     """Check a file's keys, with its paths taken from its own folder."""
     try:
         return load(kind, values, locate=lambda name: _located(name, path.parent))
@@ -65,7 +65,7 @@ def _located(name: str, folder: Path) -> Path:
     return locate(name, folder)
 
 
-def to_toml(settings: Any, folder: Path) -> str:
+def to_toml(settings: object, folder: Path) -> str:
     """The run file that would give these settings if it were saved in `folder`."""
     import tomli_w
 
@@ -88,15 +88,15 @@ def _recorded_settings(path: Path, log: Log) -> str:
     return text
 
 
-def commented_toml(settings: Any, folder: Path, remarks: Sequence[str]) -> str:
+def commented_toml(settings: object, folder: Path, remarks: Sequence[str]) -> str:
     """Every key with its meaning. Those left at their default are commented out."""
     lines = [f"# {' '.join(remark.split())}" for remark in remarks]
     return "\n".join([*lines, *_commented(settings, type(settings)(), folder, ""), ""])
 
 
-def _commented(section: Any, default: Any, folder: Path, name: str) -> Iterator[str]:
+def _commented(section: object, default: object, folder: Path, name: str) -> Iterator[str]:
     values, sections = tomllib.loads(to_toml(section, folder)), []
-    for item in fields(section):
+    for item in declared_keys(section).values():
         key, value = key_of(item.name), getattr(section, item.name)
         if is_dataclass(value):
             sections.append((item, value))
@@ -111,7 +111,7 @@ def _commented(section: Any, default: Any, folder: Path, name: str) -> Iterator[
         yield from _commented(value, getattr(default, item.name, None), folder, f"{name}{item.name}.")
 
 
-def _inline(value: Any) -> str:
+def _inline(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_inline(key)} = {_inline(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False)

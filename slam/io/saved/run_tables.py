@@ -6,6 +6,7 @@ import numpy as np
 
 from slam.arrays import Floats, Ints
 from slam.errors import InputError
+from slam.forecast.inputs import Series
 from slam.io.lookup import Lookup
 from slam.io.saved.curve_files import class_numbers
 from slam.io.tables.sources import Tabular
@@ -13,7 +14,6 @@ from slam.log import Log
 from slam.prbfct.weights import YearWeights
 from slam.settings import DataSettings
 from slam.slam2.cohorts import Cohorts
-from slam.slam2.inputs import Series
 
 
 def read_cohorts(item: Tabular, labels: Sequence[str], options: DataSettings, log: Log) -> Cohorts:

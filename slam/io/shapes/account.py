@@ -19,7 +19,7 @@ FILES_DESCRIBED = 6
 
 def list_rows(rows: Sequence[int] | Ints) -> str:
     more = f" and {len(rows) - 10:,} more" if len(rows) > 10 else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(str(row) for row in rows[:10])}{more}"
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(str(row) for row in rows[:10])}{more}"
 
 
 @dataclass

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from slam.forecast.inputs import Counts
 from slam.forecast.people import People
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.headers import Headers
@@ -11,7 +12,6 @@ from slam.io.shapes.records.file import RecordFile, read_record_files
 from slam.io.shapes.selection import Selection
 from slam.log import Log
 from slam.settings import DataSettings
-from slam.slam2.inputs import Counts
 
 
 @dataclass(frozen=True)

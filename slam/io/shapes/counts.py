@@ -8,6 +8,7 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats
 from slam.errors import InputError
+from slam.forecast.inputs import Category, Counts
 from slam.io.cells.numbers import parse_number
 from slam.io.shapes import account
 from slam.io.shapes.batch import Batch, Reading
@@ -23,7 +24,6 @@ from slam.io.shapes.records.roles import RECORD_ROLES
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
 from slam.settings import MAX_GROUPS
-from slam.slam2.inputs import Category, Counts
 
 ROLES = COUNT_ROLES
 FEWEST_TELLING = 30  # people, or movements in a period, below which a zero may be true

@@ -8,6 +8,7 @@ import pandas as pd
 
 from slam.arrays import Flags
 from slam.errors import InputError, UnsettledError
+from slam.forecast.inputs import Category
 from slam.forecast.people import STILL_INSIDE, People
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.as_of import settle_as_of
@@ -18,7 +19,6 @@ from slam.io.shapes.records.sentences_known import check_sentences
 from slam.log import Log
 from slam.months import last_day, month_label
 from slam.settings import DataSettings
-from slam.slam2.inputs import Category
 
 ROLES = RECORD_ROLES
 FEWEST_TELLING_ROWS = 20

@@ -77,7 +77,8 @@ def _by_line(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> 
     quoted = b'"' in text
     if separator == " " or (quoted and _has_padded_quote(text, separator)):
         return None
-    usual_width = max(mode(map(len, islice(split_rows(_first_lines(text), separator), 50))), 1)
+    first_rows = islice(split_rows(_first_lines(text), separator), 50)
+    usual_width = max(mode(map(len, first_rows)), 1)
     extra = range(width, usual_width)
     table, uneven = _parse(text, separator, usual_width, [*wanted, *extra])
     if quoted and (len(table) + len(uneven) != text.count(b"\n") or _ends_inside_quote(text, separator)):

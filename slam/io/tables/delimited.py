@@ -17,7 +17,8 @@ from slam.io.tables.blocks import Block, OpenQuoteError, read_block, split_rows
 from slam.io.tables.layout import HEADER_SEARCH_ROWS, Header, Recognize, Skip, clean, find_header, not_data
 from slam.io.tables.packing import StoredFile
 from slam.io.tables.table import Column, Table, check_row_limit, sampled
-from slam.io.tables.text import MAX_LINE_BYTES, Progress, text_blocks
+from slam.io.tables.text import MAX_LINE_BYTES, text_blocks
+from slam.keywords import Progress
 from slam.log import Log
 
 SEPARATORS = (",", "\t", ";", "|", "~", "^")

@@ -12,7 +12,7 @@ from slam.io.tables.frames import FrameSource
 from slam.io.tables.layout import Recognize
 from slam.io.tables.packing import StoredFile, zipped_names, zipped_tables
 from slam.io.tables.table import Source
-from slam.io.tables.text import Progress
+from slam.keywords import Progress
 from slam.log import Log
 from slam.settings import DataSettings
 

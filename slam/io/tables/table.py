@@ -68,6 +68,15 @@ class Table:
     semicolons: bool = False
     counts_from_1904: bool = False  # the origin of a workbook's bare day numbers
 
+    def require_rows(self) -> None:
+        if not len(self.rows):
+            raise InputError(f"{self.name} has a header and no rows. Export it again.")
+
+    def require_even_rows(self) -> None:
+        if self.ragged:
+            place = f"{self.name}, row {self.ragged[0]}"
+            raise InputError(f"{place}: more cells than the header has. Quote any cell that holds the separator.")
+
     def error(self, index: int, column: Column, problem: str) -> InputError:
         cell = column.cells[column.codes[index]]
         shown = f"'{cell[:60]}'" if cell else "a blank cell"

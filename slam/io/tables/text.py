@@ -2,16 +2,16 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from slam.errors import InputError
 from slam.io.tables.packing import StoredFile
+from slam.keywords import Progress
 from slam.log import Log
 
 BLOCK_BYTES = 4 << 20
 MAX_LINE_BYTES = 4 << 20
-Progress = Callable[[str, float], None]  # what is being done, and the share finished
 
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
 _MARKS = (

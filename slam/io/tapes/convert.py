@@ -10,6 +10,9 @@ import pandas as pd
 
 from slam.arrays import Floats, Ints, combinations
 from slam.errors import InputError
+from slam.forecast.from_records import RELEASE_TYPE
+from slam.forecast.inputs import Inputs, Records
+from slam.forecast.outlook import Outlook
 from slam.io.output import to_csv
 from slam.io.saved.curve_files import curves_table
 from slam.io.saved.run_files import to_toml
@@ -26,10 +29,7 @@ from slam.schema import update
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.florida import options_of_1978
-from slam.slam2.from_records import RELEASE_TYPE
-from slam.slam2.inputs import Inputs, Records
 from slam.slam2.job_1978 import ProjectionJob
-from slam.slam2.outlook import Outlook
 from slam.slam2.spread import base_year
 
 Files = dict[str, str]  # text, by file name
@@ -137,7 +137,8 @@ def _records(lines: Iterable[str], counts: Floats, admitted: Ints) -> str:
 def _cards(values: Sequence[float] | Floats, widths: Sequence[int], pattern: str) -> str:
     cells = [format(value, f"{widths[at % len(widths)]}{pattern}") for at, value in enumerate(values)]
     _need(all(len(cell) == widths[at % len(widths)] for at, cell in enumerate(cells)), "numbers that fit their columns")
-    return "".join("".join(cells[at : at + len(widths)]) + "\n" for at in range(0, max(len(cells), 1), len(widths)))
+    starts = range(0, max(len(cells), 1), len(widths))
+    return "".join("".join(cells[at : at + len(widths)]) + "\n" for at in starts)
 
 
 def curve_job_tapes(records: Records, as_of: int, settings: Settings, log: Log) -> Files:

@@ -28,14 +28,16 @@ COLUMNS = (
 Printout = dict[tuple[str, str], list[float]]  # the numbers on each line, by part and month
 
 # The printout's layout, which programs that read it depend on.
-_HEADING = (
-    " " * 54 + "POPULATION PROJECTIONS\n\n"
-    + " " * 37 + "USING PROBABILITY FUNCTIONS FOR LENGTH OF SENTENCE GROUPS\n\n"
-    + " " * 39 + "CONTRACT JAIL BEDS (CJB) ARE ADDED TO THE POPULATION\n\n\n\n"
-    + " " * 12 + "PROJECTED " * 4 + "  PROJECTED ACTUAL OVER(UNDER) PROJECTED   ACTUAL      OVER(UNDER)\n"
-    + " DATE       ADMISSIONS  RELEASES  POPULATION  REL (CJB)   POP + CJB   POP + CJB  POP + CJB "
-    + "   POP + EJB" * 3 + "\n"
-)  # fmt: skip
+_HEADING = "".join(
+    [
+        " " * 54 + "POPULATION PROJECTIONS\n\n",
+        " " * 37 + "USING PROBABILITY FUNCTIONS FOR LENGTH OF SENTENCE GROUPS\n\n",
+        " " * 39 + "CONTRACT JAIL BEDS (CJB) ARE ADDED TO THE POPULATION\n\n\n\n",
+        " " * 12 + "PROJECTED " * 4 + "  PROJECTED ACTUAL OVER(UNDER) PROJECTED   ACTUAL      OVER(UNDER)\n",
+        " DATE       ADMISSIONS  RELEASES  POPULATION  REL (CJB)   POP + CJB   POP + CJB  POP + CJB ",
+        "   POP + EJB" * 3 + "\n",
+    ]
+)
 
 
 def read_curve_tape(path: Path, log: Log) -> Curves:

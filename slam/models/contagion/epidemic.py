@@ -90,7 +90,7 @@ def simulate(
     seeded = min(round(start * network.living[0]), len(eligible))
     entering = np.concatenate([run * size + random.choice(eligible, seeded, replace=False) for run in range(runs)])
     for month in range(months + 1):
-        least = sentences[0] * (month == 0)  # those who are inside at the start have at least a month to serve
+        least = sentences[0] if month == 0 else 0  # those inside at the start have at least a month to serve
         terms = np.searchsorted(sentenced_by[:-1], random.uniform(least, 1, len(entering)), side="right")
         free_from[entering] = np.minimum(month + terms, network.dies[entering % size])
         spells.append(np.array([entering, np.full(len(entering), month), terms], np.int32))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from slam.schema import Percent, setting
-from slam.settings import RUN_FILE_VERSION, DataSettings
+from slam.settings import RUN_FILE_VERSION, DataSettings, RunFile
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class RunSettings:
 
 
 @dataclass(frozen=True)
-class ContagionSettings:
+class ContagionSettings(RunFile):
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Incarceration as contagion", "Heads the workbook and figures.")
     label: str = setting(

@@ -1,7 +1,6 @@
 """The split-lognormal model, fitted to censored follow-up by maximum likelihood."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -31,7 +30,7 @@ def fit_split_lognormal(months: Floats, returned: Flags) -> Fit:
             "longer."
         )
 
-    def loss(parameters: Any, /) -> tuple[float, Any]:
+    def loss(parameters: Floats, /) -> tuple[float, Floats]:
         """Minus the log-likelihood and its gradient, per person."""
         ever, mu, sigma = parameters
         z, w = (back - mu) / sigma, (out - mu) / sigma
@@ -47,9 +46,11 @@ def fit_split_lognormal(months: Floats, returned: Flags) -> Fit:
 
     seen = len(back) / len(months)
     starts = [(min(seen * more, 0.99), back.mean() + np.log(more), max(back.std(), 0.1)) for more in (1.05, 1.5, 2.5)]
-    options: Any = {"ftol": 1e-14, "gtol": 1e-9}
     best = min(
-        (minimize(loss, start, jac=True, method="L-BFGS-B", bounds=_BOUNDS, options=options) for start in starts),
+        (
+            minimize(loss, start, jac=True, method="L-BFGS-B", bounds=_BOUNDS, options={"ftol": 1e-14, "gtol": 1e-9})
+            for start in starts
+        ),
         key=lambda found: found.fun,
     )
     information = np.array([loss(best.x + step)[1] - loss(best.x)[1] for step in 1e-6 * np.eye(3)]) * 1e6 * len(months)
@@ -63,5 +64,7 @@ def observed_returns(months: Floats, returned: Flags, at: Floats) -> Floats:
     """The share back by each time, by the product-limit estimate. NaN past the longest follow-up."""
     times, time = np.unique(months, return_inverse=True)
     at_risk = len(months) - np.append(0, np.cumsum(np.bincount(time))[:-1])
-    back = 1 - np.append(1, np.cumprod(1 - ratio(tally(time, returned * 1.0, len(times)), at_risk * 1.0)))
+    returns = tally(time, returned.astype(np.float64), len(times))
+    hazard = ratio(returns, at_risk.astype(np.float64))
+    back = 1 - np.append(1, np.cumprod(1 - hazard))
     return np.where(at > times[-1] + 0.1, np.nan, back[np.searchsorted(times, at + 1e-9, side="right")])

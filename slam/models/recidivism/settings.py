@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from slam.schema import setting
-from slam.settings import RUN_FILE_VERSION, DataSettings
+from slam.settings import RUN_FILE_VERSION, DataSettings, RunFile
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class FitSettings:
 
 
 @dataclass(frozen=True)
-class RecidivismSettings:
+class RecidivismSettings(RunFile):
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Recidivism and capacity", "Heads the workbook and figures.")
     label: str = setting("", "What is fitted, reconstructed or invented.")

@@ -8,10 +8,9 @@ import pandas as pd
 
 from slam.arrays import Floats, Ints, combinations, example_rows
 from slam.errors import InputError, choices
-from slam.models.spac.persons import YEAR
-from slam.models.spac.simulation import NEVER, Batch, Simulation
-from slam.months import DAYS_A_MONTH, last_day, month_label, month_number, month_of_day
-from slam.policy.basis import FOR_EVER, MINIMUM, SENTENCE, Basis, Stays
+from slam.models.spac.simulation import NEVER, Simulated, Simulation
+from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_label, month_number, month_of_day
+from slam.policy.basis import FOR_EVER, MINIMUM, SENTENCE, Basis, StayMix
 from slam.prbfct.classes import DEATH, LIFE, sentence_label
 
 EXTRACTS = ("population", "admissions", "exits")
@@ -42,7 +41,7 @@ def extract(simulation: Simulation, with_ages: bool, kind: str, when: str) -> pd
             ),
             "exit_type": np.where(batch.life[rows] < batch.stay[rows], "death", "release"),
             "sentence_years": [sentence_label(years) for years in people.sentence[person].tolist()],
-            "age": (people.age[person] + (seen - batch.admitted[rows]) / YEAR).astype(np.int64),
+            "age": (people.age[person] + (seen - batch.admitted[rows]) / DAYS_A_YEAR).astype(np.int64),
             "weight": batch.weight[rows].round(6),
         }
         parts.append(
@@ -67,7 +66,7 @@ def basis_of(simulation: Simulation, names: Sequence[str]) -> Basis:
     labels = {name: np.array(people.columns[name].labels)[people.columns[name].codes[example]] for name in names}
     kinds = pd.DataFrame(labels | {name: values[example] for name, values in numbers.items()})
 
-    def as_stays(batch: Batch, admitted: Ints, share: Floats) -> Stays:
+    def as_stays(batch: Simulated, admitted: Ints, share: Floats) -> StayMix:
         sentence = np.where(people.sentence >= LIFE, np.inf, 12 * people.sentence)[batch.person]
         months, life = (
             1.0 * month_of_day(batch.admitted + np.minimum(days, NEVER).astype(np.int64))
@@ -77,7 +76,7 @@ def basis_of(simulation: Simulation, names: Sequence[str]) -> Basis:
         # Life may be shortened by a cap or a release; a sentence of death may not.
         months = np.where(people.sentence[batch.person] == DEATH, FOR_EVER, months)
         minimum = 12 * people.minimum[batch.person]
-        return Stays(kind[batch.person], admitted, months, share, sentence, minimum, batch.held / DAYS_A_MONTH, life)
+        return StayMix(kind[batch.person], admitted, months, share, sentence, minimum, batch.held / DAYS_A_MONTH, life)
 
     stock, intake = simulation.stock(simulation.options.seed), simulation.intake(simulation.options.seed)
     inside = as_stays(stock, simulation.admitted[stock.person] - first, stock.weight)

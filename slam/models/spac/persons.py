@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints
-from slam.slam2.inputs import Category, Coverage
-
-NOT_YET = 1_000_000  # the release day of someone inside
-YEAR = 365.25
-DAY_FOR_DAY = 0.5  # the truth-in-sentencing multiplier of most sentences
+from slam.forecast.inputs import Category, Coverage
+from slam.forecast.people import STILL_INSIDE
 
 
 @dataclass(frozen=True)
@@ -37,19 +34,9 @@ class Persons:
 
     def as_known(self, day: int) -> "Persons":
         known = self.where(self.admitted <= day)
-        if not (later := (known.released > day) & (known.released != NOT_YET)).any() and len(known.age) == len(
-            self.age
-        ):
+        later = (known.released > day) & (known.released != STILL_INSIDE)
+        if not later.any() and len(known.age) == len(self.age):
             return known
         # An earlier extract would not have had today's projected dates either.
-        released, discharge = np.where(later, NOT_YET, known.released), np.full(len(later), np.nan)
+        released, discharge = np.where(later, STILL_INSIDE, known.released), np.full(len(later), np.nan)
         return replace(known, released=released, died=known.died & ~later, discharge=discharge)
-
-
-def time_to_serve(years: Floats, multipliers: Floats, consecutive: Flags, stay: Ints) -> Floats:
-    """The sum in equation 1, for each stay: the longest concurrent sentence, plus each consecutive one."""
-    terms, size = years * multipliers, int(stay.max()) + 1
-    longest = np.zeros(size)
-    np.fmax.at(longest, stay[~consecutive], terms[~consecutive])
-    total: Floats = longest + np.bincount(stay[consecutive], np.nan_to_num(terms[consecutive]), size)
-    return total

@@ -8,16 +8,18 @@ import numpy as np
 
 from slam.arrays import Floats, Ints, ratio, tally
 from slam.errors import InputError
+from slam.forecast.admissions import Past
+from slam.forecast.forecasters import forecast_admissions
+from slam.forecast.from_records import checked_history, first_flows
+from slam.forecast.inputs import History, Series
+from slam.forecast.people import STILL_INSIDE
 from slam.log import Log
 from slam.models.spac import stays
-from slam.models.spac.persons import NOT_YET, YEAR, Persons
-from slam.months import first_day, last_day, month_label, month_of_day
+from slam.models.spac.persons import Persons
+from slam.months import DAYS_A_YEAR, first_day, last_day, month_label, month_of_day
 from slam.prbfct.stays import INSIDE, Stays, Window
 from slam.settings import Settings
-from slam.slam2.admissions import forecast_admissions
 from slam.slam2.flows import Flows
-from slam.slam2.from_records import checked_history, first_flows
-from slam.slam2.inputs import History, Series
 
 BASE_MONTHS = 36
 AGES = (25, 30, 40, 50, 60, 70)
@@ -27,7 +29,7 @@ NEVER = 150_000  # days
 
 
 @dataclass(frozen=True)
-class Batch:
+class Simulated:
     """Simulated stays: the opening stock, or a year of admissions."""
 
     person: Ints  # a row of `Simulation.people`
@@ -50,7 +52,7 @@ class Simulation:
         self.options, self.chances, self.log = settings.spac, chances, log
         self.people = people = everyone.as_known(self.today)
         self.admitted = month_of_day(people.admitted)
-        left = np.where(people.released == NOT_YET, INSIDE, month_of_day(np.minimum(people.released, self.today)))
+        left = np.where(people.released == STILL_INSIDE, INSIDE, month_of_day(np.minimum(people.released, self.today)))
         by_month = Stays.of(0 * left, self.admitted, left, people.weight)
         self.history: History = checked_history(by_month, people.coverage.until(as_of), as_of, log)
         self.window = Window(max(as_of - BASE_MONTHS + 1, first_flows(self.history)), as_of)
@@ -77,7 +79,7 @@ class Simulation:
             return np.resize(
                 1 / copies, self.months
             ), f"Those of the last {span} months, repeated each year at their average."
-        given = forecast_admissions(self.history, series, settings, self.as_of, self.months, self.log)
+        given = forecast_admissions(Past(self.history, series, settings, self.as_of, self.months, self.log))
         pattern = tally((self.admitted[self.recent] - self.as_of - 1) % 12, self.people.weight[self.recent], 12)
         if (given.totals * (np.resize(pattern, self.months) == 0)).any():
             self.log.warn("Some months of the year have had no admissions to copy, and stay without any.")
@@ -106,7 +108,7 @@ class Simulation:
         count = np.arange(len(rows) * each) + 0.5
         return np.repeat(rows, each), count * _STRIDES[0] % 1, count * _STRIDES[1] % 1, 1 / each
 
-    def _follow(self, rows: Ints, seed: int | None, stream: int) -> Batch:
+    def _follow(self, rows: Ints, seed: int | None, stream: int) -> Simulated:
         """Stream 0 is the opening stock, known to be inside and alive today."""
         rows, stay_rank, death_rank, share = self._ranks(rows, seed, stream)
         people, admitted = self.people, self.people.admitted[rows]
@@ -116,13 +118,13 @@ class Simulation:
         else:
             stay = self._spread.draw(rows, admitted, (self.as_of + 1 - self.admitted[rows]) * (stream == 0), stay_rank)
         violators = people.violator[rows]
-        held = np.maximum(np.ceil(YEAR * people.minimum[rows]) - stay, 0) * ~violators
+        held = np.maximum(np.ceil(DAYS_A_YEAR * people.minimum[rows]) - stay, 0) * ~violators
         stay = stay + held
         if self.cohorts:
             drawn = self.cohorts[stream == 0].draw(people.offense_class[rows][violators], stay_rank[violators])
             stay[violators] = behind[violators] + drawn
         life = behind + stays.days_to_death(
-            self.chances, people.mortality[rows], people.age[rows] + behind / YEAR, death_rank
+            self.chances, people.mortality[rows], people.age[rows] + behind / DAYS_A_YEAR, death_rank
         )
         if stream == 0:
             if overdue := round(float(people.weight[rows][stay <= behind].sum() * share)):
@@ -130,12 +132,12 @@ class Simulation:
                     f"{overdue:,} people are inside past their estimated exit. They leave on the first projected day."
                 )
             stay, life = np.maximum(stay, behind + 1), np.maximum(life, behind + 1)
-        return Batch(rows, admitted, stay, life, people.weight[rows] * share, held)
+        return Simulated(rows, admitted, stay, life, people.weight[rows] * share, held)
 
-    def stock(self, seed: int | None) -> Batch:
-        return self._follow(np.flatnonzero(self.people.released == NOT_YET), seed, 0)
+    def stock(self, seed: int | None) -> Simulated:
+        return self._follow(np.flatnonzero(self.people.released == STILL_INSIDE), seed, 0)
 
-    def intake(self, seed: int | None, year: int = 0) -> Batch:
+    def intake(self, seed: int | None, year: int = 0) -> Simulated:
         """The recent admissions, on their own dates. A random third stands for three years, where that is asked for."""
         rows, years = self.recent, (self.as_of - self.window.first + 1) / 12
         if seed is None or self.options.sample == "all":
@@ -144,7 +146,7 @@ class Simulation:
         batch = self._follow(np.sort(chosen), seed, year + 1)
         return replace(batch, weight=batch.weight * len(rows) / len(chosen))
 
-    def batches(self, seed: int | None) -> Iterator[Batch]:
+    def batches(self, seed: int | None) -> Iterator[Simulated]:
         """The stock, then a year at a time: each admission again on its anniversary."""
         yield self.stock(seed)
         for year in range(-(-self.months // 12)):
@@ -172,9 +174,9 @@ class Simulation:
             came += tally(offset + entry, batch.weight, groups * size)
             went += tally(offset + exit_, batch.weight, groups * size)
             for counts, age in zip(aged, ages, strict=True):
-                reached = batch.admitted + np.ceil(np.maximum(age - self.people.age[batch.person], 0) * YEAR).astype(
-                    np.int64
-                )
+                reached = batch.admitted + np.ceil(
+                    np.maximum(age - self.people.age[batch.person], 0) * DAYS_A_YEAR
+                ).astype(np.int64)
                 rows = np.flatnonzero(reached < leaving)
                 counts += tally(
                     month_of.take(reached[rows] - self.today, mode="clip"), batch.weight[rows], size

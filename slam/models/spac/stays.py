@@ -5,20 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, combinations, ratio, tally
-from slam.models.spac.persons import NOT_YET, YEAR, Persons
-from slam.months import first_day, month_of_day
+from slam.forecast.people import STILL_INSIDE
+from slam.models.spac.persons import Persons
+from slam.months import DAYS_A_YEAR, first_day, month_of_day
 from slam.prbfct import product_limit
 from slam.prbfct.classes import LIFE
 from slam.prbfct.stays import INSIDE, Stays, Window
 
-BANDS = (15, 30, 60, 180, YEAR)  # days of preliminary stay
+BANDS = (15, 30, 60, 180, DAYS_A_YEAR)  # days of preliminary stay
 ENOUGH_EXITS = 15
 MOST_CELLS = 3000
 
 
 def _bands(people: Persons, exits: Flags) -> list[tuple[Ints, Flags]]:
     """At each width: everyone's cell, and whether it has enough exits. A band ends on its last day, as 301 to 315."""
-    days = np.where(np.isinf(people.preliminary), -YEAR, np.maximum(people.preliminary, 1))
+    days = np.where(np.isinf(people.preliminary), -DAYS_A_YEAR, np.maximum(people.preliminary, 1))
     found = []
     for width in BANDS:
         cell = combinations(people.stratum, np.ceil(days / width).astype(np.int64))[0]
@@ -28,7 +29,7 @@ def _bands(people: Persons, exits: Flags) -> list[tuple[Ints, Flags]]:
 
 def published_adjustment(people: Persons, since_day: int) -> Floats:
     """Equation 2: the mean of actual less preliminary stay, in the narrowest band with enough exits; else 0."""
-    exits = (people.released >= since_day) & (people.released != NOT_YET) & ~people.died & ~people.violator
+    exits = (people.released >= since_day) & (people.released != STILL_INSIDE) & ~people.died & ~people.violator
     exits &= np.isfinite(people.preliminary)
     surplus, weight = (people.released - people.admitted - people.preliminary)[exits], people.weight[exits]
     adjustment = np.zeros(len(exits))
@@ -62,7 +63,9 @@ class Spread:
 
 def survival_spread(people: Persons, window: Window) -> Spread:
     """The paper's cells, each with a product-limit curve in place of one mean. Deaths count as still inside."""
-    released = np.where(people.released == NOT_YET, INSIDE, month_of_day(np.minimum(people.released, NOT_YET // 10)))
+    released = np.where(
+        people.released == STILL_INSIDE, INSIDE, month_of_day(np.minimum(people.released, STILL_INSIDE // 10))
+    )
     exits = (released >= window.first) & (released <= window.last) & ~people.died & ~people.violator
     bands = _bands(people, exits)
     width, cell = np.full(len(exits), len(BANDS)), bands[-1][0]
@@ -79,7 +82,7 @@ def survival_spread(people: Persons, window: Window) -> Spread:
     exposure = product_limit.count_exposure(stays, window, len(widths), people.died[~people.violator])
     days = ratio(tally(cell, np.minimum(people.preliminary, 1e9), len(widths)), np.bincount(cell) * 1.0)
     # The stand-in follows twice the "sentence" it is given, so this leaves room for stays of three times the estimate.
-    stand_in = product_limit.stand_in_hazard(exposure, np.minimum(1.5 * days / YEAR, LIFE), with_mortality=False)
+    stand_in = product_limit.stand_in_hazard(exposure, np.minimum(1.5 * days / DAYS_A_YEAR, LIFE), with_mortality=False)
     return Spread(cell, -np.cumsum(np.log1p(-product_limit.topped_up(exposure, stand_in)), axis=1))
 
 
@@ -111,7 +114,7 @@ def violator_cohorts(people: Persons, year_end: int, today: int) -> tuple[Cohort
     Where one has not left, the agency's projected discharge stands in, or failing that the time served so far.
     """
     people = people.where(people.violator)
-    leaving: Floats = np.where(people.released == NOT_YET, np.fmax(people.discharge, today + 1), people.released)
+    leaving: Floats = np.where(people.released == STILL_INSIDE, np.fmax(people.discharge, today + 1), people.released)
     admitted = (people.admitted > year_end - 365) & (people.admitted <= year_end)
     inside = (people.admitted <= year_end) & (leaving > year_end)
     admitted = admitted if admitted.any() else np.ones(len(leaving), np.bool_)
@@ -127,5 +130,5 @@ def days_to_death(chances: Floats, table: Ints, age: Floats, chance: Floats) -> 
         rows = np.flatnonzero(table == number)
         rising = hazard[number] + 1e-12 * ages
         level = np.interp(age[rows], ages, rising) - np.log1p(-chance[rows])
-        days[rows] = np.maximum(np.interp(level, rising, ages) - age[rows], 0) * YEAR
+        days[rows] = np.maximum(np.interp(level, rising, ages) - age[rows], 0) * DAYS_A_YEAR
     return np.ceil(days)

@@ -61,7 +61,8 @@ def estimate_rates(spells: Spells, opens: float, closes: float, mortality: Float
 
     freed = released & ~spells.died
     by_spell = [np.minimum(spells.prior, 2) == number for number in range(3)]
-    release = np.array([exit_rate(members if (members & freed).any() else freed | True, freed) for members in by_spell])
+    everyone = np.ones_like(freed)
+    release = np.array([exit_rate(members if (members & freed).any() else everyone, freed) for members in by_spell])
     release[:, AGES >= LAST_ENTRY_AGE] = release[:, [LAST_ENTRY_AGE - 1 - FIRST_AGE]]
 
     # The life table's "first year out" is the rest of the year of age at release, so these are counted the same way.
@@ -72,9 +73,8 @@ def estimate_rates(spells: Spells, opens: float, closes: float, mortality: Float
     for year in (0, 1):
         low, high = np.maximum(np.floor(age) + year, age), np.floor(age) + year + 1
         events = _by_age(age, spells.weight[out] * ((returned >= low) & (returned < high)))
-        reentry.append(
-            smoothed(events, _by_age(age, spells.weight[out] * np.maximum(np.minimum(seen, high) - low, 0)), typical)
-        )
+        at_risk = np.maximum(np.minimum(seen, high) - low, 0)
+        reentry.append(smoothed(events, _by_age(age, spells.weight[out] * at_risk), typical))
     if not freed.any() or not np.any(reentry):
         raise InputError(
             "The records show nobody released and admitted again. They need an id that follows the person across stays."

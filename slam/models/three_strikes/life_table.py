@@ -136,7 +136,8 @@ def steady_states(rates: Rates, policies: Sequence[Policy], steps_a_year: int = 
     steps = [
         (_by_spell(people) / steps_a_year, *flows) for people, *flows in through_life(rates, policies, steps_a_year)
     ]
-    return Prisoners(*(np.moveaxis(_yearly(np.array(part), steps_a_year), 0, 1) for part in zip(*steps, strict=True)))
+    by_year = (_yearly(np.array(part), steps_a_year) for part in zip(*steps, strict=True))
+    return Prisoners(*(np.moveaxis(part, 0, 1) for part in by_year))
 
 
 def path(rates: Rates, policy: Policy, years: int, steps_a_year: int = 10) -> Floats:

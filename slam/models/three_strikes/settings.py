@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Literal
 
 from slam.errors import InputError
+from slam.life_tables import LifeTableName
 from slam.schema import Percent, setting
-from slam.settings import RUN_FILE_VERSION, DataSettings, LifeTableName
+from slam.settings import RUN_FILE_VERSION, DataSettings, RunFile
 
 Minimum = float | Literal["life"]
 
@@ -52,7 +53,7 @@ class RateSettings:
 
 
 @dataclass(frozen=True)
-class StrikesSettings:
+class StrikesSettings(RunFile):
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Three strikes", "Heads the workbook and figures.")
     label: str = setting("", "What is fitted, reconstructed or invented.")

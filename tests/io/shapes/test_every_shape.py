@@ -6,8 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import SHARED, counted, invented_records, needs_outside_data, roster_of, run
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import slam
 

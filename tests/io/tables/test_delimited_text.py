@@ -5,8 +5,7 @@ import sys
 
 import pytest
 from helpers import write
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from table_helpers import cells_of, source_of
 
 from slam import InputError

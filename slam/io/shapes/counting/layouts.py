@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Ints
-from slam.errors import InputError
 from slam.io.cells.labels import label_key
 from slam.io.cells.looks import look_of
 from slam.io.cells.numbers import is_missing, parse_number
@@ -74,12 +73,8 @@ def read_figures(headers: Headers, batch: Batch) -> Figures:
 def _load(headers: Headers, dating: Sequence[int], across: Sequence[int]) -> tuple[Table, FileAccount]:
     others = [at for at in range(len(headers.names)) if at not in dating]
     table, sections = without_headings(headers.source.load([*dating, *others], skip=filler), dating, across or others)
-    if table.ragged:
-        raise InputError(
-            f"{table.name}, row {table.ragged[0]}: more cells than the header. Quote any cell that holds the separator."
-        )
-    if not len(table.rows):
-        raise InputError(f"{table.name} has a header and no rows. Export it again.")
+    table.require_even_rows()
+    table.require_rows()
     dated_by = [*(headers.names[at] for at in dating), *(["the headers"] if across else [])]
     account = FileAccount.of(table, {"date": "+".join(dated_by)})
     return replace(table, columns=table.columns | {_SECTION_POSITION: sections}), account

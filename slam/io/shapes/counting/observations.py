@@ -260,7 +260,8 @@ def _drop_forecasts(found: Observations, log: Log) -> None:
         said = found.labels[name].map({label: bool(_FORECAST.match(label)) for label in found.labels[name].unique()})
         if not said.all():
             marked |= said
-    ahead = found.frame["day"] > last_day(int(month_of_day(np.array([today()]))[0]))
+    this_month = int(month_of_day(np.array([today()]))[0])
+    ahead = found.frame["day"] > last_day(this_month)
     forecast = (marked | ahead) & found.frame["value"].notna() & (found.frame["outcome"] == "")
     if forecast.any():
         log.warn(

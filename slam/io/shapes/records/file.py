@@ -148,8 +148,7 @@ def _load(
     id_parts = ids if len(ids) > 1 else []
     loaded = list(dict.fromkeys([*positions, *filters.values(), *id_parts]))
     table = headers.source.load(loaded, ids[0] if ids else None)
-    if not len(table.rows):
-        raise InputError(f"{table.name} has a header and no rows. Export it again.")
+    table.require_rows()
     for at in id_parts[1:]:
         assert table.ids is not None
         table.ids[:] = table.ids * np.uint64(1_000_003) + encode_ids(table.columns[at].cells)[table.columns[at].codes]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
+from slam.forecast.inputs import Category
 from slam.forecast.people import STILL_INSIDE
 from slam.io.cells.labels import merge_labels
 from slam.io.shapes import account
@@ -16,7 +17,6 @@ from slam.io.shapes.records.status import UNDATED_RELEASE
 from slam.log import Log
 from slam.months import last_day, month_label
 from slam.settings import DataSettings
-from slam.slam2.inputs import Category
 
 Keys = NDArray[np.uint64]
 Scalar = TypeVar("Scalar", bound=np.generic)

@@ -1,0 +1,83 @@
+"""What a forecaster of admissions is given, and what it gives back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slam.arrays import Floats, Ints
+from slam.errors import InputError
+from slam.forecast import trends
+from slam.forecast.inputs import History, Series
+from slam.log import Log
+from slam.months import fiscal_year, month_label
+from slam.settings import Settings
+from slam.slam2.cohorts import Cohorts
+from slam.slam2.regression import Equation, Regression
+
+
+@dataclass(frozen=True)
+class AdmissionForecast:
+    totals: Floats  # for each month after the history
+    description: str
+    equation: Equation | None = None
+    regression: Regression | None = None
+    cohorts: Cohorts | None = None  # by class, if the forecaster decides that too
+
+
+def monthly_admissions(history: History) -> Floats:
+    """The latest unbroken run of admissions, with longer periods shared evenly among their months."""
+    gaps = np.flatnonzero(np.isnan(history.admissions))
+    known = history.admissions[gaps[-1] + 1 if len(gaps) else 0 :]
+    return np.repeat(known / history.step, history.step)
+
+
+def last_year(history: History) -> Floats:
+    """The last twelve months. A shorter history is filled out with its average."""
+    recent = monthly_admissions(history)[-12:]
+    if not len(recent):
+        raise InputError(f"Admissions are not known for {month_label(history.last)}. Add them, or set --as-of.")
+    return np.concatenate([np.full(12 - len(recent), recent.mean()), recent])
+
+
+@dataclass(frozen=True)
+class Past:
+    """What a forecaster may use."""
+
+    history: History
+    table: Series | None  # the user's own admissions and predictors
+    settings: Settings
+    as_of: int
+    months: int  # to forecast
+    log: Log
+    start: int = 0  # the month from which the simulation runs
+    base: Cohorts | None = None  # the latest admissions, by class
+
+    @property
+    def monthly(self) -> Floats:
+        last_year(self.history)  # which stops the run if there are none
+        return monthly_admissions(self.history)
+
+    @property
+    def seasons(self) -> Floats:
+        """A factor for each month ahead."""
+        return np.resize(trends.seasons(self.monthly), self.months)
+
+    @property
+    def future(self) -> Ints:
+        return self.history.last + 1 + np.arange(self.months)
+
+    @property
+    def future_years(self) -> Ints:
+        return np.unique(fiscal_year(self.future, self.settings.projection.fiscal_year_start))
+
+    def needed_table(self) -> Series:
+        if self.table is None:
+            method = self.settings.admissions.method
+            raise InputError(f"The admissions method '{method}' needs a table. Set admissions.file.")
+        return self.table
+
+    def yearly_table(self) -> Series:
+        table, method = self.needed_table(), self.settings.admissions.method
+        if table.monthly:
+            raise InputError(f"{table.name}: the method '{method}' needs a row a fiscal year, not a month.")
+        return table

@@ -1,0 +1,16 @@
+"""The ways to forecast admissions. Each is a module with a `FORECASTER`, named in `settings.AdmissionMethod`."""
+
+from importlib import import_module
+from typing import Protocol
+
+from slam.forecast.admissions import AdmissionForecast, Past
+
+
+class Forecaster(Protocol):
+    def forecast(self, past: Past) -> AdmissionForecast:
+        """The admissions of each of the `past.months` after the history."""
+
+
+def forecast_admissions(past: Past) -> AdmissionForecast:
+    forecaster: Forecaster = import_module(f"{__name__}.{past.settings.admissions.method}").FORECASTER
+    return forecaster.forecast(past)

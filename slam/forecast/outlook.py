@@ -1,0 +1,108 @@
+"""From a run's inputs and settings to the engine's projection."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slam.arrays import Floats
+from slam.errors import InputError
+from slam.forecast.admissions import AdmissionForecast, Past
+from slam.forecast.forecasters import forecast_admissions
+from slam.forecast.inputs import History, Inputs
+from slam.forecast.run_options import engine_options
+from slam.log import Log
+from slam.months import month_label
+from slam.prbfct.curves import Curves
+from slam.settings import Settings
+from slam.slam2.cohorts import Cohorts, outlasted
+from slam.slam2.engine import Adjustments, Ledger, expected_flows, settle
+from slam.slam2.flows import Flows
+from slam.slam2.spread import apply_factors, base_year, spread_totals
+
+
+@dataclass(frozen=True)
+class Known:
+    """The data at the moment of projecting, in the engine's terms."""
+
+    curves: Curves
+    cohorts: Cohorts  # the stock at `start`, and the admissions recorded since
+    base: Cohorts  # the admissions whose mix of classes the future repeats
+    start: int
+    history: History
+    hazard: Floats | None = None  # by class and month of stay, where the curves are product-limit estimates
+
+
+@dataclass(frozen=True)
+class Outlook:
+    as_of: int
+    curves: Curves
+    cohorts: Cohorts  # the stock, and all admissions, recorded and to come
+    history: History
+    admissions: AdmissionForecast
+    expected: Flows  # before adjustments and rounding
+    options: Adjustments
+    hazard: Floats | None = None
+
+    @property
+    def has_flows(self) -> bool:
+        return bool(self.curves.labels)
+
+    @property
+    def ledger(self) -> Ledger:
+        return settle(self.expected, self.options)
+
+    @property
+    def projected(self) -> Flows:
+        """Whole people in custody, for the months after `as_of`."""
+        return self.ledger.custody.after(self.as_of)
+
+
+def known_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log: Log) -> Known:
+    start = settings.data.start
+    assert start is not None
+    last = max(settings.data.recorded_until or int(cohorts.admitted.max()), start)
+    if later := cohorts.count[cohorts.admitted > last].sum():
+        log.warn(f"{later:,.0f} admissions after data.recorded_until, {month_label(last)}, are left out.")
+    cohorts = cohorts.where(cohorts.admitted <= last)
+    base = base_year(cohorts.where(cohorts.admitted > start), last)
+    unknown = np.full(last - start, np.nan)
+    history = History(last, 1, cohorts.admissions(start, last - start), unknown, unknown)
+    return Known(curves, cohorts, base, start, history)
+
+
+def outlook_from(known: Known, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+    start, last, as_of = known.start, known.history.last, inputs.as_of
+    end = as_of + settings.projection.months
+    factors = np.array(settings.adjustments.admission_factors)
+    cohorts = apply_factors(known.cohorts, start, settings.adjustments.status_factor, factors)
+    history = known.history
+    if len(factors) and last > start:
+        recorded = cohorts.admissions(start, last - start)[-len(history.admissions) :]
+        history = replace(history, admissions=np.append(history.admissions[: -len(recorded)], recorded))
+    forecast = AdmissionForecast(np.zeros(0), "Given outright, by class and month.")
+    if end > last:
+        forecast, future = _future(replace(known, history=history), inputs, settings, end - last, log)
+        cohorts += future
+    if leaving := round(outlasted(known.curves, cohorts, start)):
+        log.warn(
+            f"{leaving:,} of the people inside in {month_label(start)} have already stayed longer than their "
+            "curve allows, and leave at once, as they did in the 1978 program."
+        )
+    expected = expected_flows(known.curves, cohorts, start, end - start)
+    options = engine_options(settings, inputs.actuals, start, as_of, log)
+    return Outlook(as_of, known.curves, cohorts, history, forecast, expected, options, known.hazard)
+
+
+def _future(
+    known: Known, inputs: Inputs, settings: Settings, months: int, log: Log
+) -> tuple[AdmissionForecast, Cohorts]:
+    last = known.history.last
+    past = Past(known.history, inputs.admissions, settings, inputs.as_of, months, log, known.start, known.base)
+    forecast = forecast_admissions(past)
+    if forecast.cohorts is not None:
+        return forecast, forecast.cohorts
+    if forecast.totals.any() and not known.base.count.any():
+        raise InputError(
+            f"There are no admissions in the year to {month_label(last)} to give the mix of classes. Add them."
+        )
+    return forecast, spread_totals(known.base, last, forecast.totals, settings.admissions.class_mix == "by_month")

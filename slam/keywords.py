@@ -1,0 +1,183 @@
+"""The keywords of the public functions, each declared once.
+
+Their signatures and docstrings, the commands' flags and the run file's keys all follow from these declarations.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from os import PathLike
+from typing import TYPE_CHECKING, Annotated, TypedDict, get_args
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from slam.report.results import CurveSet
+
+File = str | PathLike[str]
+Progress = Callable[[str, float], None]  # what is being done, and the share finished
+
+
+class Typed(Enum):
+    """How a keyword is written at the command line."""
+
+    TEXT = auto()
+    WHOLE = auto()
+    NUMBER = auto()
+    PERCENT = auto()
+    FLAG = auto()
+    ON_OR_OFF = auto()
+    REPEATED = auto()
+    NAMES = auto()  # repeated, or parted by commas
+    PAIRS = auto()  # NAME=VALUE, repeated
+    ALTERNATIVES = auto()  # NAME=VALUE, where a name may have several values
+    NEVER = auto()
+
+
+@dataclass(frozen=True)
+class Keyword:
+    key: str | None  # in the run file, as "data.as_of"
+    help: str
+    metavar: str | None = None
+    typed: Typed | tuple[str, ...] = Typed.TEXT  # or the choices
+    flag: str | None = None  # if not the keyword's own name
+
+
+@dataclass(frozen=True)
+class Usage:
+    """The keywords of one function and its command. Released programs may pass those that it cannot use."""
+
+    keywords: type  # a TypedDict
+    refused: Mapping[str, str] = field(default_factory=dict)  # those that would mislead, each with the reason
+    idle: Sequence[str] = ()  # those that do not bear on the result, and get a warning
+
+    @property
+    def declared(self) -> dict[str, Keyword]:
+        return {name: get_args(hint)[1] for name, hint in self.keywords.__annotations__.items()}
+
+    @property
+    def types(self) -> dict[str, object]:
+        hints = {name: get_args(hint)[0] for name, hint in self.keywords.__annotations__.items()}
+        return {name: getattr(hint, "__forward_arg__", hint) for name, hint in hints.items()}
+
+
+_UNITS = ("years", "months", "days", "packed")
+_DATE_FORMS = ("month-first", "day-first", "year-first", "excel", "excel-1904", "sas", "r")
+
+
+class AnyRun(TypedDict, total=False):
+    settings: Annotated[
+        Mapping[str, object] | None,
+        Keyword(
+            None, 'Any other keys of a run file, by section: `{"budget": {"cost_per_day": 90}}`.', typed=Typed.NEVER
+        ),
+    ]
+    progress: Annotated[
+        Progress | None, Keyword(None, "Called with a task's name and the share done, from 0 to 1.", typed=Typed.NEVER)
+    ]
+
+
+class ReadingData(AnyRun, total=False):
+    as_of: Annotated[
+        str | None, Keyword("data.as_of", "Use nothing later than this month. By default it is inferred.", "YYYY-MM")
+    ]
+    by: Annotated[
+        str | Sequence[str] | None, Keyword("data.by", "Columns whose groups are also shown.", "COLUMN", Typed.NAMES)
+    ]
+    where: Annotated[
+        Mapping[str, str | float | Sequence[str | float]] | None,
+        Keyword("data.where", "Keep only the rows with these values.", "COLUMN=VALUE", Typed.ALTERNATIVES),
+    ]
+    columns: Annotated[
+        Mapping[str, str] | None,
+        Keyword(
+            "data.columns",
+            "The header for a role. A+B adds two columns, and an empty header ignores the role.",
+            "ROLE=HEADER",
+            Typed.PAIRS,
+            "column",
+        ),
+    ]
+    sheet: Annotated[str | Sequence[str] | None, Keyword("data.sheet", "The sheets to read.", "NAME", Typed.REPEATED)]
+    dates: Annotated[str | None, Keyword("data.dates", "How to read ambiguous dates.", typed=_DATE_FORMS)]
+    decimal: Annotated[str | None, Keyword("data.decimal", "The decimal mark.", typed=("point", "comma"))]
+    encoding: Annotated[
+        str | None, Keyword("data.encoding", "The text encoding, if not Unicode or Windows-1252.", "NAME")
+    ]
+    sentence_unit: Annotated[str | None, Keyword("data.sentence_unit", "The unit of bare sentences.", typed=_UNITS)]
+    minimum_unit: Annotated[
+        str | None, Keyword("data.minimum_unit", "The unit of bare mandatory minimums.", typed=_UNITS)
+    ]
+    max_unusable: Annotated[
+        str | None,
+        Keyword("data.max_unusable", "Stop past this share of unusable rows; by default 5%.", "PERCENT", Typed.PERCENT),
+    ]
+    strict: Annotated[bool | None, Keyword("data.strict", "Stop at any unusable row.", typed=Typed.FLAG)]
+
+
+class Projecting(ReadingData, total=False):
+    months: Annotated[
+        int | None,
+        Keyword("projection.months", "Months ahead; by default 120, or 60 in a backtest.", typed=Typed.WHOLE),
+    ]
+    fiscal_year_start: Annotated[
+        int | None,
+        Keyword(
+            "projection.fiscal_year_start",
+            "The fiscal year's first month, 1 to 12; by default 7.",
+            "MONTH",
+            Typed.WHOLE,
+        ),
+    ]
+    capacity: Annotated[float | None, Keyword("budget.capacity", "Beds available.", "BEDS", Typed.NUMBER)]
+    level: Annotated[
+        float | None,
+        Keyword(
+            "projection.level",
+            "The percentage of outcomes that the range should hold; by default 80, and 0 for no range.",
+            "PERCENT",
+            Typed.NUMBER,
+        ),
+    ]
+    admissions: Annotated[
+        "File | DataFrame | None",
+        Keyword(
+            "admissions.file",
+            "auto, last-year, average, damped-trend, or a table of your own admissions.",
+            "METHOD|FILE",
+        ),
+    ]
+    curves: Annotated[
+        "File | DataFrame | CurveSet | None", Keyword("curves.file", "Use saved or supplied curves.", "FILE")
+    ]
+    estimator: Annotated[
+        str | None,
+        Keyword("curves.method", "How to estimate curves from records.", typed=("product-limit", "q-over-r")),
+    ]
+    model: Annotated[
+        str | None, Keyword("model", "Follow curves, which is the default, or each person.", typed=("slam", "spac"))
+    ]
+    seed: Annotated[
+        int | None,
+        Keyword("spac.seed", "For SPAC: make one random run. The same seed gives the same result.", typed=Typed.WHOLE),
+    ]
+    adjustment: Annotated[
+        str | None,
+        Keyword(
+            "spac.adjustment",
+            "For SPAC: learn from those inside too, or from exits alone.",
+            typed=("survival", "published"),
+        ),
+    ]
+    case: Annotated[
+        str | None, Keyword(None, "With no input, the Florida case to run: reconstructed or unfitted.", "NAME")
+    ]
+
+
+_TOTAL_ONLY = "only the total is scored. Choose a group with `where`"
+PROJECT = Usage(Projecting)
+_NO_CURVES = "the SPAC simulation follows people, and has no curves"
+CURVES = Usage(Projecting, refused={"seed": _NO_CURVES, "adjustment": _NO_CURVES}, idle=("level", "capacity"))
+CHECK = Usage(Projecting, idle=("months", "level", "capacity"))
+BACKTEST = Usage(Projecting, refused={"by": _TOTAL_ONLY}, idle=("capacity",))
+TRACK = Usage(Projecting, refused={"by": _TOTAL_ONLY}, idle=("level", "capacity"))

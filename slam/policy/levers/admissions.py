@@ -1,0 +1,79 @@
+"""More people come in, or fewer. Some of those diverted may come later."""
+
+from dataclasses import MISSING, dataclass, replace
+
+import numpy as np
+
+from slam.arrays import Floats, ratio
+from slam.errors import InputError
+from slam.log import Log
+from slam.policy.basis import Basis, StayMix
+from slam.policy.levers.base import Aim, OnAdmissions, checked_percent, filter_in_words
+from slam.policy.parts import total_admissions
+from slam.schema import Percent, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class Admissions(OnAdmissions):
+    change: str | float = setting(MISSING, 'As `"-10%"`, or people a year.', -1e8, 1e8)
+    return_share: Percent = setting(0.0, "The share of those diverted who come to prison later.", 0, 1)
+    return_after_months: int = setting(12, "How much later.", 0, 600)
+    return_to: dict[str, object] = setting({}, "The group whose stays they then serve; by default their own.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.percent is None and isinstance(self.change, str):
+            raise InputError(f'change = {self.change!r} must be a percentage, as "-10%", or people a year, as -200.')
+        if not isinstance(self.change, str) and 0 < abs(self.change) < 1:
+            raise InputError(f'change = {self.change} would be people a year. For a share, write "{self.change:.0%}".')
+        if self.return_share and not str(self.change).strip().startswith(("-", "\N{MINUS SIGN}")):
+            raise InputError("'return_share' is of those diverted, so it needs a fall in admissions.")
+
+    @property
+    def percent(self) -> float | None:
+        return checked_percent(self.change)
+
+    @property
+    def filters(self) -> tuple[str, ...]:
+        return (*self.where, *self.return_to)
+
+    def admit(self, parts: list[StayMix], aim: Aim, basis: Basis, log: Log) -> tuple[list[StayMix], list[StayMix]]:
+        matched = [stays.where(aim.kinds[stays.kind]) for stays in parts]
+        current = total_admissions(matched, len(aim.reach))
+        if not current.any():
+            log.warn(f"The lever '{self.label}' matches people inside, but no admissions, and has no effect.")
+        growth = (
+            ratio(aim.reach * float(self.change) / 12, current) if self.percent is None else aim.reach * self.percent
+        )
+        if (growth < -1).any():
+            log.warn(f"The lever '{self.label}' removes more admissions than there are. It stops at none.")
+        growth = np.maximum(growth, -1)
+        others = [stays.where(~aim.kinds[stays.kind]) for stays in parts]
+        scaled = [
+            replace(stays, schedule=stays.schedule * (1 + growth)) for stays in matched if stays.schedule is not None
+        ]
+        admitted = [stays for stays in (*others, *scaled) if len(stays.people)]
+        return admitted, [self._returns(np.maximum(-growth * current, 0), basis)] if self.return_share else []
+
+    def _returns(self, diverted: Floats, basis: Basis) -> StayMix:
+        kinds = basis.matching(self.return_to or self.where)
+        stays = basis.admissions.where(kinds[basis.admissions.kind])
+        if not stays.people.sum() > 0:
+            raise InputError("nobody in the group that people return to has been admitted lately. Choose another.")
+        later = np.append(np.zeros(self.return_after_months), diverted)[: len(diverted)]
+        return replace(stays, people=stays.people / stays.people.sum(), schedule=later * self.return_share)
+
+    def action(self) -> str:
+        amount = f"{self.change:+,g} a year" if self.percent is None else self.change
+        return f"Admissions change by {amount}"
+
+    def remark(self) -> str:
+        if not self.return_share:
+            return ""
+        group = f", serving the stays of those whose {filter_in_words(self.return_to)}" if self.return_to else ""
+        return (
+            f"Of those diverted, {self.return_share:.0%} are admitted {self.return_after_months} months later{group}."
+        )
+
+
+LEVER = Admissions

@@ -1,0 +1,36 @@
+"""The scenario file, which lists a bill's levers."""
+
+from dataclasses import dataclass
+
+from slam.errors import InputError
+from slam.forecast.returns import Returns
+from slam.policy.basis import BUILT_IN, SENTENCE
+from slam.policy.levers.base import Lever
+from slam.schema import setting
+
+SCENARIO_VERSION = 1
+MAX_LEVERS = 30
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A bill: levers that act together. Build it with `slam.scenario`."""
+
+    version: int = setting(SCENARIO_VERSION, "The version of this format.", 1)
+    name: str = setting("", "Its name in the results; by default the file's.")
+    description: str = setting("", "A sentence for the fiscal note.")
+    lever: tuple[Lever, ...] = setting((), "Write `[[lever]]` above each one.")
+    returns: Returns | None = setting(None, "Count the returns to prison that earlier or fewer releases bring.")
+
+    def __post_init__(self) -> None:
+        if len(self.lever) > MAX_LEVERS:
+            raise InputError(f"a scenario has {len(self.lever)} levers, over the limit of {MAX_LEVERS}. Merge some.")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The user's own columns that its levers select on."""
+        return tuple(sorted({name for lever in self.lever for name in lever.filters} - set(BUILT_IN)))
+
+    @property
+    def needs_sentences(self) -> bool:
+        return any(lever.needs_sentences or SENTENCE in lever.filters for lever in self.lever)

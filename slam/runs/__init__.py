@@ -1,0 +1,1 @@
+"""The steps of each command: settle the request, read, compute, and put the result together."""

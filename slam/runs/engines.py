@@ -1,0 +1,94 @@
+"""The models that make a monthly projection, behind one protocol."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Protocol
+
+from slam.errors import InputError
+from slam.forecast.inputs import Inputs
+from slam.forecast.outlook import Outlook
+from slam.forecast.projecting import forecast
+from slam.io.shapes.account import FileAccount
+from slam.report.results import Projection
+from slam.runs.loading import load
+from slam.runs.projecting import projection_of
+from slam.runs.request import Request
+from slam.settings import Settings
+from slam.slam2.cohorts import Cohorts
+from slam.validation import backtest
+
+if TYPE_CHECKING:
+    from slam.policy.basis import Basis
+
+
+class Engine(Protocol):
+    """It is made from a request, and the grouping columns that levers select on."""
+
+    @property
+    def inputs(self) -> Inputs: ...
+
+    @property
+    def accounts(self) -> Sequence[FileAccount]: ...
+
+    def projection(self) -> Projection: ...
+
+    def basis(self, names: tuple[str, ...], by_sentence: bool) -> "Basis":
+        """The baseline, taken apart by the named columns for levers to act on."""
+
+    def backtesters(self, months: int) -> tuple[backtest.Backtester, backtest.Backtester]:
+        """The one to score, and the one whose errors set its ranges."""
+
+
+def engine_for(request: Request[Settings], columns: Sequence[str] = ()) -> Engine:
+    model = request.settings.model
+    make = SlamEngine if model == "slam" else import_module(f"slam.models.{model}.engine").ENGINE
+    engine: Engine = make(request, columns)
+    return engine
+
+
+class SlamEngine:
+    def __init__(self, request: Request[Settings], columns: Sequence[str]) -> None:
+        if columns and request.settings.data.cohorts:
+            raise InputError(
+                f"A lever selects on '{columns[0]}', which this input lacks. It has sentence_years, minimum_years "
+                "and class."
+            )
+        if request.settings.spac != Settings().spac:
+            raise InputError(
+                "--seed, --adjustment and [spac] are for the SPAC simulation. Use `slam spac`, or --model spac."
+            )
+        self.run = load(request, columns)
+        self.inputs, self.accounts = self.run.inputs, self.run.accounts
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return forecast(self.run.inputs, self.run.settings, self.run.request.log)
+
+    def projection(self) -> Projection:
+        return projection_of(self.run, self.outlook)
+
+    def basis(self, names: tuple[str, ...], by_sentence: bool) -> "Basis":
+        from slam.policy.basis import make_basis
+
+        if not self.outlook.has_flows:
+            raise InputError(
+                "a lever needs admissions and time served, and these counts have a population but no recent "
+                "admissions or releases. Add them, or give --curves."
+            )
+        if by_sentence and isinstance(self.run.inputs.data, Cohorts):
+            self.run.request.log.note(
+                "This input has classes, not sentences, so the middle of each class stands in for them."
+            )
+        return make_basis(self.run.inputs, self.run.settings, self.outlook, names, by_sentence)
+
+    def backtesters(self, months: int) -> tuple[backtest.Backtester, backtest.Backtester]:
+        inputs, settings = self.run.inputs, self.run.settings
+        if isinstance(inputs.data, Cohorts):
+            raise InputError("A backtest needs records or counts: cohorts do not say who left. Give data.files.")
+        plain = backtest.without_hindsight(inputs, settings)
+        history = forecast(*plain, self.run.request.log).history
+        learner = backtest.slam_backtester(*plain, history, months)
+        if inputs.admissions or inputs.actuals or plain[1] != settings:
+            return backtest.slam_backtester(inputs, settings, history, months), learner
+        return learner, learner

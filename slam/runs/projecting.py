@@ -1,0 +1,138 @@
+"""A `Projection`, put together from a model's flows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Floats
+from slam.forecast import ranges
+from slam.forecast.outlook import Outlook
+from slam.forecast.segments import group_flows
+from slam.io.shapes.account import FileAccount
+from slam.months import month_in_words, month_label
+from slam.policy.budget import Costs, FiscalYears, budget_table
+from slam.prbfct.curves import Curves
+from slam.report import frames, narrative
+from slam.report.results import Projection
+from slam.runs.loading import Run, data_check
+from slam.runs.request import Request
+from slam.runs.time_served import curve_set
+from slam.settings import Settings
+from slam.slam2.cohorts import Cohorts
+from slam.slam2.flows import Flows
+from slam.validation import backtest
+from slam.validation.tracking import SavedForecast
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """What any model supplies. Ranges, fiscal years, the budget and the checks follow from it."""
+
+    flows: Flows
+    extra_columns: pd.DataFrame  # of the monthly table
+    groups: Mapping[tuple[str, ...], Flows]
+    history: pd.DataFrame
+    tester: backtest.Backtester
+    assumptions: Mapping[str, str]
+    start: int  # the month at which `cohorts` holds the stock
+    curves: Curves
+    cohorts: Cohorts
+
+
+def projection_of(run: Run, outlook: Outlook) -> Projection:
+    settings = run.settings
+    modelled = Modelled(
+        outlook.projected,
+        frames.extra_columns(outlook),
+        group_flows(run.inputs, settings, outlook) if settings.data.by else {},
+        frames.history_frame(outlook),
+        backtest.slam_backtester(*backtest.without_hindsight(run.inputs, settings), outlook.history),
+        narrative.assumptions(outlook, settings),
+        outlook.expected.start,
+        outlook.curves,
+        outlook.cohorts,
+    )
+    return replace(
+        assemble(run.request, run.accounts, modelled),
+        against_actual=frames.against_actual_frame(outlook),
+        admissions=frames.admissions_frame(outlook, run.inputs.admissions, settings),
+        regression=frames.regression_frame(outlook.admissions.regression),
+        curves=curve_set(run, outlook) if outlook.has_flows else None,
+    )
+
+
+def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modelled: Modelled) -> Projection:
+    settings, options, flows, tester = request.settings, request.settings.projection, modelled.flows, modelled.tester
+    years = FiscalYears(flows.months, options.fiscal_year_start)
+    costs = Costs.of(settings.budget, peak=max(flows.opening, float(flows.population.max())))
+    past = tester.forecast_errors(tester.history) if options.level else None
+    monthly = _with_range(flows, past, options.level).join(modelled.extra_columns)
+    contracted = monthly["contract_beds"].to_numpy(np.float64) if "contract_beds" in monthly else np.zeros(len(monthly))
+
+    findings, assumptions, accuracy = [], dict(modelled.assumptions), pd.DataFrame()
+    if settings.budget.capacity is not None:
+        findings.append(_capacity_in_words(flows, contracted, costs, settings.budget.illustrative))
+        if past is not None:
+            scale = ranges.error_scale(flows.population, flows.admissions, past)
+            chance = ranges.chance_above(flows.population, scale, costs.capacity + contracted)
+            monthly["chance_over_capacity"] = chance.round(3)
+    if past is not None:
+        scored = tester.score(backtest.anniversaries(tester.history), backtest.SCORED_MONTHS, options.level)
+        accuracy = backtest.accuracy_frame(scored, with_ranges=False)
+        findings.append(backtest.accuracy_in_words(accuracy))
+        assumptions["Range"] = (
+            f"It should hold {options.level:g}% of outcomes. It comes from this method's past errors on this data, "
+            "drawn toward the errors of 24 states. It cannot foresee a change in the law."
+        )
+
+    annual = frames.annual_frame(monthly, flows.opening, years)
+    groups = {labels: _with_range(part, past, options.level) for labels, part in modelled.groups.items()}
+    yearly = {
+        labels: frames.annual_frame(groups[labels], part.opening, years) for labels, part in modelled.groups.items()
+    }
+    headline = narrative.headline(flows.start, flows.opening, annual, options.short_range_years, options.level)
+    saved = SavedForecast(
+        settings.title,
+        settings.label,
+        flows.start,
+        flows.opening,
+        options.level,
+        monthly,
+        modelled.start,
+        modelled.curves,
+        modelled.cohorts,
+    )
+    return Projection(
+        **request.story([*headline, *findings], assumptions),
+        as_of=month_label(flows.start),
+        opening=round(flows.opening),
+        monthly=monthly,
+        annual=annual,
+        groups=frames.stacked(groups, settings.data.by),
+        groups_annual=frames.stacked(yearly, settings.data.by),
+        history=modelled.history,
+        accuracy=accuracy,
+        budget=budget_table(flows, contracted, costs, years.first_month),
+        checks=narrative.check_rows(narrative.flow_checks(flows.opening, monthly, annual, list(groups.values()))),
+        data=data_check(request, accounts) if accounts else None,
+        _options=options,
+        _costs=costs,
+        _saved=saved,
+    )
+
+
+def _with_range(flows: Flows, past: ranges.PastErrors | None, level: float) -> pd.DataFrame:
+    frame = frames.flows_frame(flows)
+    if past is not None:
+        scale = ranges.error_scale(flows.population, flows.admissions, past)
+        frame["low"], frame["high"] = map(frames.whole, ranges.bounds(flows.population, scale, level))
+    return frame
+
+
+def _capacity_in_words(flows: Flows, contracted: Floats, costs: Costs, illustrative: bool) -> str:
+    over = flows.population - contracted > costs.capacity
+    capacity = f"{'the illustrative ' if illustrative else ''}capacity of {costs.capacity:,.0f}"
+    when = f"from {month_in_words(int(flows.months[over.argmax()]))}" if over.any() else "in no projected month"
+    return f"The population is more likely than not to exceed {capacity} {when}."

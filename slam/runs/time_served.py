@@ -1,0 +1,92 @@
+"""A run's curves, as the result that users get."""
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import tally
+from slam.errors import InputError
+from slam.forecast import from_records
+from slam.forecast.inputs import Records
+from slam.forecast.outlook import Outlook
+from slam.forecast.projecting import forecast
+from slam.forecast.segments import segments_of
+from slam.forecast.short_stays import SHORT_MONTHS, ShortStay, short_stay
+from slam.io.saved.curve_files import curves_table
+from slam.log import Log
+from slam.prbfct.classes import UNKNOWN
+from slam.prbfct.curves import Curves
+from slam.prbfct.stays import Window
+from slam.report import frames
+from slam.report.results import CurveSet
+from slam.runs.loading import Run, load
+from slam.runs.request import Request
+from slam.settings import Settings
+
+
+def curves_of(request: Request[Settings]) -> CurveSet:
+    if request.settings.model != "slam":
+        raise InputError(
+            f"The model '{request.settings.model}' follows people, and has no curves. Use the model 'slam'."
+        )
+    run = load(request)
+    outlook = forecast(run.inputs, run.settings, request.log)
+    if not outlook.has_flows:
+        raise InputError("Time served needs admissions or releases, and these counts have only a population. Add them.")
+    return curve_set(run, outlook)
+
+
+def curve_set(run: Run, outlook: Outlook) -> CurveSet:
+    curves, names = outlook.curves, run.settings.data.by
+    served = frames.time_served_frame(curves)
+    served = frames.time_served_frame(curves, _short_stays(run, outlook, served))
+    overall = served.iloc[-1]
+    unit = "days" if overall["median_months"] < SHORT_MONTHS and "median_days" in served else "months"
+    headline = (
+        f"{curves.method}. The mean stay is {overall[f'mean_{unit}']:.1f} {unit}, and the median "
+        f"{overall[f'median_{unit}']:.1f}."
+    )
+    story = run.request.story([headline], {"Time served": f"{curves.method}."})
+    by_group = _time_served_by_group(run, outlook) if names else pd.DataFrame()
+    return CurveSet(**story, table=curves_table(curves), time_served=served, groups=by_group)
+
+
+def _daily_window(run: Run, outlook: Outlook) -> Window | None:
+    """The curves' window, where the days of the records behind them can be used as they are."""
+    options = run.settings.curves
+    if run.people is None or run.inputs.curves or options.release_type or options.method != "product_limit":
+        return None
+    return from_records.window_for(run.settings, from_records.first_flows(outlook.history), outlook.as_of, Log())
+
+
+def _short_stays(run: Run, outlook: Outlook, served: pd.DataFrame) -> dict[str, ShortStay]:
+    short = served["class"][served["median_months"] < SHORT_MONTHS].tolist()
+    window, people = _daily_window(run, outlook), run.people
+    if not (short and window and people and isinstance(run.inputs.data, Records)):
+        return {}
+    classes = from_records.classes_for(run.inputs.data, run.settings, None)
+    sentences = np.nan_to_num(people.numbers.get("sentence", np.zeros(len(people.admitted))), nan=UNKNOWN)
+    group = classes.classify(sentences)
+    members = {name: group == classes.labels.index(name) if name in classes.labels else group >= 0 for name in short}
+    return {name: stay for name, rows in members.items() if (stay := short_stay(people, rows, window))}
+
+
+def _time_served_by_group(run: Run, outlook: Outlook) -> pd.DataFrame:
+    names, window, people = run.settings.data.by, _daily_window(run, outlook), run.people
+    try:
+        segments = segments_of(run.inputs, run.settings, outlook, names)
+    except InputError as error:
+        run.request.log.note(f"Time served is not shown by group: {error}")
+        return pd.DataFrame()
+    rows, short = [], []
+    for part in segments:
+        admitted = tally(part.mix.group, part.mix.count, len(part.curves.labels))
+        if not admitted.any():
+            continue
+        own = frames.time_served_frame(Curves(part.curves.labels, part.curves.survival, admitted)).iloc[-1]
+        rows.append((*part.labels, own["mean_months"], own["median_months"], admitted.sum()))
+        if window and people and own["median_months"] < SHORT_MONTHS:
+            short.append(short_stay(people, people.labelled(names, part.labels), window))
+        else:
+            short.append(None)
+    columns = [*frames.group_columns(names), "mean_months", "median_months", "share_of_admissions"]
+    return frames.in_days(pd.DataFrame(rows, columns=columns), short)

@@ -1,0 +1,162 @@
+"""Past forecasts scored, and a saved forecast tracked."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from slam.errors import InputError
+from slam.forecast.inputs import History
+from slam.io.agency import counts_of_population
+from slam.io.saved.forecast_files import read_forecast
+from slam.keywords import File, Progress
+from slam.log import Log
+from slam.months import month_in_words, month_label, month_number
+from slam.report.results import Backtest, Projection, Tracking
+from slam.runs.engines import engine_for
+from slam.runs.loading import slam_request
+from slam.runs.request import Given, Request, items_of
+from slam.settings import Settings
+from slam.validation import backtest as scoring
+from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
+
+
+def backtest_of(request: Request[Settings]) -> Backtest:
+    """Several files of counts are separate systems."""
+    files, settings = request.settings.data.files, request.settings
+    if len(files) > 1 and all(counts_of_population(path, settings.data) for path in files):
+        each = [
+            replace(request, settings=replace(settings, data=replace(settings.data, files=(path,)))) for path in files
+        ]
+        rows = pd.concat(
+            [_score(one).assign(file=path.name) for one, path in zip(each, files, strict=True)], ignore_index=True
+        )
+    else:
+        rows = _score(request)
+    level = settings.projection.level
+    if rows.empty:
+        raise InputError(
+            "A backtest needs three years of history, and a period after them to score. Give a longer file."
+        )
+    accuracy = scoring.accuracy_frame(rows, bool(level))
+    said = {
+        "Origins": "Every period's end with three years of history. Each forecast uses only the data up to its origin.",
+        "Error": "The mean size of projected less actual, as a percentage of actual. Bias keeps the sign.",
+        "Rivals": (
+            "No change keeps the count at the origin. The straight line adds the slope of the three years before it."
+        ),
+        "Split": (
+            "Error from admissions is what goes when the true admissions are used. The rest is put down to time served."
+        ),
+    }
+    story = request.story([scoring.accuracy_in_words(accuracy)], said)
+    return Backtest(**story, forecasts=rows if level else rows.drop(columns=["low", "high"]), accuracy=accuracy)
+
+
+def _with_progress(origins: Sequence[int], progress: Progress | None) -> Iterator[int]:
+    for done, origin in enumerate(origins, 1):
+        yield origin
+        if progress:
+            progress("Refitting", done / len(origins))
+
+
+def _warn_of_filling(history: History, log: Log) -> None:
+    scored, possible = (len(scoring.past_origins(each)) for each in (history, replace(history, filled=0)))
+    filling = "the file was still filling, as it has nobody from before it starts"
+    if possible and not scored:
+        raise InputError(f"No past forecast can be scored: at every origin {filling}. Add those people, or more years.")
+    if possible > scored:
+        early = f"Forecasts from before {month_label(history.filled)} ({possible - scored} of them)"
+        log.warn(f"{early} are not scored: {filling}.")
+
+
+def _score(request: Request[Settings]) -> pd.DataFrame:
+    settings, log = request.settings, request.log
+    tester, learner = engine_for(request).backtesters(settings.projection.months)
+    if request.in_memory or settings.admissions.file or settings.curves.file:
+        log.warn(
+            "Your admissions table or curves are used at every origin, so any hindsight in them flatters the result."
+        )
+    _warn_of_filling(tester.history, log)
+    origins = _with_progress(scoring.past_origins(tester.history), request.progress)
+    rows = tester.score(origins, settings.projection.months, settings.projection.level, learner)
+    if tester.refusals:
+        origin, reason = min(tester.refusals.items())
+        if rows.empty:
+            raise InputError(f"No past origin could be projected. From {month_label(origin)}: {reason}")
+        log.warn(f"{len(tester.refusals)} origins could not be projected. From {month_label(origin)}: {reason}")
+    return rows
+
+
+def tracking_of(saved: File | Projection, data: object, given: Given) -> Tracking:
+    items = items_of(data)
+    if not items or items[0] is None:
+        raise InputError("Give the new data, or a later saved forecast, after the saved forecast.")
+    old, later = _forecast(saved), items[0]
+    is_saved = len(items) == 1 and str(later).lower().endswith(".json") if isinstance(later, str | Path) else False
+    new: SavedForecast | None
+    if isinstance(later, Projection) or (is_saved and isinstance(later, str | Path)):
+        for name in (name for name, value in given.items() if value is not None and name != "progress"):
+            raise InputError(f"--{name.replace('_', '-')} is for new data, and two forecasts need none. Drop it.")
+        request, new = Request("track", Settings(), Log()), _forecast(later)
+        history = later.history if isinstance(later, Projection) else pd.DataFrame({"month": pd.Series(dtype=str)})
+        request.other_inputs += [] if isinstance(later, Projection) else [Path(later)]
+    else:
+        request = slam_request("track", items, given, months=len(old.monthly))
+        current = engine_for(request).projection()
+        comparable = current._saved.curves.labels or not old.curves.labels  # a bare population revises no flows
+        history, new = current.history, current._saved if comparable else None
+    if new and new.as_of < old.as_of:
+        raise InputError(
+            f"The new data end in {month_label(new.as_of)}, before the saved forecast begins. Give the older one first."
+        )
+    request.other_inputs += [] if isinstance(saved, Projection) else [Path(saved)]
+    monthly, revision = tracking_frame(old, history), revision_frame(old, new) if new else pd.DataFrame()
+    if monthly.empty and revision.empty:
+        raise InputError(
+            f"The new data have no month that the forecast from {month_label(old.as_of)} covers. Give later data."
+        )
+    drifted = "status" in monthly and monthly["status"].iloc[-1] != "in range"
+    if drifted:
+        since = monthly["month"][(monthly["status"] == "in range")[::-1].cumsum()[::-1] == 0].iloc[0]
+        request.log.warn(f"Drift: the population has been out of the forecast's {old.level:g}% range since {since}.")
+    said = {
+        "Over": "Projected less actual, as in Tables 1 to 3 of the 1978 report.",
+        "Revision": (
+            "The old forecast is given the new opening stock, then the new admissions, then the new time served."
+        ),
+    }
+    story = request.story(_findings(monthly, revision), said)
+    story["title"], story["label"] = f"{old.title}: the forecast from {month_in_words(old.as_of)}", old.label
+    story["_record"] = replace(story["_record"], settings=None)
+    return Tracking(**story, monthly=monthly, revision=revision, drifted=bool(drifted))
+
+
+def _forecast(source: File | Projection) -> SavedForecast:
+    if not isinstance(source, Projection):
+        return read_forecast(Path(source))
+    return source._saved
+
+
+def _findings(monthly: pd.DataFrame, revision: pd.DataFrame) -> list[str]:
+    sentences = []
+    if len(monthly):
+        last = monthly.iloc[-1]
+        status = f" ({last['status']})" if "status" in last else ""
+        sentences.append(
+            f"In {month_in_words(month_number(last['month']))} the population was {last['actual']:,.0f}{status}, "
+            f"against {last['projected']:,.0f} projected."
+        )
+    if len(revision):
+        row = revision.iloc[:12].iloc[-1]
+        moves = f"For {month_in_words(month_number(row['month']))} the forecast moves by {row['revision']:+,.0f}"
+        reasons = (
+            f": {row['opening_stock']:+,.0f} from the opening stock, {row['admissions']:+,.0f} from admissions and "
+            f"{row['time_served']:+,.0f} from time served"
+        )
+        if abs(rest := row["adjustments_and_rounding"]) > 1.5:
+            reasons += f", with {rest:+,.0f} from adjustments or a change in the kind of data"
+        sentences.append(f"{moves}{'' if np.isnan(rest) else reasons}.")
+    return sentences
