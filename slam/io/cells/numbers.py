@@ -31,6 +31,10 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
+def may_be_thousands(cell: str) -> bool:
+    return bool(_EITHER.fullmatch(cell))
+
+
 def parse_number(cell: str, decimal_comma: bool = False) -> float:
     """NaN if the cell is not a finite number."""
     text = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}\b)|[$\u20ac\u00a3]", "", cell).replace("\u2212", "-").strip()

@@ -19,7 +19,7 @@ from slam.io.shapes.counting.measures import COUNT_ROLES, MEASURES, VALUE, measu
 from slam.io.shapes.counting.observations import Observations, read_observations
 from slam.io.shapes.counting.overlaps import Overlaps
 from slam.io.shapes.headers import Headers, words_of
-from slam.io.shapes.records.date_columns import admission_candidates
+from slam.io.shapes.records.date_columns import admission_candidates, only_releases
 from slam.io.shapes.records.roles import RECORD_ROLES
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
@@ -44,7 +44,7 @@ def other_headers(row: Sequence[str]) -> int:
 def holds_counts(headers: Headers) -> bool:
     if any(headers.given(role) for role in (*MEASURES, "date")):
         return True
-    if headers.given("admission_date"):
+    if headers.given("admission_date") or only_releases(headers):
         return False
     if periods_across(headers.names):
         return True

@@ -14,6 +14,7 @@ from slam.forecast.rosters import Sightings
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.records.roles import RECORD_ROLES
+from slam.io.shapes.records.roster_checks import warn_of_exodus, warn_of_lag, warn_of_short_rosters
 from slam.io.shapes.records.roster_dates import RosterDate, roster_date
 from slam.io.shapes.records.rows import Keys, Rows, keys_without_ids, mixed
 from slam.io.shapes.records.sentences_known import check_sentences
@@ -69,7 +70,8 @@ def read(batch: Batch) -> Reading | None:
         return None
     by_id = all(file.ids is not None for file in files)
     rosters = _gather(lists, by_id)
-    if len(rosters) > 1 and not _linked(rosters, by_id):
+    ids_change = by_id and len(rosters) > 2 and not _linked(rosters[-2:], True) and _linked(rosters[-2:], False)
+    if len(rosters) > 1 and (ids_change or not _linked(rosters, by_id)):
         if by_id and _linked(rosters, by_id=False):
             log.warn(
                 "The ids change from one roster to the next, so people are matched by admission date and sentence."
@@ -217,6 +219,8 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
     options, log = batch.options, batch.log
     months = _months_of(rosters, options.as_of)
     as_of = _as_of(rosters, months, options.as_of, log)
+    if options.as_of is None and len(months) > 1:
+        _check_parts(rosters, months, by_id)
     _describe(rosters)
     rows = Rows.of(batch.record_files, log)
     days = np.array([roster.date.day for roster in rosters[: months[as_of] + 1]])
@@ -245,8 +249,26 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
             f"{len(days)} rosters, typically {np.median(np.diff(days)):.0f} days apart. Days of release, and stays "
             "that began and ended between two rosters, are estimated, so admissions and releases are too."
         )
-    _warn_of_lag(sightings, log)
+    warn_of_lag(sightings, log)
+    warn_of_exodus(sightings, log)
     return Reading(sightings.people(as_of), accounts)
+
+
+def _check_parts(rosters: Sequence[_Roster], months: dict[int, int], by_id: bool) -> None:
+    """A list that was part of the roster before, and of whose people none is left, has not come in yet."""
+    month_before, last_month = sorted(months)[-2:]
+    before, last = rosters[months[month_before]], rosters[months[last_month]]
+    if len(last.lists) >= len(before.lists):
+        return
+    overlaps = [_overlap(_Roster([each]), last, by_id) for each in before.lists]
+    staying = max(both / size for both, _, size in overlaps)
+    for each, (both, _, size) in zip(before.lists, overlaps, strict=True):
+        if size * staying >= 5 and both < size * staying / 4:
+            raise UnsettledError(
+                f"The roster of {day_label(last.date.day)} has no list like {each.file.account.name}. Add it, or start "
+                f"from the roster before. If those people have all left, give --as-of {month_label(last_month)}.",
+                ["--as-of", month_label(month_before)],
+            )
 
 
 def _describe(rosters: Sequence[_Roster]) -> None:
@@ -300,7 +322,7 @@ def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id:
         first[stay[new]], last[stay[once]], example[stay[once]] = at, at, once
         counts[at] = rows.numbers["weight"][once].sum() if "weight" in numbers else len(once)
     rows.leave_out(repeated, "repeating a stay")
-    _warn_of_short_rosters(days, counts, returned, log)
+    warn_of_short_rosters(days, counts, returned, log)
     kept = first >= 0
     if by_id and rows.ids is not None:
         kept &= ~_join_redated(rows.ids[example], rows.admitted[example], first, last, days)
@@ -328,27 +350,3 @@ def _join_redated(ids: Keys, admitted: Ints, first: Ints, last: Ints, days: Ints
         if after in is_late and ids[before] == ids[after] and last[before] < first[after]:
             first[after], joined[before] = first[before], True
     return joined
-
-
-def _warn_of_short_rosters(days: Ints, counts: Floats, returned: Floats, log: Log) -> None:
-    if (back := returned[1:] > 0.05 * counts[1:]).any():
-        log.warn(
-            f"The roster of {day_label(int(days[back.argmax()]))} lacks many people who are on those before and after "
-            "it. They are taken to have stayed."
-        )
-    if len(days) > 1 and abs(counts[-1] - counts[-2]) > 0.2 * counts[-2] + 3 * counts[-2] ** 0.5:
-        log.warn(
-            f"The roster of {day_label(int(days[-1]))} has {counts[-1]:,.0f} people, after {counts[-2]:,.0f}. If "
-            "either is incomplete, leave it out."
-        )
-
-
-def _warn_of_lag(sightings: Sightings, log: Log) -> None:
-    """Those admitted in a roster's last two days should be at least as many as those of a few days before."""
-    newcomers = sightings.first > 0
-    waited = np.bincount((sightings.days[sightings.first] - sightings.admitted)[newcomers].clip(0, 7), minlength=8)
-    if len(sightings.days) > 6 and waited[3:7].sum() > 200 and waited[:2].mean() < waited[3:7].mean() / 2:
-        log.warn(
-            "People appear on these rosters some days after their admission, so the shortest stays are never seen. "
-            "The population is sound, but admissions and releases are too low, and time served too long."
-        )

@@ -13,8 +13,9 @@ from slam.forecast.people import STILL_INSIDE, People
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.as_of import settle_as_of
 from slam.io.shapes.records.file import RecordFile
+from slam.io.shapes.records.repeats import merge_overlaps, merge_repeats
 from slam.io.shapes.records.roles import RECORD_ROLES
-from slam.io.shapes.records.rows import Keys, Rows, admitted_after, keys_without_ids, mixed
+from slam.io.shapes.records.rows import Keys, Rows, admitted_after, keys_without_ids
 from slam.io.shapes.records.sentences_known import check_sentences
 from slam.log import Log
 from slam.months import last_day, month_label
@@ -34,7 +35,7 @@ def read(batch: Batch) -> Reading:
     if "id" not in options.columns:
         _check_files_without_ids(rows, log)
     if rows.ids is not None:
-        _merge_repeats(rows, rows.ids, log)
+        merge_repeats(rows, rows.ids, log)
     if "weight" in rows.numbers:
         rows.set_aside(np.isnan(rows.numbers["weight"]), "no weight")
     years_only = any(file.years_only for file in files)
@@ -45,6 +46,8 @@ def read(batch: Batch) -> Reading:
     everyone_left = not (rows.usable & (rows.released == STILL_INSIDE)).any()
     as_of = _as_of(rows, years_only, options, log)
     rows.leave_out(rows.admitted > last_day(as_of), admitted_after(as_of))
+    if rows.ids is not None and not years_only:
+        merge_overlaps(rows, rows.ids, log)
     accounts = rows.report(shape, options, log)
     if not rows.usable.any():
         raise InputError(f"Nobody was admitted by {month_label(as_of)}. Choose a later --as-of.")
@@ -123,77 +126,3 @@ def _check_files_without_ids(rows: Rows, log: Log) -> None:
                     "are different people, say so with --column id=."
                 )
     log.warn("A file has no id column, so a stay that is also in another file counts twice. See --column id=.")
-
-
-def _merge_repeats(rows: Rows, ids: Keys, log: Log) -> None:
-    """Leave out later rows with the same id and admission date, after passing what they know to the first."""
-    keys = mixed(ids, rows.admitted)
-    matchable = rows.usable & (ids != 0)
-    ordered = keys[matchable]
-    ordered.sort()
-    shared = ordered[1:][ordered[1:] == ordered[:-1]]
-    del ordered
-    if not len(shared):
-        return
-    vanished = _vanished(rows, keys, matchable)
-    repeating = np.flatnonzero(matchable & pd.Series(keys, copy=False).isin(shared).to_numpy())
-    repeating = repeating[np.argsort(keys[repeating], kind="stable")]
-    opens = np.append(True, keys[repeating][1:] != keys[repeating][:-1])
-    starts, firsts = np.flatnonzero(opens), repeating[opens]
-
-    released = rows.released[repeating]
-    earliest = np.minimum.reduceat(released, starts)
-    latest = np.maximum.reduceat(np.where(released == STILL_INSIDE, -STILL_INSIDE, released), starts)
-    if differing := int((latest > earliest).sum()):
-        if len(rows.files) == 1 and differing > max(10, len(ids) / 50):
-            raise InputError(
-                f"{differing:,} stays have one id and admission date but different release dates, so the id does not "
-                "tell people apart. Name another with --column id=HEADER, or none with --column id=."
-            )
-        log.warn(f"{differing:,} stays are given with different release dates. The earliest is used.")
-    rows.released[firsts] = earliest
-    for name, values in rows.numbers.items():
-        largest = np.fmax.reduceat(values[repeating], starts)
-        if differing := int((largest > np.fmin.reduceat(values[repeating], starts)).sum()):
-            log.warn(f"{differing:,} stays are given with more than one {name}. The largest is used.")
-        values[firsts] = largest
-    for name, column in rows.columns.items():
-        codes = column.codes[repeating]
-        first_filled = np.minimum.reduceat(np.where(codes > 0, np.arange(len(codes)), len(codes)), starts)
-        column.codes[firsts] = np.append(codes, 0)[first_filled]
-        if differing := int((np.maximum.reduceat(codes, starts) != column.codes[firsts]).sum()):
-            log.warn(f"At least {differing:,} stays are given with more than one '{name}'. The first is used.")
-
-    repeated = np.zeros(len(ids), np.bool_)
-    repeated[repeating[~opens]] = True
-    rows.leave_out(repeated, "repeating a stay")
-    if gone := rows.leave_out(vanished, "gone with no release record"):
-        log.warn(
-            f"{gone:,} admissions are in neither the status file nor a release file. They left on unknown dates, "
-            "and are left out."
-        )
-
-
-def _vanished(rows: Rows, keys: Keys, matchable: Flags) -> Flags:
-    """Open stays that the closing list of people inside should hold, if they had not left.
-
-    A closing list is a latest file whose open stays are released nowhere else. It speaks for an earlier file
-    only if it shares people with it, since it may else be another prison's.
-    """
-    vanished = np.zeros(len(keys), np.bool_)
-    if len(rows.files) < 2:
-        return vanished
-    is_open = matchable & (rows.released == STILL_INSIDE)
-    unreleased = is_open & ~pd.Index(keys).isin(keys[matchable & ~is_open])
-    open_files = [(file, part) for file, part in rows.parts() if unreleased[part].any()]
-    latest = max((file.last_admission() for file, _ in open_files), default=0)
-    closing = np.zeros(len(keys), np.bool_)
-    for file, part in open_files:
-        if (unreleased[part] == is_open[part]).all() and file.last_admission() > latest - 31:
-            closing[part] = unreleased[part]
-    listed = pd.Index(keys).isin(keys[closing])
-    for _, part in open_files:
-        if not closing[part].any() and listed[part][unreleased[part]].mean() > 0.1:
-            vanished[part] = unreleased[part] & ~listed[part]
-    vanished &= rows.admitted <= rows.admitted.max(initial=0, where=closing)
-    return vanished

@@ -68,16 +68,24 @@ def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
     if best.known < 2:
         best = max(single, key=lambda header: (sum(map(bool, header.names)) > 1, header.known), default=best)
     if not best.known:
-        best = max(single, key=lambda header: sum(map(bool, header.names)), default=best)
+        best = max(single, key=_fullness, default=best)
     # A header may be split over two rows: "Admission" above "Date".
     for top in range(max(best.rows_above_data - 2, 0), min(best.rows_above_data, len(rows) - 1)):
         upper, lower = rows[top], rows[top + 1]
         if len(upper) == len(lower) and sum(map(bool, upper)) > 1 and not re.search(r"\d", "".join(lower)):
             for above in (upper, _spanning(upper, lower)):
-                joined = candidate([f"{a} {b}".strip() for a, b in zip(above, lower, strict=True)], top + 2)
+                joined = candidate(
+                    [f"{without_footnote(a)} {b}".strip() for a, b in zip(above, lower, strict=True)], top + 2
+                )
                 best = joined if joined.known >= max(best.known + (above is not upper), 2) else best
     titles = (" ".join(filter(None, row)) for row in rows[: max(best.rows_above_data - 1, 0)])
     return replace(best, titles=tuple(filter(None, titles)))
+
+
+def _fullness(header: Header) -> int:
+    """A row of words may leave its first cell blank, over the column of years."""
+    corner = len(header.names) > 2 and not header.names[0] and all(name[:1].isalpha() for name in header.names[1:])
+    return len(header.names) if corner else sum(map(bool, header.names))
 
 
 def _spanning(upper: Row, lower: Row) -> list[str]:

@@ -347,3 +347,71 @@ def test_where_in_the_command_the_run_file_and_python():
     assert counted("slam-report.xlsx") == counted(two)
     assert "Did you mean 'West'" in refusal("check", "counts.csv", "--where", "region=North", "--where", "region=Wets")
     assert "Did you mean 'region'" in refusal("check", "counts.csv", "--where", "regoin=West")
+
+
+@pytest.mark.parametrize("outside", [["Parole", "Probation"], ["Community supervision"], ["Parolees", "Total"]])
+def test_people_on_supervision_are_not_added_to_the_prison(outside):
+    others = [summed(REGIONS, name, factor=3 if name == "Total" else 2) for name in outside]
+    frame = pd.concat([summed(REGIONS, "Prison"), *others])
+    assert counted(frame) == NOW
+    assert "only 'Prison' is read" in warnings_of(frame)
+
+
+def test_supervision_beside_places_is_asked_about_but_violators_are_prisoners():
+    pd.concat([REGIONS, summed(REGIONS, "Probation", factor=2.4)]).to_csv("places.csv", index=False)
+    assert f"with {NOW[0]:,} people" in run(*suggested("check", "places.csv")).stdout
+    assert counted(REGIONS.replace({"West": "Parole violators"})) == NOW
+    assert counted(REGIONS.replace({"West": "Parole"}).rename(columns={"region": "admitted_from"})) == NOW
+
+
+@pytest.mark.parametrize("unit", ["Per hundred thousand inhabitants", "P_HTHAB", "IR"])
+def test_a_rate_is_not_added_to_the_people(unit):
+    people = TOTAL[["date", "population"]].assign(unit="NR")
+    pd.concat([people, people.assign(unit=unit, population=people["population"] / 19.3)]).to_csv("u.csv", index=False)
+    arguments = suggested("check", "u.csv") if unit == "IR" else ["check", "u.csv"]
+    assert f"with {NOW[0]:,} people" in run(*arguments).stdout
+
+
+@pytest.mark.parametrize(
+    ("labels", "inner"),
+    [
+        (["18-24", "25-49", "50+"], "60+"),
+        (["Under 25", "25 to 54", "55 and over"], "Under 18"),
+        (["Age 18-29", "Age 30-44", "Age 45-99"], "Age 45-54"),
+    ],
+)
+def test_a_range_within_another_is_the_same_people(labels, inner):
+    ages = REGIONS.replace(dict(zip(["North", "South", "West"], labels, strict=True)))
+    assert counted(pd.concat([ages, split(summed(REGIONS, "", factor=0.05), {inner: 1})])) == NOW
+
+
+def test_a_point_that_may_mark_thousands_is_asked_about():
+    write("dots.csv", "year,population\n2016,9.793\n2017,9.910\n2018,10.047\n")
+    assert "with 10,047 people" in run(*suggested("check", "dots.csv")).stdout
+    assert counted(write("means.csv", "year,adp\n2016,97.793\n2017,99.91\n2018,100.047\n"))[0] == 100
+
+
+def test_labels_that_step_across_columns():
+    rows = ",,,2017,2018,2019\n,Total,,{}\nFederal/a,,,190,185,181\n,Public,,160,158,151\n,,Camps,20,21,19\n"
+    rows += ",Private,,30,27,30\nState,,,1300,1290,1260\n,Public,,1210,1195,1172\n,Private,,90,95,88\n"
+    assert counted(write("stepped.csv", rows.format("1490,1475,1441")))[0] == 1441
+
+
+def test_two_breakdowns_across_and_a_blank_corner():
+    people = TOTAL["population"]
+    women, held = (people * np.linspace(0.07, 0.09, 36)).round(), (people * np.linspace(0.3, 0.24, 36)).round()
+    groups = {"Male": people - women, "Female": women, "Pretrial": held, "Sentenced": people - held}
+    pd.DataFrame({"": TOTAL["date"], **groups}).to_csv("wide.csv", index=False)
+    assert counted("wide.csv") == NOW
+
+
+@pytest.mark.parametrize("year", ["2020 (proj.)", "2020 forecast", "Projected 2020"])
+def test_a_year_marked_as_projected_is_passed_over(year):
+    assert counted(write("p.csv", f"year,population\n2017,900\n2018,910\n2019,930\n{year},990\n")) == (930, "2019-12")
+
+
+def test_a_prison_that_really_opened_keeps_the_history():
+    new = summed(REGIONS, "Elm", factor=0.1).tail(3)
+    assert "give it a row with 0" in warnings_of(pd.concat([REGIONS, new]))
+    before = summed(REGIONS, "Elm", factor=0).iloc[[-4]]
+    assert slam.project(pd.concat([REGIONS, before, new]), months=1, level=0).history["population"].count() == 36

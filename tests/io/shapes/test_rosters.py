@@ -175,3 +175,21 @@ def test_new_york_from_year_end_rosters(last):
     stays = pd.read_csv(SHARED / "new-york-2016.csv.gz", parse_dates=["admission_date", "release_date"])
     rosters = [roster_of(stays, day) for day in pd.date_range(end=f"{last}-12-31", periods=4, freq="YE")]
     assert path(rosters) == pytest.approx(path(stays, as_of=f"{last}-12"), rel=0.04)
+
+
+def test_a_part_that_has_not_come_in_stops_the_run():
+    men = saved(YEAR_ENDS, "men %Y-%m-%d.csv", stays=STAYS[STAYS["sex"] == "male"])
+    women = saved(YEAR_ENDS[:-1], "women %Y-%m-%d.csv", stays=STAYS[STAYS["sex"] == "female"])
+    assert "no list like women 2015-12-31.csv" in refusal("check", *men, *women)
+    assert counted([*men, *women], as_of="2015-12") == (len(roster_of(STAYS, YEAR_ENDS[-2])), "2015-12")
+
+
+def test_a_last_roster_that_lacks_a_group_is_pointed_out():
+    last = saved(YEAR_ENDS[-1:], change=lambda frame: frame[frame["sex"] == "male"])
+    assert "If it lacks a prison" in warnings_of([*saved(YEAR_ENDS[:-1]), *last])
+    assert "If it lacks a prison" not in warnings_of(saved(YEAR_ENDS))
+
+
+def test_ids_that_change_only_on_the_last_roster(expected):
+    last = saved(YEAR_ENDS[-1:], change=lambda frame: frame.assign(id=frame["id"] + 10**6))
+    np.testing.assert_allclose(path([*saved(YEAR_ENDS[:-1]), *last]), expected, rtol=0.04)

@@ -263,3 +263,71 @@ def test_a_jails_stays_are_measured_in_days():
 
 def test_where_keeps_records():
     assert path(STAYS, where={"sex": "FEMALE"}) == path(STAYS[STAYS["sex"] == "female"])
+
+
+DAY = pd.Timedelta(days=1)
+LEFT = STAYS[~INSIDE & (STAYS["release_date"] - STAYS["admission_date"] > 30 * DAY)]
+
+
+def test_someone_stays_until_their_last_charge_ends(expected):
+    dropped = STAYS.iloc[::4].assign(release_date=lambda f: f["admission_date"] + DAY, charge="Trespass")
+    added = STAYS.iloc[1::4].assign(admission_date=lambda f: f["admission_date"] + 2 * DAY, charge="Escape")
+    added = added[added["admission_date"] < added["release_date"].fillna(pd.Timestamp("2016-12-31"))]
+    assert path(pd.concat([STAYS.assign(charge="Theft"), dropped, added])) == expected
+
+
+def test_without_charges_a_release_outranks_a_blank_and_says_so():
+    frame = pd.concat([LEFT.head(30).assign(release_date=pd.NaT), STAYS])
+    assert counted(frame) == NOW
+    assert "30 stays have a row with a release and a row without" in warnings_of(frame)
+
+
+def test_an_unclosed_stay_of_someone_who_came_back_is_not_inside():
+    earlier = STAYS.tail(400).iloc[::5].assign(admission_date=lambda f: f["admission_date"] - 900 * DAY)
+    assert counted(pd.concat([STAYS, earlier.assign(release_date=pd.NaT)])) == NOW
+
+
+def test_a_transfer_row_within_a_stay_is_no_second_person(expected):
+    moved = LEFT.iloc[::3].assign(admission_date=lambda f: f["admission_date"] + 20 * DAY)
+    assert path(pd.concat([STAYS, moved])) == expected
+
+
+def test_ids_that_repeat_by_county_are_different_people():
+    frame = STAYS.assign(id=50000 + np.arange(len(STAYS)) // 2)
+    assert counted(frame[~frame.duplicated(["id", "admission_date"])])[0] >= NOW[0] - 8
+    assert "taken for different people" in warnings_of(frame[~frame.duplicated(["id", "admission_date"])])
+
+
+@pytest.mark.parametrize("code", ["0", "000000", "999999", "NEW"])
+def test_a_placeholder_is_no_id(code):
+    waiting = INSIDE & ~STAYS["admission_date"].duplicated(keep=False) if code == "NEW" else INSIDE
+    assert counted(STAYS.assign(id=STAYS["id"].astype(str).mask(waiting, code))) == NOW
+
+
+@pytest.mark.parametrize(
+    ("header", "inside", "gone"), [("in_custody", "Y", "N"), ("IsActive", 1, 0), ("Release Reason", "", "Parole")]
+)
+def test_another_column_may_say_that_an_undated_person_has_left(header, inside, gone):
+    frame = STAYS.assign(**{header: np.where(INSIDE, inside, gone)})
+    frame.loc[LEFT.index[:20], "release_date"] = pd.NaT
+    assert counted(frame) == NOW
+
+
+def test_a_planned_type_of_release_is_no_release():
+    assert counted(STAYS.assign(release_type=np.where(STAYS.index % 9, "Parole", ""))) == NOW
+
+
+@pytest.mark.parametrize("code", ["12/31/16", "12/31/99", "01/01/60"])
+def test_one_date_may_stand_for_still_inside(code, expected):
+    dates = {name: STAYS[name].dt.strftime("%m/%d/%y") for name in ("admission_date", "release_date")}
+    frame = STAYS.assign(**dates).fillna({"release_date": code})
+    assert path(frame) == expected
+
+
+def test_a_file_of_only_ids_and_releases_ends_each_persons_stay(expected):
+    returning = STAYS.assign(id=50000 + np.arange(len(STAYS)) % 800)
+    returning = returning.assign(id=returning["id"].where(STAYS["sentence_years"] < 10, STAYS["id"] + 10**6))
+    returning.drop(columns="release_date").to_csv("in.csv", index=False)
+    returning.loc[~INSIDE, ["id", "release_date"]].to_csv("out.csv", index=False)
+    assert path(["in.csv", "out.csv"]) == expected
+    assert "Add a file of admissions" in refusal("check", "out.csv")

@@ -110,7 +110,10 @@ class Absences:
             )
         if runs.get("joined"):
             since = month(max(end for _, _, end in runs["joined"]))
-            self._log.warn(f"The figures for {who('joined')} begin late, so the total is known only from {since}.")
+            self._log.warn(
+                f"The figures for {who('joined')} begin late, so the total is known only from {since}. If a group "
+                "really opened then, give it a row with 0 for the date before."
+            )
         if runs.get("stopped"):
             self._log.warn(f"The figures for {who('stopped')} stopped long ago. They are left out throughout.")
         if runs.get("withheld"):

@@ -18,6 +18,7 @@ LONGEST_HEADING = 60
 _FIGURE = re.compile(r"[-+(\u2212]?[\d.,' ]*\d.{0,4}")
 _CHANGES = re.compile(r"%|\b(change|percent|pct|growth|difference|rates?|share|average(?! daily)|mean)\b", re.I)
 _NOTE = re.compile(r"\W|(notes?|sources?|[a-z]/)", re.I)
+_PROJECTED = re.compile(r"\d\W*(proj|forecast|fcst)|^(proj|forecast)[a-z]*\W*(fy)?\W*\d", re.I)
 _SPAN = re.compile(r"\d{4}\s*[-\u2013]\s*\d{2,4}")
 
 
@@ -38,6 +39,8 @@ def without_headings(table: Table, dating: Sequence[int], figures: Sequence[int]
             headings[index] = without_footnote(first).rstrip(":") if reasons[index] == "heading" else None
         elif dating and not changes[index]:
             reasons[index] = not_data(cells, [column.name for column in columns]) or ""
+    if dating:
+        reasons[table.columns[dating[0]].rows_with(_PROJECTED.search)] = "projected"
     above = Column.of(SECTION, pd.Series(headings).ffill().fillna("").tolist())
     reasons[above.rows_with(_CHANGES.search) & (reasons == "")] = "changes"
     skipped = {reason: list(rows) for reason, rows in table.skipped.items()}

@@ -17,6 +17,7 @@ from slam.io.shapes.account import FileAccount
 from slam.io.shapes.batch import Batch
 from slam.io.shapes.counting.dating import Heading, months_across, period_columns, periods_across
 from slam.io.shapes.counting.headings import SECTION, without_headings
+from slam.io.shapes.counting.indents import one_label, stepped_columns
 from slam.io.shapes.counting.measures import MEASURES, VALUE, measure_in, names_a_measure
 from slam.io.shapes.headers import Headers, words_of
 from slam.io.shapes.selection import NOT_SELECTED, absent_column, rows_where
@@ -25,7 +26,7 @@ from slam.io.tables.table import Column, Table
 from slam.log import Log
 
 GROUP = "group"  # the name of groups that run across the columns
-_SECTION_POSITION = -1
+_SECTION_POSITION, _JOINED_POSITION = -1, -2
 _MEASURE_HEADER = re.compile(r"measures?|metric|variable|indicator|statistic|series|(measure|metric|variable) name")
 _CODE_HEADER = re.compile(r"\b(id|code|fips|year|month|quarter|week|day)$")
 
@@ -53,7 +54,11 @@ def read_figures(headers: Headers, batch: Batch) -> Figures:
     table, account = _load(headers, dating, list(across))
     values = list(across) or _value_columns(headers, table, dating, batch)
     labelling = [at for at, column in table.columns.items() if at not in (*dating, *values) and any(column.cells)]
-    table = _filled_down(table, dating, [at for at in labelling if at != _SECTION_POSITION], batch.log)
+    stepped = stepped_columns(table, [at for at in labelling if at != _SECTION_POSITION])
+    table = _filled_down(table, dating, [at for at in labelling if at not in (*stepped, _SECTION_POSITION)], batch.log)
+    if stepped:
+        table = replace(table, columns=table.columns | {_JOINED_POSITION: one_label(table, stepped, batch.wanted)})
+        labelling = [_JOINED_POSITION, *(at for at in labelling if at not in stepped)]
     table = _selected(headers, table, account, batch)
 
     labels = {table.columns[at].name or f"column {at + 1}": table.columns[at] for at in labelling}
@@ -147,7 +152,10 @@ def _selected(headers: Headers, table: Table, account: FileAccount, batch: Batch
     """`--where` may also name a section, or later one of the groups that run across."""
     positions = {}
     for name in batch.selection.wanted:
-        if (at := headers.named(name)) is not None or name.lower() == SECTION:
+        joined = table.columns.get(_JOINED_POSITION)
+        if joined and name == joined.name:
+            positions[name] = _JOINED_POSITION
+        elif (at := headers.named(name)) is not None or name.lower() == SECTION:
             positions[name] = _SECTION_POSITION if at is None else at
         elif name.lower() != GROUP:
             raise absent_column(table.name, name, headers.names)

@@ -50,16 +50,17 @@ _WORDS = {
 }
 _ANY_MEASURE = re.compile(rf"\b({'|'.join(_WORDS.values())}|number|of|count)\b")
 NOT_PEOPLE = re.compile(
-    r"%|\b(rates?|ratio|percent(age)?|pct|per \d+|per capita|share|change|growth|difference|capacity|beds|costs?"
-    r"|budget|spending|staff|officers|projected|projection|forecast|index|median|mean|length|id|fips|code|rank"
-    r"|lat(itude)?|lon(gitude)?|unnamed)\b"
+    r"%|\b(rates?|ratio|percent(age)?|pct|per (\d+|capita|(one )?hundred|thousand|million|100k)|inhabitants|hthab|share"
+    r"|change|growth|difference|capacity|beds|costs?|budget|spending|staff|officers|proj|projected|projection|forecast"
+    r"|index|median|mean|length|id|fips|code|rank|lat(itude)?|lon(gitude)?|unnamed)\b"
 )
 VALUE = re.compile(r"(obs |data )?values?|counts?|n|number|num|amount|people|persons|figure|freq(uency)?|estimate")
 _RESIDENTS = re.compile(r"(total|state|county|resident|general|adult|us)? ?pop(ulation)?( total)?")
 _RIVAL_COUNTS = re.compile(
     r"\b(jurisdiction(al)?|custody|average|sentenced|beginning|start|opening|jan(uary)? 1)\b|[a-z]\d[a-z]"
 )
-_FLOWS = re.compile(r"parole|releas|discharg|exit|death|violat|revoc|admi|commit|transfer")
+_UNSENTENCED = re.compile(r"\b(pre ?trial|(un|non |not )sentenced|remand|unconvicted|awaiting trial)")
+_FLOWS = re.compile(r"parole[ds]\b|to parole|releas|discharg|exit|death|violat|revoc|admi|commit|transfer")
 RESIDENTS_PER_PRISONER = 25  # at least
 LARGEST_SYSTEM = 300_000
 MOST_GROUPS_ACROSS = 80
@@ -87,6 +88,10 @@ def measure_in(text: str) -> str | None:
 
 def names_a_measure(name: str) -> bool:
     return any(best_matches({0: name}, COUNT_ROLES[measure]) for measure in MEASURES)
+
+
+def _may_be_flow(name: str) -> bool:
+    return bool(_FLOWS.search(words_of(name)))
 
 
 def _group_in(name: str) -> str:
@@ -125,7 +130,7 @@ def meanings(
         found = _unnamed(table, free, measure, log)
     elif "population" in lacking and not any(meaning.measure == "population" for meaning in found.values()):
         found |= {name: Meaning("population") for name in free if words_of(name) == "total"}
-    unread = [name for name in names if name not in found and _FLOWS.search(words_of(name)) and counts_people(name)]
+    unread = [name for name in names if name not in found and _may_be_flow(name) and counts_people(name)]
     if unread and len({meaning.measure for meaning in found.values()}) < len(MEASURES):
         log.warn(
             f"{table}: {named(unread)} not read. Parts of a flow can be added, as with "
@@ -182,6 +187,8 @@ def _by_group(table: str, names: Sequence[str], lacking: Sequence[str]) -> dict[
 def _rival_counts(names: Sequence[str]) -> bool:
     """Whether some may count the same people by another rule. "Close custody" and "medium custody" do not."""
     rivals = [words_of(name) for name in names if _RIVAL_COUNTS.search(words_of(name))]
+    if any(_UNSENTENCED.search(words_of(name)) for name in names):  # with the sentenced, a breakdown
+        rivals = [words for words in rivals if "sentenced" not in words]
     return bool(rivals) and not (len(rivals) > 1 and all("custody" in words for words in rivals))
 
 
@@ -192,7 +199,7 @@ def _unnamed(table: str, names: Sequence[str], measure: str, log: Log) -> dict[s
         name = next(iter(values), names[0])
         log.note(f"{table}: its figures are taken for {measure}. --column changes that.")
         return {name: Meaning(measure)}
-    doubtful = _rival_counts(names) or any(_FLOWS.search(words_of(name)) for name in names)
+    doubtful = _rival_counts(names) or any(map(_may_be_flow, names))
     has_total = any(words_of(name) == "total" for name in names)
     if not 1 < len(names) <= MOST_GROUPS_ACROSS or (doubtful and not has_total):
         return {}

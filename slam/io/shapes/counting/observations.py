@@ -13,7 +13,7 @@ from slam.arrays import Floats, Ints
 from slam.errors import InputError, UnsettledError, as_typed, choices, named
 from slam.io.cells.dates import today
 from slam.io.cells.labels import BLANK_GROUP, check_not_personal, label_key
-from slam.io.cells.numbers import is_missing, parse_number, uses_decimal_comma
+from slam.io.cells.numbers import is_missing, may_be_thousands, parse_number, uses_decimal_comma
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.batch import Batch
 from slam.io.shapes.counting.layouts import GROUP, Figures, read_figures
@@ -117,6 +117,8 @@ def _observed(figures: Figures, headers: Headers, batch: Batch) -> tuple[pd.Data
     if (in_thousands := np.array([titled or bool(_SCALE.search(text)) for text in name[kept]], np.bool_)).any():
         batch.log.warn(f"{table.name} says that its figures are in thousands, so they are multiplied by 1,000.")
         frame.loc[in_thousands, "value"] *= 1000
+    elif batch.options.decimal is None and not comma:
+        _doubt_points(figures, kept)
     labels = pd.DataFrame(
         {header: _spelled(column)[column.codes[figures.row[kept]]] for header, column in figures.labels.items()},
         index=frame.index,
@@ -134,6 +136,19 @@ def _observed(figures: Figures, headers: Headers, batch: Batch) -> tuple[pd.Data
         if sum(meaning.measure == measure and not meaning.group for meaning in meant.values()) > 1
     ]
     return _added(frame, labels, added, by_row="measure" not in figures.account.roles)
+
+
+def _doubt_points(figures: Figures, kept: Ints) -> None:
+    """People written as 10.047, always to three places, are likelier thousands than fractions."""
+    columns = [figures.table.columns[at] for at in np.unique(figures.position[kept]).tolist()]
+    rows = np.isin(np.arange(len(figures.table.rows)), figures.row[kept])
+    pointed = [cell for column in columns for cell in column.where(rows).cells if re.search(r"\d\.\d", cell)]
+    if pointed and all(map(may_be_thousands, pointed)):
+        raise UnsettledError(
+            f"{figures.table.name}: in figures such as '{pointed[0]}', the point may mark thousands. If so, give "
+            "--decimal comma. If they are fractions of people, give --decimal point.",
+            ["--decimal", "comma"],
+        )
 
 
 def _spelled(column: Column) -> np.typing.NDArray[np.object_]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from slam.arrays import Flags, Floats, Ints
 from slam.errors import UnsettledError, as_typed, named
 from slam.io.cells.labels import BLANK_GROUP
-from slam.io.shapes.counting import sums
+from slam.io.shapes.counting import sums, wording
 from slam.io.shapes.counting.measures import NOT_PEOPLE
 from slam.io.shapes.headers import words_of
 from slam.log import Log
@@ -29,7 +29,7 @@ _MAYBE_TOTAL = re.compile(r"(all|both|overall|combined|every|sum|state|system|na
 _PART_OF_ANOTHER = re.compile(r"(of (which|whom)|including|incl)\b.*")
 _SEXES = ({"male", "males", "men", "m"}, {"female", "females", "women", "f"})
 NOTABLE_GAP = 0.005
-MOST_LABELS_PAIRED = 12
+MOST_LABELS_PAIRED, MOST_RANGES = 12, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,8 @@ class Overlaps:
         """The series to add. The breakdown by the first key is kept where there is a choice."""
         for key in self._keys:
             self._drop_other_measures(key)
+            self._drop_fractions(key)
+            self._drop_community(key)
         if len(self._keys) > 1:
             for key in self._keys:
                 self._drop_margin(key)
@@ -113,6 +115,40 @@ class Overlaps:
         rivals = [unit for unit in units if re.search(r"\b(jurisdiction|custody)\b", unit.words)]
         if {"jurisdiction", "custody"} <= {word for unit in rivals for word in unit.words.split()} and len(units) < 5:
             self._ask(key, rivals[:1], rivals[1:])
+
+    def _drop_fractions(self, key: str) -> None:
+        """Small fractions beside larger whole numbers are a rate or a share, whatever their label."""
+        units = self._units(key)
+        figures = [row[row > 0] for row in self._populations(units)] if len(units) > 1 else []
+        whole = [unit for unit, row in zip(units, figures, strict=False) if len(row) > 3 and not (row % 1).any()]
+        parted = [
+            unit for unit, row in zip(units, figures, strict=False) if len(row) > 3 and np.mean(row % 1 > 0) > 0.6
+        ]
+        if not (whole and parted) or key in self._vouched or max(map(self._size, parted)) > min(map(self._size, whole)):
+            return
+        problem = f"{named(unit.label for unit in parted)} has fractions, and may be a rate and not people"
+        self._ask(key, [unit for unit in units if unit not in parted], parted, problem)
+
+    def _drop_community(self, key: str) -> None:
+        units = self._units(key)
+        outside = [unit for unit in units if wording.is_in_community(unit.label, key)]
+        rest = [unit for unit in units if unit not in outside and not _is_grand(unit.label)]
+        if not (outside and rest) or key in self._vouched:
+            return
+        labels = named(unit.label for unit in outside)
+        if len(rest) > 1 or not wording.is_in_prison(rest[0].label):
+            self._ask(key, rest, outside, f"{labels} may be people who are supervised outside")
+        self._drop([unit for unit in units if unit not in rest])
+        self._log.warn(f"In '{key}', only '{rest[0].label}' is read, since {labels} is not taken for people inside.")
+
+    def _drop_inner_ranges(self, key: str, units: list[_Unit]) -> None:
+        ranges = [unit for unit in units if any(map(str.isdigit, unit.label))]
+        for outer, inner in permutations(ranges, 2) if len(ranges) <= MOST_RANGES else ():
+            if len(self._live([outer, inner])) < 2 or not wording.lies_within(inner.label, outer.label):
+                continue
+            if not (np.diff(self._populations([outer, inner]), axis=0) > 0).any():
+                self._drop([inner])
+                self._log.warn(f"In '{key}', '{inner.label}' is taken to be part of '{outer.label}', and is left out.")
 
     def _drop_margin(self, key: str) -> None:
         """A row that is marked as the total of this column, beside the rows that are like it in the others."""
@@ -179,6 +215,8 @@ class Overlaps:
             return
         self._drop_subtotals(key, parts)
         self._drop_equal_blocks(key, self._live(parts))
+        if not (grand and sums.compare(self._of(grand[:1]), self._of(self._live(parts))).near):
+            self._drop_inner_ranges(key, self._live(parts))
         if grand:
             self._check_against(key, grand[0], self._live(parts))
             return
@@ -305,13 +343,16 @@ class Overlaps:
             if agreement.exact and agreement.varying and sizes.max() > 1.01 * sizes.min():
                 self._ask(key, units[:cut], units[cut:])
 
-    def _ask(self, key: str, one: Sequence[_Unit], other: Sequence[_Unit]) -> None:
+    def _ask(self, key: str, one: Sequence[_Unit], other: Sequence[_Unit], problem: str = "") -> None:
         if key in self._vouched:
             return
         arguments = [word for unit in one for word in ("--where", f"{key}={unit.label}")]
+        problem = problem or (
+            f"{named(unit.label for unit in one)} may count the same people as "
+            f"{named(unit.label for unit in other)}, and the numbers do not settle it"
+        )
         raise UnsettledError(
-            f"In '{key}', {named(unit.label for unit in one)} may count the same people as "
-            f"{named(unit.label for unit in other)}, and the numbers do not settle it. If so, read only the former "
-            f"with {as_typed(arguments)}. If all are different people, give a --where for each of them.",
+            f"In '{key}', {problem}. If so, read only {as_typed(arguments)}. "
+            "If all are different people inside, give a --where for each of them.",
             arguments,
         )

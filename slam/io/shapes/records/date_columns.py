@@ -66,8 +66,18 @@ def admission_candidates(headers: Headers) -> list[int]:
     return by_header(headers, "admission_date") or _by_word(headers, f"{ADMITTED}|{BOOKED}")
 
 
+def only_releases(headers: Headers) -> bool:
+    """Whether the table is people's ids and releases, with no other date that could be an admission."""
+    if admission_candidates(headers) or not headers.candidates("id", RECORD_ROLES):
+        return False
+    dates = [at for at in range(len(headers.names)) if headers.look(at).kind == "dates"]
+    return len(dates) == 1 and dates == by_header(headers, "release_date")
+
+
 def date_columns(headers: Headers) -> dict[str, list[int]]:
     """The admission's and any release's column; or its year, month and day, where they are apart."""
+    if only_releases(headers):
+        return {"release_date": _settled(headers, "release_date", by_header(headers, "release_date"))}
     if not (admission := admission_candidates(headers)):
         raise headers.unknown(
             "found neither records or rosters, which need each person's admission_date, nor counts, which need a date "

@@ -22,6 +22,7 @@ _NOT_RELEASED = re.compile(
     r"no|n|x"
 )
 _DOUBTFUL = ("#n/a", "unknown", "unk", "missing", "?", "not available", "no data")
+FEWEST_CODED = 20
 _YEAR = re.compile(r"(19|20)\d\d(\.0+)?")
 
 
@@ -57,7 +58,25 @@ def read_days(table: Table, admission: Column, release: Column | None, form: Dat
         later = read_dates(table, columns, form, any(yearly), years_ahead=[0, 60])[1][release.codes]
         released = np.where((admitted - released > 25 * 365) & (later > admitted), later, released)
         released[(released == 0) & (admitted > 0)] = STILL_INSIDE  # 1 January 1970 is a database's zero
+    if not any(yearly) and not (released == STILL_INSIDE).any():
+        _open_coded_stays(table, release, admitted, released, log)
     return Days(*_within_years(table, admitted, released, yearly), any(yearly))
+
+
+def _open_coded_stays(table: Table, release: Column, admitted: Ints, released: Ints, log: Log) -> None:
+    """Where no release is blank, those inside may all be given one date: the extract's own, or one such as 12/31/99."""
+    days, counts = np.unique(released[released > BLANK], return_counts=True)
+    if len(days) < FEWEST_CODED:
+        return
+    coded = released == days[counts.argmax()]
+    stands_out = counts.max() >= max(FEWEST_CODED, 5 * np.sort(counts)[-2])
+    impossible = np.mean(released[coded] < admitted[coded]) > 0.5
+    if stands_out and (impossible or counts.argmax() == len(days) - 1):
+        log.warn(
+            f"{table.name}: '{release.name}' is never blank, and is '{release.cells[release.codes[coded.argmax()]]}' "
+            f"in {counts.max():,} rows. That date is taken to mean not yet released."
+        )
+        released[coded] = STILL_INSIDE
 
 
 def _only_years(column: Column) -> bool:

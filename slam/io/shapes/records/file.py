@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
@@ -17,15 +18,22 @@ from slam.io.shapes.account import FileAccount
 from slam.io.shapes.headers import Headers, words_of
 from slam.io.shapes.records import date_columns
 from slam.io.shapes.records.days import one_column, read_days
-from slam.io.shapes.records.id_columns import id_column, numbers_the_rows
+from slam.io.shapes.records.id_columns import clear_placeholders, id_column, numbers_the_rows
 from slam.io.shapes.records.roles import RECORD_ROLES
-from slam.io.shapes.records.status import UNDATED_RELEASE, marked_as_gone, status_column
+from slam.io.shapes.records.status import (
+    UNDATED_RELEASE,
+    given_a_release_type,
+    marked_as_gone,
+    release_type_column,
+    status_column,
+)
 from slam.io.shapes.records.terms import Terms, term_columns
 from slam.io.shapes.selection import NOT_SELECTED, Selection, rows_where
 from slam.io.tables.table import Column, Table, encode_ids
 from slam.log import Log
 from slam.settings import DataSettings
 
+_CHARGE = re.compile(r"\b(charges?|statute)\b")
 AHEAD = 92  # days after the last admission, past which a release is plainly in the future
 
 
@@ -45,6 +53,7 @@ class RecordFile:
     roster_dates: Column | None = None
     years_only: bool = False
     ids_number_rows: bool = False
+    by_charge: bool = False  # it has a column of charges, so a stay may have a row for each
 
     @property
     def rows(self) -> Ints:
@@ -83,11 +92,40 @@ def read_record_files(
             raise InputError(f"{tables[0].table} has no column '{name}'. {choices(name, present)}")
     files = [_read_file(headers, wanted, further, selection, options, log) for headers in tables]
     selection.check()
+    _find_admissions(files)
     if sum(file.ids_number_rows for file in files) > 1:
         for file in (file for file in files if file.ids_number_rows):
             log.note(f"{file.account.name}: '{file.account.roles.pop('id')}' only numbers the rows, so it is no id.")
             file.ids = None
     return files
+
+
+def _find_admissions(files: Sequence[RecordFile]) -> None:
+    """A file of only ids and releases ends each person's latest admission in the other files."""
+    bare = [file for file in files if "admission_date" not in file.account.roles]
+    if not bare:
+        return
+    dated = [file for file in files if "admission_date" in file.account.roles and file.ids is not None]
+    if not dated:
+        raise InputError(
+            f"{bare[0].account.name} has releases, but no admission_date. Add a file of admissions with the same ids, "
+            "or name the column with --column admission_date=HEADER."
+        )
+    known = pd.concat(pd.DataFrame({"id": file.ids, "day": file.admitted})[file.faults == 0] for file in dated)
+    known = (
+        known[known["id"] != 0].astype({"day": np.int64}).sort_values("day").assign(admitted=lambda rows: rows["day"])
+    )
+    for file in bare:
+        releases = pd.DataFrame({"id": file.ids, "day": file.admitted.astype(np.int64)}).sort_values("day")
+        # Someone who leaves and comes back on one day ends the earlier stay, if there is one.
+        before, same_day = (
+            pd.merge_asof(releases, known, on="day", by="id", allow_exact_matches=exact).set_index(releases.index)
+            for exact in (False, True)
+        )
+        again = releases.duplicated("id") & (before["admitted"] == before.groupby("id")["admitted"].shift())
+        found = before["admitted"].mask(again).fillna(same_day["admitted"]).sort_index().to_numpy()
+        file.mark(np.isnan(found), "a release whose admission is in no file")
+        file.admitted = np.where(np.isnan(found), file.admitted, found).astype(np.int32)
 
 
 def _grouping_column(headers: Headers, name: str) -> int | None:
@@ -125,9 +163,13 @@ def _read_file(
 
     named = found | ({"id": ids} if ids else {}) | {name: [at] for name, at in kept.items()}
     roles = {role: "+".join(headers.names[at] for at in positions) for role, positions in named.items()}
-    table, account = _load(headers, roles, [at for role in named if role != "id" for at in named[role]], ids, selection)
+    release_type = release_type_column(headers) if "release_date" in dates else None
+    loaded = [at for role in named if role != "id" for at in named[role]]
+    table, account = _load(headers, roles, loaded + ([] if release_type is None else [release_type]), ids, selection)
     columns = {role: one_column([table.columns[at] for at in positions]) for role, positions in dates.items()}
     file = _dated(account, table, columns, options, log)
+    if file.ids is not None:
+        clear_placeholders(file.ids, file.admitted)
     file.ids_number_rows = len(ids) == 1 and "id" not in headers.chosen and numbers_the_rows(headers, ids[0])
     file.columns = {name: table.columns[at] for name, at in kept.items()}
     file.roster_dates = None if listed is None else table.columns[listed]
@@ -136,6 +178,10 @@ def _read_file(
     if status is not None:
         undated = True if file.released is None else file.released == STILL_INSIDE
         file.mark(marked_as_gone(table.columns[status]) & undated, UNDATED_RELEASE, table.columns[status])
+    if release_type is not None and file.released is not None:
+        types = table.columns[release_type]
+        file.mark(given_a_release_type(types, file.released == STILL_INSIDE), UNDATED_RELEASE, types)
+    file.by_charge = any(_CHARGE.search(words_of(name)) for name in headers.names)
     _read_numbers(file, table, headers, terms, weight, options, log)
     headers.forget_sample()
     return file
@@ -163,7 +209,8 @@ def _load(
 def _dated(
     account: FileAccount, table: Table, columns: dict[str, Column], options: DataSettings, log: Log
 ) -> RecordFile:
-    admission, release = columns["admission_date"], columns.get("release_date")
+    release = columns.get("release_date")
+    admission = columns.get("admission_date") or columns["release_date"]  # until it is found in another file
     days = read_days(table, admission, release, options.dates, log)
     bare = Table(table.name, table.rows, {}, counts_from_1904=table.counts_from_1904)
     faults = np.zeros(len(table.rows), np.int8)

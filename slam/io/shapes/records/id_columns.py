@@ -4,9 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+from slam.arrays import Ints
 from slam.io.cells.numbers import is_missing
 from slam.io.shapes.headers import Headers, spellings, words_of
 from slam.io.shapes.records.roles import NUMBER, PERSON, RECORD_ROLES
+from slam.io.tables.table import encode_ids
 
 FEWEST_NUMBERED_ROWS = 10
 FEWEST_TELLING_REPEATS = 5
@@ -72,3 +77,13 @@ def id_column(headers: Headers, dates: Sequence[int], taken: set[int]) -> list[i
         if not (people and gathering[best][0]):
             return [best]
     return [min(named)[-1]] if named else []
+
+
+def clear_placeholders(ids: NDArray[np.uint64], admitted: Ints) -> None:
+    """An id such as 0 or 999999 may be one person's. With several admissions, it stands for "none"."""
+    codes = encode_ids(["0", *("9" * digits for digits in range(4, 11))])
+    coded = np.flatnonzero(np.isin(ids, codes))
+    for code in codes:
+        rows = coded[ids[coded] == code]
+        if len(np.unique(admitted[rows])) > 2:
+            ids[rows] = 0

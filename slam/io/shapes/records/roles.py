@@ -69,7 +69,10 @@ RECORD_ROLES: Roles = {
     "release_type": (
         "(?:release|rel|exit|discharge)(?:type|reason|code|method)|(?:type|reason)(?:of|for)(?:release|exit)",
     ),
-    "status": ("(?:current|custody|inmate|offender|release)*status", "releaseflag|isreleased|released|active"),
+    "status": (
+        "(?:current|custody|inmate|offender|release)*status",
+        "releaseflag|isreleased|released|(?:is|still|currently)?(?:active|incarcerated|inside|in(?:custody|prison|jail))(?:flag|yn)?",
+    ),
     "weight": ("(?:sample|sampling|case|record|survey)?(?:weight|wt|wgt)",),
     "roster_date": (
         f"(?:roster|snapshot|snap|census|report|reporting|extract|file|download|scrape|run|pull|stock){DATE}?"
