@@ -24,6 +24,10 @@ def _repeated(keys: Keys, among: Flags) -> Ints:
     return np.flatnonzero(among & pd.Series(keys, copy=False).isin(shared).to_numpy())
 
 
+def shares_ids(rows: Rows) -> bool:
+    return rows.ids is not None and len(_repeated(rows.ids, rows.usable & (rows.ids != 0))) > 0
+
+
 def merge_repeats(rows: Rows, ids: Keys, log: Log) -> None:
     """Leave out later rows with the same id and admission date, after passing what they know to the first."""
     keys = mixed(ids, rows.admitted)
