@@ -1,4 +1,5 @@
 import io
+import os
 import re
 import shlex
 import shutil
@@ -13,12 +14,15 @@ from click.testing import CliRunner
 
 import slam
 from slam.cli import cli
+from slam.forecast.inputs import History
+from slam.months import month_number
 from slam.prbfct.curves import Curves
+from slam.prbfct.stays import INSIDE, Stays
 from slam.slam2.cohorts import Cohorts
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared" / "data"
-needs_outside_data = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data is not beside this checkout")
+SHARED = Path(os.environ.get("SLAM_DATA", "")).resolve()
+needs_outside_data = pytest.mark.skipif("SLAM_DATA" not in os.environ, reason="SLAM_DATA names no outside data")
 needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 
 
@@ -141,3 +145,22 @@ def invented_counts(seed=0, sizes=None, periods=36, freq="ME", last="2019-12-31"
 def roster_of(stays, day):
     inside = (stays["admission_date"] <= day) & ~(stays["release_date"] <= day)
     return stays[inside].drop(columns="release_date")
+
+
+def floats(*values):
+    return np.array(values, float)
+
+
+def history_of(population, admissions=np.nan, releases=np.nan, step=12, last="2019-12"):
+    size = len(population)
+    flows = (np.array(np.broadcast_to(flow, size), float) for flow in (admissions, releases))
+    return History(month_number(last), step, *flows, np.array(population, float))
+
+
+def stays_of(*rows):
+    """Rows of class, month admitted, month released or None, and how many; and perhaps a minimum."""
+    full = [
+        (group, came, INSIDE if left is None else left, count, *rest, 0)[:5] for group, came, left, count, *rest in rows
+    ]
+    group, admitted, released, count, minimum = np.array(full, float).T
+    return Stays(group.astype(int), admitted.astype(int), released.astype(int), minimum.astype(int), count, count)

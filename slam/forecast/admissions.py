@@ -59,8 +59,10 @@ class Past:
 
     @property
     def seasons(self) -> Floats:
-        """A factor for each month ahead."""
-        return np.resize(trends.seasons(self.monthly), self.months)
+        """A factor for each month ahead. Counts by the quarter or the year show no season within their periods."""
+        step = self.history.step
+        by_period = trends.seasons(self.monthly).reshape(-1, step).mean(axis=1)
+        return np.resize(np.repeat(by_period, step), self.months)
 
     @property
     def future(self) -> Ints:

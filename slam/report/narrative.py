@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from slam.forecast.outlook import Outlook
@@ -87,32 +86,24 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
     return said
 
 
-def check_rows(findings: dict[str, tuple[int, str]]) -> pd.DataFrame:
-    """Each check, from how many things broke it."""
-    rows = [
-        ("Failed" if count else "Passed", check + (f": not so in {count:,} {unit}" if count else ""))
-        for check, (count, unit) in findings.items()
-    ]
+def checks_frame(start: int, opening: float, monthly: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    """Only what can fail. The flows always balance, since releases are what is left over."""
+    negative = int((monthly[["admissions", "releases", "population"]] < 0).any(axis=1).sum())
+    faults = {"No count is negative": f"not so in {negative:,} months" if negative else ""}
+
+    def compare(check: str, projected: float, actual: float, share: float) -> None:
+        by_chance = 3 * actual**0.5
+        far = abs(projected - actual) > max(share * actual, by_chance)
+        faults[check.format(f"{share:.0%}")] = f"{projected:,.0f} against {actual:,.0f}" if far else ""
+
+    first_year = monthly.iloc[:12]
+    compare("In its first year the population moves by under {}", first_year["population"].iloc[-1], opening, 0.1)
+    months = history["month"].map(month_number) if len(history) else pd.Series()
+    if len(first_year) == 12 and (months <= start - 12).any() and (months == start).any():
+        for flow in history.columns.intersection(["admissions", "releases"]):
+            last_year = history[flow][months > start - 12]
+            if last_year.notna().all() and first_year[flow].notna().all():
+                check = f"The first year's {flow} are within {{}} of the last actual year's"
+                compare(check, first_year[flow].sum(), last_year.sum(), 0.25)
+    rows = [("Failed", f"{check}: {fault}") if fault else ("Passed", check) for check, fault in faults.items()]
     return pd.DataFrame(rows, columns=["result", "check"])
-
-
-def flow_checks(
-    opening: float, monthly: pd.DataFrame, annual: pd.DataFrame, groups: list[pd.DataFrame]
-) -> dict[str, tuple[int, str]]:
-    def unbalanced(frame: pd.DataFrame) -> int:
-        growth = np.diff(frame["population"], prepend=opening)
-        return int((abs(growth - frame["admissions"] + frame["releases"]) > 1e-6).sum())
-
-    flows = ["admissions", "releases", "population"]
-    negative = (monthly[flows] < 0).any(axis=1)
-    adding = {}
-    if groups:
-        apart = np.abs(np.sum([group[flows] for group in groups], axis=0) - monthly[flows].to_numpy()) > 0
-        adding["The groups add up to the total"] = (int(apart.any(axis=1).sum()), "months")
-    if monthly["admissions"].isna().all():
-        return adding | {"No count is negative": (int(negative.sum()), "months")}
-    return adding | {
-        "Each month's population is the last one's, plus admissions, less releases": (unbalanced(monthly), "months"),
-        "Each fiscal year balances in the same way": (unbalanced(annual), "years"),
-        "No count is negative": (int(negative.sum()), "months"),
-    }

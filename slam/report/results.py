@@ -232,10 +232,10 @@ class Audit(Result):
     Attributes
     ----------
     passed : bool
-        Whether no cell failed.
+        Whether no cell failed. A published figure that the model is known to miss is "not reproduced", and no failure.
     verdicts : DataFrame
         For each `model`, kind of `evidence` and `table`: its `cells`, `errata` and `failed` cells, the
-        `largest_difference`, and the `verdict`.
+        `largest_difference`, the `verdict`, and how many cells are `not_reproduced`.
     cells : DataFrame
         For each `model`, `evidence`, `table`, `row` and `column`: `published`, `computed`, `difference`,
         `tolerance`, `verdict` and `note`.

@@ -21,7 +21,7 @@ from slam.runs.engines import engine_for
 from slam.runs.loading import FLORIDA, slam_request
 from slam.slam2.job_1978 import run_projection_job
 from slam.validation.audit import florida
-from slam.validation.audit.cells import FAIL, MEANINGS, Evidence, cells_frame, verdicts_frame
+from slam.validation.audit.cells import FAIL, MEANINGS, NOT_REPRODUCED, Evidence, cells_frame, verdicts_frame
 
 
 def audit_of(folder: File | None) -> Audit:
@@ -34,12 +34,13 @@ def audit_of(folder: File | None) -> Audit:
         evidence = [_printout(Path(folder), log)]
     cells = cells_frame(evidence)
     failed = cells[cells["verdict"] == FAIL]
-    headline = [f"{len(cells):,} cells compared; {len(failed):,} out of tolerance."]
-    headline += [
+    missed = int((cells["verdict"] == NOT_REPRODUCED).sum())
+    headline = [
         f"Table {cell['table']}, {cell['row']}, {cell['column']}: {cell['published']:,g} is printed, "
         f"{cell['computed']:,g} computed."
         for cell in failed.head(10).to_dict("records")
     ]
+    headline.append(f"{len(cells):,} cells compared; {len(failed):,} out of tolerance; {missed:,} not reproduced.")
     errata = [kind.errata.assign(model=kind.model) for kind in evidence if kind.errata is not None]
     return Audit(
         title="Audit of the published tables" if folder is None else "Audit of a SLAM2 printout",

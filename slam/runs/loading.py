@@ -8,7 +8,7 @@ from typing import get_args
 
 import numpy as np
 
-from slam.errors import InputError, choices
+from slam.errors import InputError
 from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.inputs import Inputs, Series
 from slam.forecast.people import People
@@ -21,7 +21,7 @@ from slam.keywords import PROJECT
 from slam.months import month_label
 from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck
-from slam.runs.request import Given, Request, items_of, make_request, run_file_keys
+from slam.runs.request import Given, Request, embedded_case, make_request, run_file_keys
 from slam.settings import ModelName, Settings
 
 FLORIDA = FIXTURES / "florida_1978"
@@ -46,12 +46,8 @@ def slam_request(
 ) -> Request[Settings]:
     """`months` is the command's own default horizon."""
     keywords, keys = dict(given), run_file_keys(PROJECT)
-    if (case := keywords.get("case")) is not None:
-        if case not in CASES:
-            raise InputError(f"'{case}' is not an embedded case. {choices(str(case), CASES)}")
-        if items_of(data):
-            raise InputError("Give either your own input or --case, not both.")
-        embedded = CASES[str(case)]
+    if case := embedded_case(CASES, keywords.get("case"), data):
+        embedded = case
     elif (model := keywords.get("model")) in get_args(ModelName) and model != "slam":
         embedded = import_module(f"slam.models.{model}.engine").EMBEDDED
     if isinstance(curves := keywords.get("curves"), CurveSet):

@@ -115,7 +115,7 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         history=modelled.history,
         accuracy=accuracy,
         budget=budget_table(flows, contracted, costs, years.first_month),
-        checks=narrative.check_rows(narrative.flow_checks(flows.opening, monthly, annual, list(groups.values()))),
+        checks=narrative.checks_frame(flows.start, flows.opening, monthly, modelled.history),
         data=data_check(request, accounts) if accounts else None,
         _options=options,
         _costs=costs,

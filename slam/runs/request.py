@@ -8,7 +8,7 @@ from typing import Generic, TypedDict, TypeVar
 
 import pandas as pd
 
-from slam.errors import InputError
+from slam.errors import InputError, choices
 from slam.io.saved.run_files import is_run_file, load_from, read_toml
 from slam.io.tables.sources import Tabular
 from slam.keywords import File, Progress, Usage
@@ -124,6 +124,17 @@ def make_request(
     return Request(
         command, settings, log, progress if callable(progress) else None, frames, in_memory, run_files, keywords
     )
+
+
+def embedded_case(cases: Mapping[str, Path], name: object, data: object) -> Path | None:
+    """The run file that `--case` names, if it is given."""
+    if name is None:
+        return None
+    if name not in cases:
+        raise InputError(f"'{name}' is not an embedded case. {choices(str(name), cases)}")
+    if items_of(data):
+        raise InputError("Give either your own input or --case, not both.")
+    return cases[str(name)]
 
 
 def _from_run_file(kind: type[Kind], path: Path, defaults: Mapping[str, Given], log: Log) -> Kind:

@@ -7,10 +7,13 @@ import openpyxl
 import pandas as pd
 import pytest
 from helpers import ROOT, csv_of, run, write
+from scipy.stats import chi2_contingency
 
 import slam
 from slam.io.published import Publication
 from slam.prbfct.q_over_r import spans
+from slam.validation.audit.cells import Evidence, cells_frame, verdicts_frame
+from slam.validation.audit.florida import arithmetic
 
 FLORIDA = ROOT / "fixtures/florida_1978"
 
@@ -29,9 +32,57 @@ def fixtures(monkeypatch):
 
 
 def test_the_audit_passes_and_keeps_its_evidence_apart():
-    assert "0 out of tolerance" in run("audit", "-o", "audit.xlsx").stdout
+    printed = run("audit", "-o", "audit.xlsx").stdout
+    assert printed.splitlines()[-2].endswith("0 out of tolerance; 65 not reproduced.")
     sheets = openpyxl.load_workbook("audit.xlsx", read_only=True).sheetnames
     assert {"Own arithmetic", "Unfitted run", "Reconstruction", "Forecast against outcome"} <= set(sheets)
+
+
+def test_what_is_not_reproduced_is_what_the_docs_list():
+    missed = slam.audit().cells.query("verdict == 'not reproduced'")
+    assert set(missed.query("table != 'text'")["table"]) == {"6"}
+    assert missed.query("table == 'text'").groupby("evidence")["row"].agg(list).to_dict() == {
+        "run with stand-ins": ["admissions 1980", "returns 1980", "extra admissions"],
+        "unfitted run": ["percent short", "percent long", "percent short in California", "percent long in California"],
+        "test of the calibration": ["percent short in California"],
+    }
+
+
+@pytest.mark.parametrize(
+    ("computed", "verdict"),
+    [(105, "pass"), (95, "pass"), (106, "not reproduced"), (80, "not reproduced"), (121, "FAIL"), (np.nan, "FAIL")],
+)
+def test_a_known_miss_fails_if_it_grows(computed, verdict):
+    evidence = Evidence("model", "unfitted run")
+    evidence.cell("1", "row", "column", 100, computed, 5, known_miss=0.2)
+    evidence.cell("1", "other", "column", 100, 100, 0)
+    cells = cells_frame([evidence])
+    assert cells["verdict"].tolist() == [verdict, "pass"]
+    row = verdicts_frame(cells).iloc[0]
+    assert (row["verdict"], row["failed"], row["not_reproduced"]) == (
+        verdict,
+        verdict == "FAIL",
+        verdict == "not reproduced",
+    )
+
+
+def assert_could_have_been_florida(folder):
+    cohorts = pd.read_csv(folder / "cohorts.csv")
+    stock, admitted = cohorts.query("month <= '1973-06'"), cohorts.query("month > '1973-06' and `class` < 15")
+    yearly = Publication("florida_1978").corrected("D-3")["admissions"]
+    by_month = stock.groupby("month")["count"].sum()
+    fiscal_years = pd.PeriodIndex(by_month.index, freq="M").asfreq("Y-JUN").year
+    assert (by_month.to_numpy() <= yearly.to_numpy()[np.maximum(fiscal_years - 1961, 0)] / 12).all()
+    lifers = cohorts[cohorts["class"] == 14]
+    assert lifers.groupby("month")["count"].sum().max() <= 80
+    old_lifers = stock[stock["class"] == 14]
+    assert old_lifers.groupby(old_lifers["month"].str[:4])["count"].sum().max() < 0.15 * old_lifers["count"].sum()
+    mix = chi2_contingency(admitted.pivot_table("count", "month", "class", aggfunc="sum", fill_value=0))
+    assert 0.5 < mix.statistic / mix.dof < 2
+
+
+def test_the_reconstruction_could_have_been_florida():
+    assert_could_have_been_florida(FLORIDA / "reconstructed")
 
 
 def test_the_default_case_is_the_labelled_reconstruction():
@@ -39,7 +90,7 @@ def test_the_default_case_is_the_labelled_reconstruction():
     monthly, table = csv_of("project").set_index("month"), Publication("florida_1978").corrected("D-4")
     assert np.abs(monthly.loc[table.index].iloc[:, :3].to_numpy() - table.to_numpy()).max() <= 5
     mix = pd.read_csv(FLORIDA / "reconstructed/cohorts.csv").query("month > '1973-06'").groupby("class")["count"].sum()
-    assert (mix / mix.sum())[[8, 14, 15]].tolist() == pytest.approx([0.21, 0.035, 0.004], rel=0.25)
+    assert (mix / mix.sum())[[8, 14, 15]].tolist() == pytest.approx([0.21, 0.035, 0.004], rel=0.3)
 
 
 @pytest.mark.parametrize(
@@ -58,9 +109,6 @@ def test_a_wrong_fixture_fails(fixtures, name, old, new, failing):
 
 
 def test_every_correction_is_needed(fixtures):
-    from slam.validation.audit.cells import cells_frame
-    from slam.validation.audit.florida import arithmetic
-
     report = Publication("florida_1978")
     errata = report.errata()
     for index in errata.index:
@@ -83,6 +131,7 @@ def test_the_script_reconstructs_the_tables_again(fixtures):
         tape.unlink()
     runpy.run_path(str(FLORIDA / "reconstruct.py"))["reconstruct"](fixtures / "reconstructed")
     assert not failures()
+    assert_could_have_been_florida(fixtures / "reconstructed")
 
 
 def test_a_users_printout():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from slam.models.contagion.population import FRIENDSHIP_AGE, Person
 from slam.models.contagion.rates import RELATIONS
 
 MOTHER, FATHER, SISTER, BROTHER, SPOUSE, CHILD = range(len(RELATIONS))
+GOLDEN_RATIO = (5**0.5 - 1) / 2
 FOLLOW_UP = 36  # months
 
 
-def _ties(people: Sequence[Person], mutual_friends: bool) -> Iterator[tuple[int, int, int, int]]:
+def _ties(people: Sequence[Person], mutual_share: float) -> Iterator[tuple[int, int, int, int]]:
     """From whom, to whom, what the second is to the first, and from which year. Friends count as siblings."""
+    lots = (turn * GOLDEN_RATIO % 1 for turn in count(1))  # evenly spread, so that a larger share only adds ties
     for number, person in enumerate(people):
         yield from ((number, other, FATHER if people[other].male else MOTHER, person.birth) for other in person.parents)
         yield from (
@@ -26,7 +29,7 @@ def _ties(people: Sequence[Person], mutual_friends: bool) -> Iterator[tuple[int,
             yield number, person.partner, SPOUSE, person.married
         for other in person.friends:
             yield number, other, BROTHER if people[other].male else SISTER, person.birth + FRIENDSHIP_AGE
-            if mutual_friends and number not in people[other].friends:
+            if number not in people[other].friends and next(lots) < mutual_share:
                 yield other, number, BROTHER if person.male else SISTER, person.birth + FRIENDSHIP_AGE
 
 
@@ -40,7 +43,7 @@ class Network:
         first_year: int,
         months: int,
         youngest: int,
-        mutual_friends: bool,
+        mutual_share: float,
     ) -> None:
         self.born, self.dies = 12 * (np.array([(person.birth, person.death) for person in people]).T - first_year)
         self.of_age = self.born + 12 * youngest
@@ -53,7 +56,7 @@ class Network:
             raise InputError(
                 f"Nobody in the network is alive in year {year}. Set population.first_year, or fewer --years."
             )
-        ties = np.array(sorted(_ties(people, mutual_friends)), np.int64).reshape(-1, 4)
+        ties = np.array(sorted(_ties(people, mutual_share)), np.int64).reshape(-1, 4)
         source, self.target, relation, since = ties.T
         self.since = 12 * (since - first_year)
         hazard = -np.log1p(-chances[relation, np.array([person.male for person in people], np.int64)[source]])

@@ -50,7 +50,8 @@ def run_experiment(
 ) -> Outcome:
     """`monthly` is the chance that a prisoner brings in each kind of relative, in a month."""
     options, place, months = settings.simulation, settings.population, 12 * years_of(settings)
-    network = epidemic.Network(people, monthly, place.first_year, months, options.youngest, place.mutual_friends)
+    mutual = 1.0 if place.mutual_friends else place.mutual_share
+    network = epidemic.Network(people, monthly, place.first_year, months, options.youngest, mutual)
     spontaneous = _spontaneous_chance(network, len(people), months, settings)
     batch = max(PEOPLE_AT_A_TIME // len(people), 1)
     sizes = [min(batch, options.runs - done) for done in range(0, options.runs, batch)]

@@ -45,6 +45,14 @@ class ContagionKeywords(AnyRun, total=False):
             "simulation.level", "The percentage of runs that the ranges hold; by default 80.", "PERCENT", Typed.NUMBER
         ),
     ]
+    case: Annotated[
+        str | None,
+        Keyword(
+            None,
+            "With no input: the defaults, or the case that is calibrated to the paper's levels.",
+            typed=("unfitted", "calibrated"),
+        ),
+    ]
 
 
 CONTAGION = Usage(ContagionKeywords)

@@ -10,18 +10,19 @@ from slam.models.contagion.population import Person, count_ties, synthesize
 from slam.models.contagion.reading import read_network, read_survey
 from slam.models.contagion.settings import ContagionSettings
 from slam.report.results import ModelResult
-from slam.runs.request import Data, Given, Request, make_request, run_file_keys
+from slam.runs.request import Data, Given, Request, embedded_case, make_request, run_file_keys
 
-EMBEDDED = FIXTURES / "contagion" / "run.toml"
+CASES = {"unfitted": FIXTURES / "contagion" / "run.toml", "calibrated": FIXTURES / "contagion" / "calibrated.toml"}
 
 
 def run(data: Data, given: Given) -> ModelResult:
     if isinstance(level := given.get("level"), int | float):
         given = {**given, "level": f"{100 * level if level < 1 else level:g}%"}
-    request = make_request("contagion", ContagionSettings, data, EMBEDDED, given, run_file_keys(CONTAGION))
+    embedded = embedded_case(CASES, given.get("case"), data) or CASES["unfitted"]
+    request = make_request("contagion", ContagionSettings, data, embedded, given, run_file_keys(CONTAGION))
     settings, options, terms = request.settings, request.settings.simulation, request.settings.sentences
     people, monthly = (
-        _people(request, years_of(settings)),
+        people_of(request, years_of(settings)),
         rates.monthly_chances(read_survey(settings.survey, request.log)),
     )
     outcome, ties = run_experiment(people, monthly, settings, request.progress), count_ties(people)
@@ -53,7 +54,7 @@ def run(data: Data, given: Given) -> ModelResult:
     return ModelResult(**request.story(headline, said), table=table, _tables=tables, _charts=charts)
 
 
-def _people(request: Request[ContagionSettings], years: int) -> list[Person]:
+def people_of(request: Request[ContagionSettings], years: int) -> list[Person]:
     place = request.settings.population
     if len(request.tables) > 1:
         raise InputError("A network comes as one file. Give it alone.")

@@ -18,6 +18,7 @@ class PopulationSettings:
         150, "The year in which the runs begin. Earlier ones only settle the population.", 0, 3000
     )
     mutual_friends: bool = setting(False, "Whether a friendship also runs from the one chosen to the chooser.")
+    mutual_share: Percent = setting(0.0, "Or else the share of friendships that do.", 0, 1)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,17 @@
 import numpy as np
 
 from slam.io.published import Publication
-from slam.models.recidivism.run import run
+from slam.log import Log
+from slam.models.recidivism.projection import project
+from slam.models.recidivism.reading import read_system
+from slam.models.recidivism.run import EMBEDDED, run
+from slam.models.recidivism.settings import RecidivismSettings
+from slam.runs.request import make_request
 from slam.validation.audit.cells import Evidence
+
+FLOWS = ("population", "admissions", "returns", "releases")
+TOLERANCE, ABOUT_25_PERCENT = 0.05, 2.5
+KNOWN_MISSES = {"admissions 1980": 0.08, "returns 1980": 0.2, "extra admissions": 0.19}
 
 
 def evidence() -> list[Evidence]:
@@ -27,21 +36,16 @@ def evidence() -> list[Evidence]:
             mean,
             round(0.01 * mean, 2),
         )
-    unfitted = Evidence("Recidivism", "unfitted run")
-    targets: dict[str, tuple[float, float | None]] = {
-        "population 1980": (free["population"][1980], 0.03),
-        "population 2000": (free["population"][2000], 0.06),
-        "percent shorter stays": (100 * limited["stays_shorter_by"][2000], 0.12),
-        "extra admissions": (limited["extra_admissions"].sum(), 0.2),
-    } | {f"{name} {year}": (free[name][year], None) for name in ("admissions", "releases") for year in (1980, 2000)}
-    for figure, (computed, share) in targets.items():
-        unfitted.cell(
-            "text",
-            figure,
-            "value",
-            text[figure],
-            computed,
-            share and round(share * text[figure], 2),
-            "With stand-ins for omitted inputs.",
-        )
-    return [own, unfitted]
+    computed = {
+        "pool 1979": project(
+            read_system(make_request("audit", RecidivismSettings, None, EMBEDDED, {}, {}).settings, Log()), None
+        ).pool[0],
+        **{f"{name} {year}": free[name][year] for name in FLOWS for year in (1980, 2000)},
+        "percent shorter stays": 100 * limited["stays_shorter_by"][2000],
+        "extra admissions": limited["extra_admissions"].sum(),
+    }
+    stood_in = Evidence("Recidivism", "run with stand-ins")
+    for figure, value in computed.items():
+        tolerance = ABOUT_25_PERCENT if figure.startswith("percent") else round(TOLERANCE * text[figure])
+        stood_in.cell("text", figure, "value", text[figure], value, tolerance, known_miss=KNOWN_MISSES.get(figure, 0))
+    return [own, stood_in]

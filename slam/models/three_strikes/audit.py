@@ -15,7 +15,7 @@ def evidence() -> list[Evidence]:
     rows = pd.concat(tables.values()).pipe(lambda frame: frame[~frame.index.duplicated()])
     baseline, computed_baseline = rows.loc["0/0/0"], steady.loc["0/0/0"]
     own = Evidence("Three strikes", "own arithmetic", paper.errata())
-    fitted, held_out = Evidence("Three strikes", "fitted rates"), Evidence("Three strikes", "rows held out of the fit")
+    fitted, outside = Evidence("Three strikes", "fitted rates"), Evidence("Three strikes", "rows outside the fit")
     is_fitted = (rows["deterrence"] == 0) & rows["coverage"].isin([0, 100])
     for name, table in tables.items():
         own.column(name, table["percent_60_plus"], 100 * table["aged_60_plus"] / table["total"], 0.051)
@@ -27,7 +27,7 @@ def evidence() -> list[Evidence]:
             ("aged_70_plus", 0.1),
         ):
             flags = is_fitted[table.index]
-            held_out.column(name, table[column][~flags], steady[column], tolerance, relative=True)
+            outside.column(name, table[column][~flags], steady[column], tolerance, relative=True)
             fitted.column(name, table[column][flags & (name == "A1")], steady[column], tolerance, relative=True)
     for figure in text.filter(like="growth").index:
         policy = figure.split()[-1]
@@ -38,6 +38,17 @@ def evidence() -> list[Evidence]:
             text[figure],
             100 * (rows["total"][policy] / baseline["total"] - 1),
             0.5,
+        )
+    everyone = steady["total"] + steady["older_not_counted"]
+    in_text = {
+        "percent growth": 100 * (everyone / everyone["0/0/0"] - 1),  # of all ages: see the errata
+        "percent 60 plus": 100 * steady["aged_60_plus"] / steady["total"],  # which the text takes from its tables
+    }
+    for figure in text.filter(like="percent").index:
+        measure, policy = figure.rsplit(" ", 1)
+        tolerance = max(0.05 * text[figure], 0.5)  # the text rounds to whole percents
+        (fitted if is_fitted[policy] else outside).cell(
+            "text", figure, "value", text[figure], in_text[measure][policy], tolerance
         )
     for minimum, ratios in paper.corrected("A3").items():
         for coverage, ratio in ratios.drop(0).items():
@@ -51,7 +62,7 @@ def evidence() -> list[Evidence]:
                 0.06,
             )
             computed = steady["aged_60_plus"][policy] / computed_baseline["aged_60_plus"]
-            (fitted if is_fitted[policy] else held_out).cell(
+            (fitted if is_fitted[policy] else outside).cell(
                 "A3", coverage, str(minimum), ratio, computed, round(0.1 * ratio, 2)
             )
-    return [own, fitted, held_out]
+    return [own, fitted, outside]

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-PASS, FAIL, ERRATUM, REPORTED = "pass", "FAIL", "erratum", "reported"
+PASS, FAIL, ERRATUM, REPORTED, NOT_REPRODUCED = "pass", "FAIL", "erratum", "reported", "not reproduced"
 COLUMNS = [
     "model",
     "evidence",
@@ -33,7 +33,15 @@ MEANINGS = {
     ),
     "forecast against outcome": "What was forecast beside what happened. It is reported, and cannot fail.",
     "fitted rates": "The rows that the lost rates were fitted to. Agreement here is no evidence.",
-    "rows held out of the fit": "The rows that the fit never saw. This is evidence about the model.",
+    "rows outside the fit": (
+        "Rows that the rates were not fitted to. The model was revised after it missed them, so this is weak evidence."
+    ),
+    "run with stand-ins": (
+        "Inputs that the paper omits are stood in for. First admissions follow the paper's own projection, so only "
+        "returns and time served are tested."
+    ),
+    "calibrated run": "The two figures that two open choices were fitted to. Agreement here is no evidence.",
+    "test of the calibration": "Figures that played no part in that fit. This is evidence about the model.",
     "your printout": "TAPE4 against a fresh run of its input tapes. Every number must be equal.",
 }
 
@@ -62,12 +70,23 @@ class Evidence:
         computed: float,
         tolerance: float | None,
         note: str = "",
+        known_miss: float = 0.0,
     ) -> None:
-        """With no tolerance, the figure is only reported. A missing figure fails."""
-        verdict = REPORTED if tolerance is None else PASS if abs(computed - published) <= tolerance + 1e-9 else FAIL
+        """With no tolerance, the figure is only reported. A missing figure fails.
+
+        `known_miss` is the share by which the model is known to miss it. Up to that, the figure is not reproduced;
+        past it, something has broken.
+        """
+        gap = abs(computed - published) - 1e-9
+        if tolerance is None:
+            verdict = REPORTED
+        elif gap <= tolerance:
+            verdict = PASS
+        else:
+            verdict = NOT_REPRODUCED if gap <= known_miss * abs(published) else FAIL
         if erratum := self._errata.get((table, str(row), column.partition(":")[0])):
             # An unsettled erratum excuses no more than the gap that it records.
-            excused = not erratum["corrected"] and abs(computed - published) <= float(erratum["gap"] or 0) + 1e-9
+            excused = not erratum["corrected"] and gap <= float(erratum["gap"] or 0)
             verdict = ERRATUM if verdict == PASS or excused else verdict
             note = f"Printed as {erratum['printed']}. {erratum['evidence']}"
         numbers = (float(published), round(float(computed), 6), round(float(computed - published), 6), tolerance)
@@ -87,11 +106,12 @@ class Evidence:
         *,
         relative: bool = False,
         check: str = "",
+        known_miss: float = 0.0,
     ) -> None:
         name = f"{published.name}: {check}" if check else str(published.name)
         for (row, value), ours in zip(published.items(), computed.reindex(published.index), strict=True):
             allowed = round(tolerance * abs(value), 6) if relative and tolerance else tolerance
-            self.cell(table, row, name, value, ours, allowed)
+            self.cell(table, row, name, value, ours, allowed, known_miss=known_miss)
 
 
 def cells_frame(evidence: Iterable[Evidence]) -> pd.DataFrame:
@@ -102,11 +122,17 @@ def cells_frame(evidence: Iterable[Evidence]) -> pd.DataFrame:
 def verdicts_frame(cells: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, table in cells.groupby(["model", "evidence", "table"], sort=False):
-        failed, errata = (int((table["verdict"] == verdict).sum()) for verdict in (FAIL, ERRATUM))
-        verdict = FAIL if failed else REPORTED if (table["verdict"] == REPORTED).all() else PASS
+        counts = table["verdict"].value_counts()
+        verdict = next((each for each in (FAIL, NOT_REPRODUCED) if each in counts), PASS)
         rows.append(
-            (*key, len(table), errata, failed, f"{np.nan_to_num(table['difference'].abs().max()):,.6g}", verdict)
+            {
+                **dict(zip(("model", "evidence", "table"), key, strict=True)),
+                "cells": len(table),
+                "errata": counts.get(ERRATUM, 0),
+                "failed": counts.get(FAIL, 0),
+                "largest_difference": f"{np.nan_to_num(table['difference'].abs().max()):,.6g}",
+                "verdict": REPORTED if counts.get(REPORTED) == len(table) else verdict,
+                "not_reproduced": counts.get(NOT_REPRODUCED, 0),
+            }
         )
-    return pd.DataFrame(
-        rows, columns=["model", "evidence", "table", "cells", "errata", "failed", "largest_difference", "verdict"]
-    )
+    return pd.DataFrame(rows)

@@ -64,6 +64,10 @@ def _comparison(found: Evidence, report: Tables) -> None:
     six = report.corrected("6")
     for suffix in ("", "_with_backlog"):
         found.column("6", six[f"over{suffix}"], six[f"projected{suffix}"] - six[f"actual{suffix}"], 0)
+    text, over = report.corrected("text")["value"], six["over_with_backlog"]
+    for side, errors in (("over", over[over > 0]), ("under", -over[over < 0])):
+        found.cell("text", f"months {side}", "value: Table 6", text[f"months {side}"], len(errors), 0)
+        found.cell("text", f"mean {side}", "value: Table 6", text[f"mean {side}"], errors.mean(), 1)
     backlog = np.repeat(report.corrected("D-3")["admissions"].iloc[-5:].to_numpy() * BACKLOG_WEEKS / 52, 12)
     found.column("6", six["projected_with_backlog"], six["projected"] + backlog.round(), 1, check="1.8 weeks")
     found.column("6", six["actual_with_backlog"].iloc[-13:], report.corrected("1")["actual"], 0, check="Table 1")
@@ -113,7 +117,7 @@ def _regression(found: Evidence, report: Tables) -> None:
 def unfitted(report: Tables, monthly: pd.DataFrame, annual: pd.DataFrame, past: pd.DataFrame) -> Evidence:
     """The model on the published inputs alone. Frames are indexed by month."""
     found, nine = Evidence(MODEL, "unfitted run", report.errata()), report.corrected("9")
-    found.column("6", report.corrected("6")["projected"], past["projected"], None)
+    found.column("6", report.corrected("6")["projected"], past["projected"], 0.04, relative=True, known_miss=0.13)
     found.column("8", report.corrected("8")["population"], monthly["population"], 0.04, relative=True)
     found.column("9", nine["admissions"], annual["admissions"], 1)
     found.column("9", nine["population"], annual["population"], 0.04, relative=True)

@@ -331,3 +331,9 @@ def test_a_file_of_only_ids_and_releases_ends_each_persons_stay(expected):
     returning.loc[~INSIDE, ["id", "release_date"]].to_csv("out.csv", index=False)
     assert path(["in.csv", "out.csv"]) == expected
     assert "Add a file of admissions" in refusal("check", "out.csv")
+
+
+def test_of_two_releases_in_different_files_the_earliest_is_used(expected):
+    later = LEFT.tail(60).assign(release_date=lambda f: f["release_date"] + 90 * DAY)
+    assert path([later, STAYS]) == expected
+    assert "60 stays are given with different release dates" in warnings_of([later, STAYS])

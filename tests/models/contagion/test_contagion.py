@@ -49,7 +49,7 @@ def test_each_tie_carries_its_own_chance():
         Person(False, 6, 99),
     ]
     chances = np.outer([0, 0, 0.1, 0.3, 0, 0.5], [1, 0])
-    network = epidemic.Network(people, chances, 20, 20, 15, mutual_friends=False)
+    network = epidemic.Network(people, chances, 20, 20, 15, mutual_share=0)
     found = epidemic.simulate(network, np.eye(13)[12], 0.25, 0, True, 4000, np.random.default_rng(0))
     assert np.bincount(found.spells[0] % 4) / 4000 == pytest.approx([1, 0.3, 0.5, 0.1], abs=0.025)
     assert found.prevalence[:, :12].mean(axis=0).tolist() == [0.25] * 12

@@ -63,7 +63,7 @@ def test_reentry_halves_down_to_the_first_entry_rate():
     assert dissimilarity(np.array([1.0, 3]), np.array([30.0, 10])) == 0.5
 
 
-def test_a_row_held_out_of_the_fit_and_the_two_kinds_of_deterrence():
+def test_a_row_outside_the_fit_and_the_two_kinds_of_deterrence():
     published = Publication("three_strikes_1998").printed("A2").loc["20/100/40"]
     options = ["three-strikes", "--minimum", 20, "--coverage", 100, "--deterrence", "40%", "--years", 3]
     last = csv_of(*options, "-o", "book.xlsx", "--plot", "plot.png").iloc[-1]

@@ -1,0 +1,114 @@
+"""The formulas of docs/method.md, worked with plain numbers."""
+
+import math
+
+import numpy as np
+import pytest
+from helpers import floats, history_of
+from pytest import approx
+from scipy.stats import laplace, lognorm
+
+from slam.forecast import ranges, trends, turnover
+from slam.forecast.returns import Returns, returned_by
+
+NONE_YET = ranges.PastErrors(np.zeros(0, int), np.zeros(0))
+
+
+@pytest.mark.parametrize(
+    ("months", "people", "admitted", "power"),
+    [(12, 1000, 400, 0.85), (3, 50, 6, 0.65), (48, 1, 0, 0.85), (18, 9, 2, 0.85)],
+)
+def test_the_prior_error(months, people, admitted, power):
+    def by_hand(admitted):
+        turned_over = admitted / people + months / 600
+        chance = (1 - math.exp(-2 * turned_over)) / people
+        return math.sqrt((0.0225 * (months / 12) ** power) ** 2 + 2 / math.pi * chance)
+
+    found = ranges.prior_error(floats(months, months), floats(people, people), floats(admitted, np.nan))
+    assert found == approx([by_hand(admitted), by_hand(people * months / 24)])
+
+
+def test_past_errors_are_weighed_against_the_prior():
+    past = ranges.PastErrors(np.array([1, 1, 2, 5]), floats(2, 40, 1, 3))  # the 40 counts as 6
+    overall = (3 + 2 * 3) / (3 + 2)
+    first, second, fifth = (8 * overall + 8) / 10, (8 * overall + 1) / 9, (8 * overall + 3) / 9
+    found = ranges.surprise_by_month(past, 72)
+    assert found[[0, 11, 17, 23, 35, 59, 71]] == approx(
+        [first, first, (first + second) / 2, second, overall, fifth, fifth]
+    )
+    assert ranges.surprise_by_month(NONE_YET, 3) == approx([1, 1, 1])
+    assert ranges.surprise_by_month(ranges.PastErrors(np.array([1]), floats(5)), 24)[-1] == approx(2)
+
+
+def test_the_scale_never_narrows_and_has_a_top():
+    scale = ranges.error_scale(floats(100, 1e6, 1), floats(10, 10, 900), NONE_YET)
+    first = ranges.prior_error(floats(1), floats(100), floats(10))[0]
+    assert scale == approx([first, first, 0.75])
+
+
+def test_ranges_and_chances_are_laplaces():
+    low, high = ranges.bounds(floats(1000), floats(0.1), 80)
+    assert (low[0], high[0]) == (851, 1175)  # 1000 over and times 5 to the 0.1
+    capacity = floats(900, 1000, 1200)
+    expected = laplace.sf(np.log(capacity / 1000), scale=0.1)
+    assert ranges.chance_above(np.full(3, 1000.0), np.full(3, 0.1), capacity) == approx(expected)
+    assert ranges.chance_above(floats(0, 0.5), floats(1, 1), floats(0.5, 0)) == approx([0, 1], abs=1e-6)
+
+
+def test_seasons_leave_out_growth_and_shrink_with_noise():
+    pattern = floats(1.3, 0.7, *[1] * 10)
+    growing = np.tile(pattern, 6) * 1.01 ** np.arange(72)
+    growing[:12] = floats(9, *[1] * 11)  # six years ago
+    assert trends.seasons(growing) == approx(pattern)
+    noisy = floats(*[1] * 12, 1.6, 0.4, *[1] * 10)
+    noise = 2 * 0.18 / 12 / 2
+    assert trends.seasons(np.append(np.zeros(12), noisy))[:3] == approx(
+        1 + floats(0.3, -0.3, 0) * 0.01 / (0.01 + noise)
+    )
+    assert trends.seasons(noisy[1:]).tolist() == [1] * 12
+    assert trends.seasons(np.tile(pattern, 2) / 100) == approx(pattern)
+
+
+@pytest.mark.parametrize(("records", "trust"), [(400, 0.5), (1200, 0.75), (np.inf, 1), (0, 1 / 401)])
+def test_the_level_trusts_last_year_by_its_size(records, trust):
+    monthly = floats(999, *[10] * 24, *[40] * 12)
+    assert trends.current_level(monthly, records) == approx(40 * trust + 20 * (1 - trust))
+
+
+def test_growth_and_its_damping():
+    assert trends.yearly_growth(floats(5, 0, 0.5, 1, 3)) == approx(np.log([2, 3]))
+    quarterly = history_of([np.nan, 7, 100, 1, 1, 150, np.nan, 250, 1, 1, 300], step=3)
+    assert trends.population_growth(quarterly) == approx(np.log([2, 1.5]))
+    assert trends.swing(floats(9, 0, 0.1, 0.1, 0.1, 0.1, 0.25)) == approx(0.05)
+    assert [trends.steadiness(floats(*growth)) for growth in ([0, 0.05], [0, 0.1], [0.3])] == approx([0.5, 0.2, 0.8])
+    # The weighted mean of 0.03 and 0.06 is 0.05, and the last year is averaged in again.
+    assert trends.damped(floats(0.03, 0.06), floats(1, 2)) == approx([0.055 * 0.8, 0.055 * (0.8 + 0.64)])
+
+
+def test_the_mean_stay_is_months_lived_over_releases():
+    balanced = history_of([50, 100, 120, 160, 200], [0, 0, 70, 100, 110], [9, 9, 50, 60, 70])
+    assert turnover.mean_stay(balanced) == approx(12 * (110 + 140 + 180) / 180)
+    ten_uncounted = history_of([50, 100, 120, 160, 200], [0, 0, 80, 110, 150], [9, 9, 50, 60, 70])
+    assert turnover.mean_stay(ten_uncounted) == approx(12 * (110 + 140 + 180) / 210)
+    too_short_to_tell = history_of([100, 120, 160], [0, 80, 110], [40, 50, 60])
+    assert turnover.mean_stay(too_short_to_tell) == approx(12 * (100 + 110 + 140) / 150)
+    assert [turnover.mean_stay(history_of([100], 0, left)) for left in (0, 1, 1e6)] == [600, 600, 0.05]
+    assert turnover.mean_stay(history_of([1], 0, 0.5)) == 24
+
+
+def test_the_exponential_curve():
+    arrivals = np.linspace(0, 1, 20001)
+    expected = [np.exp(-(month + arrivals) / 8).mean() for month in range(3)]
+    assert turnover.exponential_curve(8, 3) == approx(expected, rel=1e-6)
+
+
+def test_returns_come_back_and_may_return_again():
+    months = floats(0, 1, 2, 3)
+    back = 0.4 * lognorm.cdf(months, 1.2, scale=math.exp(0.5))
+    assert returned_by(months, 0.4, 0.5, 1.2) == approx(back)
+    one, two, three = np.diff(back)
+    admitted = [0, 100 * one]
+    admitted.append(100 * two + 0.25 * admitted[1] * one)
+    admitted.append(100 * three + 0.25 * admitted[1] * two + (0.25 * admitted[2] + 0.75 * admitted[1]) * one)
+    found = Returns(0.4, 0.5, 1.2).population(floats(100, 0, 0, 0), floats(0.75, 0, 0, 0))
+    assert found == approx(0.75 * np.array(admitted))
