@@ -11,6 +11,7 @@ import ast
 import builtins
 import importlib
 import json
+import math
 import multiprocessing
 import os
 import random
@@ -101,7 +102,7 @@ class Tracer(ast.NodeTransformer):
         self.depth -= isinstance(node, ast.FunctionDef)
         if not (inside and isinstance(node, ast.stmt)):
             return node
-        return [ast.parse(f"reached.add('{self.path}:{node.lineno}')").body[0], node]
+        return [ast.parse(f"lines_reached.add('{self.path}:{node.lineno}')").body[0], node]
 
 
 class Recorder:
@@ -110,9 +111,11 @@ class Recorder:
 
     def pytest_runtest_logreport(self, report):
         test = self.tests.setdefault(report.nodeid, {"seconds": 0, "lines": []})
-        test["seconds"] += report.duration if report.outcome == "passed" else 1e9
-        test["lines"] += builtins.reached
-        builtins.reached.clear()
+        test["seconds"] += report.duration if report.passed else math.inf
+        if report.failed:
+            print(f"{report.nodeid} fails without any mutant, and is left out.", file=sys.stderr)
+        test["lines"] += builtins.lines_reached
+        builtins.lines_reached.clear()
 
 
 def run_tests(arguments, plugins=()):
@@ -123,7 +126,7 @@ def run_tests(arguments, plugins=()):
 
 
 def trace(place):
-    builtins.reached, recorder = set(), Recorder()
+    builtins.lines_reached, recorder = set(), Recorder()
     compile_with(lambda path: Tracer(path).visit(parsed(path)))
     run_tests([f"tests/{place}", "-k", "not recalculat and not is_live"], [recorder])
     return recorder.tests

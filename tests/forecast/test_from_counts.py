@@ -142,3 +142,29 @@ def test_whole_people_are_shared_by_the_largest_remainders():
     )
     assert (one.opening, one.admissions.tolist(), one.population.tolist()) == (60, [2, 2], [59, 53])
     assert other.releases.tolist() == [3, 6]
+
+
+@pytest.mark.parametrize("given", [[UNKNOWN, UNKNOWN], [5, UNKNOWN, 5]])
+def test_a_monthly_path_with_a_hole_is_refused(given):
+    table = Series("table", True, LAST + 1 + np.arange(len(given)), {"admissions": floats(*given)})
+    with pytest.raises(InputError, match="gives no admissions for 2020-0"):
+        admissions("given", [1] * 12, table)
+
+
+def test_stays_of_under_a_month_also_give_flows():
+    filled = from_counts.with_estimated_flows(history_of([10], step=1), curves_of([0.5]), Log())
+    assert filled.admissions.tolist() == [20]
+
+
+@pytest.mark.parametrize(
+    "keys", [{"shares": []}, {"shares": [0.5, 0.498]}, {"shares": [1], "first_month_shares": [0.9]}]
+)
+def test_a_delays_shares_must_sum_to_one(keys):
+    with pytest.raises(InputError):
+        settings = update(Settings(), {"adjustments": {"delay": {"from": "2020-01", **keys}}})
+        engine_options(settings, None, LAST, LAST, Log())
+
+
+def test_counts_by_the_quarter_have_seasons_only_by_the_quarter():
+    history = history_of(np.ones(12), np.tile([60, 30, 30, 30], 3) * 1.05 ** np.arange(12), step=3)
+    assert Past(history, None, Settings(), LAST, 12, Log()).seasons == approx([1.6] * 3 + [0.8] * 9, rel=1e-3)

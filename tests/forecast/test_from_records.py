@@ -14,7 +14,7 @@ from slam.log import Log
 from slam.months import last_day, month_number
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
 from slam.prbfct.curves import Curves
-from slam.prbfct.stays import Window
+from slam.prbfct.stays import INSIDE, Window
 from slam.schema import update
 from slam.settings import Settings
 
@@ -223,3 +223,33 @@ def test_the_fitted_curve_is_the_true_one(gap, mean_days):
     hazard = rosters._cumulative_hazard(admitted[seen], first[seen], last[seen], days)
     at = np.array([0, 1, 2, 4]) * mean_days // 2
     assert hazard[at] == approx(at / mean_days, rel=0.03)
+
+
+def test_days_become_months_and_like_rows_are_counted_together():
+    end = last_day(FIRST)
+    admitted, released = (
+        np.array([end - 30, end, end, end, end + 1]),
+        np.array([end, end, end + 1, STILL_INSIDE, STILL_INSIDE]),
+    )
+    people = People(FIRST + 1, admitted, released, {"minimum": floats(0, 0, 0, 1.5, 500)}, {})
+    stays = people.by_month().stays
+    rows = np.column_stack([stays.group, stays.admitted - FIRST, stays.released - FIRST, stays.minimum, stays.records])
+    assert rows.tolist() == [
+        [0, 0, 0, 0, 2],
+        [0, 0, 1, 0, 1],
+        [0, 0, INSIDE - FIRST, 18, 1],
+        [0, 1, INSIDE - FIRST, 1200, 1],
+    ]
+    known = people.by_month().as_known(FIRST).stays
+    assert known.released.tolist() == [FIRST, INSIDE, INSIDE]
+
+
+@pytest.mark.parametrize(("surge", "start"), [(35, None), (36, FIRST)])
+def test_a_start_is_compared_with_the_next_three_years(surge, start):
+    assert holes.abrupt_start(stays_of(*steady(60, 6), (0, FIRST + surge, None, 250))) == start
+
+
+def test_old_releases_are_enough_to_fit_a_curve():
+    admitted, days = np.arange(40), np.array([50, 400, 3000, 3400])
+    hazard = rosters._cumulative_hazard(admitted, np.zeros(40, int), np.where(admitted % 2, 0, 3), days)
+    assert np.exp(hazard[30] - hazard[3380]) == approx(0.5, abs=0.05)

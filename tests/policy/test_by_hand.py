@@ -288,3 +288,19 @@ def test_the_parts_of_a_bill():
         "interaction": -6,
         "total": -6,
     }
+
+
+def test_a_stay_can_be_cut_to_nothing():
+    assert effect("time_served", change="-100%") == [-10, -20, -22, -24, -24, -24]
+
+
+@pytest.mark.parametrize("curves", [None, pd.DataFrame({"months_served": range(1, 13), "probability": 1.0})])
+def test_known_sentences_are_reached_beside_unknown_ones(curves):
+    months = pd.date_range("2010-01-15", periods=72, freq="SME")
+    known = pd.DataFrame(
+        {"admission_date": months, "release_date": months + pd.DateOffset(years=1), "sentence": "2 years"}
+    )
+    stays = pd.concat([known] * 9 + [known.assign(sentence="")])
+    stays["release_date"] = stays["release_date"].where(stays["release_date"] <= months[-1])
+    result = slam.compare(stays, slam.lever("truth_in_sentencing", serve="100%"), curves=curves, months=30, level=0)
+    assert result.monthly["difference"].iloc[-1] == approx(18 * 12, rel=0.02)

@@ -7,6 +7,7 @@ from slam import InputError
 from slam.prbfct import product_limit
 from slam.prbfct.classes import DEATH, LIFE, SentenceClasses
 from slam.prbfct.product_limit import Exposure, count_exposure
+from slam.prbfct.q_over_r import count_q_and_r, q_over_r
 from slam.prbfct.stays import Window
 
 
@@ -93,3 +94,19 @@ def test_classes_their_names_and_their_typical_sentences():
     for bounds in ([0], [201], [2, 2]):
         with pytest.raises(InputError):
             SentenceClasses.from_bounds(bounds)
+
+
+def test_a_step_is_a_twentieth_of_the_sentence():
+    exits = [100] * 19 + [300] * 2 + [100] * 39
+    hazard = product_limit.stand_in_hazard(exposure_of((exits, [1000] * 60)), floats(40 / 12), False)[0]
+    assert hazard[[17, 18, 19, 20, 21, 22, 42]] == approx([0.1, 0.2, 0.2, 0.2, 0.2, 0.1, 0.1])
+    late = product_limit.stand_in_hazard(
+        exposure_of(([100] * 38 + [300] * 2 + [100] * 20, [1000] * 60)), floats(40 / 12), False
+    )
+    assert late[0, 37:41] == approx([0.1, 0.3, 0.3, 0.1])
+
+
+def test_q_over_r_weighs_classes_by_their_admissions_in_the_window():
+    stays = stays_of((0, 10, 10, 2), (0, 14, None, 3), (0, 9, None, 50))
+    classes = SentenceClasses.single()
+    assert q_over_r(count_q_and_r(stays, Window(10, 14), classes), classes).admitted.tolist() == [5]

@@ -13,7 +13,7 @@ import slam
 from slam.io.published import Publication
 from slam.prbfct.q_over_r import spans
 from slam.validation.audit.cells import Evidence, cells_frame, verdicts_frame
-from slam.validation.audit.florida import arithmetic
+from slam.validation.audit.florida import arithmetic, outcome, unfitted
 
 FLORIDA = ROOT / "fixtures/florida_1978"
 
@@ -90,7 +90,7 @@ def test_the_default_case_is_the_labelled_reconstruction():
     monthly, table = csv_of("project").set_index("month"), Publication("florida_1978").corrected("D-4")
     assert np.abs(monthly.loc[table.index].iloc[:, :3].to_numpy() - table.to_numpy()).max() <= 5
     mix = pd.read_csv(FLORIDA / "reconstructed/cohorts.csv").query("month > '1973-06'").groupby("class")["count"].sum()
-    assert (mix / mix.sum())[[8, 14, 15]].tolist() == pytest.approx([0.21, 0.035, 0.004], rel=0.3)
+    assert (mix / mix.sum())[[8, 14, 15]].tolist() == pytest.approx([0.24, 0.027, 0.006], rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -142,3 +142,43 @@ def test_a_users_printout():
     assert "10,347 is printed, 10,346 computed" in run("audit", "job", code=1).stdout
     write("job/TAPE4", original[: original.rindex(" 6/2000")])
     assert "5 out of tolerance" in run("audit", "job", code=1).stdout
+
+
+def test_the_reports_own_sums_must_be_exact_but_for_its_rounding():
+    cells = cells_frame([arithmetic(Publication("florida_1978"))])
+    loose = cells.query("tolerance > 0 and column != 'value: refitted'")
+    assert set(zip(loose["table"], loose["column"], loose["tolerance"], strict=True)) == {
+        ("4", "percent_error", 0.1),
+        ("6", "projected_with_backlog: 1.8 weeks", 1),
+        ("9", "admissions: equation", 1),
+        ("C-means", "mean_months: the curve's sum", 0.06),
+        ("equation", "value", 0.005),
+        ("text", "value: Table 6", 1),
+    }
+    refitted = cells.query("column == 'value: refitted'")
+    assert refitted["tolerance"].tolist() == pytest.approx(0.002 * refitted["published"].abs(), abs=5e-5)
+    # By the tables' rows: Table 1 has 13 months, Tables 2 and 3 have 12, Table 7 has 6 years, and so on.
+    by_table = cells["table"].value_counts()
+    assert by_table[["1", "2", "3", "6", "7", "8", "9"]].tolist() == [
+        13 + 3 * 12,
+        26,
+        26,
+        193,
+        12 + 1 + 10,
+        60,
+        22 + 10 + 22,
+    ]
+    assert (cells.query("row.str.startswith('months')")["tolerance"] == 0).all()
+
+
+def test_the_runs_tolerances_and_the_outcomes():
+    report = Publication("florida_1978")
+    frames = [report.corrected(name) for name in "896"]
+    cells = cells_frame([unfitted(report, *frames)]).query("column != 'admissions'")
+    assert cells["tolerance"].tolist() == pytest.approx(0.04 * cells["published"])
+    for factor, verdict in ((1.12, "not reproduced"), (1.14, "FAIL")):
+        assert verdicts_frame(cells_frame([unfitted(report, *frames[:2], frames[2] * factor)]))["verdict"][0] == verdict
+    found = cells_frame([outcome(report, pd.Series({1978: 20000, 1990: 40000}))])
+    junes = frames[1]["population"][["1990-06", "1991-06"]]
+    assert found["published"].tolist() == [20483, junes.mean()]
+    assert "+2% off" in found["note"][0]

@@ -113,3 +113,13 @@ def test_families_and_friends_follow_their_distributions():
     gaps = {mother.birth - people[mother.partner].birth for mother in mothers if mother.partner is not None}
     assert gaps == set(range(1, 10))
     assert {people[other].birth - person.birth for person in founders for other in person.friends} == {-1, 0, 1}
+
+
+def test_a_surveys_share_is_reached_in_fourteen_months():
+    assert rates.monthly_chances(floats(1 - 0.9**14)) == approx([0.1])
+
+
+def test_the_living_are_counted_at_the_start():
+    people = [Person(False, 100, 999)] * 50 + [Person(False, 100, 150 + 1 / 12)] * 9
+    settings = ContagionSettings(simulation=RunSettings(runs=1, years=1))
+    assert experiment.run_experiment(people, CHANCES, settings, None).living_at_start == 59

@@ -11,7 +11,7 @@ from slam.forecast.people import STILL_INSIDE
 from slam.log import Log
 from slam.models.spac import outputs, stays
 from slam.models.spac.persons import Persons
-from slam.models.spac.simulation import Simulation
+from slam.models.spac.simulation import AGES, Simulation
 from slam.months import last_day, month_number
 from slam.prbfct.classes import DEATH, LIFE
 from slam.prbfct.stays import Window
@@ -194,3 +194,32 @@ def test_the_basis_for_levers():
     assert (inside.sentence.tolist(), inside.minimum.tolist()) == ([24, np.inf, np.inf], [6, 0, 0])
     assert inside.held[0] == approx(83 / 30.4375)
     assert (basis.admissions.people.sum(), basis.admissions.admitted.max(), basis.admissions.schedule[9]) == (1, 0, 1)
+
+
+def test_an_earlier_extract_knows_no_later_release_death_or_projected_date():
+    people = persons(
+        {"admitted": 1, "released": 5, "discharge": 9.0},
+        {"admitted": 2, "released": 20, "died": True},
+        {"admitted": 30},
+    )
+    assert people.as_known(30).discharge[0] == 9 and np.isnan(people.as_known(25).discharge).all()
+    known = people.as_known(10)
+    assert (known.released.tolist(), known.died.tolist()) == ([5, STILL_INSIDE], [False, False])
+
+
+def test_the_bands_of_age():
+    ages = [24, 25, 29, 30, 39, 40, 49, 50, 59, 60, 69, 70]
+    rows = [{"admitted": TODAY, "preliminary": 99, "age": age + 0.5} for age in ages]
+    assert simulation(*rows).count(None, AGES)[1][:, 0] == approx([11, 9, 7, 5, 3, 1])
+
+
+def test_a_cell_without_exits_borrows_at_the_same_share_of_its_estimate():
+    came = day("2016-01-05")
+    rows = [
+        {"admitted": came, "released": came + 31 * months, "preliminary": 365}
+        for months in (9, 12, 15)
+        for _ in range(20)
+    ]
+    spread = stays.survival_spread(persons(*rows, {"admitted": TODAY, "preliminary": 1460}), Window(AS_OF - 35, AS_OF))
+    staying = np.exp(-spread.hazard[spread.cell[-1]])
+    assert staying[34] > 0.95 and 0.2 < staying[44] < 0.7 and staying[75] < 0.05

@@ -70,6 +70,8 @@ def test_the_path_starts_from_today_and_reaches_the_young_first():
 def test_rates_too_fast_for_the_step_and_dissimilarity():
     with pytest.raises(InputError, match=r"0\.95 a year is too fast"):
         life_table.steady_states(Rates(**vars(RATES) | {"release": np.full((3, len(AGES)), 0.95)}), [Policy()], 1)
+    with pytest.raises(InputError, match="too fast"):
+        life_table.steady_states(Rates(**vars(RATES) | {"first_entry": 0.95 * (AGES == 20)}), [Policy()], 1)
     assert life_table.dissimilarity(floats(1, 3), floats(10, 10)) == 0.25
 
 
