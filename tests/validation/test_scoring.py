@@ -126,3 +126,9 @@ def test_a_revision_is_split_in_order(labels):
     ]
     assert revision_frame(old, replace(new, as_of=LAST + 3)).empty
     assert len(revision_frame(old, replace(new, as_of=LAST + 2))) == 1
+
+
+def test_a_change_in_the_mix_of_classes_is_put_down_to_admissions():
+    old = replace(saved(LAST, [10] * 3, [1], [(0, LAST + 2, 0, 10)]), curves=curves_of([1, 1], [1, 0]))
+    new = replace(saved(LAST + 1, [10, 0], [1], [(1, LAST + 2, 0, 10)]), curves=old.curves)
+    assert revision_frame(old, new)["admissions"].tolist() == [0, -10]

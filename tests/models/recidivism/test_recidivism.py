@@ -98,7 +98,15 @@ def test_schmidt_and_wittes_releases():
     assert "--time-unit" in refusal("recidivism", "recid.csv")
     fit = csv_of("recidivism", "recid.csv", "--time-unit", "months", "--plot", "fit.png").iloc[0]
     assert (fit["people"], fit["returns"]) == (1445, 552)
-    assert fit["largest_gap"] < 0.015
+    assert fit["largest_gap"] < 0.01
+    assert fit.filter(regex="ever_return|mu|sigma").astype(float).round(2).tolist() == [
+        0.46,
+        0.02,
+        3.18,
+        0.09,
+        1.18,
+        0.06,
+    ]
 
 
 @needs_outside_data
@@ -106,6 +114,17 @@ def test_early_iowa_cohorts_against_later_ones():
     iowa = pd.read_csv(SHARED / "iowa-returns.csv.gz")
     early = iowa["Fiscal Year Released"] <= 2012
     fit = slam.fit_returns(iowa[early], follow_up="1095 days").table.iloc[0]
+    assert fit.filter(regex="ever_return|mu|sigma").astype(float).round(2).tolist() == [
+        0.57,
+        0.03,
+        3.45,
+        0.09,
+        1.28,
+        0.04,
+    ]
+    assert returned_by(np.array([12.0, 24, 36]), *fit[PARAMETERS]).round(3).tolist() == [0.129, 0.236, 0.307]
+    later = iowa["Days to Return"][~early]
+    assert [(later <= days).mean() for days in (365, 730, 1095)] == pytest.approx([0.156, 0.284, 0.358], abs=0.001)
     predicted = returned_by(np.array([36.0]), *fit[PARAMETERS])[0]
     assert predicted == pytest.approx(iowa["Days to Return"][early].notna().mean(), abs=0.003)
     assert predicted - iowa["Days to Return"][~early].notna().mean() == pytest.approx(-0.05, abs=0.01)

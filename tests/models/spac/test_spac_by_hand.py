@@ -223,3 +223,10 @@ def test_a_cell_without_exits_borrows_at_the_same_share_of_its_estimate():
     spread = stays.survival_spread(persons(*rows, {"admitted": TODAY, "preliminary": 1460}), Window(AS_OF - 35, AS_OF))
     staying = np.exp(-spread.hazard[spread.cell[-1]])
     assert staying[34] > 0.95 and 0.2 < staying[44] < 0.7 and staying[75] < 0.05
+
+
+def test_a_short_history_is_averaged_by_the_month_of_the_year():
+    firsts = [last_day(month) + 1 for month in range(AS_OF - 15, AS_OF)]
+    people = persons(*({"admitted": first, "released": first + 1} for first in firsts))
+    found = Simulation(people, IMMORTAL, AS_OF, update(Settings(), {"projection": {"months": 12}}), None, Log())
+    assert found.pace.tolist() == [1] * 9 + [0.5] * 3

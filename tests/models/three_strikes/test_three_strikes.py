@@ -5,7 +5,9 @@ from helpers import ROOT, csv_of, refusal, stored_values, write
 from hypothesis import given, settings, strategies as st
 
 import slam
+from slam.io.life_tables import read_life_table
 from slam.io.published import Publication
+from slam.log import Log
 from slam.models.three_strikes.life_table import (
     LIFE,
     STATES,
@@ -132,3 +134,12 @@ def test_bad_input(change, options, message):
 def test_a_run_file_with_only_a_law_takes_the_embedded_rates():
     result = slam.three_strikes(write("run.toml", "[policy]\nminimum = 0\nyears = 0"), settings=NO_GRID)
     assert (result.table["total"].tolist(), "Fitted rates" in result.label) == ([50573, 50573], True)
+
+
+def test_the_figures_that_the_docs_give_for_the_fit():
+    fitted = pd.read_csv(FILE).set_index("age")["mortality"]
+    in_1990 = -np.log1p(-read_life_table("ssa_1990", None, Log()).of("male")[40])
+    assert fitted[40] / in_1990 == pytest.approx(0.71, abs=0.005)
+    grid = slam.three_strikes(years=0, deters="third-entries").tables["Grid"]
+    totals = grid.set_axis([f"{row.minimum}/{row.coverage:g}/{row.deterrence:g}" for row in grid.itertuples()])["total"]
+    assert (totals / Publication("three_strikes_1998").corrected("A2")["total"]).max() == pytest.approx(1.35, abs=0.01)
