@@ -10,6 +10,7 @@ import numpy as np
 
 from slam.errors import InputError
 from slam.forecast.from_records import RELEASE_TYPE
+from slam.forecast.hindsight import refuse_hindsight
 from slam.forecast.inputs import Inputs, Series
 from slam.forecast.people import People
 from slam.io.agency import read_agency_data
@@ -101,6 +102,8 @@ def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:
             request.tables, options, log, wanted=wanted, fiscal_year_start=first_month, progress=request.progress
         )
         people, accounts = found.data if isinstance(found.data, People) else None, found.accounts
+        if people:
+            refuse_hindsight(people, [*options.by, *columns])
         inputs = Inputs(found.data.by_month() if isinstance(found.data, People) else found.data, found.data.as_of)
     if "estimator" in request.keywords and settings.curves.method == "q_over_r" and (curves or not people):
         raise InputError("--estimator is for curves that are estimated from records, and these are not. Drop it.")

@@ -304,3 +304,4 @@ def test_known_sentences_are_reached_beside_unknown_ones(curves):
     stays["release_date"] = stays["release_date"].where(stays["release_date"] <= months[-1])
     result = slam.compare(stays, slam.lever("truth_in_sentencing", serve="100%"), curves=curves, months=30, level=0)
     assert result.monthly["difference"].iloc[-1] == approx(18 * 12, rel=0.02)
+    assert any("no jail credit" in text for text in result.warnings)

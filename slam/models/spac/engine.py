@@ -10,6 +10,7 @@ import pandas as pd
 from slam.arrays import Floats
 from slam.errors import InputError
 from slam.forecast.from_counts import one_class
+from slam.forecast.hindsight import refuse_hindsight
 from slam.forecast.inputs import Inputs, cross
 from slam.forecast.people import STILL_INSIDE, People
 from slam.forecast.segments import split_whole
@@ -68,6 +69,7 @@ class SpacEngine:
             raise InputError(
                 f"'{name}' is read as a number here, and cannot also make groups. Copy it to another column."
             )
+        refuse_hindsight(people, shown)
         if len(people.roster_counts or ()) == 1:
             log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
         self._people = people
