@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
+EVEN_STRIDES = (0.7548776662466927, 0.5698402909980532)  # steps that fill a square evenly
 
 
 def tally(index: Ints, weights: Floats, size: int) -> Floats:
@@ -26,6 +27,11 @@ def ratio(top: Floats, bottom: Floats | float, otherwise: float = 0.0) -> Floats
 def rounded(values: Floats, places: int) -> Floats:
     """Adding zero turns -0.0, which would print with its sign, into 0.0."""
     return np.round(values, places) + 0.0
+
+
+def known_length(values: Floats) -> int:
+    """How many values there are up to the last one that is not NaN."""
+    return int(np.flatnonzero(np.append(True, ~np.isnan(values)))[-1])
 
 
 def hold_last(values: Floats, size: int) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slam.arrays import Floats, Ints, ratio, tally
+from slam.arrays import Floats, Ints, known_length, ratio, tally
 from slam.errors import InputError
 from slam.forecast.admissions import AdmissionForecast, Past, last_year, monthly_admissions
 from slam.forecast.inputs import History, Series
@@ -53,7 +53,7 @@ def by_equation(equation: Equation, description: str, past: Past, fit: Regressio
 def spread_over_months(yearly: Floats, past: Past) -> Floats:
     """Each of the future years' admissions, in the pattern of the last twelve months."""
     name, years, first_month = past.yearly_table().name, past.future_years, past.settings.projection.fiscal_year_start
-    known = int(np.flatnonzero(np.append(True, ~np.isnan(yearly)))[-1])
+    known = known_length(yearly)
     if not known or np.isnan(yearly[:known]).any():
         year = fiscal_year_label(int(years[np.isnan(yearly).argmax()]), first_month)
         raise InputError(f"{name} lacks the figures for {year}. Add or complete that row.")

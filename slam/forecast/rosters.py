@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slam.arrays import Floats, Ints, combinations
+from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations
 from slam.forecast.inputs import Category
 from slam.forecast.people import STILL_INSIDE, People
 from slam.months import last_day
@@ -20,7 +20,6 @@ STEP_GROWTH = 1.25  # the chance of leaving is level within steps, each this muc
 ROUGHNESS = 0.7  # how far its logarithm is expected to move from one step to the next
 LOWEST_LOG_RATE, HIGHEST_LOG_RATE = -16.0, 1.0  # of leaving, in a day
 MOST_UNSEEN = 100  # for each newcomer who is seen
-_STRIDES = (0.7548776662466927, 0.5698402909980532)  # steps that fill a square evenly
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Sightings:
 
 def _ranks(size: int, which: int = 0) -> Floats:
     """Evenly spread in place of random, so that the same rosters always give the same stays."""
-    return (np.arange(size) + 0.5) * _STRIDES[which] % 1
+    return (np.arange(size) + 0.5) * EVEN_STRIDES[which] % 1
 
 
 def _entered(admitted: Ints, first: Ints, days: Ints) -> Ints:

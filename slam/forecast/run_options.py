@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from slam.arrays import known_length
 from slam.errors import InputError
 from slam.forecast.inputs import Series
 from slam.log import Log
@@ -33,7 +34,7 @@ def engine_options(settings: Settings, series: Series | None, start: int, as_of:
 def _actuals(series: Series, start: int, as_of: int, log: Log) -> Actuals:
     months = np.arange(start, as_of + 1)
     opening, *later = series.at("population", months)
-    known = int(np.flatnonzero(np.append(True, ~np.isnan(later)))[-1])
+    known = known_length(np.array(later))
     if "population" in series.columns and np.isnan([opening, *later][-1]):
         log.warn(f"{series.name} has no population for {month_label(as_of)}, the month before the projection.")
     beds = series.at("contract_beds", series.periods)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slam.arrays import Floats, Ints
+from slam.arrays import Floats, Ints, known_length
 from slam.errors import InputError
 from slam.forecast.admissions import AdmissionForecast, Past
 from slam.forecast.fiscal_years import spread_over_months
@@ -22,7 +22,7 @@ class Given:
 
 def _given_months(series: Series, future: Ints, log: Log) -> Floats:
     totals = series.at("admissions", future)
-    known = int(np.flatnonzero(np.append(True, ~np.isnan(totals)))[-1])
+    known = known_length(totals)
     if not known or np.isnan(totals[:known]).any():
         month = month_label(int(future[np.isnan(totals).argmax()]))
         raise InputError(f"{series.name} gives no admissions for {month}. Add that month.")

@@ -36,10 +36,10 @@ def evidence() -> list[Evidence]:
             mean,
             round(0.01 * mean, 2),
         )
+    settings = make_request("audit", RecidivismSettings, None, EMBEDDED, {}, {}).settings
+    course = project(read_system(settings, Log()))
     computed = {
-        "pool 1979": project(
-            read_system(make_request("audit", RecidivismSettings, None, EMBEDDED, {}, {}).settings, Log()), None
-        ).pool[0],
+        "pool 1979": course.pool[0],
         **{f"{name} {year}": free[name][year] for name in FLOWS for year in (1980, 2000)},
         "percent shorter stays": 100 * limited["stays_shorter_by"][2000],
         "extra admissions": limited["extra_admissions"].sum(),

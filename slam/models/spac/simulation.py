@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Floats, Ints, ratio, tally
+from slam.arrays import EVEN_STRIDES, Floats, Ints, ratio, tally
 from slam.errors import InputError
 from slam.forecast.admissions import Past
 from slam.forecast.forecasters import forecast_admissions
@@ -24,7 +24,6 @@ from slam.slam2.flows import Flows
 BASE_MONTHS = 36
 AGES = (25, 30, 40, 50, 60, 70)
 RANKS_IN_ALL, MOST_RANKS = 150_000, 400  # the expected value follows each person at this many evenly spread ranks
-_STRIDES = (0.7548776662466927, 0.5698402909980532)  # steps that fill a square evenly
 NEVER = 150_000  # days
 
 
@@ -106,7 +105,7 @@ class Simulation:
         # Like people are put side by side, so that between them they cover the ranks evenly.
         rows = rows[np.lexsort((self.people.admitted[rows], self.people.age[rows], self.people.preliminary[rows]))]
         count = np.arange(len(rows) * each) + 0.5
-        return np.repeat(rows, each), count * _STRIDES[0] % 1, count * _STRIDES[1] % 1, 1 / each
+        return np.repeat(rows, each), count * EVEN_STRIDES[0] % 1, count * EVEN_STRIDES[1] % 1, 1 / each
 
     def _follow(self, rows: Ints, seed: int | None, stream: int) -> Simulated:
         """Stream 0 is the opening stock, known to be inside and alive today."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slam.arrays import Floats, Ints
-from slam.months import first_day, month_of_day
+from slam.months import first_day, last_day, month_of_day
 
 STEPS = (12, 6, 3, 1)
 PERIOD_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
@@ -21,7 +21,7 @@ def within_months(days: Ints) -> bool:
 def last_whole_month(days: Ints) -> int:
     """Frequent counts that stop early in a month say nothing of its end."""
     month = int(month_of_day(days[-1:])[0])
-    days_left = int(first_day(np.array([month + 1]))[0]) - 1 - days[-1]
+    days_left = last_day(month) - days[-1]
     recent = days[-10:]
     stops_early = within_months(recent) and days_left >= max(int(np.median(np.diff(recent))), LONG_WEEKEND)
     return month - 1 if stops_early and month_of_day(days[:1])[0] < month else month

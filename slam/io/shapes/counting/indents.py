@@ -12,10 +12,10 @@ from slam.io.tables.table import Column, Table
 def stepped_columns(table: Table, labelling: Sequence[int]) -> list[int]:
     """The columns of labels that have blanks, if each row is named in just one of them."""
     filled = {at: table.columns[at].rows_with(bool) for at in sorted(labelling)}
-    for count in range(len(filled), 1, -1):
-        partial = [at for at, rows in filled.items() if not rows.all()][:count]
-        if len(partial) > 1 and (np.sum([filled[at] for at in partial], axis=0) == 1).all():
-            return partial
+    partial = [at for at, rows in filled.items() if not rows.all()]
+    for count in range(len(partial), 1, -1):
+        if (np.sum([filled[at] for at in partial[:count]], axis=0) == 1).all():
+            return partial[:count]
     return []
 
 

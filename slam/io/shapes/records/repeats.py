@@ -24,6 +24,12 @@ def _repeated(keys: Keys, among: Flags) -> Ints:
     return np.flatnonzero(among & pd.Series(keys, copy=False).isin(shared).to_numpy())
 
 
+def _leave_out(rows: Rows, positions: Ints, reason: str) -> int:
+    flagged = np.zeros(len(rows.usable), np.bool_)
+    flagged[positions] = True
+    return rows.leave_out(flagged, reason)
+
+
 def shares_ids(rows: Rows) -> bool:
     return rows.ids is not None and len(_repeated(rows.ids, rows.usable & (rows.ids != 0))) > 0
 
@@ -63,9 +69,7 @@ def merge_repeats(rows: Rows, ids: Keys, log: Log) -> None:
         if differing := int((np.maximum.reduceat(codes, starts) != column.codes[firsts]).sum()):
             log.warn(f"At least {differing:,} stays are given with more than one '{name}'. The first is used.")
 
-    repeated = np.zeros(len(ids), np.bool_)
-    repeated[repeating[~opens]] = True
-    rows.leave_out(repeated, "repeating a stay")
+    _leave_out(rows, repeating[~opens], "repeating a stay")
     if gone := rows.leave_out(vanished, "gone with no release record"):
         log.warn(
             f"{gone:,} admissions are in neither the status file nor a release file. They left on unknown dates, "
@@ -145,7 +149,7 @@ def merge_overlaps(rows: Rows, ids: Keys, log: Log) -> None:
         rows.released[shared[starts]] = np.maximum.reduceat(rows.released[shared], starts)
         for values in rows.numbers.values():
             values[shared[starts]] = np.fmax.reduceat(values[shared], starts)
-        joined = rows.leave_out(np.isin(np.arange(len(ids)), shared[within]), "within another stay")
+        joined = _leave_out(rows, shared[within], "within another stay")
         log.warn(f"{joined:,} rows begin during another stay of the same person, and are joined to it.")
 
 
@@ -161,7 +165,7 @@ def _without_unclosed(rows: Rows, ids: Keys, ordered: Ints, log: Log) -> Ints:
     """Someone who was admitted again had left, though no release says when."""
     admitted_again = np.append(ids[ordered][1:] == ids[ordered][:-1], False)[: len(ordered)]
     unclosed = admitted_again & (rows.released[ordered] == STILL_INSIDE)
-    if count := rows.leave_out(np.isin(np.arange(len(ids)), ordered[unclosed]), "never closed, and admitted again"):
+    if count := _leave_out(rows, ordered[unclosed], "never closed, and admitted again"):
         log.warn(
             f"{count:,} stays have no release, though the same person was admitted again later. They ended on unknown "
             "dates, and are left out."
