@@ -1,32 +1,56 @@
-"""A hundred scenarios beside one, as whole processes.
+"""What one more scenario of each kind adds to a comparison, in one process, beside the comparison itself.
 
 python benchmarks/scenarios.py FILE
 
-FILE holds records up to 2016 with an offense_group of "drug", as the New York file and the example do.
+FILE holds records up to 2016 with ages, release types and an offense_group, as the New York file does.
 """
 
 import sys
-import tempfile
-from pathlib import Path
+import time
+import warnings
 
-from timing import SLAM, whole_processes
+import slam
+from slam import lever
+from slam.runs import comparing
 
-LEVERS = {
-    "new admissions": 'kind = "time_served"\nchange = "-{}%"',
-    "also those inside": 'kind = "time_served"\nchange = "-{}%"\napplies_to = "remaining_time"',
-    "by sentence": 'kind = "truth_in_sentencing"\nserve = "{}%"',
-}
+DRUG, INSIDE = {"offense_group": "drug"}, {"applies_to": "whole_term"}
+FIRST = lever("admissions", change="1%", where={"offense_group": "violent"})
+LEVERS = [
+    lever("admissions", change="-10%", where=DRUG, offense_lag="9 months"),
+    lever("reclassify", where=DRUG, to={"offense_group": "property"}, share="50%"),
+    lever("time_served", change="-10%", start="2019-01", phase_in=12, **INSIDE),
+    lever("gain_time", days_per_month=5, applies_to="remaining_time"),
+    lever("sentence", change="+2 years", where=DRUG),
+    lever("sentence_cap", years=10, **INSIDE),
+    lever("minimum", years=2),
+    lever("truth_in_sentencing", serve="85%"),
+    lever("stay_cap", stay="5 years", age=50, **INSIDE),
+    lever("release_rate", release_type="release", change="+20%", **INSIDE),
+    lever("release", people=500, phase_in=3),
+    lever("delay", shares=[0.5, 0.3, 0.2]),
+]
+
+
+def seconds(bills):
+    """The whole call, and the pricing of the last bill alone: the best of three."""
+    marks, price = [], comparing.impact_of
+
+    def marked(*arguments):
+        impact = price(*arguments)
+        marks.append(time.perf_counter())
+        return impact
+
+    comparing.impact_of, found = marked, []
+    for _ in range(3):
+        began = time.perf_counter()
+        slam.compare(sys.argv[1], bills)
+        found.append((time.perf_counter() - began, marks[-1] - marks[-2]))
+    comparing.impact_of = price
+    return tuple(map(min, zip(*found, strict=True)))
+
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        for name, lever in LEVERS.items():
-            options = []
-            for number in range(1, 101):
-                path = Path(folder, f"{number}.toml")
-                path.write_text(
-                    f'[[lever]]\n{lever.format(number)}\nfrom = "2017-07"\nwhere = {{ offense_group = "drug" }}\n'
-                )
-                options += ["--scenario", path]
-            command = [*SLAM, "compare", sys.argv[1], "--format", "csv"]
-            (one, _), (hundred, _) = whole_processes(command + options[:2], command + options)
-            print(f"{name}: 100 scenarios {hundred:.2f} s against {one:.2f} s for one, ratio {hundred / one:.2f}")
+    warnings.simplefilter("ignore", slam.DataWarning)
+    for each in LEVERS:
+        whole, last = seconds([FIRST, each])
+        print(f"{each.kind}: {last:.3f} s more, {last / whole:.2f} of the whole comparison")

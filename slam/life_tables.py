@@ -6,10 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from slam.arrays import Floats, hold_last
+from slam.arrays import Floats, Ints, hold_last
+from slam.months import DAYS_A_YEAR
 
 LifeTableName = Literal["us_2000", "ssa_1990", "ssa_2009", "ssa_2017"]  # those that ship with the package
 ALL = "all"
+TYPICAL_AGE = 33.0  # at admission, where ages are not known
 _SEXES = {
     "m": "male",
     "man": "male",
@@ -51,3 +53,15 @@ class LifeTable:
         alike = [key] if key else [key for key in self.chances if key[0] == sex] or list(self.chances)
         chances: Floats = np.mean([hold_last(self.chances[key], ages) for key in alike], axis=0)
         return chances
+
+
+def days_to_death(chances: Floats, table: Ints, age: Floats, chance: Floats) -> Floats:
+    """Days from `age` to death, at the given rank. One date of death keeps the dead out of every later year."""
+    hazard = np.pad(np.cumsum(-np.log1p(-np.minimum(chances, 1 - 1e-12)), axis=1), ((0, 0), (1, 0)))
+    days, ages = np.zeros(len(age)), np.arange(hazard.shape[1])
+    for number in np.unique(table):
+        rows = np.flatnonzero(table == number)
+        rising = hazard[number] + 1e-12 * ages
+        level = np.interp(age[rows], ages, rising) - np.log1p(-chance[rows])
+        days[rows] = np.maximum(np.interp(level, rising, ages) - age[rows], 0) * DAYS_A_YEAR
+    return np.ceil(days)

@@ -4,6 +4,7 @@ from dataclasses import MISSING, dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from slam.errors import InputError
 from slam.models.spac.settings import SpacSettings
 from slam.prbfct.classes import FLORIDA_BOUNDS
 from slam.schema import Month, Percent, setting
@@ -129,6 +130,9 @@ class BudgetSettings:
     """What is left out gets a placeholder, which the workbook marks as illustrative."""
 
     capacity: float | None = setting(None, "Beds in the department's own institutions.", 0, 1e9)
+    capacity_by_group: dict[str, dict[str, float]] = setting(
+        {}, "Instead, where beds are not interchangeable: `{ sex = { male = 1200, female = 150 } }`.", 0, 1e9
+    )
     cost_per_day: float | None = setting(None, "Full operating cost of a person for a day.", 0, 1e6)
     marginal_cost_per_day: float | None = setting(
         None, "What one more person costs in a unit that is already open.", 0, 1e6
@@ -136,9 +140,21 @@ class BudgetSettings:
     unit_beds: int | None = setting(None, "Beds in a housing unit, the step in which prisons open and close.", 1, 1e6)
     contract_cost_per_day: float | None = setting(None, "The price of a contract bed for a day.", 0, 1e6)
     construction_cost_per_bed: float | None = setting(None, "The cost of building a bed.", 0, 1e9)
-    lead_years: int | None = setting(None, "Years from the decision to build to the opening.", 0, 20)
+    lead_years: float | None = setting(
+        None, "Years from the decision to build to the opening; 1.5 is 18 months.", 0, 20
+    )
     inflation: Percent | None = setting(None, "Yearly growth of all costs after the first year.", -0.5, 1)
     illustrative: bool = setting(False, "Mark these figures as invented.")
+
+    def __post_init__(self) -> None:
+        if len(self.capacity_by_group) > 1 or not all(self.capacity_by_group.values()):
+            raise InputError("capacity_by_group takes one column, as { sex = { male = 1200, female = 150 } }.")
+        if self.capacity_by_group and self.capacity is not None:
+            raise InputError("give either a capacity or capacity_by_group, not both.")
+
+    @property
+    def total_capacity(self) -> float | None:
+        return next((sum(beds.values()) for beds in self.capacity_by_group.values()), self.capacity)
 
 
 @dataclass(frozen=True)

@@ -54,9 +54,9 @@ def test_a_workbook_repeats_its_run(name, command, sheet, column):
     header = rows.index[rows[0] == "Month"][0]
     stored = rows.loc[header + 1 :, rows.loc[header] == column.capitalize()].squeeze().tolist()
     assert len(stored) == 24
-    # The release gave yearly counts a false season, which moved its projection by up to one person.
-    allowed = 1 if name == "projection" else 1e-6
-    assert csv_of(command, STORED / f"{name}.xlsx")[column].tolist() == pytest.approx(stored, abs=allowed)
+    # The release gave yearly counts a false season, and each sentence its whole class's curve. Correcting them moves
+    # these results by less than one person.
+    assert csv_of(command, STORED / f"{name}.xlsx")[column].tolist() == pytest.approx(stored, abs=1)
 
 
 def test_a_run_file():

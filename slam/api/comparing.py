@@ -95,7 +95,7 @@ def compare(data: Data = None, scenarios: Scenarios = (), **options: Unpack[Proj
     --------
     >>> comparison = slam.compare("stays.csv", "bill.toml", months=60)
     >>> comparison.monthly.columns.tolist()
-    ['month', 'baseline', 'scenario', 'difference']
+    ['month', 'baseline', 'scenario', 'difference', 'low', 'high']
     """
     result = with_scenarios(slam_request("report", data, options), scenarios)
     if not isinstance(result, Comparison):

@@ -83,11 +83,28 @@ def show(
         click.echo(f"Wrote {path}", err=form != "table")  # so that csv and json stay clean
 
 
-def projection_rows(projection: "slam.Projection", annual: bool) -> "pd.DataFrame":
+def comparison_rows(comparison: "slam.Comparison", annual: bool, form: str) -> "pd.DataFrame":
+    """A table to read is by year, in whole people, with recurring money apart, and no dollars at invented prices."""
+    rows = rows_of(comparison, annual or form == "table")
+    if form != "table":
+        return rows
+    ends = [name for name in ("low", "high") if name in rows]
+    people = ["baseline", "scenario", "difference", *ends, "average_beds"]
+    money = ["recurring_cost", "construction_cost", "cumulative_cost"] if comparison.priced else []
+    put_off = ["beds_put_off"] if comparison.annual["beds_put_off"].any() else []
+    labels = [name for name in rows if name == "name" or name not in comparison.annual]
+    shown = rows[[*labels, "fiscal_year", "months", *people, *put_off, *money]]
+    whole = shown.assign(**{name: shown[name].astype(float).round() + 0.0 for name in people})
+    return whole.assign(scenario=whole["baseline"] + whole["difference"]).rename(
+        columns={"construction_cost": "one_time_cost"}
+    )
+
+
+def rows_of(result: "slam.Projection | slam.Comparison", annual: bool) -> "pd.DataFrame":
     """The total's rows, named "total" in the grouping columns, and then each group's."""
     import pandas as pd
 
-    total, groups = (projection.annual, projection.groups_annual) if annual else (projection.monthly, projection.groups)
+    total, groups = (result.annual, result.groups_annual) if annual else (result.monthly, result.groups)
     if groups.empty:
         return total
     # Columns that only the total has stay whole numbers beside the groups' blanks.
@@ -97,8 +114,8 @@ def projection_rows(projection: "slam.Projection", annual: bool) -> "pd.DataFram
 
 
 def _by_lever(levers: "pd.DataFrame") -> "pd.DataFrame":
+    whole = levers.assign(difference=levers["difference"].round() + 0.0)  # without signed zeros
     if "name" not in levers:
-        return levers.pivot_table("difference", "fiscal_year", "lever", sort=False).reset_index()
-    by_year = levers.pivot_table("difference", ["name", "lever"], "fiscal_year").round()
-    without_signed_zeros = by_year + 0.0
-    return levers[["name", "lever"]].drop_duplicates().merge(without_signed_zeros.reset_index())
+        return whole.pivot_table("difference", "fiscal_year", "lever", sort=False).reset_index()
+    by_year = whole.pivot_table("difference", ["name", "lever"], "fiscal_year")
+    return levers[["name", "lever"]].drop_duplicates().merge(by_year.reset_index())

@@ -6,7 +6,7 @@ import click
 
 import slam
 from slam.cli import flags
-from slam.cli.printing import progress_bar, projection_rows, show
+from slam.cli.printing import comparison_rows, progress_bar, rows_of, show
 from slam.keywords import CURVES, PROJECT, Projecting
 
 
@@ -32,7 +32,10 @@ def report(
     """Write the budget workbook, and print the headline figures."""
     with progress_bar() as options["progress"]:
         result = slam.run(files, scenarios, **options)
-    rows = result.annual if isinstance(result, slam.Comparison) else projection_rows(result, True).drop(columns="month")
+    if isinstance(result, slam.Comparison):
+        rows = comparison_rows(result, True, form)
+    else:
+        rows = rows_of(result, True).drop(columns="month")
     show(result, rows, form, output, plot, save)
 
 
@@ -54,7 +57,7 @@ def project(
     """Print admissions, releases and population."""
     with progress_bar() as options["progress"]:
         result = slam.project(files, **options)
-    show(result, projection_rows(result, annual), form, output, plot, save)
+    show(result, rows_of(result, annual), form, output, plot, save)
 
 
 @click.command()
@@ -99,7 +102,7 @@ def compare(
     """Price scenarios in beds and dollars by fiscal year; as csv or json, a row a month."""
     with progress_bar() as options["progress"]:
         result = slam.compare(files, scenarios, **options)
-    show(result, result.annual if summary or form == "table" else result.monthly, form, output, plot, save)
+    show(result, comparison_rows(result, summary, form), form, output, plot, save)
 
 
 COMMANDS = (report, project, curves, compare)

@@ -2,6 +2,7 @@
 
 import re
 
+from slam.errors import InputError
 from slam.months import DAYS_A_MONTH
 
 _MONTHS_IN = {"d": 1 / DAYS_A_MONTH, "w": 7 / DAYS_A_MONTH, "m": 1.0, "y": 12.0}
@@ -10,5 +11,10 @@ _DURATION = re.compile(r"\s*([-+]?) ?(\d{1,6}\.?\d*) *(d(?:ays?)?|w(?:eeks?)?|m(
 
 def months_in(text: object) -> float | None:
     """`"-10 days"` or `"1.5 years"`, as months."""
-    found = _DURATION.fullmatch(str(text).lower())
+    found = _DURATION.fullmatch(str(text).lower().replace("\N{MINUS SIGN}", "-"))
     return float(found[1] + found[2]) * _MONTHS_IN[found[3][0]] if found else None
+
+
+def checked_length(key: str, text: str | None) -> None:
+    if text is not None and (months_in(text) is None or "-" in text):
+        raise InputError(f'{key} = "{text}" is not a length of time. Write it as "6 months".')

@@ -1,77 +1,82 @@
 """A change in population, priced by fiscal year. The workbook repeats this arithmetic as live formulas."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from slam.arrays import Floats
-from slam.policy.budget import Costs, FiscalYears, building, mid_month
+from slam.policy.budget import LASTING_MONTHS, Costs, FiscalYears, Pool, bed_plan
+
+SIDES = ("baseline", "scenario")
 
 
 @dataclass(frozen=True)
 class Paths:
-    """Month-end populations without the planned contract beds, which a bill is not taken to change."""
+    """Populations without the planned contract beds, which a bill is not taken to change."""
 
     years: FiscalYears
-    opening: float
-    baseline: Floats
-    scenario: Floats
+    baseline: Sequence[Pool]
+    scenario: Sequence[Pool]
+
+    def total(self, side: str) -> Floats:
+        """To the horizon."""
+        total: Floats = np.sum([pool.population for pool in getattr(self, side)], axis=0)[: len(self.years.months)]
+        return total
+
+
+def monthly_columns(baseline: Pool, scenario: Pool, costs: Costs) -> dict[str, Floats]:
+    """A cost of building counts when it must be paid. A saving counts only if it lasts, and is else put off."""
+    columns = {"baseline": baseline.population, "scenario": scenario.population}
+    for side, pool in zip(SIDES, (baseline, scenario), strict=True):
+        columns |= {f"{side}_{name}": values for name, values in bed_plan(pool, costs).items()}
+    gap = columns["scenario_ordered"] - columns["baseline_ordered"]
+    highest = sliding_window_view(np.pad(gap, LASTING_MONTHS - 1, constant_values=(0, gap[-1])), LASTING_MONTHS).max(
+        axis=1
+    )
+    booked = sliding_window_view(highest, LASTING_MONTHS).min(axis=1)  # the gap, with its short dips filled
+    put_off = np.minimum(booked, 0) - np.minimum(gap, 0)
+    return columns | {"gap": gap, "lasting": highest[LASTING_MONTHS - 1 :], "booked": booked, "put_off": put_off}
+
+
+def monthly_total(paths: Paths, costs: Costs) -> dict[str, Floats]:
+    pools = [monthly_columns(*pair, costs) for pair in zip(paths.baseline, paths.scenario, strict=True)]
+    return {name: np.sum([pool[name] for pool in pools], axis=0) for name in pools[0]}
 
 
 def note_columns(paths: Paths, costs: Costs) -> dict[str, Floats]:
-    years = paths.years
-    columns: dict[str, Floats] = {}
-    for side, population in (("baseline", paths.baseline), ("scenario", paths.scenario)):
-        average, peak = years.mean(mid_month(population, paths.opening)), years.peak(population)
-        needed, ordered, opened = building(peak - costs.capacity, costs)
-        overflow = np.maximum(average - costs.capacity - opened, 0)
-        found = {"average": average, "peak": peak, "needed": needed, "ordered": ordered, "overflow": overflow}
-        columns |= {f"{side}_{name}": values for name, values in found.items()}
-    beds, contracted, ordered = (
-        columns[f"scenario_{name}"] - columns[f"baseline_{name}"] for name in ("average", "overflow", "ordered")
-    )
-    units = np.trunc(((beds - contracted) / costs.unit_beds).round(6))
+    """Each person costs the marginal cost. The rest of the full cost comes with a unit built, filled or emptied."""
+    years, months = paths.years, paths.years.ends
+    pools = [monthly_columns(*pair, costs) for pair in zip(paths.baseline, paths.scenario, strict=True)]
+
+    def change(name: str) -> Floats:
+        return np.array([years.mean(pool[f"scenario_{name}"]) - years.mean(pool[f"baseline_{name}"]) for pool in pools])
+
+    beds, contracted, built = (change(name).sum(axis=0) for name in ("average", "contracted", "opened"))
+    units = np.trunc((change("in_old_beds") / costs.unit_beds).round(6)).sum(axis=0)
+    to_build = np.sum([pool["booked"][months] for pool in pools], axis=0)
     prices = (1 + costs.inflation) ** np.arange(len(beds))
-    daily = (beds - contracted) * costs.marginal_cost_per_day + units * costs.unit_beds * (
-        costs.cost_per_day - costs.marginal_cost_per_day
-    )
-    money = {
-        "operating_cost": daily * years.days * prices,
-        "contract_cost": contracted * years.days * costs.contract_cost_per_day * prices,
-        "construction_cost": np.diff(ordered, prepend=0) * costs.construction_cost_per_bed * prices,
+    staffing = (units * costs.unit_beds + built) * (costs.cost_per_day - costs.marginal_cost_per_day)
+    operating = ((beds - contracted) * costs.marginal_cost_per_day + staffing) * years.days * prices
+    contract = contracted * years.days * costs.contract_cost_per_day * prices
+    construction = np.diff(to_build, prepend=0) * costs.construction_cost_per_bed * prices
+    return {
+        "beds": beds,
+        "contract_beds": contracted,
+        "units": units,
+        "new_beds_open": built,
+        "beds_to_build": to_build,
+        "beds_put_off": np.sum([years.peak(pool["put_off"]) for pool in pools], axis=0),
+        "days": years.days,
+        "price_index": prices,
+        "operating_cost": operating,
+        "contract_cost": contract,
+        "recurring_cost": operating + contract,
+        "construction_cost": construction,
+        "total_cost": operating + contract + construction,
+        "cumulative_cost": np.cumsum(operating + contract + construction),
     }
-    total = np.sum(list(money.values()), axis=0)
-    counts = {"beds": beds, "contract_beds": contracted, "units": units, "beds_to_build": ordered}
-    return (
-        counts
-        | money
-        | {"total_cost": total, "cumulative_cost": np.cumsum(total), "days": years.days, "price_index": prices}
-        | columns
-    )
-
-
-def building_in_words(note: dict[str, Floats], years: list[str], costs: Costs) -> str:
-    extra = note["scenario_needed"] - note["baseline_needed"]
-    if not extra.any():
-        return "It does not change what has to be built."
-    first = int(np.flatnonzero(extra)[0])
-    needed, decide = years[first], first - costs.lead_years
-    if extra[first] < 0:
-        return (
-            f"It puts off or avoids building up to {-extra.min():,.0f} beds, the first of which would be needed in "
-            f"{needed}."
-        )
-    if decide < 0:
-        return (
-            f"It needs up to {extra.max():,.0f} more beds than the baseline from {needed}. With {costs.lead_years} "
-            "years to build, "
-            "that is already too soon: decide now, and use contract beds meanwhile."
-        )
-    return (
-        f"It needs up to {extra.max():,.0f} more beds than the baseline from {needed}. With {costs.lead_years} "
-        "years to build, decide "
-        f"by {years[decide]}."
-    )
 
 
 def cost_variations(costs: Costs, capacity_known: bool) -> dict[str, Costs]:
@@ -92,11 +97,3 @@ def cost_variations(costs: Costs, capacity_known: bool) -> dict[str, Costs]:
         "Every bed at full cost, which overstates savings": replace(costs, marginal_cost_per_day=costs.cost_per_day),
         "Every bed at marginal cost": replace(costs, cost_per_day=costs.marginal_cost_per_day),
     }
-
-
-def dollars(amount: float) -> str:
-    """Without its sign."""
-    size = abs(amount)
-    if size >= 1e9:
-        return f"${size / 1e9:,.2f} billion"
-    return f"${size / 1e6:,.1f} million" if size >= 1e6 else f"${size:,.0f}"

@@ -1,22 +1,20 @@
 """One scenario, priced: its difference, its levers' parts, its fiscal note and how far that can move."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, rounded
+from slam.arrays import Floats, hold_last, rounded
 from slam.log import Log
 from slam.months import month_in_words
-from slam.policy import fiscal_note
-from slam.policy.basis import Basis
-from slam.policy.budget import Costs
-from slam.policy.effects import effect_of, net_of_returns
+from slam.policy import fiscal_note, headline
+from slam.policy.budget import Costs, FiscalYears, Pool
 from slam.policy.fiscal_note import Paths
 from slam.policy.levers.base import Lever
-from slam.policy.scenario import Scenario
+from slam.policy.outcome import BillOutcome, Labels
 from slam.schema import Month
 
 FEWER_ELIGIBLE = 0.75
@@ -44,6 +42,8 @@ class Impact:
     headline: tuple[str, ...]
     levers: dict[str, str]  # each in words
     difference: Floats
+    width: Floats | None  # half its range
+    groups: Mapping[Labels, Floats]
     parts: dict[str, Floats]  # each lever alone, their interaction, and the total
     note: dict[str, Floats]
     paths: Paths
@@ -54,27 +54,40 @@ class Impact:
 class Baseline:
     """What every scenario is priced against."""
 
-    paths: Paths  # with the scenario's path equal to the baseline's
+    years: FiscalYears
+    pools: Sequence[Pool]  # without planned contract beds
+    pool_column: int | None  # the place, among a group's labels, of the one that names its pool
     costs: Costs
-    capacity_known: bool
+    level: float
     range_ends: dict[str, Floats]  # "low" and "high", as multiples of the projection
 
-    def difference(self, basis: Basis, bill: Scenario, log: Log) -> Floats:
-        """The scenario's population less the baseline's. It removes no more people than there are."""
-        effect = effect_of(basis, bill.lever, log)
-        change = net_of_returns(basis, effect, bill.returns) if bill.returns else effect.population
-        return rounded(np.maximum(change, -self.paths.baseline), 2)
+    @property
+    def population(self) -> Floats:
+        total: Floats = np.sum([pool.population for pool in self.pools], axis=0)
+        return total
 
-    def changed_by(self, difference: Floats) -> Paths:
-        return replace(self.paths, scenario=self.paths.baseline + difference)
+    @property
+    def capacity_known(self) -> bool:
+        return "capacity" in self.costs.given
+
+    def changed_by(self, outcome: BillOutcome) -> Paths:
+        def change(pool: Pool) -> Floats:
+            if self.pool_column is None:
+                return outcome.difference
+            own = (values for labels, values in outcome.groups.items() if labels[self.pool_column] == pool.label)
+            return np.maximum(sum(own, np.zeros(len(pool.population))), -pool.population)
+
+        return Paths(
+            self.years, self.pools, [replace(pool, population=pool.population + change(pool)) for pool in self.pools]
+        )
 
 
-def impact_of(bill: Scenario, basis: Basis, difference: Floats, baseline: Baseline, log: Log) -> Impact:
-    months = baseline.paths.years.months
-    first = int(months[0])
+def impact_of(outcome: BillOutcome, baseline: Baseline, log: Log) -> Impact:
+    bill, years, costs = outcome.bill, baseline.years, baseline.costs
+    first, horizon = int(years.months[0]), len(years.months)
     if not bill.lever:
         log.warn(f"Scenario '{bill.name}' has no levers, so it changes nothing. Write [[lever]] above each one.")
-    if late := [lever for lever in bill.lever if (lever.from_ or first) > months[-1]]:
+    if late := [lever for lever in bill.lever if (lever.from_ or first) > years.months[-1]]:
         log.warn(
             f"Scenario '{bill.name}': a lever starts in {month_in_words(late[0].from_ or first)}, after the "
             "projection ends. Raise --months."
@@ -86,24 +99,35 @@ def impact_of(bill: Scenario, basis: Basis, difference: Floats, baseline: Baseli
             f"The figures are net of returns: {bill.returns.ever_return:.0%} of those released come back, half of "
             f"them within {np.exp(bill.returns.mu):.0f} months."
         )
-    paths = baseline.changed_by(difference)
-    note = fiscal_note.note_columns(paths, baseline.costs)
+    outcome.warn_of_shape(horizon, log)
+    difference, paths, width = outcome.difference[:horizon], baseline.changed_by(outcome), None
+    if ends := baseline.range_ends:
+        width = outcome.half_width((ends["high"] - ends["low"]) / 2, baseline.level)
+    note = fiscal_note.note_columns(paths, costs)
+    effect = headline.effect_in_words(bill.name, difference, width, baseline.level, years)
+    building = "No capacity is given, so no construction or contract beds are counted."
+    if baseline.capacity_known:
+        building = headline.building_in_words(fiscal_note.monthly_total(paths, costs), years, costs)
     return Impact(
         bill.name,
         bill.description,
-        _headline(bill, difference, note, baseline),
+        (f"{effect} {headline.money_in_words(note, years, costs)}".strip(), building),
         words,
         difference,
-        _parts(bill, names, basis, difference, baseline),
+        width,
+        {labels: values[:horizon] for labels, values in outcome.groups.items()},
+        {name: values[:horizon] for name, values in _parts(outcome, names).items()},
         note,
         paths,
-        Deferred(partial(_sensitivity, bill, basis, difference, baseline)),
+        Deferred(partial(_sensitivity, outcome.of(bill), baseline)),
     )
 
 
-def _parts(bill: Scenario, names: list[str], basis: Basis, total: Floats, baseline: Baseline) -> dict[str, Floats]:
+def _parts(outcome: BillOutcome, names: list[str]) -> dict[str, Floats]:
+    bill, total = outcome.bill, outcome.difference
+
     def without_returns(levers: tuple[Lever, ...]) -> Floats:
-        return baseline.difference(basis, replace(bill, lever=levers, returns=None), Log())
+        return outcome.of(replace(bill, lever=levers, returns=None)).difference
 
     parts, gross = {}, without_returns(bill.lever) if bill.returns else total
     if len(bill.lever) > 1 or bill.returns:
@@ -115,37 +139,37 @@ def _parts(bill: Scenario, names: list[str], basis: Basis, total: Floats, baseli
     return parts | {"total": total}
 
 
-def _headline(bill: Scenario, difference: Floats, note: dict[str, Floats], baseline: Baseline) -> tuple[str, str]:
-    years, costs, cost = baseline.paths.years, baseline.costs, note["cumulative_cost"][-1]
-    final, peak = difference[-1], difference[np.abs(difference).argmax()]
-    at_most = f" ({peak:+,.0f} at most)" if abs(peak) > 1.1 * abs(final) + 1 else ""
-    prices = ", at illustrative prices" if costs.illustrative else ""
-    effect = (
-        f"{bill.name}: by {month_in_words(int(years.months[-1]))} the population changes by {round(final):+,}"
-        f"{at_most}, and it {'saves' if cost < 0 else 'costs'} {fiscal_note.dollars(cost)} in all{prices}."
-    )
-    if not baseline.capacity_known:
-        return effect, "No capacity is given, so no construction or contract beds are priced."
-    return effect, fiscal_note.building_in_words(note, years.labels, costs)
-
-
-def _sensitivity(bill: Scenario, basis: Basis, difference: Floats, baseline: Baseline) -> pd.DataFrame:
-    first, costs, priced = int(baseline.paths.years.months[0]), baseline.costs, baseline.changed_by(difference)
+def _sensitivity(outcome: BillOutcome, baseline: Baseline) -> pd.DataFrame:
+    bill, outcome = outcome.bill, outcome.of(outcome.bill)  # a copy, so that its rows are not kept afterward
+    costs, priced = baseline.costs, baseline.changed_by(outcome)
+    first = int(baseline.years.months[0])
     fewer = tuple(lever.for_fewer(FEWER_ELIGIBLE) for lever in bill.lever)
     later = tuple(
         replace(lever, from_=Month((lever.from_ or first) + 12), until=lever.until and Month(lever.until + 12))
         for lever in bill.lever
     )
-    cases = {"As priced": (priced, costs)}
-    for name, levers in (("A quarter fewer are eligible", fewer), ("It starts a year later", later)):
-        cases[name] = (baseline.changed_by(baseline.difference(basis, replace(bill, lever=levers), Log())), costs)
+    others = {
+        "A quarter fewer are eligible": outcome.of(replace(bill, lever=fewer)),
+        "It starts a year later": outcome.of(replace(bill, lever=later)),
+    }
+    others |= {f"Stays are spread {words}": other for words, other in outcome.other_shapes.items()}
+    cases = {"As priced": (priced, costs)} | {
+        name: (baseline.changed_by(other), costs) for name, other in others.items()
+    }
     for name, varied in fiscal_note.cost_variations(costs, baseline.capacity_known).items():
         cases[name] = (priced, varied)
     for end, scale in baseline.range_ends.items() if baseline.capacity_known else ():
-        moved = replace(priced, baseline=priced.baseline * scale, scenario=priced.scenario * scale)
-        cases[f"The baseline at the {end} end of its range"] = (moved, costs)
+        sides = (
+            [replace(pool, population=pool.population * hold_last(scale, len(pool.population))) for pool in pools]
+            for pools in (priced.baseline, priced.scenario)
+        )
+        cases[f"The baseline at the {end} end of its range"] = (Paths(baseline.years, *sides), costs)
     rows = [
-        (name, (paths.scenario - paths.baseline)[-1], fiscal_note.note_columns(paths, varied)["cumulative_cost"][-1])
+        (
+            name,
+            (paths.total("scenario") - paths.total("baseline"))[-1],
+            fiscal_note.note_columns(paths, varied)["cumulative_cost"][-1],
+        )
         for name, (paths, varied) in cases.items()
     ]
     return pd.DataFrame(rows, columns=["assumption", "final_difference", "cumulative_cost"]).round(1)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from slam.errors import InputError
 from slam.forecast.returns import Returns
-from slam.policy.basis import BUILT_IN, SENTENCE
+from slam.policy.basis import Needs
+from slam.policy.filters import SENTENCE
 from slam.policy.levers.base import Lever
 from slam.schema import setting
 
@@ -27,10 +28,13 @@ class Scenario:
             raise InputError(f"a scenario has {len(self.lever)} levers, over the limit of {MAX_LEVERS}. Merge some.")
 
     @property
-    def columns(self) -> tuple[str, ...]:
-        """The user's own columns that its levers select on."""
-        return tuple(sorted({name for lever in self.lever for name in lever.filters} - set(BUILT_IN)))
-
-    @property
-    def needs_sentences(self) -> bool:
-        return any(lever.needs_sentences or SENTENCE in lever.filters for lever in self.lever)
+    def needs(self) -> Needs:
+        filters = tuple(where for lever in self.lever for where in lever.filters if where)
+        return Needs(
+            filters,
+            tuple(lever.where for lever in self.lever if lever.reaches_inside),
+            tuple(sorted({name for lever in self.lever for name in lever.ways_out})),
+            by_sentence=any("sentence" in lever.needs for lever in self.lever)
+            or any(SENTENCE in each for each in filters),
+            by_shape=any(lever.rests_on_shape for lever in self.lever),
+        )

@@ -3,23 +3,48 @@
 import re
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
-from slam.policy.budget import mid_month
+from slam.policy.budget import LASTING_MONTHS, Costs
+from slam.policy.fiscal_note import SIDES, monthly_columns
 from slam.policy.impact import Impact
-from slam.report.budget_sheet import building_formulas, over_year, years_before
-from slam.report.layout import CHANCE, DOLLARS, SIGNED, SIGNED_TENTHS, TENTHS, Cells, Chart, Sheet, SheetTable
+from slam.report.budget_sheet import (
+    PAST_THE_HORIZON,
+    PLAN_HEADERS,
+    Formulas,
+    capacity_names,
+    months_of,
+    over_year,
+    plan_formulas,
+)
+from slam.report.layout import CHANCE, DOLLARS, SIGNED, Cells, Chart, Sheet, SheetTable
 from slam.report.projection_sheets import projection_sheets
 from slam.report.results import Comparison
 
-NOTES_SHOWN = 25
-SIDES = ("baseline", "scenario")
+NOTES_SHOWN, YEARS_BY_GROUP = 25, 7
 _METHOD = (
-    "Beds are the change in average daily population. Small changes are priced at marginal cost, and each whole "
-    "housing unit that opens or closes at full cost. Overflow is held in contract beds until new units open. "
-    "Brackets are savings. The tables follow the shaded inputs on the Budget sheet; sentences and the last table "
-    "do not."
+    "Beds are the change in average daily population. Each is priced at marginal cost; a unit that is built, and "
+    "each whole existing unit that fills or empties, at full cost. Overflow is held in contract beds until new units "
+    "open. Building that is put off for under five years is not counted as a saving. Brackets are savings. The first "
+    "two tables follow the shaded inputs on the Budget sheet."
 )
+_HEADERS = {
+    "contract_beds": "Of which contracted",
+    "units": "Existing units filled (emptied)",
+    "beds_to_build": "Beds ordered to date",
+    "beds_put_off": "Beds whose building is put off",
+    "contract_cost": "Contract-bed cost",
+    "recurring_cost": "Recurring, in all",
+    "construction_cost": "One-time: construction",
+    "difference": "Change at year's end",
+    "low": "Low end of range",
+    "high": "High end of range",
+    "final_difference": "Final change in population",
+    "gap": "Change in beds ordered",
+    "lasting": "Its highest in the next five years",
+    "booked": "Change that is counted",
+}
 
 
 def comparison_charts(result: Comparison) -> list[Chart]:
@@ -73,112 +98,120 @@ def comparison_sheets(result: Comparison) -> list[Sheet]:
 
 
 def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet, list[Sheet]]:
-    paths, years = impact.paths, impact.paths.years
-    columns = {
-        "month": result.baseline.monthly["month"],
-        "baseline": paths.baseline,
-        "scenario": paths.scenario,
-        "difference": impact.difference,
-    }
-    columns |= {f"{side}_average": mid_month(getattr(paths, side), paths.opening) for side in SIDES}
-    monthly = SheetTable(pd.DataFrame(columns), formats=dict.fromkeys(list(columns)[1:], SIGNED_TENTHS))
-    frame = pd.DataFrame({"fiscal_year": years.labels} | impact.note)
-    split = list(frame.columns).index("days")
-    formulas: dict[str, Callable[[Cells], str]] = {"price_index": lambda r: f"(1+inflation)^{r.index}"}
-    for side in SIDES:
-        formulas |= _side_formulas(side) | {
-            f"{side}_average": over_year("AVERAGE", f"{side}_average", monthly, years),
-            f"{side}_peak": over_year("MAX", side, monthly, years),
-        }
-    working = frame[["fiscal_year", *frame.columns[split:]]]
-    words = {"needed": "new beds needed", "ordered": "new beds ordered", "overflow": "in contract beds"}
-    headers = {f"{side}_{name}": f"{side.capitalize()}: {text}" for side in SIDES for name, text in words.items()}
-    workings = SheetTable(
-        working,
-        "By fiscal year",
-        headers,
-        dict.fromkeys(working.columns[2:], TENTHS) | {"price_index": CHANCE},
-        formulas,
+    paths, plans = impact.paths, _plan_tables(impact, result.baseline._costs)
+    columns = {side: paths.total(side) for side in SIDES} | {"difference": impact.difference}
+    monthly = SheetTable(
+        pd.DataFrame({"month": result.baseline.monthly["month"]} | columns), formats=dict.fromkeys(columns, SIGNED)
     )
     blocks: list[str | SheetTable | Chart] = [
         *filter(None, [impact.description]),
         *impact.headline,
         *impact.levers.values(),
+        *([] if result.priced else ["No prices were given: the dollars below are at invented ones."]),
+        *_live_tables(impact, plans),
         _METHOD,
-        _note_table(frame.iloc[:, :split], workings),
-    ]
-    if len(impact.parts) > 1:
-        by_lever = pd.DataFrame(
-            {"fiscal_year": years.labels} | {name: part[years.ends] for name, part in impact.parts.items()}
-        )
-        blocks.append(
-            SheetTable(
-                by_lever,
-                "Change in population at year's end: each lever alone, and together",
-                formats=dict.fromkeys(impact.parts, SIGNED),
-            )
-        )
-    sensitivity = impact.sensitivity()
-    headers = {"final_difference": "Final change in population"}
-    blocks.append(
+        *_breakdowns(impact),
         SheetTable(
-            sensitivity,
+            impact.sensitivity(),
             "How the answer moves with the assumptions",
-            headers,
+            _HEADERS,
             {"final_difference": SIGNED, "cumulative_cost": DOLLARS},
-        )
-    )
-    title = re.sub(r"\s+", " ", impact.name)
-    return Sheet(f"Impact{suffix}", f"Fiscal note: {title}", blocks, len(frame) < 26), [
-        Sheet(
-            f"Impact{suffix} workings", f"Workings: {title}", ["Populations leave out planned contract beds.", workings]
         ),
+    ]
+    title = re.sub(r"\s+", " ", impact.name)
+    about = [f"Populations leave out planned contract beds. {PAST_THE_HORIZON}"]
+    return Sheet(f"Impact{suffix}", f"Fiscal note: {title}", blocks), [
+        Sheet(f"Impact{suffix} workings", f"Workings: {title}", [*about, *plans]),
         Sheet(f"Impact{suffix} by month", f"By month: {title}", [monthly]),
     ]
 
 
-def _side_formulas(side: str) -> dict[str, Callable[[Cells], str]]:
-    formulas = building_formulas(lambda r: f"{r[f'{side}_peak']}-capacity", f"{side}_needed", f"{side}_ordered")
-    return formulas | {
-        f"{side}_overflow": lambda r: f"MAX({r[f'{side}_average']}-capacity-{years_before(r, f'{side}_ordered')},0)"
-    }
+def _breakdowns(impact: Impact) -> list[SheetTable]:
+    """At each year's end: the range, each lever's part, and each group's."""
+    years, tables = impact.paths.years, []
+    columns = {"difference": impact.difference}
+    if impact.width is not None:
+        columns |= {"low": impact.difference - impact.width, "high": impact.difference + impact.width}
+    columns |= {name: part for name, part in impact.parts.items() if name != "total"}
+    if len(columns) > 1:
+        frame = pd.DataFrame({"fiscal_year": years.labels} | {name: path[years.ends] for name, path in columns.items()})
+        heading = "Change in population" + (", and each lever alone" if len(impact.parts) > 1 else "")
+        tables.append(SheetTable(frame, heading, _HEADERS, dict.fromkeys(columns, SIGNED)))
+    if impact.groups:
+        shown = np.unique(np.linspace(0, len(years.ends) - 1, YEARS_BY_GROUP).round().astype(np.int64))
+        rows = [(", ".join(labels), *path[years.ends[shown]]) for labels, path in impact.groups.items()]
+        frame = pd.DataFrame(rows, columns=["group", *(years.labels[year] for year in shown)])
+        tables.append(
+            SheetTable(
+                frame, "Change in population at year's end, by group", formats=dict.fromkeys(years.labels, SIGNED)
+            )
+        )
+    return tables
 
 
-def _note_table(frame: pd.DataFrame, workings: SheetTable) -> SheetTable:
-    def cell(r: Cells, column: str) -> str:
-        return r.span(column, r.index, r.index, workings)
+def _plan_tables(impact: Impact, costs: Costs) -> list[SheetTable]:
+    paths, tables = impact.paths, []
+    last = len(paths.baseline[0].population) - 1
 
-    def change(name: str) -> Callable[[Cells], str]:
-        return lambda r: f"{cell(r, f'scenario_{name}')}-{cell(r, f'baseline_{name}')}"
+    def behind(r: Cells, column: str) -> str:
+        return r.span(column, max(r.index - LASTING_MONTHS + 1, 0), r.index)
 
-    def priced(r: Cells) -> str:
-        return f"{cell(r, 'days')}*{cell(r, 'price_index')}"
-
-    formulas: dict[str, Callable[[Cells], str]] = {
-        "beds": change("average"),
-        "contract_beds": change("overflow"),
-        "units": lambda r: f"TRUNC(ROUND(({r['beds']}-{r['contract_beds']})/unit_beds,6))",
-        "beds_to_build": change("ordered"),
-        "operating_cost": lambda r: (
-            f"(({r['beds']}-{r['contract_beds']})*marginal_cost_per_day+{r['units']}*unit_beds*(cost_per_day-marginal_cost_per_day))*{priced(r)}"
-        ),
-        "contract_cost": lambda r: f"{r['contract_beds']}*contract_cost_per_day*{priced(r)}",
-        "construction_cost": lambda r: (
-            f"({r['beds_to_build']}-{r.previous('beds_to_build')})*construction_cost_per_bed*{cell(r, 'price_index')}"
-        ),
-        "total_cost": lambda r: f"{r['operating_cost']}+{r['contract_cost']}+{r['construction_cost']}",
-        "cumulative_cost": lambda r: f"{r.previous('cumulative_cost')}+{r['total_cost']}",
+    orders: Formulas = {
+        "gap": lambda r: f"{r['scenario_ordered']}-{r['baseline_ordered']}",
+        "lasting": lambda r: f"MAX({r.span('gap', r.index, min(r.index + LASTING_MONTHS - 1, last))})",
+        "booked": lambda r: f"MIN({behind(r, 'lasting')},MAX(0,{behind(r, 'gap')}))",
+        "put_off": lambda r: f"MIN({r['booked']},0)-MIN({r['gap']},0)",
     }
     headers = {
-        "contract_beds": "Of which contracted",
-        "units": "Units opened (closed)",
-        "beds_to_build": "Beds ordered to date",
-        "contract_cost": "Contract-bed cost",
+        f"{side}_{name}": f"{side.capitalize()}: {words}" for side in SIDES for name, words in PLAN_HEADERS.items()
     }
-    return SheetTable(
-        frame,
-        "Change from the baseline",
-        headers,
-        {name: DOLLARS if name.endswith("cost") else SIGNED for name in formulas},
-        formulas,
-    )
+    for baseline, scenario, capacity in zip(
+        paths.baseline, paths.scenario, capacity_names(paths.baseline), strict=True
+    ):
+        columns, formulas = monthly_columns(baseline, scenario, costs), orders.copy()
+        for side in SIDES:
+            formulas |= plan_formulas(side, f"{side}_", capacity, baseline.opening, has_planned=False)
+        frame = pd.DataFrame({"month": months_of(baseline, paths.years)} | columns)
+        tables.append(SheetTable(frame, baseline.label, headers | _HEADERS, dict.fromkeys(columns, SIGNED), formulas))
+    return tables
+
+
+def _live_tables(impact: Impact, plans: list[SheetTable]) -> list[SheetTable]:
+    years = impact.paths.years
+
+    def change(name: str, tables: list[SheetTable] = plans) -> Callable[[Cells], str]:
+        after, before = (over_year("AVERAGE", f"{side}_{name}", tables, years) for side in reversed(SIDES))
+        return lambda r: f"{after(r)}-{before(r)}"
+
+    def staffing(r: Cells) -> str:
+        return f"({r['units']}*unit_beds+{r['new_beds_open']})*(cost_per_day-marginal_cost_per_day)"
+
+    formulas: Formulas = {
+        "beds": change("average"),
+        "contract_beds": change("contracted"),
+        "units": lambda r: "+".join(
+            f"TRUNC(ROUND(({change('in_old_beds', [plan])(r)})/unit_beds,6))" for plan in plans
+        ),
+        "new_beds_open": change("opened"),
+        "beds_to_build": over_year("", "booked", plans, years),
+        "beds_put_off": over_year("MAX", "put_off", plans, years),
+        "price_index": lambda r: f"(1+inflation)^{r.index}",
+        "operating_cost": lambda r: (
+            f"(({r['beds']}-{r['contract_beds']})*marginal_cost_per_day+{staffing(r)})*{r['days']}*{r['price_index']}"
+        ),
+        "contract_cost": lambda r: f"{r['contract_beds']}*contract_cost_per_day*{r['days']}*{r['price_index']}",
+        "recurring_cost": lambda r: f"{r['operating_cost']}+{r['contract_cost']}",
+        "construction_cost": lambda r: (
+            f"({r['beds_to_build']}-{r.previous('beds_to_build')})*construction_cost_per_bed*{r['price_index']}"
+        ),
+        "total_cost": lambda r: f"{r['recurring_cost']}+{r['construction_cost']}",
+        "cumulative_cost": lambda r: f"{r.previous('cumulative_cost')}+{r['total_cost']}",
+    }
+    frame = pd.DataFrame({"fiscal_year": years.labels} | impact.note)
+    money = [name for name in impact.note if name.endswith("_cost")]
+    formats = dict.fromkeys(impact.note, SIGNED) | dict.fromkeys(money, DOLLARS) | {"price_index": CHANCE}
+    beds = SheetTable(frame.drop(columns=money), "Change in beds", _HEADERS, formats, formulas)
+    return [
+        beds,
+        SheetTable(frame[["fiscal_year", *money]], "Change in costs", _HEADERS, formats, formulas, continues=beds),
+    ]

@@ -6,7 +6,7 @@ import pandas as pd
 from slam.months import NAMES, month_number
 from slam.policy.budget import FiscalYears, mid_month
 from slam.report.accuracy_sheets import accuracy_sheet
-from slam.report.budget_sheet import budget_sheet
+from slam.report.budget_sheet import budget_sheets
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
 from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, SheetTable
 from slam.report.projection_charts import (
@@ -39,6 +39,7 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
         if (years.lengths == 12).all()
         else ["A year of fewer than 12 months shows only the months that are projected."]
     )
+    budget, beds_by_month = budget_sheets(projection.budget, projection._costs, projection._pools, monthly, years)
     sheets = [
         Sheet(
             "Summary",
@@ -49,7 +50,7 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
         Sheet("Short range", "Short-range projection", [_annual(projection, short), *partial], True),
         Sheet("Month by year", "Population at each month's end", [_month_by_year(projection, years, short)], True),
         Sheet("Long range", "Long-range projection", [*flows_charts(projection), *partial, _annual(projection)]),
-        budget_sheet(projection.budget, projection._costs, monthly, years),
+        budget,
     ]
     if len(projection.against_actual):
         sheets.append(_against_actual(projection.against_actual))
@@ -68,6 +69,7 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
     sheets += curve_sheets(projection.curves) if projection.curves else []
     sheets += [
         Sheet("Monthly", "Monthly projection", [monthly]),
+        beds_by_month,
         assumptions_sheet(projection),
         checks_sheet(comparison or projection, projection.checks),
     ]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 if TYPE_CHECKING:
-    from slam.policy.budget import Costs
+    from slam.policy.budget import Costs, Pool
     from slam.policy.impact import Impact
     from slam.report.layout import Chart, Sheet, SheetTable
     from slam.settings import ProjectionSettings, RunFile
@@ -140,7 +140,9 @@ class Projection(Result):
     budget : DataFrame
         By `fiscal_year`: `days`, `average_population`, `peak_population`, `planned_contract_beds`, `capacity`,
         `bed_surplus`, `beds_needed`, `beds_ordered`, `capacity_with_new_beds`, `contract_beds`, `price_index`,
-        `operating_cost`, `contract_cost`, `construction_cost`, `total_cost`.
+        `operating_cost`, `contract_cost`, `construction_cost`, `total_cost`, and `empty_new_beds`, which are staffed.
+    groups_budget : DataFrame
+        Where capacity is given by group, `budget` for each, with the grouping column last.
     checks : DataFrame
         Each `check`, and its `result`.
     data : DataCheck or None
@@ -167,6 +169,7 @@ class Projection(Result):
     history: pd.DataFrame
     accuracy: pd.DataFrame
     budget: pd.DataFrame
+    groups_budget: pd.DataFrame
     checks: pd.DataFrame
     data: DataCheck | None
     curves: CurveSet | None = None
@@ -175,6 +178,7 @@ class Projection(Result):
     regression: pd.DataFrame = field(default_factory=pd.DataFrame)
     _options: "ProjectionSettings"
     _costs: "Costs"
+    _pools: "tuple[Pool, ...]"
     _saved: "SavedForecast"
     _own_sheets: "tuple[Sheet, ...]" = ()  # what only its model has to show
 
@@ -260,10 +264,15 @@ class Comparison(Result):
     baseline : Projection
         The population without any scenario.
     monthly : DataFrame
-        At each `month`'s end: `baseline`, `scenario`, and their `difference`.
+        At each `month`'s end: `baseline`, `scenario`, and their `difference`, whose range is `low` to `high`.
     annual : DataFrame
         The same at each `fiscal_year`'s end, with the change in `average_beds`, `operating_cost`, `contract_cost`,
-        `construction_cost`, `total_cost` and `cumulative_cost`, and the number of its `months`.
+        `construction_cost` (which is one-time), `total_cost` and `cumulative_cost`, the number of its `months`, the
+        `recurring_cost` (operating and contract together), and the `beds_put_off`, whose building only waits.
+    groups, groups_annual : DataFrame
+        With `by`, each group's `baseline`, `scenario` and `difference`, with the grouping columns last.
+    priced : bool
+        Whether any price was given. If not, the dollars are at invented prices, and the headline has none.
     levers : DataFrame
         By `fiscal_year`, the `difference` from each `lever` alone, from their interaction, and in total.
     sensitivity : DataFrame
@@ -276,6 +285,9 @@ class Comparison(Result):
     monthly: pd.DataFrame
     annual: pd.DataFrame
     levers: pd.DataFrame
+    groups: pd.DataFrame
+    groups_annual: pd.DataFrame
+    priced: bool
     _impacts: "tuple[Impact, ...]"
 
     @property

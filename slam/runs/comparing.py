@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,12 @@ from slam.errors import InputError
 from slam.io.saved.run_files import load_from, read_toml
 from slam.keywords import File
 from slam.months import month_number
-from slam.policy.basis import Basis
+from slam.policy.basis import Basis, Needs
 from slam.policy.budget import FiscalYears
-from slam.policy.fiscal_note import Paths
+from slam.policy.headline import is_priced
 from slam.policy.impact import Baseline, impact_of
 from slam.policy.levers.base import Lever
+from slam.policy.outcome import BillOutcome
 from slam.policy.scenario import SCENARIO_VERSION, Scenario
 from slam.report import impact_frames
 from slam.report.results import Comparison, Projection
@@ -26,14 +26,28 @@ from slam.runs.request import Request, items_of
 from slam.settings import Settings
 
 Scenarios = File | Lever | Scenario | Sequence[File | Lever | Scenario]
+BASES_KEPT = 8
 FULL_HEADLINES = 3  # with more scenarios, each gets one sentence
+
+
+class Bases:
+    """Keeps the latest few: like bills share one, and each is large."""
+
+    def __init__(self, make: Callable[[Needs], Basis]) -> None:
+        self._make = make
+        self._made: dict[str, Basis] = {}
+
+    def __call__(self, needs: Needs) -> Basis:
+        if (key := repr(needs)) not in self._made:
+            self._made = dict(list(self._made.items())[-BASES_KEPT:]) | {key: self._make(needs)}
+        return self._made[key]
 
 
 def with_scenarios(request: Request[Settings], scenarios: Scenarios) -> Projection | Comparison:
     bills = _read_scenarios(request, scenarios)
-    engine = engine_for(request, [name for bill in bills for name in bill.columns])
+    engine = engine_for(request, [name for bill in bills for name in bill.needs.columns] if bills else None)
     projection = engine.projection()
-    return _comparison(request, projection, bills, cache(engine.basis)) if bills else projection
+    return _comparison(request, projection, bills, Bases(engine.basis)) if bills else projection
 
 
 def _read_scenarios(request: Request[Settings], given: Scenarios) -> list[Scenario]:
@@ -61,56 +75,65 @@ def _comparison(
     request: Request[Settings],
     projection: Projection,
     bills: Sequence[Scenario],
-    basis_for: Callable[[tuple[str, ...], bool], Basis],
+    basis_for: Callable[[Needs], Basis],
 ) -> Comparison:
-    if request.settings.data.by:
-        request.log.note(
-            "--by splits the baseline, in the workbook. For a bill's effect on one group, give its levers a `where`."
-        )
-    baseline, priced = _baseline(projection, request.settings), []
+    baseline, by, impacts = _baseline(projection, request.settings), request.settings.data.by, []
     for bill in bills:
         try:
-            basis = basis_for(bill.columns, bill.needs_sentences)
-            priced.append((bill, basis, baseline.difference(basis, bill, request.log)))
+            outcome = BillOutcome(bill, bill.needs, basis_for, baseline.population, by, request.log)
+            peak = float(np.ceil((baseline.population + outcome.difference).max()))
+            if not baseline.capacity_known and peak > baseline.costs.capacity:
+                baseline = replace(baseline, costs=replace(baseline.costs, capacity=peak))
+            impacts.append(impact_of(outcome, baseline, request.log))
         except InputError as error:
             raise InputError(f"Scenario '{bill.name}': {error}") from None
-    if not baseline.capacity_known:
-        peaks = [(baseline.paths.baseline + difference).max() for _, _, difference in priced]
-        peak = float(np.ceil(max(peaks)))
-        projection = _with_room_for(projection, peak)
-        baseline = replace(baseline, costs=projection._costs)
-    impacts = tuple(impact_of(*each, baseline, request.log) for each in priced)
+    if not is_priced(baseline.costs):
+        request.log.note(
+            "No prices are given, so any dollars are at invented ones. Set yours under [budget] in a run file."
+        )
     sentences_each = 1 if len(impacts) > FULL_HEADLINES else None
     headline = [sentence for each in impacts for sentence in each.headline[:sentences_each]]
     levers = {f"{each.name}, {name}": words for each in impacts for name, words in each.levers.items()}
     population = projection.monthly["population"].to_numpy()
+    groups, groups_annual = impact_frames.group_frames(impacts, projection.groups, by)
     return Comparison(
         **request.story(headline, levers),
-        baseline=projection,
+        baseline=_with_room_for(projection, baseline.costs.capacity),
         monthly=impact_frames.monthly_frame(impacts, population),
         annual=impact_frames.annual_frame(impacts, population),
         levers=impact_frames.levers_frame(impacts),
-        _impacts=impacts,
+        groups=groups,
+        groups_annual=groups_annual,
+        priced=is_priced(baseline.costs),
+        _impacts=tuple(impacts),
     )
 
 
 def _baseline(projection: Projection, settings: Settings) -> Baseline:
-    monthly = projection.monthly
-    months = month_number(projection.as_of) + 1 + np.arange(len(monthly))
-    population = monthly["population"].to_numpy(np.float64)
-    contracted = monthly["contract_beds"].to_numpy() if "contract_beds" in monthly else np.zeros(len(monthly))
-    years, own_beds = FiscalYears(months, settings.projection.fiscal_year_start), population - contracted
+    monthly, options = projection.monthly, settings.projection
+    years = FiscalYears(month_number(projection.as_of) + 1 + np.arange(len(monthly)), options.fiscal_year_start)
     range_ends: dict[str, Floats] = {
-        end: monthly[end].to_numpy() / np.maximum(population, 1) for end in ("low", "high") if end in monthly
+        end: monthly[end].to_numpy() / np.maximum(monthly["population"].to_numpy(), 1)
+        for end in ("low", "high")
+        if end in monthly
     }
-    paths = Paths(years, projection.opening - contracted[0], own_beds, own_beds)
-    return Baseline(paths, projection._costs, settings.budget.capacity is not None, range_ends)
+    own_beds = [
+        replace(
+            pool,
+            opening=pool.opening - pool.planned[0],
+            population=pool.population - pool.planned,
+            planned=0 * pool.planned,
+        )
+        for pool in projection._pools
+    ]
+    column = next(map(settings.data.by.index, settings.budget.capacity_by_group), None)
+    return Baseline(years, own_beds, column, projection._costs, options.level, range_ends)
 
 
-def _with_room_for(baseline: Projection, peak: float) -> Projection:
+def _with_room_for(baseline: Projection, capacity: float) -> Projection:
     """Raise the placeholder capacity, under which nothing is built or contracted."""
-    more, budget = max(peak - baseline._costs.capacity, 0), baseline.budget
+    more, budget = capacity - baseline._costs.capacity, baseline.budget
     budget = budget.assign(
         **{name: budget[name] + more for name in ("capacity", "bed_surplus", "capacity_with_new_beds")}
     )
-    return replace(baseline, budget=budget, _costs=replace(baseline._costs, capacity=baseline._costs.capacity + more))
+    return replace(baseline, budget=budget, _costs=replace(baseline._costs, capacity=capacity))

@@ -10,8 +10,10 @@ from slam.forecast.inputs import Inputs
 from slam.forecast.outlook import Outlook
 from slam.forecast.projecting import forecast
 from slam.io.shapes.account import FileAccount
+from slam.log import Log
 from slam.report.results import Projection
 from slam.runs.loading import load
+from slam.runs.looking_ahead import longer
 from slam.runs.projecting import projection_of
 from slam.runs.request import Request
 from slam.settings import Settings
@@ -19,11 +21,12 @@ from slam.slam2.cohorts import Cohorts
 from slam.validation import backtest
 
 if TYPE_CHECKING:
-    from slam.policy.basis import Basis
+    from slam.policy.basis import Basis, Needs
+    from slam.runs.bases import SlamBases
 
 
 class Engine(Protocol):
-    """It is made from a request, and the grouping columns that levers select on."""
+    """It is made from a request, and the grouping columns that levers select on: None if there is no bill."""
 
     @property
     def inputs(self) -> Inputs: ...
@@ -33,14 +36,14 @@ class Engine(Protocol):
 
     def projection(self) -> Projection: ...
 
-    def basis(self, names: tuple[str, ...], by_sentence: bool) -> "Basis":
-        """The baseline, taken apart by the named columns for levers to act on."""
+    def basis(self, needs: "Needs") -> "Basis":
+        """The baseline, run on past its horizon, and taken apart for levers to act on."""
 
     def backtesters(self, months: int) -> tuple[backtest.Backtester, backtest.Backtester]:
         """The one to score, and the one whose errors set its ranges."""
 
 
-def engine_for(request: Request[Settings], columns: Sequence[str] = ()) -> Engine:
+def engine_for(request: Request[Settings], columns: Sequence[str] | None = None) -> Engine:
     model = request.settings.model
     make = SlamEngine if model == "slam" else import_module(f"slam.models.{model}.engine").ENGINE
     engine: Engine = make(request, columns)
@@ -48,7 +51,7 @@ def engine_for(request: Request[Settings], columns: Sequence[str] = ()) -> Engin
 
 
 class SlamEngine:
-    def __init__(self, request: Request[Settings], columns: Sequence[str]) -> None:
+    def __init__(self, request: Request[Settings], columns: Sequence[str] | None) -> None:
         if columns and request.settings.data.cohorts:
             raise InputError(
                 f"A lever selects on '{columns[0]}', which this input lacks. It has sentence_years, minimum_years "
@@ -65,22 +68,25 @@ class SlamEngine:
     def outlook(self) -> Outlook:
         return forecast(self.run.inputs, self.run.settings, self.run.request.log)
 
+    @cached_property
+    def further(self) -> Outlook:
+        """Run on past the horizon, unless the user's own tables cannot go so far."""
+        try:
+            return forecast(self.run.inputs, longer(self.run.settings), Log())
+        except InputError:
+            return self.outlook
+
     def projection(self) -> Projection:
-        return projection_of(self.run, self.outlook)
+        return projection_of(self.run, self.outlook, self.further)
 
-    def basis(self, names: tuple[str, ...], by_sentence: bool) -> "Basis":
-        from slam.policy.basis import make_basis
+    @cached_property
+    def _bases(self) -> "SlamBases":
+        from slam.runs.bases import SlamBases
 
-        if not self.outlook.has_flows:
-            raise InputError(
-                "a lever needs admissions and time served, and these counts have a population but no recent "
-                "admissions or releases. Add them, or give --curves."
-            )
-        if by_sentence and isinstance(self.run.inputs.data, Cohorts):
-            self.run.request.log.note(
-                "This input has classes, not sentences, so the middle of each class stands in for them."
-            )
-        return make_basis(self.run.inputs, self.run.settings, self.outlook, names, by_sentence)
+        return SlamBases(self.run, self.further)
+
+    def basis(self, needs: "Needs") -> "Basis":
+        return self._bases.of(needs)
 
     def backtesters(self, months: int) -> tuple[backtest.Backtester, backtest.Backtester]:
         inputs, settings = self.run.inputs, self.run.settings

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import get_args
@@ -10,7 +11,7 @@ import numpy as np
 
 from slam.errors import InputError
 from slam.forecast.from_records import RELEASE_TYPE
-from slam.forecast.hindsight import refuse_hindsight
+from slam.forecast.hindsight import check_groups
 from slam.forecast.inputs import Inputs, Series
 from slam.forecast.people import People
 from slam.io.agency import read_agency_data
@@ -18,6 +19,8 @@ from slam.io.files import FIXTURES
 from slam.io.saved import run_tables
 from slam.io.saved.curve_files import read_curves
 from slam.io.shapes.account import FileAccount, account_tables
+from slam.io.shapes.records.details import read_details
+from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES
 from slam.keywords import PROJECT
 from slam.months import month_label
 from slam.prbfct.classes import SentenceClasses
@@ -56,7 +59,11 @@ def slam_request(
     if isinstance(method := keywords.get("admissions"), str) and "." not in method:
         keys["admissions"] = "admissions.method"
     defaults = {"projection": {"months": months}} if months else None
-    return make_request(command, Settings, data, embedded, keywords, keys, defaults)
+    request = make_request(command, Settings, data, embedded, keywords, keys, defaults)
+    settings = request.settings
+    by = tuple(dict.fromkeys([*settings.data.by, *settings.budget.capacity_by_group]))
+    request.settings = replace(settings, data=replace(settings.data, by=by))
+    return request
 
 
 def read_admissions(request: Request[Settings]) -> Series | None:
@@ -67,8 +74,8 @@ def read_admissions(request: Request[Settings]) -> Series | None:
     return run_tables.read_admissions(item, predictors, replace(request.settings.data, sheet=()), request.log)
 
 
-def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:
-    """`columns` are grouping columns to keep beside those of `by`."""
+def load(request: Request[Settings], columns: Sequence[str] | None = None) -> Run:
+    """`columns` are those that a bill's levers select on. With a bill, what else levers can use is read too."""
     settings, log = request.settings, request.log
     options = settings.data
     plain = replace(options, sheet=())  # --sheet is for the agency's files, not the tables beside them
@@ -96,14 +103,21 @@ def load(request: Request[Settings], columns: Sequence[str] = ()) -> Run:
         as_of = options.as_of or int(max([options.start, *counted]))
         inputs = Inputs(run_tables.read_cohorts(options.cohorts, curves.labels, plain, log), as_of)
     else:
-        wanted = [*options.by, *columns, *([RELEASE_TYPE] if settings.curves.release_type else [])]
-        first_month = settings.projection.fiscal_year_start
+        shown = [*options.by, *(columns or ())]
+        detailed = columns is not None or AGE_AT_ADMISSION in shown
         found = read_agency_data(
-            request.tables, options, log, wanted=wanted, fiscal_year_start=first_month, progress=request.progress
+            request.tables,
+            options,
+            log,
+            wanted=[*shown, *([RELEASE_TYPE] if settings.curves.release_type else [])],
+            fiscal_year_start=settings.projection.fiscal_year_start,
+            progress=request.progress,
+            further_roles=DETAIL_ROLES if detailed else (),
+            prepare=partial(read_details, options=options, shown=shown, log=log, lenient=True) if detailed else None,
         )
         people, accounts = found.data if isinstance(found.data, People) else None, found.accounts
         if people:
-            refuse_hindsight(people, [*options.by, *columns])
+            check_groups(people, shown, log)
         inputs = Inputs(found.data.by_month() if isinstance(found.data, People) else found.data, found.data.as_of)
     if "estimator" in request.keywords and settings.curves.method == "q_over_r" and (curves or not people):
         raise InputError("--estimator is for curves that are estimated from records, and these are not. Drop it.")

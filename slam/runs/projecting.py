@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats
+from slam.arrays import Floats, ratio
 from slam.forecast import ranges
 from slam.forecast.outlook import Outlook
 from slam.forecast.segments import group_flows
 from slam.io.shapes.account import FileAccount
 from slam.months import month_in_words, month_label
-from slam.policy.budget import Costs, FiscalYears, budget_table
+from slam.policy.budget import Costs, FiscalYears, Pool, budget_table
 from slam.prbfct.curves import Curves
 from slam.report import frames, narrative
 from slam.report.results import Projection
 from slam.runs.loading import Run, data_check
+from slam.runs.looking_ahead import Ahead, pools_of
 from slam.runs.request import Request
 from slam.runs.time_served import curve_set
 from slam.settings import Settings
@@ -39,10 +40,14 @@ class Modelled:
     start: int  # the month at which `cohorts` holds the stock
     curves: Curves
     cohorts: Cohorts
+    ahead: Ahead
 
 
-def projection_of(run: Run, outlook: Outlook) -> Projection:
+def projection_of(run: Run, outlook: Outlook, further: Outlook) -> Projection:
+    """`further` is the same outlook, run on past the horizon."""
     settings = run.settings
+    pooled = group_flows(run.inputs, settings, further) if settings.budget.capacity_by_group else {}
+    contract_beds = further.ledger.contract_beds[further.as_of - further.expected.start :]
     modelled = Modelled(
         outlook.projected,
         frames.extra_columns(outlook),
@@ -53,6 +58,7 @@ def projection_of(run: Run, outlook: Outlook) -> Projection:
         outlook.expected.start,
         outlook.curves,
         outlook.cohorts,
+        Ahead(further.projected, contract_beds, pooled),
     )
     return replace(
         assemble(run.request, run.accounts, modelled),
@@ -66,18 +72,18 @@ def projection_of(run: Run, outlook: Outlook) -> Projection:
 def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modelled: Modelled) -> Projection:
     settings, options, flows, tester = request.settings, request.settings.projection, modelled.flows, modelled.tester
     years = FiscalYears(flows.months, options.fiscal_year_start)
-    costs = Costs.of(settings.budget, peak=max(flows.opening, float(flows.population.max())))
+    pools = pools_of(modelled.ahead, settings)
+    costs = Costs.of(settings.budget, peak=max(flows.opening, float(modelled.ahead.flows.population.max())))
     past = tester.forecast_errors(tester.history) if options.level else None
     monthly = _with_range(flows, past, options.level).join(modelled.extra_columns)
-    contracted = monthly["contract_beds"].to_numpy(np.float64) if "contract_beds" in monthly else np.zeros(len(monthly))
 
     findings, assumptions, accuracy = [], dict(modelled.assumptions), pd.DataFrame()
-    if settings.budget.capacity is not None:
-        findings.append(_capacity_in_words(flows, contracted, costs, settings.budget.illustrative))
+    if "capacity" in costs.given:
+        findings += [_capacity_in_words(pool, flows, costs) for pool in pools]
         if past is not None:
-            scale = ranges.error_scale(flows.population, flows.admissions, past)
-            chance = ranges.chance_above(flows.population, scale, costs.capacity + contracted)
-            monthly["chance_over_capacity"] = chance.round(3)
+            monthly["chance_over_capacity"] = np.max(
+                [_chance_over(pool, flows, costs, past) for pool in pools], axis=0
+            ).round(3)
     if past is not None:
         scored = tester.score(backtest.anniversaries(tester.history), backtest.SCORED_MONTHS, options.level)
         accuracy = backtest.accuracy_frame(scored, with_ranges=False)
@@ -114,11 +120,16 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         groups_annual=frames.stacked(yearly, settings.data.by),
         history=modelled.history,
         accuracy=accuracy,
-        budget=budget_table(flows, contracted, costs, years.first_month),
+        budget=budget_table(years, pools, costs),
+        groups_budget=frames.stacked(
+            {(pool.label,): budget_table(years, [pool], costs) for pool in pools if pool.label},
+            list(settings.budget.capacity_by_group),
+        ),
         checks=narrative.checks_frame(flows.start, flows.opening, monthly, modelled.history),
         data=data_check(request, accounts) if accounts else None,
         _options=options,
         _costs=costs,
+        _pools=tuple(pools),
         _saved=saved,
     )
 
@@ -131,8 +142,19 @@ def _with_range(flows: Flows, past: ranges.PastErrors | None, level: float) -> p
     return frame
 
 
-def _capacity_in_words(flows: Flows, contracted: Floats, costs: Costs, illustrative: bool) -> str:
-    over = flows.population - contracted > costs.capacity
-    capacity = f"{'the illustrative ' if illustrative else ''}capacity of {costs.capacity:,.0f}"
-    when = f"from {month_in_words(int(flows.months[over.argmax()]))}" if over.any() else "in no projected month"
-    return f"The population is more likely than not to exceed {capacity} {when}."
+def _chance_over(pool: Pool, flows: Flows, costs: Costs, past: ranges.PastErrors) -> Floats:
+    population, planned = pool.population[: len(flows.months)], pool.planned[: len(flows.months)]
+    scale = ranges.error_scale(population, flows.admissions * ratio(population, flows.population), past)
+    return ranges.chance_above(population, scale, pool.share * costs.capacity + planned)
+
+
+def _capacity_in_words(pool: Pool, flows: Flows, costs: Costs) -> str:
+    beds = pool.share * costs.capacity
+    over = (pool.population - pool.planned)[: len(flows.months)] > beds + 1e-6
+    who = f"The group '{pool.label}'" if pool.label else "The population"
+    capacity = f"{'the illustrative' if 'capacity' in costs.illustrative else 'its'} capacity of {beds:,.0f}"
+    if not over.any():
+        return f"{who} is projected to stay within {capacity}."
+    return (
+        f"{who} is more likely than not to exceed {capacity} from {month_in_words(int(flows.months[over.argmax()]))}."
+    )

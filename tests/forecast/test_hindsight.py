@@ -22,3 +22,13 @@ def test_a_column_that_is_known_only_at_release_is_refused(model, header, while_
 def test_a_column_that_is_mostly_one_value_for_everyone_is_kept():
     stays = STAYS.assign(unit=np.where(STAYS.index % 50, "general", "medical"))
     assert set(slam.project(stays, by="unit", months=1, level=0).groups["unit"]) == {"general", "medical"}
+
+
+def test_a_flag_that_only_some_who_left_have_is_refused_and_a_group_of_short_stays_is_not():
+    stays = invented_records(per_month=60, first="2005-01")
+    paroled = np.where(stays["release_date"].notna() & (stays.index % 3 == 0), "yes", "no")
+    with pytest.raises(slam.InputError, match="'release_rate'"):
+        slam.project(stays.assign(paroled=paroled), by="paroled")
+    brief = (stays.index % 3 == 0) & (stays["admission_date"] < "2016-12-27")
+    stays["release_date"] = stays["release_date"].mask(brief, stays["admission_date"] + np.timedelta64(2, "D"))
+    assert len(slam.project(stays.assign(weekend=brief), by="weekend", months=1, level=0).groups) == 2

@@ -1,4 +1,4 @@
-"""Levers and their prices, on a few people whose stays are known."""
+"""Levers, on a few people whose stays are known."""
 
 from dataclasses import replace
 
@@ -11,15 +11,12 @@ from pytest import approx
 import slam
 from slam.log import Log
 from slam.months import month_number
-from slam.policy import fiscal_note
-from slam.policy.basis import FOR_EVER, Basis, StayMix, _spread
-from slam.policy.budget import Costs, FiscalYears, budget_table
+from slam.policy.bases.from_curves import _spread
+from slam.policy.basis import Basis
 from slam.policy.durations import months_in
 from slam.policy.effects import effect_of
-from slam.policy.impact import Baseline, impact_of
+from slam.policy.stay_mix import FOR_EVER, StayMix
 from slam.prbfct.classes import LIFE
-from slam.settings import BudgetSettings
-from slam.slam2.flows import Flows
 
 FIRST = month_number("2021-01")
 KINDS = pd.DataFrame(
@@ -30,18 +27,19 @@ KINDS = pd.DataFrame(
 def mix(*rows, schedule=None):
     """Rows of kind, month admitted, months, people, sentence, minimum and months held by it."""
     kind, admitted, *rest = np.array([(*row, 24, 0, 0)[:7] if len(row) == 4 else row for row in rows], float).T
-    return StayMix(kind.astype(int), admitted.astype(int), *rest, np.full(len(rows), np.inf), schedule)
+    known = dict(zip(("sentence", "minimum", "held"), rest[2:], strict=True))
+    return replace(StayMix.of(kind.astype(int), admitted.astype(int), *rest[:2], **known), schedule=schedule)
 
 
 def basis_of(*inside, months=6):
     """Each month, eight people of kind 0 come for two month ends, and two of kind 1 for four."""
     stock = mix(*(inside or [(0, -1, 1, 0)]))
     admissions = mix((0, 0, 2, 0.8), (1, 0, 4, 0.2), schedule=np.full(months, 10.0))
-    return Basis(FIRST, KINDS, admissions, lambda wanted: stock.where(wanted[stock.kind]))
+    return Basis(FIRST, KINDS, admissions, stock, frozenset({"sentence", "minimum", "jail_days"}))
 
 
 def effect(kind, *inside, log=None, **keys):
-    return effect_of(basis_of(*inside), [slam.lever(kind, **keys)], log or Log()).population.tolist()
+    return effect_of(basis_of(*inside), [slam.lever(kind, **keys)], log or Log()).population[0].tolist()
 
 
 def test_lengths_of_time():
@@ -57,8 +55,8 @@ def test_lengths_of_time():
         ("time_served", {"change": "-50%"}, 10, [15, 20, 155]),
         ("time_served", {"change": "+2 months"}, 10, [22, 32, 302]),
         ("time_served", {"change": "-100%"}, 0, [0, 18, 0]),
-        ("gain_time", {"days_per_month": 30.4375, "current_days_per_month": 15.21875}, 0, [15, 22.5, 300]),
-        ("gain_time", {"days_per_month": 30.4375}, 8, [14, 19, 300]),
+        ("gain_time", {"days_per_month": 30.4375, "current_days_per_month": 15.21875}, 0, [15, 22.5, 225]),
+        ("gain_time", {"days_per_month": 30.4375}, 8, [14, 19, 154]),
         ("truth_in_sentencing", {"serve": "75%"}, 0, [20, 45, 300]),
         ("sentence_cap", {"years": 4}, 0, [20, 24, 48]),
         ("sentence_cap", {"years": 4}, 10, [20, 26, 48]),
@@ -179,115 +177,13 @@ def test_levers_in_words():
         "admissions", change="-5%", share="50%", phase_in=3, until="2022-01", where={"age": {"min": 2, "max": 5}}
     )
     assert lever.in_words(FIRST) == (
-        "Admissions change by -5%, where age is at least 2 and at most 5, for 50% of them, from January 2021 to "
-        "January 2022, phased in over 3 months."
+        "Admissions change by -5%, where age at admission is at least 2 and at most 5, for 50% of them, from "
+        "January 2021 to January 2022, phased in over 3 months."
     )
     assert slam.lever("admissions", change=1).in_words(FIRST) == "Admissions change by +1 a year, from January 2021."
     for change in (0.5, "-101%", "10001%"):
         with pytest.raises(slam.InputError):
             slam.lever("admissions", change=change)
-
-
-COSTS = Costs(1000, 100, 20, 50, 80, 1000, 1, 0.1)
-YEARS = FiscalYears(FIRST + np.arange(36), 1)
-
-
-def test_placeholder_prices():
-    assert Costs.of(BudgetSettings(), 7) == replace(
-        Costs(7, 100, 25, 250, 80, 150_000, 3, 0.03), illustrative=Costs.of(BudgetSettings(), 7).illustrative
-    )
-    costs = Costs.of(BudgetSettings(cost_per_day=40, capacity=9), 7)
-    assert (costs.capacity, costs.marginal_cost_per_day, costs.contract_cost_per_day) == (9, 10, 32)
-    assert not {"capacity", "cost_per_day"} & costs.illustrative
-
-
-def test_a_budget_with_planned_contract_beds():
-    population = np.repeat([1070.0, 1070, 1130], 12)
-    table = budget_table(Flows(FIRST - 1, 1070, population, population, population), np.full(36, 10.0), COSTS, 1)
-    assert table[["bed_surplus", "beds_needed", "beds_ordered", "contract_beds"]].to_numpy().T.tolist() == [
-        [-60, -60, -120],
-        [100, 100, 150],
-        [100, 150, 150],
-        [70, 10, 10],
-    ]
-    assert table["total_cost"][1] == approx(1.1 * (365 * (1060 * 100 + 10 * 80) + 50 * 1000))
-
-
-def note_of(baseline, scenario, costs=COSTS):
-    paths = fiscal_note.Paths(YEARS, scenario[0], np.repeat(floats(*baseline), 12), np.repeat(floats(*scenario), 12))
-    return fiscal_note.note_columns(paths, costs)
-
-
-def test_the_price_of_a_change():
-    note = note_of([976] * 3, [1048] * 3)
-    # The baseline opens at 1,048 too, which adds 3 to its first year. 48 are contracted out until a unit opens.
-    assert (note["beds"].tolist(), note["contract_beds"].tolist()) == ([69, 72, 72], [48, 0, 0])
-    whole_unit = 365 * (50 * 100 + 22 * 20)
-    expected = [365 * (21 * 20 + 48 * 80) + 50_000, 1.1 * whole_unit, 1.21 * whole_unit]
-    assert note["cumulative_cost"] == approx(np.cumsum(expected))
-
-
-@pytest.mark.parametrize(
-    ("baseline", "scenario", "words"),
-    [
-        (
-            [900, 900, 900],
-            [900, 1010, 1060],
-            "up to 100 more beds than the baseline from FY2022. With 1 years to build, decide by FY2021.",
-        ),
-        ([900, 900, 900], [1010, 1010, 1010], "already too soon"),
-        ([900, 1010, 1060], [900, 900, 900], "up to 100 beds, the first of which would be needed in FY2022."),
-        ([900, 900, 900], [950, 950, 950], "does not change"),
-    ],
-)
-def test_building_in_words(baseline, scenario, words):
-    assert words in fiscal_note.building_in_words(note_of(baseline, scenario), YEARS.labels, COSTS)
-
-
-def test_each_variation_moves_the_way_that_it_says():
-    varied = fiscal_note.cost_variations(COSTS, True)
-    for word, sign in (("lower", -1), ("higher", 1)):
-        assert varied[f"Inflation 2 points {word}"].inflation == approx(0.1 + 0.02 * sign)
-        assert varied[f"Capacity 5% {word}"].capacity == approx(1000 + 50 * sign)
-        assert varied[f"Construction 25% {word}"].construction_cost_per_bed == 1000 + 250 * sign
-        assert varied[f"Daily costs 25% {word}"].marginal_cost_per_day == 20 + 5 * sign
-    assert len(fiscal_note.cost_variations(COSTS, False)) == len(varied) - 4
-    amounts = (-999_999, 1e6, 2.5e8, -1.234e9)
-    assert list(map(fiscal_note.dollars, amounts)) == ["$999,999", "$1.0 million", "$250.0 million", "$1.23 billion"]
-
-
-def impact(*levers, population=500.0):
-    paths = fiscal_note.Paths(YEARS, population, np.full(36, population), np.full(36, population))
-    baseline = Baseline(paths, replace(COSTS, inflation=0), True, {"high": np.full(36, 1.5)})
-    bill, basis, log = slam.scenario(*levers, name="Bill"), basis_of(months=36), Log()
-    return impact_of(bill, basis, baseline.difference(basis, bill, log), baseline, log)
-
-
-def test_a_bills_headline_and_sensitivity():
-    found = impact(slam.lever("admissions", change="-50%"))
-    # Five fewer a month leave 5, 10, 11 and then 12 fewer inside: 16 bed-months less than 12 throughout.
-    cost = -20 * 365 * (36 - 16 / 12)
-    assert (
-        found.headline[0] == f"Bill: by December 2023 the population changes by -12, and it saves ${-cost:,.0f} in all."
-    )
-    rows = found.sensitivity().set_index("assumption")
-    assert rows.loc["A quarter fewer are eligible"].tolist() == approx([-9, 0.75 * cost], abs=0.06)
-    assert rows.loc["It starts a year later"].tolist() == approx([-12, cost + 20 * 365 * 12], abs=0.06)
-    assert rows.loc["The baseline at the high end of its range", "final_difference"] == -18
-    brief = impact(slam.lever("admissions", change="50%", until="2022-12"))
-    assert "changes by +0 (+12 at most), and it costs" in brief.headline[0]
-    assert brief.sensitivity().set_index("assumption").loc["It starts a year later", "final_difference"] == 12
-    assert impact(slam.lever("admissions", change="-50%"), population=7.0).difference.min() == -7
-
-
-def test_the_parts_of_a_bill():
-    parts = impact(slam.lever("admissions", change="-50%"), slam.lever("time_served", change="50%")).parts
-    assert {name: values[-1] for name, values in parts.items()} == {
-        "1. admissions": -12,
-        "2. time served": 12,
-        "interaction": -6,
-        "total": -6,
-    }
 
 
 def test_a_stay_can_be_cut_to_nothing():
@@ -304,4 +200,48 @@ def test_known_sentences_are_reached_beside_unknown_ones(curves):
     stays["release_date"] = stays["release_date"].where(stays["release_date"] <= months[-1])
     result = slam.compare(stays, slam.lever("truth_in_sentencing", serve="100%"), curves=curves, months=30, level=0)
     assert result.monthly["difference"].iloc[-1] == approx(18 * 12, rel=0.02)
-    assert any("no jail credit" in text for text in result.warnings)
+    assert any("curves by class" in text for text in result.warnings) == (curves is not None)
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "past", "months"),
+    [
+        ("truth_in_sentencing", {"serve": "75%"}, 0, 26),
+        ("sentence", {"change": "+20 months"}, 0, 32),
+        ("sentence", {"change": "+50%"}, 10, 25),
+        ("sentence", {"change": "-100%"}, 0, 8),
+        ("sentence_cap", {"years": 2.5}, 0, 14),
+        ("minimum", {"years": 3}, 0, 32),
+        ("stay_cap", {"stay": "5 months"}, 0, 5),
+        ("stay_cap", {"stay": "5 months", "age": 41}, 0, 12),
+    ],
+)
+def test_each_rule_with_four_months_of_credit(kind, keys, past, months):
+    stays = replace(mix((0, 0, 20, 1, 40, 12, 0)), credit=floats(4), age=floats(40))
+    assert slam.lever(kind, **keys).rule(stays, past).months == approx([months])
+
+
+def test_a_delay_moves_no_death_and_passes_no_sentence():
+    inside = mix((2, -3, 3, 1), (2, -3, 3, 10), (2, -3, 3, 100), (2, -3, 9, 1000))
+    inside = replace(inside, expires=floats(3, 4, 9, 9), life=floats(99, 99, 99, 3))
+    late = slam.lever("delay", shares=[0, 0, 1], where={"crime": "Murder"})
+    assert effect_of(replace(basis_of(), inside=inside), [late], Log()).population[0] == approx([110, 100, 0, 0, 0, 0])
+
+
+def test_a_law_for_new_offenses_reaches_admissions_by_degrees_and_nobody_inside():
+    months, mean = np.arange(6), 2.0
+    aim = slam.lever("admissions", change="1%", offense_lag="2 months").aim(basis_of(), Log())
+    assert aim.reach == approx(1 - mean * (np.exp(-months / mean) - np.exp(-(months + 1) / mean)), abs=0.001)
+    inside, log = (2, -3, 9, 10), Log()
+    for kind, keys in (
+        ("release", {}),
+        ("delay", {"shares": [0, 1]}),
+        ("stay_cap", {"stay": "1 day", "applies_to": "whole_term"}),
+    ):
+        assert effect(kind, inside, log=log, offense_lag="1 day", where={"crime": "Murder"}, **keys) == [0] * 6
+    assert sum("only new offenses" in text for text in log.warnings) == 3
+    assert effect("delay", shares=[0, 1], offense_lag="0 days", start="2021-02") == [0, 0, 0, 8, 8, 10]
+
+
+def test_reclassified_people_take_the_other_stays():
+    assert effect("reclassify", where={"crime": "Drug"}, to={"crime": "Theft"}, share="50%") == [0, 0, 4, 8, 8, 8]

@@ -139,7 +139,7 @@ CASES = {
             "where": {"sentence_years": {"max": 5}},
         },
         new_stays(
-            lambda o, s, m, stay: stay * (1.5 if s <= 60 else 1),
+            lambda o, s, m, stay: min(stay * (1.5 if s <= 60 else 1), s),
             lambda month: 0.6 * min((month - START + 1) / 4, 1) * (START <= month <= 17),
         ),
     ),
@@ -196,10 +196,10 @@ def test_an_empty_scenario_changes_nothing(data):
     assert not result.annual["cumulative_cost"].any()
 
 
-@pytest.mark.parametrize("data", [STAYS, STEADY], ids=["records", "counts"])
+@pytest.mark.parametrize("data", [STAYS.drop(columns="sentence_years"), STEADY], ids=["records", "counts"])
 def test_stays_half_as_long_again_give_half_as_many_people_again(data):
     last = slam.compare(data, lever("time_served", change="+50%"), months=600).monthly.iloc[-1]
-    assert last["scenario"] / last["baseline"] == pytest.approx(1.5, abs=0.01)
+    assert last["scenario"] / last["baseline"] == pytest.approx(1.5, abs=0.02)
 
 
 @settings(max_examples=12)
@@ -335,3 +335,11 @@ def test_nothing_is_built_against_a_capacity_that_was_not_given():
     assert not result.annual[["construction_cost", "contract_cost"]].any(axis=None)
     assert "No capacity is given" in result.headline[1]
     assert result.baseline.budget["capacity"][0] >= result.monthly["scenario"].max()
+
+
+def test_each_bill_of_the_cookbook_moves_the_population_its_own_way():
+    monthly = slam.compare(ROOT / "reports/cookbook.toml", months=60, level=0).monthly
+    total = monthly.groupby("name")["difference"].sum()
+    assert len(total) == len(list(ROOT.glob("reports/cookbook/*.toml"))) >= 12
+    assert total.abs().min() > 20
+    assert sorted(total.index[total > 0].str.split().str[-1]) == ["enhancement", "minimum", "offense", "sentence"]

@@ -52,6 +52,7 @@ def test_a_budget_by_hand():
     costs = {
         "capacity": 20000,
         "cost_per_day": 10,
+        "marginal_cost_per_day": 2.5,
         "contract_cost_per_day": 20,
         "construction_cost_per_bed": 1000,
         "lead_years": 1,
@@ -60,10 +61,12 @@ def test_a_budget_by_hand():
     }
     first, second = slam.project(settings={"budget": costs}).budget.head(2).itertuples()
     assert first.bed_surplus == 20000 + first.planned_contract_beds - first.peak_population
-    assert first.operating_cost == pytest.approx(20000 * 365 * 10)
-    assert first.contract_cost == pytest.approx((first.average_population - 20000) * 365 * 20)
-    assert (first.beds_needed, first.beds_ordered, second.capacity_with_new_beds) == (1000, 1500, 21500)
-    assert second.operating_cost == pytest.approx((second.average_population - 45) * 366 * 11)
+    assert first.operating_cost == pytest.approx(20000 * 365 * 10, rel=0.002)
+    assert first.contract_cost == pytest.approx((first.average_population - first.operating_cost / 3650) * 365 * 20)
+    assert (first.beds_needed, first.beds_ordered, second.capacity_with_new_beds) == (0, 1500, 21500)
+    assert second.operating_cost == pytest.approx(
+        (second.average_population - second.contract_beds + 0.75 * second.empty_new_beds) * 366 * 11
+    )
     assert second.construction_cost == pytest.approx((second.beds_ordered - first.beds_ordered) * 1100)
 
 

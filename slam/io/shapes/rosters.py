@@ -26,6 +26,7 @@ MOST_RELEASED = 0.05  # a roster may still list a few who have just left
 SAME_ROSTER_DAYS = 45  # lists of different people that are dated this close are parts of one roster
 GRACE_DAYS = 7  # a roster this near a month's end stands for it
 MOST_ROSTER_DATES = 5000
+UNSTEADY = ("age", "jail credit", "wait")  # these may change from one roster to the next
 
 
 @dataclass(frozen=True)
@@ -295,7 +296,10 @@ def _roster_numbers(rows: Rows, rosters: Sequence[_Roster]) -> Ints:
 def _stay_numbers(rows: Rows, members: Sequence[Ints], by_id: bool) -> Ints:
     """The same number for each row of one stay."""
     keys = mixed(rows.ids, rows.admitted) if by_id and rows.ids is not None else np.zeros(len(rows.admitted), np.uint64)
-    traits: list[Ints | Floats] = [rows.admitted, *rows.numbers.values()]
+    traits: list[Ints | Floats] = [
+        rows.admitted,
+        *(rows.numbers[name] for name in rows.numbers if name not in UNSTEADY),
+    ]
     traits += [column.codes for column in rows.columns.values()]
     for listed in members:
         nameless = listed[rows.ids[listed] == 0] if by_id and rows.ids is not None else listed

@@ -35,4 +35,4 @@ def spac(data: Data = None, **options: Unpack[Projecting]) -> SpacProjection:
     """
     if options.get("model") not in (None, "spac"):
         raise InputError("spac runs the SPAC simulation. For another model, use `project`.")
-    return SpacEngine(slam_request("report", data, {**options, "model": "spac"}), ()).projection()
+    return SpacEngine(slam_request("report", data, {**options, "model": "spac"}), None).projection()

@@ -6,7 +6,7 @@ import click
 
 import slam
 from slam.cli import flags
-from slam.cli.printing import progress_bar, projection_rows, show
+from slam.cli.printing import comparison_rows, progress_bar, rows_of, show
 from slam.keywords import Projecting
 from slam.models.spac.keywords import SPAC
 
@@ -46,7 +46,7 @@ def command(
     if isinstance(result, slam.Comparison):
         if ages or extract:
             raise slam.InputError("--ages and --extract show the baseline. Drop them, or the scenario.")
-        show(result, result.annual if annual or form == "table" else result.monthly, form, output, plot, save)
+        show(result, comparison_rows(result, annual, form), form, output, plot, save)
         return
     assert isinstance(result, slam.SpacProjection)
     if ages and result.ages.empty:
@@ -56,5 +56,5 @@ def command(
     elif ages:
         rows = result.ages[result.ages["month"].isin(result.annual["month"])] if annual else result.ages
     else:
-        rows = projection_rows(result, annual)
+        rows = rows_of(result, annual)
     show(result, rows, form, output, plot, save)

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats
+from slam.arrays import Floats, combinations
 from slam.errors import InputError
 from slam.forecast.from_counts import one_class
-from slam.forecast.hindsight import refuse_hindsight
+from slam.forecast.hindsight import check_groups
 from slam.forecast.inputs import Inputs, cross
 from slam.forecast.people import STILL_INSIDE, People
 from slam.forecast.segments import split_whole
@@ -20,14 +20,19 @@ from slam.io.life_tables import read_life_table
 from slam.io.shapes.records.details import prepare_file
 from slam.log import Log
 from slam.models.spac import reading as reading
-from slam.models.spac.outputs import basis_of, extract
+from slam.models.spac.outputs import extract
 from slam.models.spac.results import SpacProjection, age_frames, age_sheets
 from slam.models.spac.simulation import AGES, Simulation
 from slam.months import month_in_words
-from slam.policy.basis import Basis
+from slam.policy.bases.followed import Followed, Mortality
+from slam.policy.bases.from_people import basis_from_people
+from slam.policy.basis import Basis, Needs
+from slam.prbfct.classes import SentenceClasses
 from slam.prbfct.curves import Curves
 from slam.report import frames
+from slam.runs.bases import marked_deaths, note_what_is_estimated
 from slam.runs.loading import read_admissions
+from slam.runs.looking_ahead import Ahead, longer
 from slam.runs.projecting import Modelled, assemble
 from slam.runs.request import Request
 from slam.settings import AdjustmentSettings, AdmissionSettings, CurveSettings, Settings
@@ -46,13 +51,13 @@ _METHODS = {
 
 
 class SpacEngine:
-    def __init__(self, request: Request[Settings], columns: Sequence[str]) -> None:
+    def __init__(self, request: Request[Settings], columns: Sequence[str] | None) -> None:
         self.request, settings, log = request, request.settings, request.log
         slam_only = settings.adjustments != AdjustmentSettings() or settings.curves != CurveSettings()
         if slam_only or settings.actuals.file or settings.data.start or "curves" in request.in_memory:
             raise InputError("The simulation takes no [curves], [adjustments], [actuals] or data.start. Remove them.")
-        shown = [*settings.data.by, *columns]
-        prepare = partial(prepare_file, options=settings.data)
+        shown = [*settings.data.by, *(columns or ())]
+        prepare = partial(prepare_file, options=settings.data, shown=shown, log=log)
         found = read_agency_data(
             request.tables,
             settings.data,
@@ -65,11 +70,7 @@ class SpacEngine:
         people, self.accounts = found.data, found.accounts
         if not isinstance(people, People):
             raise InputError("The simulation follows people, so it needs records, not counts. Use `slam project`.")
-        for name in (name for name in shown if name not in people.columns):
-            raise InputError(
-                f"'{name}' is read as a number here, and cannot also make groups. Copy it to another column."
-            )
-        refuse_hindsight(people, shown)
+        check_groups(people, shown, log)
         if len(people.roster_counts or ()) == 1:
             log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
         self._people = people
@@ -107,8 +108,33 @@ class SpacEngine:
         learner = tester(admissions=False)
         return learner if self.series is None else tester(admissions=True), learner
 
-    def basis(self, names: tuple[str, ...], by_sentence: bool) -> Basis:
-        return basis_of(self.simulation, names)
+    @cached_property
+    def further(self) -> Simulation:
+        return self.simulation.run_on(longer(self.request.settings), self.series)
+
+    @cached_property
+    def _further_flows(self) -> Flows:
+        return self.further.count()[0][0]
+
+    @cached_property
+    def _followed(self) -> Followed:
+        """With the simulation's own admissions, strata and mortality, and the paper's stays if they were asked for."""
+        simulation, persons = self.simulation, self.persons
+        planned = np.where(persons.violator, np.nan, simulation.published) if simulation.method == "published" else None
+        return Followed(
+            self._people,
+            simulation.window,
+            simulation.window.first,
+            self._further_flows.admissions,
+            SentenceClasses.from_bounds().with_unknown(),
+            Mortality(self.chances, persons.mortality, marked_deaths(self._people, self.request.log), fitted=False),
+            combinations(persons.stratum, persons.violator.astype(np.int64))[0],
+            planned,
+        )
+
+    def basis(self, needs: Needs) -> Basis:
+        note_what_is_estimated(self._people, needs, self.request.log)
+        return basis_from_people(self._followed, needs)
 
     def projection(self) -> SpacProjection:
         simulation = self.simulation
@@ -120,26 +146,29 @@ class SpacEngine:
         inside = simulation.people.released == STILL_INSIDE
         zeros = np.zeros(int(inside.sum()), np.int64)
         stock = Cohorts(zeros, simulation.admitted[inside], zeros, simulation.people.weight[inside]).counted()
+        ahead = self._further_flows.rounded("running")
+        pooled = self._groups(self.further, ahead) if self.request.settings.budget.capacity_by_group else {}
         modelled = Modelled(
             flows,
             older,
-            self._groups(flows),
+            self._groups(simulation, flows),
             frames.counted_frame(simulation.history),
             self.backtesters(0)[1],
             self._assumptions(),
             simulation.as_of,
             Curves(("all",), (simulation.overall_curve(),), np.ones(1)),
             stock + one_class(expected.admissions, simulation.as_of + 1),
+            Ahead(ahead, np.zeros(1), pooled),
         )
         shared = assemble(self.request, self.accounts, modelled)
         shared = replace(shared, _own_sheets=age_sheets(shared, ages))
         return SpacProjection(**vars(shared), ages=ages, _extract=partial(extract, simulation, self.has_ages))
 
-    def _groups(self, total: Flows) -> dict[tuple[str, ...], Flows]:
+    def _groups(self, simulation: Simulation, total: Flows) -> dict[tuple[str, ...], Flows]:
         if not (names := self.request.settings.data.by):
             return {}
-        group, labels = cross([self.simulation.people.columns[name] for name in names])
-        every = zip(labels, self.simulation.count(group)[0], strict=True)
+        group, labels = cross([simulation.people.columns[name] for name in names])
+        every = zip(labels, simulation.count(group)[0], strict=True)
         parts = {label: part for label, part in every if part.opening or part.admissions.any()}
         opening = np.array([part.opening for part in parts.values()])
         admissions = np.array([part.admissions for part in parts.values()])

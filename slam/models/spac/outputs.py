@@ -1,17 +1,12 @@
-"""A simulation as extracts of people, and as a basis for levers."""
-
-from collections.abc import Sequence
-from dataclasses import replace
+"""A simulation as extracts of people."""
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, Ints, combinations, example_rows
 from slam.errors import InputError, choices
-from slam.models.spac.simulation import NEVER, Simulated, Simulation
-from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_label, month_number, month_of_day
-from slam.policy.basis import FOR_EVER, MINIMUM, SENTENCE, Basis, StayMix
-from slam.prbfct.classes import DEATH, LIFE, sentence_label
+from slam.models.spac.simulation import NEVER, Simulation
+from slam.months import DAYS_A_YEAR, last_day, month_label, month_number
+from slam.prbfct.classes import sentence_label
 
 EXTRACTS = ("population", "admissions", "exits")
 
@@ -54,32 +49,3 @@ def extract(simulation: Simulation, with_ages: bool, kind: str, when: str) -> pd
     frame = pd.concat(parts, ignore_index=True)
     frame = frame[[*columns, *frame.columns.difference(list(columns), sort=False)]]
     return frame if with_ages else frame.drop(columns="age")
-
-
-def basis_of(simulation: Simulation, names: Sequence[str]) -> Basis:
-    """The baseline's own draws, so that a scenario differs from it by the levers alone."""
-    people, first = simulation.people, simulation.as_of + 1
-    numbers = {SENTENCE: people.sentence} | ({MINIMUM: people.minimum} if people.minimum.any() else {})
-    codes = [people.columns[name].codes for name in names] + [pd.factorize(values)[0] for values in numbers.values()]
-    kind, (distinct, *_) = combinations(*codes)
-    example = example_rows(kind, len(distinct))
-    labels = {name: np.array(people.columns[name].labels)[people.columns[name].codes[example]] for name in names}
-    kinds = pd.DataFrame(labels | {name: values[example] for name, values in numbers.items()})
-
-    def as_stays(batch: Simulated, admitted: Ints, share: Floats) -> StayMix:
-        sentence = np.where(people.sentence >= LIFE, np.inf, 12 * people.sentence)[batch.person]
-        months, life = (
-            1.0 * month_of_day(batch.admitted + np.minimum(days, NEVER).astype(np.int64))
-            - simulation.admitted[batch.person]
-            for days in (batch.stay, batch.life)
-        )
-        # Life may be shortened by a cap or a release; a sentence of death may not.
-        months = np.where(people.sentence[batch.person] == DEATH, FOR_EVER, months)
-        minimum = 12 * people.minimum[batch.person]
-        return StayMix(kind[batch.person], admitted, months, share, sentence, minimum, batch.held / DAYS_A_MONTH, life)
-
-    stock, intake = simulation.stock(simulation.options.seed), simulation.intake(simulation.options.seed)
-    inside = as_stays(stock, simulation.admitted[stock.person] - first, stock.weight)
-    admissions = as_stays(intake, 0 * intake.person, intake.weight / intake.weight.sum())
-    schedule = simulation.count()[0][0].admissions
-    return Basis(first, kinds, replace(admissions, schedule=schedule), lambda wanted: inside.where(wanted[inside.kind]))

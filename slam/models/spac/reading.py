@@ -9,7 +9,7 @@ from slam.errors import InputError, choices
 from slam.forecast.inputs import Category, Coverage, cross
 from slam.forecast.people import People
 from slam.io.shapes.records.details import DAY_FOR_DAY, DEATHS, VIOLATOR, YES, matching
-from slam.life_tables import ALL, LifeTable, race_of, sex_of
+from slam.life_tables import ALL, TYPICAL_AGE, LifeTable, race_of, sex_of
 from slam.log import Log
 from slam.models.spac.persons import Persons
 from slam.models.spac.settings import SpacSettings
@@ -18,9 +18,8 @@ from slam.prbfct.classes import LIFE
 
 ROLES = (
     *("offense_class", "violent", "sentence_type", "multiplier", "jail_days", "admission_type", "release_type"),
-    *("age", "birth_date", "discharge_date", "sex", "race"),
+    *("age", "age_now", "birth_date", "offense_date", "discharge_date", "sex", "race"),
 )
-TYPICAL_AGE = 33.0
 OLDEST = 100  # the paper's table ends with certain death at this age
 _DEFAULTS = {
     "multiplier": "every sentence is day-for-day, at 50%",

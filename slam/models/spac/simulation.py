@@ -1,6 +1,7 @@
 """The opening stock and each year's admissions, followed to their exits without joining them to every date."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from slam.forecast.forecasters import forecast_admissions
 from slam.forecast.from_records import checked_history, first_flows
 from slam.forecast.inputs import History, Series
 from slam.forecast.people import STILL_INSIDE
+from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import stays
 from slam.models.spac.persons import Persons
@@ -36,7 +38,6 @@ class Simulated:
     stay: Floats  # days, if death does not come first
     life: Floats  # days from admission to death
     weight: Floats
-    held: Floats  # the days of the stay that a mandatory minimum adds
 
     @property
     def leaving(self) -> Ints:
@@ -66,6 +67,16 @@ class Simulation:
         year_end = last_day(self.options.violator_year_end or as_of - 24)
         self.cohorts = stays.violator_cohorts(people, year_end, self.today) if people.violator.any() else None
 
+    def run_on(self, settings: Settings, series: Series | None) -> "Simulation":
+        """The same, for the further months of `settings`. If the user's table cannot go so far, its last year holds."""
+        longer = copy(self)
+        longer.months, longer.log = settings.projection.months, Log()
+        try:
+            longer.pace = longer._pace(settings, series)[0]
+        except InputError:
+            longer.pace = np.append(self.pace, np.resize(self.pace[-12:], longer.months - self.months))
+        return longer
+
     def _pace(self, settings: Settings, series: Series | None) -> tuple[Floats, str]:
         """The weight of a recent admission in each projected month."""
         span = self.as_of - self.window.first + 1
@@ -91,7 +102,7 @@ class Simulation:
         return stays.survival_spread(self.people, self.window)
 
     @cached_property
-    def _published(self) -> Floats:
+    def published(self) -> Floats:
         adjustment = stays.published_adjustment(self.people, last_day(self.window.first - 1) + 1)
         days: Floats = np.maximum(self.people.preliminary + adjustment, 0).round()
         return days
@@ -113,16 +124,15 @@ class Simulation:
         people, admitted = self.people, self.people.admitted[rows]
         behind = (self.today - admitted) * (stream == 0)
         if self.method == "published":
-            stay = self._published[rows]
+            stay = self.published[rows]
         else:
             stay = self._spread.draw(rows, admitted, (self.as_of + 1 - self.admitted[rows]) * (stream == 0), stay_rank)
         violators = people.violator[rows]
-        held = np.maximum(np.ceil(DAYS_A_YEAR * people.minimum[rows]) - stay, 0) * ~violators
-        stay = stay + held
+        stay = np.where(violators, stay, np.maximum(stay, np.ceil(DAYS_A_YEAR * people.minimum[rows])))
         if self.cohorts:
             drawn = self.cohorts[stream == 0].draw(people.offense_class[rows][violators], stay_rank[violators])
             stay[violators] = behind[violators] + drawn
-        life = behind + stays.days_to_death(
+        life = behind + days_to_death(
             self.chances, people.mortality[rows], people.age[rows] + behind / DAYS_A_YEAR, death_rank
         )
         if stream == 0:
@@ -131,7 +141,7 @@ class Simulation:
                     f"{overdue:,} people are inside past their estimated exit. They leave on the first projected day."
                 )
             stay, life = np.maximum(stay, behind + 1), np.maximum(life, behind + 1)
-        return Simulated(rows, admitted, stay, life, people.weight[rows] * share, held)
+        return Simulated(rows, admitted, stay, life, people.weight[rows] * share)
 
     def stock(self, seed: int | None) -> Simulated:
         return self._follow(np.flatnonzero(self.people.released == STILL_INSIDE), seed, 0)

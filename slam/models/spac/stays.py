@@ -120,15 +120,3 @@ def violator_cohorts(people: Persons, year_end: int, today: int) -> tuple[Cohort
     admitted = admitted if admitted.any() else np.ones(len(leaving), np.bool_)
     new = Cohort(people.offense_class[admitted], (leaving - people.admitted)[admitted])
     return new, Cohort(people.offense_class[inside], leaving[inside] - year_end) if inside.any() else new
-
-
-def days_to_death(chances: Floats, table: Ints, age: Floats, chance: Floats) -> Floats:
-    """Days from `age` to death, at the given rank. One date of death keeps the dead out of every later year."""
-    hazard = np.pad(np.cumsum(-np.log1p(-np.minimum(chances, 1 - 1e-12)), axis=1), ((0, 0), (1, 0)))
-    days, ages = np.zeros(len(age)), np.arange(hazard.shape[1])
-    for number in np.unique(table):
-        rows = np.flatnonzero(table == number)
-        rising = hazard[number] + 1e-12 * ages
-        level = np.interp(age[rows], ages, rising) - np.log1p(-chance[rows])
-        days[rows] = np.maximum(np.interp(level, rising, ages) - age[rows], 0) * DAYS_A_YEAR
-    return np.ceil(days)

@@ -100,7 +100,7 @@ def _from_records(tables: Sequence[Tabular], settings: StrikesSettings, mortalit
                 f"{file.account.name} needs an id, to link each person's stays. Name it with --column id=HEADER."
             )
         file.numbers.pop("sentence", None)
-        prepare_file(file, settings.data)
+        prepare_file(file, settings.data, (), log)
         file.numbers["person"] = np.where(
             file.ids == 0, np.nan, file.ids >> np.uint64(12)
         )  # what a float holds exactly

@@ -9,4 +9,8 @@ KINDS = (
     "gain_time",
     "release",
     "delay",
+    "sentence",
+    "reclassify",
+    "stay_cap",
+    "release_rate",
 )

@@ -7,9 +7,10 @@ import numpy as np
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
 from slam.log import Log
-from slam.policy.basis import Basis, StayMix
-from slam.policy.levers.base import Aim, OnAdmissions, checked_percent, filter_in_words
-from slam.policy.parts import total_admissions
+from slam.policy.filters import Filter, filter_in_words
+from slam.policy.levers.base import Aim, OnAdmissions, checked_percent
+from slam.policy.parts import like_admissions, total_admissions
+from slam.policy.stay_mix import StayMix
 from slam.schema import Percent, setting
 
 
@@ -34,12 +35,12 @@ class Admissions(OnAdmissions):
         return checked_percent(self.change)
 
     @property
-    def filters(self) -> tuple[str, ...]:
-        return (*self.where, *self.return_to)
+    def filters(self) -> tuple[Filter, ...]:
+        return (self.where, self.return_to)
 
-    def admit(self, parts: list[StayMix], aim: Aim, basis: Basis, log: Log) -> tuple[list[StayMix], list[StayMix]]:
+    def admit(self, parts: list[StayMix], aim: Aim, log: Log) -> tuple[list[StayMix], list[StayMix]]:
         matched = [stays.where(aim.kinds[stays.kind]) for stays in parts]
-        current = total_admissions(matched, len(aim.reach))
+        current = total_admissions(matched, aim.basis).sum(axis=0)
         if not current.any():
             log.warn(f"The lever '{self.label}' matches people inside, but no admissions, and has no effect.")
         growth = (
@@ -53,15 +54,13 @@ class Admissions(OnAdmissions):
             replace(stays, schedule=stays.schedule * (1 + growth)) for stays in matched if stays.schedule is not None
         ]
         admitted = [stays for stays in (*others, *scaled) if len(stays.people)]
-        return admitted, [self._returns(np.maximum(-growth * current, 0), basis)] if self.return_share else []
+        return admitted, [self._returns(np.maximum(-growth * current, 0), aim)] if self.return_share else []
 
-    def _returns(self, diverted: Floats, basis: Basis) -> StayMix:
-        kinds = basis.matching(self.return_to or self.where)
-        stays = basis.admissions.where(kinds[basis.admissions.kind])
-        if not stays.people.sum() > 0:
-            raise InputError("nobody in the group that people return to has been admitted lately. Choose another.")
+    def _returns(self, diverted: Floats, aim: Aim) -> StayMix:
+        everyone = aim.basis.admissions
+        stays = like_admissions(aim.basis, self.return_to or self.where, everyone.where(aim.kinds[everyone.kind]))
         later = np.append(np.zeros(self.return_after_months), diverted)[: len(diverted)]
-        return replace(stays, people=stays.people / stays.people.sum(), schedule=later * self.return_share)
+        return replace(stays, schedule=later * self.return_share)
 
     def action(self) -> str:
         amount = f"{self.change:+,g} a year" if self.percent is None else self.change

@@ -12,15 +12,28 @@ from slam.arrays import Flags, Floats
 from slam.errors import InputError, choices
 from slam.log import Log
 from slam.months import month_in_words, month_label
-from slam.policy.basis import SENTENCE, Basis, StayMix
+from slam.policy.basis import Basis, Detail
+from slam.policy.durations import checked_length, months_in
+from slam.policy.filters import Filter, filter_in_words, names_life
 from slam.policy.levers import KINDS
+from slam.policy.offense_lag import by_month_of_admission
+from slam.policy.stay_mix import StayMix
 from slam.schema import Month, Percent, Variants, declared_keys, read_percent, setting
+
+_FOLLOWING = "records, with no supplied curves and the default estimator"
+_LACKING: dict[Detail, str] = {
+    "sentence": "it needs each person's sentence, and this input has no sentence column. Use kind 'time_served'.",
+    "minimum": "it removes mandatory minimums, and this input has no column of them. Add one, named 'minimum_years'.",
+    "age": f"it needs an 'age' (at admission) or 'birth_date' column in {_FOLLOWING}. See --column age=HEADER.",
+    "release_type": f"it needs a 'release_type' column in {_FOLLOWING}. See --column release_type=HEADER.",
+}
 
 
 @dataclass(frozen=True)
 class Aim:
     """Whom a lever reaches in one baseline, and when."""
 
+    basis: Basis
     kinds: Flags
     start: int  # months after the first projected one
     reach: Floats  # the share of the matching people reached, by month
@@ -39,7 +52,8 @@ class Aim:
 class Lever(Variants, ABC):
     """One change in the law. Build it with `slam.lever`."""
 
-    needs_sentences: ClassVar[bool] = False
+    meant_for_life: ClassVar[bool] = False
+    without_credit: ClassVar[str] = ""  # which way it errs where jail credit is not known
 
     kind: str = setting(MISSING, "What the lever does.")
     name: str = setting("", "Its name in the results.")
@@ -48,8 +62,12 @@ class Lever(Variants, ABC):
     phase_in: int = setting(0, "Months over which its reach grows evenly to the full share.", 0, 240)
     share: Percent = setting(1.0, "The share of those matching `where` who are eligible.", 0, 1)
     where: dict[str, object] = setting({}, "Columns, each with a value, a list, or `{ min = , max = }`.")
+    offense_lag: str | None = setting(
+        None, 'For a law that covers offenses from its date: the mean wait until admission, as `"9 months"`.'
+    )
 
     def __post_init__(self) -> None:
+        checked_length("offense_lag", self.offense_lag)
         if self.from_ and self.until and self.until < self.from_:
             raise InputError("a lever's 'until' is before its 'from'. Swap them.")
 
@@ -90,34 +108,67 @@ class Lever(Variants, ABC):
         return self.name or self.kind
 
     @property
-    def filters(self) -> tuple[str, ...]:
-        """The columns that it selects on."""
-        return tuple(self.where)
+    def filters(self) -> tuple[Filter, ...]:
+        """Each set of people that it names."""
+        return (self.where,)
+
+    @property
+    def needs(self) -> tuple[Detail, ...]:
+        """What the input must tell of each stay."""
+        return ()
+
+    @property
+    def ways_out(self) -> tuple[str, ...]:
+        """The release types that it tells from the rest, in lower case."""
+        return ()
+
+    @property
+    def rests_on_shape(self) -> bool:
+        """Whether its effect turns on how stays are spread about their mean."""
+        return False
+
+    @property
+    def retroactive(self) -> bool:
+        """Whether it is written to act on those admitted before it starts."""
+        return False
 
     @property
     def reaches_inside(self) -> bool:
-        """Whether it also acts on those admitted before it starts."""
-        return False
+        return self.retroactive and self.offense_lag is None
 
-    def aim(self, basis: Basis, horizon: int) -> Aim:
+    @property
+    def reaches_life(self) -> bool:
+        return self.meant_for_life or names_life(self.where)
+
+    def aim(self, basis: Basis, log: Log) -> Aim:
         start = 0 if self.from_ is None else self.from_ - basis.first
         if start < 0 or (self.until or basis.first) < basis.first:
             raise InputError(
                 f"it is dated before {month_label(basis.first)}, the first projected month. Date it later, or set an "
                 "earlier --as-of."
             )
-        self.check(basis)
-        months_in_force = np.arange(horizon) - start + 1
-        reach = self.share * np.clip(months_in_force / max(self.phase_in, 1), 0, 1)
+        self.check(basis, log)
+        kinds, months_in_force = basis.matching(self.where), np.arange(len(basis.schedule)) - start + 1
+        reach: Floats = self.share * np.clip(months_in_force / max(self.phase_in, 1), 0, 1)
         if self.until is not None:
             reach[self.until - basis.first + 1 :] = 0
-        return Aim(basis.matching(self.where), start, reach, self.phase_in)
+        if self.offense_lag is not None:
+            reach = by_month_of_admission(reach, months_in(self.offense_lag) or 0.0, kinds, basis, log)
+        return Aim(basis, kinds, start, reach, self.phase_in)
 
-    def check(self, basis: Basis) -> None:
-        """Stop if the input cannot support this lever."""
-        if self.needs_sentences and SENTENCE not in basis.kinds:
-            raise InputError(
-                "it needs each person's sentence, and this input has no sentence column. Use kind 'time_served'."
+    def check(self, basis: Basis, log: Log) -> None:
+        """Stop if the input cannot support this lever, and say where it will err."""
+        for detail in (detail for detail in self.needs if detail not in basis.details):
+            raise InputError(_LACKING[detail])
+        if self.without_credit and "jail_days" not in basis.details:
+            log.warn(
+                f"The lever '{self.label}' depends on jail credit, and this input has no 'jail_days' column. If people "
+                f"do get credit for time in jail, its effect is {self.without_credit}."
+            )
+        if self.retroactive and not self.reaches_inside:
+            log.warn(
+                f"The lever '{self.label}' has an 'offense_lag', so it covers only new offenses, and nobody who is "
+                "already inside."
             )
 
     def for_fewer(self, factor: float) -> "Lever":
@@ -140,6 +191,8 @@ class Lever(Variants, ABC):
         """For the fiscal note. `first` is the first projected month."""
         until = f" to {month_in_words(self.until)}" if self.until else ""
         clauses = [self.action(), *self.conditions(), f"from {month_in_words(self.from_ or first)}{until}"]
+        if self.offense_lag is not None:
+            clauses[-1] = f"for offenses {clauses[-1]}"
         if self.phase_in:
             clauses.append(f"phased in over {self.phase_in} months")
         return f"{', '.join(clauses)}. {self.remark()}".strip()
@@ -149,7 +202,7 @@ class OnAdmissions(Lever):
     """Acts first, on who comes in."""
 
     @abstractmethod
-    def admit(self, parts: list[StayMix], aim: Aim, basis: Basis, log: Log) -> tuple[list[StayMix], list[StayMix]]:
+    def admit(self, parts: list[StayMix], aim: Aim, log: Log) -> tuple[list[StayMix], list[StayMix]]:
         """The admissions with the lever applied; and any that it adds, which other such levers leave alone."""
 
 
@@ -165,12 +218,13 @@ class OnReleases(Lever):
     """Acts last, on the month in which releases happen."""
 
     @property
-    def reaches_inside(self) -> bool:
+    def retroactive(self) -> bool:
         return True
 
+    @property
     @abstractmethod
-    def reschedule(self, releases: Floats, aim: Aim) -> Floats:
-        """The matching people's releases by month, with the lever applied."""
+    def late_shares(self) -> Floats:
+        """Of the releases that it reaches, the shares that are at least one month late, at least two, and so on."""
 
 
 def class_of(kind: str) -> type[Lever]:
@@ -180,15 +234,6 @@ def class_of(kind: str) -> type[Lever]:
 
 def _every_key() -> dict[str, Field[object]]:
     return {key: item for kind in KINDS for key, item in declared_keys(class_of(kind)).items()}
-
-
-def filter_in_words(where: Mapping[str, object]) -> str:
-    def shown(wanted: object) -> str:
-        if isinstance(wanted, Mapping):
-            return " and ".join(f"at {'least' if edge == 'min' else 'most'} {value}" for edge, value in wanted.items())
-        return " or ".join(map(str, wanted)) if isinstance(wanted, list | tuple) else str(wanted)
-
-    return " and ".join(f"{name.replace('_', ' ')} is {shown(wanted)}" for name, wanted in where.items())
 
 
 def checked_percent(change: object) -> float | None:

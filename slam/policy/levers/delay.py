@@ -2,11 +2,12 @@
 
 from dataclasses import MISSING, dataclass
 
+import numpy as np
+
 from slam.arrays import Floats
 from slam.errors import InputError
-from slam.policy.levers.base import Aim, OnReleases
+from slam.policy.levers.base import OnReleases
 from slam.schema import setting
-from slam.slam2.adjustments import postponed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,9 +19,10 @@ class Delay(OnReleases):
         if abs(sum(self.shares) - 1) > 0.001:
             raise InputError(f"a delay's shares sum to {sum(self.shares):g}. Make them sum to 1.")
 
-    def reschedule(self, releases: Floats, aim: Aim) -> Floats:
-        on_time, *late = (aim.reach * share / sum(self.shares) for share in self.shares)
-        return postponed(releases, [1 - aim.reach + on_time, *late])
+    @property
+    def late_shares(self) -> Floats:
+        at_least: Floats = np.cumsum(self.shares[::-1])[::-1] / sum(self.shares)
+        return at_least[1:]
 
     def action(self) -> str:
         late = (f"{share:.0%} by {lag} months" for lag, share in enumerate(self.shares) if lag)

@@ -2,12 +2,10 @@
 
 from dataclasses import MISSING, dataclass, replace
 
-import numpy as np
-
 from slam.arrays import Floats
 from slam.months import DAYS_A_MONTH
-from slam.policy.basis import StayMix
 from slam.policy.levers.stay_rules import RuleWithFloor
+from slam.policy.stay_mix import StayMix
 from slam.schema import setting
 
 
@@ -18,8 +16,7 @@ class GainTime(RuleWithFloor):
 
     def rule(self, stays: StayMix, past: Floats | float) -> StayMix:
         pace = (DAYS_A_MONTH + self.current_days_per_month) / (DAYS_A_MONTH + self.days_per_month)
-        with_credit = self.bounded(stays, past + (stays.months - past) * pace)
-        return replace(stays, months=np.where(np.isinf(stays.sentence), stays.months, with_credit))
+        return replace(stays, months=self.bounded(stays, past + (stays.months - past) * pace))
 
     def action(self) -> str:
         return f"Gain time goes from {self.current_days_per_month:g} to {self.days_per_month:g} days a month"

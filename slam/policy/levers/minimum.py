@@ -5,27 +5,39 @@ from dataclasses import MISSING, dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats
-from slam.errors import InputError
-from slam.policy.basis import MINIMUM, Basis, StayMix
+from slam.policy.basis import Detail
 from slam.policy.levers.stay_rules import StayRule
+from slam.policy.stay_mix import StayMix
 from slam.schema import setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class Minimum(StayRule):
+    without_credit = "too high"
+
     years: float = setting(MISSING, "The new minimum; 0 to remove it.", 0, 100)
 
-    def check(self, basis: Basis) -> None:
-        if not self.years and MINIMUM not in basis.kinds:
-            raise InputError("it removes mandatory minimums, and this input has no column of them. Add one.")
+    @property
+    def needs(self) -> tuple[Detail, ...]:
+        return () if self.years else ("minimum",)
+
+    @property
+    def rests_on_shape(self) -> bool:
+        return True
 
     def rule(self, stays: StayMix, past: Floats | float) -> StayMix:
+        """A shorter sentence rises to the minimum."""
         term = 12 * self.years
-        lowered = term < stays.minimum
-        months = np.maximum(stays.months - np.where(lowered, stays.held, 0.0), term)
-        held = np.where(lowered, 0.0, stays.held) + np.maximum(months - stays.months, 0.0)
-        sentence = np.maximum(stays.sentence, term)
-        return replace(stays, months=months, held=held, sentence=sentence, minimum=np.full(len(months), term))
+        lowered = term < stays.minimum - 1e-6
+        months = np.maximum(stays.months - np.where(lowered, stays.held, 0.0), term - stays.credit)
+        return replace(
+            stays,
+            months=months,
+            held=np.where(lowered, 0.0, stays.held) + np.maximum(months - stays.months, 0.0),
+            sentence=np.maximum(stays.sentence, term),
+            expires=np.maximum(stays.expires, months),
+            minimum=np.full(len(months), term),
+        )
 
     def action(self) -> str:
         return f"The mandatory minimum becomes {self.years:g} years" if self.years else "Mandatory minimums end"

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slam.arrays import Flags, Floats
+from slam.arrays import Flags, Floats, ratio, tally
 from slam.errors import InputError
 from slam.log import Log
-from slam.policy.basis import FOR_EVER, StayMix, joined
 from slam.policy.levers.base import Aim, Lever, OnStays
-from slam.policy.parts import share_of
+from slam.policy.parts import gathered
+from slam.policy.stay_mix import FOR_EVER, StayMix
 from slam.schema import Percent, setting
+
+LATEST_DUE = 3000  # months
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,51 +29,60 @@ class Release(OnStays):
             )
 
     @property
-    def reaches_inside(self) -> bool:
+    def retroactive(self) -> bool:
         return True
 
     def for_fewer(self, factor: float) -> Lever:
         return replace(self, share=Percent(factor * self.share), people=self.people and factor * self.people)
 
     def apply(self, parts: list[StayMix], aim: Aim, log: Log) -> list[StayMix]:
-        if not (inside := [part for part in parts if part.schedule is None]):
+        if not self.reaches_inside:
             return parts
-        stays, released, short = joined(inside), [], 0.0
+        done, short = [part for part in parts if part.schedule is not None], 0.0
+        inside = [part for part in parts if part.schedule is None]
         for month, share in aim.steps():
-            able = self._releasable(stays, month) & aim.kinds[stays.kind] & (stays.admitted < aim.start)
-            taken = share * able
+            able = [self._releasable(stays, month, aim) for stays in inside]
+            taken = [share * flags for flags in able]
             if self.people is not None:
-                wanted, eligible = self.people / max(self.phase_in, 1), able * self.share
-                beds = stays.people * np.clip(stays.leaving - month, 0, 1)  # an earlier lever may leave part of a month
-                taken = eligible * _soonest_first(stays.leaving - month, beds * eligible, wanted)
-                short += wanted - float(beds @ taken)
-            leaving = share_of(stays, taken)
-            released.append(replace(leaving, months=np.subtract(month, leaving.admitted, dtype=np.float64)))
-            stays = share_of(stays, 1 - taken)
+                taken, missing = self._soonest_due(inside, able, month, self.people / max(self.phase_in, 1))
+                short += missing
+            for leaving in (stays.times(part) for stays, part in zip(inside, taken, strict=True)):
+                done.append(replace(leaving, months=leaving.served_by(month), expires=leaving.served_by(month)))
+            inside = [
+                replace(stays, people=stays.people * (1 - part)) for stays, part in zip(inside, taken, strict=True)
+            ]
         if short > 0.5:
             log.warn(f"The lever '{self.label}' finds {short:,.0f} fewer eligible people than it asks for.")
-        return [*(part for part in parts if part.schedule is not None), joined([stays, *released])]
+        return gathered([*done, *inside])
 
-    def _releasable(self, stays: StayMix, month: int) -> Flags:
-        """Inside at the end of `month`, past any minimum, not sentenced to death, and due soon enough."""
-        left = stays.leaving - month
-        due = left <= self.within_months if self.within_months else stays.months < FOR_EVER
-        able: Flags = (left > 0) & due & (month - stays.admitted >= stays.minimum)
-        return able
+    def _releasable(self, stays: StayMix, month: int, aim: Aim) -> Flags:
+        """Inside at the end of `month`, past any minimum, and due soon enough. A death is not a release that is due."""
+        able: Flags = aim.kinds[stays.kind] & (stays.admitted < aim.start) & (stays.leaving > month)
+        able &= (stays.months < FOR_EVER) & (stays.served_by(month) >= stays.least)
+        if self.within_months:
+            able &= stays.ending(stays.months) - month <= self.within_months
+        return able if self.reaches_life else able & ~np.isinf(stays.sentence)
+
+    def _soonest_due(
+        self, parts: list[StayMix], able: list[Flags], month: int, wanted: float
+    ) -> tuple[list[Floats], float]:
+        """The share of each row that is taken, and how many too few there are."""
+        due = [np.ceil(np.clip(stays.ending(stays.months) - month, 0, LATEST_DUE)).astype(np.int64) for stays in parts]
+        eligible = np.zeros(LATEST_DUE + 1)
+        for stays, flags, when in zip(parts, able, due, strict=True):
+            beds = stays.people * np.clip(stays.leaving - month, 0, 1)  # an earlier lever may leave part of a month
+            eligible += tally(when, beds * flags * self.share, len(eligible))
+        taken = np.clip(wanted - (np.cumsum(eligible) - eligible), 0, eligible)
+        shares = self.share * ratio(taken, eligible)
+        return [shares[when] * flags for flags, when in zip(able, due, strict=True)], wanted - float(taken.sum())
+
+    def remark(self) -> str:
+        return "" if self.reaches_life else "Life sentences are left out."
 
     def action(self) -> str:
         who = "People" if self.people is None else f"The {self.people:,g} people soonest due"
         due = f", if due within {self.within_months} months" if self.within_months else ""
         return f"{who} are released once{due}"
-
-
-def _soonest_first(leaving: Floats, people: Floats, wanted: float) -> Floats:
-    """The share of each row that is taken when `wanted` people are chosen by their month of leaving."""
-    month = np.ceil(np.clip(leaving, 0, 3000)).astype(np.int64)
-    due = np.bincount(month, people)
-    taken = np.clip(wanted - (np.cumsum(due) - due), 0, due)
-    shares: Floats = np.divide(taken, due, out=np.zeros(len(due)), where=due > 0)[month]
-    return shares
 
 
 LEVER = Release

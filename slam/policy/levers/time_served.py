@@ -1,28 +1,34 @@
 """Stays change by a share, or by a fixed time."""
 
-from dataclasses import MISSING, dataclass, replace
+from dataclasses import dataclass, replace
 
 from slam.arrays import Floats
-from slam.errors import InputError
-from slam.policy.basis import StayMix
+from slam.log import Log
+from slam.policy.basis import Basis
 from slam.policy.durations import months_in
-from slam.policy.levers.base import checked_percent
-from slam.policy.levers.stay_rules import RuleWithFloor
-from slam.schema import setting
+from slam.policy.levers.stay_rules import ChangeOfLength
+from slam.policy.stay_mix import StayMix
 
 
 @dataclass(frozen=True, kw_only=True)
-class TimeServed(RuleWithFloor):
-    change: str | float = setting(MISSING, 'As `"-25%"` or `"-10 days"`.', -1e8, 1e8)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.percent is None and months_in(self.change) is None:
-            raise InputError(f'change = {self.change!r} needs a unit. Write it as "-25%", "-10 days" or "+6 months".')
-
+class TimeServed(ChangeOfLength):
     @property
-    def percent(self) -> float | None:
-        return checked_percent(self.change)
+    def rests_on_shape(self) -> bool:
+        return self.percent is None
+
+    def check(self, basis: Basis, log: Log) -> None:
+        super().check(basis, log)
+        longer = (self.percent or months_in(self.change) or 0.0) > 0
+        if longer and "sentence" not in basis.details:
+            log.warn(
+                f"The lever '{self.label}' cannot stop at the end of each sentence, since this input has no "
+                "'sentence' column. If people already serve most of theirs, its effect is too high."
+            )
+        elif longer and "jail_days" not in basis.details:
+            log.note(
+                f"The lever '{self.label}' stops at the end of each sentence. With no 'jail_days' column that end is "
+                "taken as later than it may be, so the effect may be too high."
+            )
 
     def rule(self, stays: StayMix, past: Floats | float) -> StayMix:
         added = (months_in(self.change) or 0.0) if self.percent is None else (stays.months - past) * self.percent

@@ -15,7 +15,8 @@ from helpers import (
 )
 
 import slam
-from slam.models.spac.stays import days_to_death, drawn_from
+from slam.life_tables import days_to_death
+from slam.models.spac.stays import drawn_from
 
 EXAMPLE = ROOT / "fixtures/illinois_2016/stays.csv"
 NO_DEATHS = {"spac": {"mortality": "0%"}}
@@ -173,7 +174,7 @@ def test_a_steady_system_stays_steady():
     assert projection.monthly["population"].to_numpy() == pytest.approx(projection.opening, rel=0.025)
 
 
-def test_levers_share_the_baselines_draws():
+def test_levers_in_the_long_run():
     stays = invented_records(per_month=50)
 
     def final(*levers, **options):
@@ -182,8 +183,8 @@ def test_levers_share_the_baselines_draws():
         ).monthly.iloc[-1]
 
     assert final(slam.lever("time_served", change="0%", applies_to="whole_term"), seed=5)["difference"] == 0
-    longer = final(slam.lever("time_served", change="+50%"))
-    assert longer["scenario"] / longer["baseline"] == pytest.approx(1.5, abs=0.02)
+    longer = final(slam.lever("time_served", change="+10%"))
+    assert longer["scenario"] / longer["baseline"] == pytest.approx(1.1, abs=0.005)
     credit = slam.lever("time_served", change="-60 days", share="50%", floor="60 days")  # the paper's example
     assert final(credit, seed=5)["difference"] == pytest.approx(-50 * 0.5 * 60 / 30.44, rel=0.02)
 

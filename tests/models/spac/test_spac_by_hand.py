@@ -8,12 +8,12 @@ from pytest import approx
 
 from slam.forecast.inputs import Series
 from slam.forecast.people import STILL_INSIDE
+from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import outputs, stays
 from slam.models.spac.persons import Persons
 from slam.models.spac.simulation import AGES, Simulation
 from slam.months import last_day, month_number
-from slam.prbfct.classes import DEATH, LIFE
 from slam.prbfct.stays import Window
 from slam.schema import update
 from slam.settings import Settings
@@ -78,7 +78,7 @@ def test_minimums_hold_and_the_overdue_leave_at_once():
         {"admitted": TODAY - 100, "preliminary": 101},
     )
     stock = found.stock(0)
-    assert (stock.stay.tolist(), stock.held.tolist()) == ([366, 101, 101], [216, 0, 0])
+    assert stock.stay.tolist() == [366, 101, 101]
     assert any(text.startswith("3 people are inside past") for text in found.log.warnings)
     assert found.intake(None).stay.max() == 366 and 100 in found.intake(None).stay
 
@@ -105,7 +105,7 @@ def test_ages_deaths_and_groups():
 
 def test_days_to_death_at_a_steady_rate():
     chances = np.array([np.full(200, 1 - math.exp(-0.1)), np.full(200, 1 - math.exp(-0.5))])
-    days = stays.days_to_death(chances, np.array([0, 1, 1]), floats(30.5, 40, 40), floats(0.5, 0.5, 0))
+    days = days_to_death(chances, np.array([0, 1, 1]), floats(30.5, 40, 40), floats(0.5, 0.5, 0))
     assert days.tolist() == [math.ceil(3652.5 * math.log(2)), math.ceil(730.5 * math.log(2)), 0]
 
 
@@ -174,26 +174,6 @@ def test_each_cell_learns_from_its_own_exits_but_not_from_deaths():
     spread = stays.survival_spread(persons(*rows), Window(AS_OF - 35, AS_OF))
     assert np.exp(-spread.hazard[spread.cell[0], :2]) == approx([1, 0.5])
     assert len(set(spread.cell[:-4])) == 1 and len(set(spread.cell)) == 4 and spread.cell[-4] == spread.cell[-3]
-
-
-def test_the_basis_for_levers():
-    found = simulation(
-        {"admitted": day("2018-10-20"), "preliminary": 100, "minimum": 0.5, "weight": 3.0},
-        {"admitted": day("2010-01-01"), "preliminary": np.inf, "sentence": LIFE},
-        {"admitted": day("2010-01-01"), "preliminary": np.inf, "sentence": DEATH},
-        seed=1,
-        sample="all",
-    )
-    basis = outputs.basis_of(found, [])
-    inside = basis.inside(np.ones(len(basis.kinds), bool))
-    assert (basis.first, inside.admitted.tolist(), inside.months[[0, 2]].tolist()) == (
-        AS_OF + 1,
-        [-3, -108, -108],
-        [6, 1e6],
-    )
-    assert (inside.sentence.tolist(), inside.minimum.tolist()) == ([24, np.inf, np.inf], [6, 0, 0])
-    assert inside.held[0] == approx(83 / 30.4375)
-    assert (basis.admissions.people.sum(), basis.admissions.admitted.max(), basis.admissions.schedule[9]) == (1, 0, 1)
 
 
 def test_an_earlier_extract_knows_no_later_release_death_or_projected_date():

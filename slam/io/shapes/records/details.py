@@ -1,15 +1,21 @@
-"""The further columns that models of single people read: ages, jail credit, and several sentences for one stay."""
+"""The further columns of records: ages, jail credit, offense dates, and several sentences for one stay."""
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations
+from slam.errors import InputError
 from slam.io.cells.dates import BLANK, UNREADABLE, read_dates
 from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.cells.sentences import parse_sentence
 from slam.io.shapes.records.file import RecordFile
+from slam.io.shapes.records.roles import AGE_AT_ADMISSION
+from slam.io.tables.table import Column
+from slam.log import Log
 from slam.months import DAYS_A_YEAR
 from slam.prbfct.classes import LIFE
 from slam.settings import DataSettings
@@ -17,7 +23,7 @@ from slam.settings import DataSettings
 DAY_FOR_DAY = 0.5  # the truth-in-sentencing multiplier of most sentences
 YES = r"y(es)?|t(rue)?|1(\.0)?"
 VIOLATOR = rf".*technical.*|tv|.*violat(?!.*new).*|{YES}"
-DEATHS = r".*(death|died|deceased|execut).*"
+DEATHS = r".*(death|died|deceased|execution|executed).*"
 
 
 def time_to_serve(years: Floats, multipliers: Floats, consecutive: Flags, stay: Ints) -> Floats:
@@ -42,44 +48,114 @@ def _multiplier(cell: str) -> float:
     return share if 0 < share <= 1 else np.nan
 
 
-def prepare_file(file: RecordFile, options: DataSettings) -> None:
-    """Turn cells into numbers, and give each row its whole stay's sentence, before files are merged."""
+@dataclass(frozen=True)
+class _FurtherColumns:
+    """Reads a file's further columns as numbers. A `lenient` reader keeps a row whose cell is unreadable."""
 
-    def numbers(role: str, parse: Callable[[str], float], high: float) -> Floats:
-        if (column := file.columns.pop(role, None)) is None:
-            return np.full(len(file.rows), np.nan)
+    file: RecordFile
+    options: DataSettings
+    shown: Sequence[str]
+    log: Log
+    lenient: bool
+
+    def take(self, role: str) -> Column:
+        return self.file.columns[role] if role in self.shown else self.file.columns.pop(role)
+
+    def sound(self, values: Floats, bad: Flags, reason: str) -> Floats:
+        if not self.lenient or self.options.strict:
+            self.file.mark(bad, reason)
+        elif count := int((bad & (self.file.faults == 0)).sum()):
+            self.log.warn(f"{self.file.account.name}: {count:,} rows have {reason}. It is taken as blank.")
+        return np.where(bad, np.nan, values)
+
+    def numbers(self, role: str, parse: Callable[[str], float], high: float) -> Floats:
+        if role not in self.file.columns:
+            return np.full(len(self.file.rows), np.nan)
+        column = self.take(role)
         values = np.array([np.nan if is_missing(cell) else parse(cell) for cell in column.cells], np.float64)
         bad = ~((values >= 0) & (values <= high)) & ~np.array(list(map(is_missing, column.cells)))
-        file.mark(bad[column.codes], f"an unreadable {role.replace('_', ' ')}")
-        return values[column.codes]
+        return self.sound(values[column.codes], bad[column.codes], f"an unreadable {role.replace('_', ' ')}")
 
-    def days(role: str, years_ahead: int) -> Floats:
-        column = file.columns.pop(role)
-        found = read_dates(file.table, [column], options.dates, years_ahead=[years_ahead])[0][column.codes]
-        file.mark(found == UNREADABLE, f"an unreadable {role.replace('_', ' ')}")
-        return np.where(found <= BLANK, np.nan, found)
+    def days(self, role: str, years_ahead: int) -> Floats:
+        column = self.take(role)
+        try:
+            found = read_dates(self.file.table, [column], self.options.dates, years_ahead=[years_ahead])[0][
+                column.codes
+            ]
+        except InputError as error:
+            if not self.lenient:
+                raise
+            self.log.warn(f"{error} Until then '{column.name}' is not read.")
+            return np.full(len(column.codes), np.nan)
+        return self.sound(
+            np.where(found <= BLANK, np.nan, found), found == UNREADABLE, f"an unreadable {role.replace('_', ' ')}"
+        )
+
+    def ages(self) -> Floats | None:
+        """At admission."""
+        file, given = self.file, set(self.file.columns)
+        if "birth_date" in given:
+            ages: Floats = (file.admitted - self.days("birth_date", -10)) / DAYS_A_YEAR
+        elif role := next((role for role in ("age", "age_now") if role in given), None):
+            ages = self.numbers(role, parse_number, 110)
+            ages = np.where(ages % 1 == 0, ages + 0.5, ages)  # someone aged 30 is 30.5 on average
+            if role == "age":
+                return ages
+            ages = ages - (self._listed_on() - file.admitted) / DAYS_A_YEAR
+        else:
+            return None
+        return self.sound(ages, (ages < 10) | (ages > 110), "an impossible age")
+
+    def _listed_on(self) -> Ints:
+        """The day of each row's extract: the last admission of its roster, or of the file."""
+        dates = self.file.roster_dates
+        lists = np.zeros(len(self.file.rows), np.int64) if dates is None else dates.codes
+        latest = np.full(int(lists.max()) + 1, BLANK)
+        np.maximum.at(latest, lists, np.where(self.file.faults == 0, self.file.admitted, BLANK))
+        return latest[lists]
+
+
+def _days_of_credit(cell: str) -> float:
+    return DAYS_A_YEAR * parse_sentence(cell, None) if re.search("[a-z]", cell) else parse_number(cell)
+
+
+def read_details(
+    file: RecordFile, options: DataSettings, shown: Sequence[str], log: Log, lenient: bool = False
+) -> None:
+    """Turn ages, jail credit and offense dates into numbers. `shown` columns also stay as they are, to make groups."""
+    cells = _FurtherColumns(file, options, shown, log, lenient)
+    if (ages := cells.ages()) is not None:
+        file.numbers["age"] = ages
+    for role in {"age", "age_now"} - set(shown):
+        file.columns.pop(role, None)
+    if AGE_AT_ADMISSION in shown and AGE_AT_ADMISSION not in file.columns:
+        if ages is None:
+            raise InputError(
+                f"{file.account.name} has no 'age' or 'birth_date' column. Name one with --column age=HEADER."
+            )
+        codes, years = pd.factorize(np.floor(ages), use_na_sentinel=False)
+        file.columns[AGE_AT_ADMISSION] = Column(
+            AGE_AT_ADMISSION, codes, ["" if np.isnan(age) else f"{age:.0f}" for age in years]
+        )
+    if "jail_days" in file.columns:
+        file.numbers["jail credit"] = cells.numbers("jail_days", _days_of_credit, 40_000)
+    if "offense_date" in file.columns:
+        waits = file.admitted - replace(cells, lenient=True).days("offense_date", 0)
+        file.numbers["wait"] = np.where(waits >= 0, waits, np.nan)
+
+
+def prepare_file(file: RecordFile, options: DataSettings, shown: Sequence[str], log: Log) -> None:
+    """Turn cells into numbers, and give each row its whole stay's sentence, before files are merged."""
 
     def flags(role: str, pattern: str) -> Flags:
         column = file.columns.get(role)
         return matching(column.cells, column.codes, pattern) if column else np.zeros(len(file.rows), np.bool_)
 
-    given = set(file.columns)
-    if "birth_date" in given:
-        file.columns.pop("age", None)
-        file.numbers["age"] = (file.admitted - days("birth_date", -10)) / DAYS_A_YEAR
-        file.mark((file.numbers["age"] < 10) | (file.numbers["age"] > 110), "an impossible age")
-    elif "age" in given:
-        ages = numbers("age", parse_number, 110)
-        file.numbers["age"] = np.where(ages % 1 == 0, ages + 0.5, ages)  # someone aged 30 is 30.5 on average
+    given, cells = set(file.columns), _FurtherColumns(file, options, shown, log, lenient=False)
+    read_details(file, options, shown, log)
     if "discharge_date" in given:
-        file.numbers["discharge"] = days("discharge_date", 70)
-    if "jail_days" in given:
-        file.numbers["jail credit"] = numbers(
-            "jail_days",
-            lambda cell: DAYS_A_YEAR * parse_sentence(cell, None) if re.search("[a-z]", cell) else parse_number(cell),
-            40_000,
-        )
-    multipliers = np.nan_to_num(numbers("multiplier", _multiplier, 1), nan=DAY_FOR_DAY)
+        file.numbers["discharge"] = cells.days("discharge_date", 70)
+    multipliers = np.nan_to_num(cells.numbers("multiplier", _multiplier, 1), nan=DAY_FOR_DAY)
     if "sentence" not in file.numbers:
         return
     years, consecutive = file.numbers["sentence"], flags("sentence_type", rf"consec.*|cs|{YES}") & (file.faults == 0)
@@ -96,4 +172,4 @@ def prepare_file(file: RecordFile, options: DataSettings) -> None:
         file.numbers[name] = np.where(np.isnan(years), np.nan, np.where(longest[stay] >= LIFE, longest[stay], total))
     if "sentence_type" in given:
         file.numbers["consecutive"] = (np.bincount(stay, consecutive)[stay] > 0).astype(np.float64)
-        del file.columns["sentence_type"]
+        cells.take("sentence_type")

@@ -19,7 +19,7 @@ from slam.io.shapes.headers import Headers, words_of
 from slam.io.shapes.records import date_columns
 from slam.io.shapes.records.days import one_column, read_days
 from slam.io.shapes.records.id_columns import clear_placeholders, id_column, numbers_the_rows
-from slam.io.shapes.records.roles import RECORD_ROLES
+from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES, RECORD_ROLES
 from slam.io.shapes.records.status import (
     UNDATED_RELEASE,
     given_a_release_type,
@@ -87,7 +87,8 @@ def read_record_files(
 ) -> list[RecordFile]:
     """`wanted` names grouping columns, and `further` more roles, whose cells are kept as they are."""
     for name in wanted:
-        if all(_grouping_column(headers, name) is None for headers in tables):
+        worked_out = name == AGE_AT_ADMISSION and "age" in further
+        if not worked_out and all(_grouping_column(headers, name) is None for headers in tables):
             present = dict.fromkeys(header for headers in tables for header in headers.names if header)
             raise InputError(f"{tables[0].table} has no column '{name}'. {choices(name, present)}")
     files = [_read_file(headers, wanted, further, selection, options, log) for headers in tables]
@@ -133,6 +134,17 @@ def _grouping_column(headers: Headers, name: str) -> int | None:
     return headers.find(name, RECORD_ROLES) if position is None and name == "release_type" else position
 
 
+def _further_column(headers: Headers, role: str, log: Log) -> int | None:
+    """A run can do without a detail, so a doubt about one does not stop it."""
+    try:
+        return headers.find(role, RECORD_ROLES)
+    except UnsettledError as doubt:
+        if role not in DETAIL_ROLES:
+            raise
+        log.warn(f"{doubt} Until then none is read.")
+        return None
+
+
 def _read_file(
     headers: Headers,
     wanted: Sequence[str],
@@ -158,7 +170,7 @@ def _read_file(
     for name, at in kept.items():
         check_not_personal(name, at in ids)
     for role in further:
-        if role not in kept and (at := headers.find(role, RECORD_ROLES)) is not None:
+        if role not in kept and (at := _further_column(headers, role, log)) is not None:
             kept[role] = at
 
     named = found | ({"id": ids} if ids else {}) | {name: [at] for name, at in kept.items()}

@@ -28,6 +28,8 @@ ADMITTED = (
 BOOKED = "commitment|committed|commit|incarceration|incarcerated|booking|booked|book|bookin|arrival|arrived|confined"
 RELEASED = "release|released|rel|rls|rlse|exit|exited|discharge|discharged|disch"
 _YEAR = "(?:year|yr)"
+DETAIL_ROLES = ("jail_days", "age", "age_now", "birth_date", "offense_date", "release_type")  # what levers can use
+AGE_AT_ADMISSION = "age_at_admission"  # a grouping column that is worked out if the file has none
 
 
 def _dated(words: str, date: str = DATE + "{0,2}") -> str:
@@ -79,14 +81,19 @@ RECORD_ROLES: Roles = {
         f"|(?:data)?asof{DATE}?|(?:month|year|period)end(?:ing)?{DATE}?",
         f"date|(?:fiscal|report|roster|snapshot)?{_YEAR}|fy|month|period",
     ),
-    # Read only by the models that follow each person.
+    # Read only for a bill, and by the models that follow each person.
     "offense_class": ("(?:offense|offence|felony|crime|holding)+class", "class"),
     "violent": ("(?:is)?violent(?:offense|crime|flag)?", "offen[sc]e(?:group|type|category)"),
     "sentence_type": ("sentencetype|(?:is)?consecutive|concurrentconsecutive",),
     "multiplier": ("(?:tis|truthinsentencing)(?:multiplier|percent)?|multiplier(?:tis)?",),
-    "jail_days": ("jail(?:time|credit|days)(?:in)?(?:days)?|daysinjail",),
+    "jail_days": (
+        "jail(?:time)?(?:time|credits?|days)(?:in)?(?:days)?|daysinjail",
+        "(?:days(?:of)?)?(?:jail|presentence|pretrial|custody|timeserved)credits?(?:days)?|credit(?:fortimeserved|days)",
+    ),
     "admission_type": ("(?:admission|admit|adm)type|(?:technical)?violator|technical",),
     "age": ("ageat(?:admission|admit|entry|intake)|admissionage", "age"),
+    "age_now": ("currentage|age(?:now|today|current)",),
+    "offense_date": (f"(?:offen[sc]e|crime){DATE}|{DATE}(?:of)?(?:offen[sc]e|crime)",),
     "birth_date": ("birthdate|dateofbirth|dob",),
     "discharge_date": ("projected(?:sentence)?(?:discharge|release)(?:date)?",),
     "prior_spells": ("(?:prior|previous)(?:spells|terms|commitments|prisonterms)",),

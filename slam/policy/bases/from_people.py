@@ -1,0 +1,150 @@
+"""A basis from records, by the day: those inside, and recent admissions as a sample of those to come.
+
+Someone who has left keeps their own stay. For the others it is drawn from the shares of the sentence that like
+people have served, given what they have served so far. Death is drawn apart, so that no lever moves it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations
+from slam.forecast.from_records import RELEASE_TYPE
+from slam.forecast.people import STILL_INSIDE
+from slam.life_tables import days_to_death
+from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_of_day
+from slam.policy.bases.followed import Followed
+from slam.policy.basis import Basis, Draws, Needs
+from slam.policy.filters import AGE_NOW, matching_or_nobody
+from slam.policy.ladders import Ladders, estimate_ladders
+from slam.policy.stay_mix import FOR_EVER, LIFELONG, StayMix
+from slam.prbfct.classes import DEATH, LIFE
+
+DRAWS_OF_ADMISSIONS, DRAWS_OF_THOSE_INSIDE, MOST_EACH = 24_000, 36_000, 120
+MOST_STRATA = 16  # with ladders of their own, beyond those that the levers' filters make
+
+
+def basis_from_people(followed: Followed, needs: Needs) -> Basis:
+    kinds, kind, kind_today = followed.kinds(needs)
+    # Age today is not known at admission, so it cannot choose a ladder.
+    fixed = [{name: wanted for name, wanted in where.items() if name != AGE_NOW} for where in needs.filters]
+    matched = [matching_or_nobody(kinds, where).astype(np.int64) for where in fixed]
+    pattern = combinations(np.zeros(len(kinds), np.int64), *matched)[0][kind]
+    stratum = _strata(followed, pattern, needs.by)
+    ladders, release_types = _ladders(followed, stratum, needs.ways_out)
+    cell = stratum * len(followed.ladder_classes.labels) + followed.group
+
+    reached = followed.inside[needs.reached_inside(kinds)[kind_today[followed.inside]]]
+    new, new_each = _repeats(followed.recent, pattern, DRAWS_OF_ADMISSIONS)
+    old, old_each = _repeats(reached, pattern, DRAWS_OF_THOSE_INSIDE)
+    admissions = _drawn(followed, ladders, cell, kind, new, new_each, are_inside=False)
+    admissions = replace(
+        admissions, people=admissions.people / (admissions.people.sum() or 1.0), schedule=followed.schedule
+    )
+    inside = _drawn(followed, ladders, cell, kind_today, old, old_each, are_inside=True)
+    inside = replace(inside, people=inside.people * followed.stock_factor, draw=inside.draw + len(new))
+
+    rows, waits = np.append(new, old), followed.people.numbers.get("wait")
+    draws = Draws(
+        np.append(new_each, old_each),
+        cell[rows],
+        followed.scale[rows] / DAYS_A_MONTH,
+        followed.head_start[rows] / DAYS_A_MONTH,
+        np.full(len(rows), np.nan) if waits is None else waits[rows] / DAYS_A_MONTH,
+        ladders,
+        needs.ways_out,
+        release_types,
+    )
+    return Basis(followed.people.as_of + 1, kinds, admissions, inside, followed.details, needs.by, draws)
+
+
+def _strata(followed: Followed, pattern: Ints, by: tuple[str, ...]) -> Ints:
+    """Each pattern of filters has its own ladders, and so have the largest groups within them."""
+    finer = [followed.people.columns[name].codes for name in by]
+    finer += [] if followed.stratum is None else [followed.stratum]
+    if not finer:
+        return pattern
+    stratum = combinations(pattern, *finer)[0]
+    largest = np.argsort(-np.bincount(stratum[followed.seen]), kind="stable")[:MOST_STRATA]
+    return combinations(pattern, np.where(np.isin(stratum, largest), stratum, -1))[0]
+
+
+def _ladders(followed: Followed, stratum: Ints, ways_out: tuple[str, ...]) -> tuple[Ladders, tuple[str, ...]]:
+    """Also the release types of those who left alive."""
+    rows, types = followed.seen, followed.people.columns.get(RELEASE_TYPE)
+    released = followed.ended & ~followed.died[rows]
+    way = np.zeros(len(rows), np.int64)
+    found: tuple[str, ...] = ()
+    if types is not None:
+        numbers = {name: number for number, name in enumerate(ways_out, 1)}
+        way = np.array([numbers.get(label.casefold(), 0) for label in types.labels])[types.codes[rows]]
+        found = tuple(types.labels[code] for code in np.flatnonzero(np.bincount(types.codes[rows][released])).tolist())
+    years = followed.ladder_classes.typical_years()
+    years = np.where(years < LIFE, years, np.nan)
+    shape = (int(stratum.max()) + 1, len(ways_out) + 1)
+    way = np.where(released, way, -1)
+    return estimate_ladders(followed.watched, stratum[rows], followed.group[rows], way, shape, years), found
+
+
+def _repeats(rows: Ints, pattern: Ints, draws: int) -> tuple[Ints, Floats]:
+    """Each row several times, and how many. The patterns share the draws evenly; a very large one is sampled."""
+    rows = rows[np.argsort(pattern[rows], kind="stable")]
+    sizes = np.bincount(pattern[rows])
+    each = draws / max(int((sizes > 0).sum()), 1) / sizes[pattern[rows]]
+    each = np.where(each >= 1, np.minimum(np.floor(each), MOST_EACH), np.minimum(4 * each, 1))
+    copies = np.diff(np.cumsum(each).round(), prepend=0).astype(np.int64)
+    return np.repeat(rows, copies), np.repeat(each, copies)
+
+
+def _drawn(
+    followed: Followed, ladders: Ladders, cells: Ints, kind: Ints, rows: Ints, each: Floats, are_inside: bool
+) -> StayMix:
+    people, cell, years = followed.people, cells[rows], followed.years[rows]
+    stay_rank, death_rank = ((np.arange(len(rows)) + 0.5) * stride % 1 for stride in EVEN_STRIDES)
+    planned = np.full(len(rows), np.nan) if followed.planned is None else followed.planned[rows]
+    # What became of an admission counts only if all of it lies in the window.
+    in_window = (people.admitted[rows] > last_day(followed.window.first - 1)) & (followed.window.last == people.as_of)
+    known = are_inside | (in_window & np.isnan(planned))
+    served = np.where(known, followed.served[rows], 0.0)
+    over = known & (people.released[rows] != STILL_INSIDE)
+    died = over & followed.died[rows]
+    released = over & ~died
+
+    def days_at(level: Floats) -> Floats:
+        days = ladders.share_at(cell, level) * followed.scale[rows] - followed.head_start[rows]
+        return np.where(followed.has_term[rows], days, np.floor(days + 1e-6))
+
+    least = followed.least[rows]
+    level = ladders.level_at(cell, followed.share(rows, np.maximum(served, least))) - np.log1p(-stay_rank)
+    level = np.where(released, ladders.level_of_exit(cell, followed.share(rows, served), stay_rank), level)
+    stay = np.maximum(np.where(np.isnan(planned), days_at(level), planned), np.maximum(served, least))
+    stay = np.where(released, served, np.minimum(stay, LIFELONG * DAYS_A_MONTH))
+    behind, free = served * are_inside, planned
+    if least.any():  # without the minimum, each would have the stay at the same rank
+        lifted, start = (ladders.level_at(cell, followed.share(rows, days)) for days in (least, behind))
+        free = np.where(np.isnan(planned), days_at(np.maximum(level - lifted, 0) + start), planned)
+    held = np.where(least > behind, np.maximum(stay - np.maximum(free, behind), 0), 0.0)
+
+    age = followed.age[rows]
+    ahead = days_to_death(
+        followed.death_chances, followed.mortality.table[rows], age + served / DAYS_A_YEAR, death_rank
+    )
+    months = np.where(years == DEATH, FOR_EVER, stay / DAYS_A_MONTH)
+    sentence = np.select([followed.has_term[rows], (years == LIFE) | (years == DEATH)], [12 * years, np.inf], np.nan)
+    credit = followed.credit[rows] / DAYS_A_MONTH
+    return StayMix.of(
+        kind[rows],
+        (month_of_day(people.admitted[rows]) - people.as_of - 1) * are_inside,
+        months,
+        followed.weight[rows] / each,
+        entered=(0.5 - served) / DAYS_A_MONTH if are_inside else np.full(len(rows), np.nan),
+        sentence=sentence,
+        credit=credit,
+        expires=np.maximum(np.where(np.isnan(sentence), np.inf, sentence - credit), months),
+        minimum=12 * followed.minimum[rows],
+        held=held / DAYS_A_MONTH,
+        life=np.where(died, served, served + ahead) / DAYS_A_MONTH,
+        age=age,
+        draw=np.arange(len(rows)),
+        level=level,
+    )

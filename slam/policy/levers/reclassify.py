@@ -1,0 +1,44 @@
+"""An offense moves to another class, and takes that class's stays."""
+
+from dataclasses import MISSING, dataclass, replace
+
+from slam.errors import InputError
+from slam.log import Log
+from slam.policy.filters import Filter, filter_in_words
+from slam.policy.levers.base import Aim, OnAdmissions
+from slam.policy.parts import like_admissions
+from slam.policy.stay_mix import StayMix
+from slam.schema import setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reclassify(OnAdmissions):
+    to: dict[str, object] = setting(MISSING, "The group whose stays they take, written like `where`.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.where and self.to):
+            raise InputError(
+                "'reclassify' needs 'where', those who move, and 'to', the group that they join. Write each as "
+                '{ offense_class = "3" }.'
+            )
+
+    @property
+    def filters(self) -> tuple[Filter, ...]:
+        return (self.where, self.to)
+
+    def admit(self, parts: list[StayMix], aim: Aim, log: Log) -> tuple[list[StayMix], list[StayMix]]:
+        aim.basis.matching(self.to)  # a mistyped group is an error even where nobody would move
+        admitted = [stays.where(~aim.kinds[stays.kind]) for stays in parts]
+        for stays in (stays.where(aim.kinds[stays.kind]) for stays in parts):
+            if stays.schedule is not None and stays.people.any():
+                moved = stays.schedule * aim.reach * stays.people.sum()
+                admitted.append(replace(stays, schedule=stays.schedule * (1 - aim.reach)))
+                admitted.append(replace(like_admissions(aim.basis, self.to, stays), schedule=moved))
+        return [stays for stays in admitted if len(stays.people)], []
+
+    def action(self) -> str:
+        return f"New admissions serve the stays of those whose {filter_in_words(self.to)}"
+
+
+LEVER = Reclassify

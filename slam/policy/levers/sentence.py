@@ -1,0 +1,34 @@
+"""Sentences change by a fixed time or a share, and are served in the same proportion."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slam.arrays import Floats, ratio
+from slam.policy.basis import Detail
+from slam.policy.durations import months_in
+from slam.policy.levers.stay_rules import ChangeOfLength
+from slam.policy.stay_mix import FOR_EVER, StayMix
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sentence(ChangeOfLength):
+    without_credit = "too small"
+
+    @property
+    def needs(self) -> tuple[Detail, ...]:
+        return ("sentence",)
+
+    def rule(self, stays: StayMix, past: Floats | float) -> StayMix:
+        terms = np.where(np.isfinite(stays.sentence), stays.sentence, 0.0)
+        added = (months_in(self.change) or 0.0) if self.percent is None else terms * self.percent
+        factor = ratio(np.maximum(terms + added, np.minimum(terms, stays.minimum)), terms, 1.0)
+        months = self.bounded(stays, self.in_proportion(stays, stays.months, past, factor))
+        expires = self.in_proportion(stays, np.minimum(stays.expires, FOR_EVER), 0.0, factor)
+        return replace(stays, months=months, sentence=stays.sentence * factor, expires=np.maximum(expires, months))
+
+    def action(self) -> str:
+        return f"Sentences change by {self.change}, and are served in the same proportion"
+
+
+LEVER = Sentence
