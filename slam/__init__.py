@@ -32,6 +32,7 @@ _HOMES = {
         "ModelResult",
     ),
     "report.written": ("Written",),
+    "forecast.population.past": ("PopulationPast",),
     "errors": ("InputError", "DataWarning"),
 }
 
@@ -42,6 +43,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run the code be
     from slam.api.validating import audit as audit, backtest as backtest, track as track
     from slam.api.writing import plot as plot, save as save, write_report as write_report
     from slam.errors import DataWarning as DataWarning, InputError as InputError
+    from slam.forecast.population.past import PopulationPast as PopulationPast
     from slam.models.contagion.api import contagion as contagion
     from slam.models.recidivism.api import fit_returns as fit_returns, recidivism as recidivism
     from slam.models.spac.api import SpacProjection as SpacProjection, spac as spac

@@ -147,6 +147,31 @@ class Projecting(ReadingData, total=False):
             "METHOD|FILE",
         ),
     ]
+    shocks: Annotated[
+        Mapping[str, str] | None,
+        Keyword(
+            "projection.shocks",
+            "Read the break at a month, or in a span such as 2020-03..2021-02, as temporary, lasting or ordinary.",
+            "MONTHS=READING",
+            Typed.PAIRS,
+            "shock",
+        ),
+    ]
+    forecasters: Annotated[
+        Sequence[object] | None,
+        Keyword(
+            "projection.forecasters",
+            "Average these forecasts of the population: default, no_change, recent_growth, turnover, long_run; or in "
+            "Python your own (see PopulationPast).",
+            "NAME",
+            Typed.NAMES,
+            "forecaster",
+        ),
+    ]
+    enacted: Annotated[
+        File | Sequence[File] | None,
+        Keyword("enacted", "A scenario that is already law, for the baseline to include.", "LAW.toml", Typed.REPEATED),
+    ]
     curves: Annotated[
         "File | DataFrame | CurveSet | None", Keyword("curves.file", "Use saved or supplied curves.", "FILE")
     ]

@@ -1,7 +1,7 @@
 """Months as whole numbers (12 x year + month - 1), and fiscal years."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -39,14 +39,24 @@ def month_in_words(month: int) -> str:
     return f"{NAMES[month % 12]} {month // 12}"
 
 
+def _through_a_table(convert: Callable[[Ints], Ints], values: Ints) -> Ints:
+    """Calendar arithmetic is slow, and many rows have few distinct dates."""
+    low, high = (int(values.min()), int(values.max())) if values.size else (0, 0)
+    return convert(np.arange(low, high + 1))[values - low] if high - low < values.size / 2 else convert(values)
+
+
 def first_day(months: Ints) -> Ints:
     """Each month's first day, in days since 1970."""
-    return (months - EPOCH).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    return _through_a_table(
+        lambda each: (each - EPOCH).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64), months
+    )
 
 
 def month_of_day(days: Ints) -> Ints:
     """The month that holds each day, given in days since 1970."""
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int32) + EPOCH
+    return _through_a_table(
+        lambda each: each.astype("datetime64[D]").astype("datetime64[M]").astype(np.int32) + EPOCH, days
+    )
 
 
 def fiscal_year(month: Month, first_month: int) -> Month:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from slam.errors import InputError
 from slam.models.spac.settings import SpacSettings
+from slam.months import month_number
 from slam.prbfct.classes import FLORIDA_BOUNDS
 from slam.schema import Month, Percent, setting
 
@@ -19,6 +20,14 @@ AdmissionMethod = Literal[
 ]
 ModelName = Literal["slam", "spac"]  # those that make a monthly projection
 SentenceUnit = Literal["years", "months", "days", "packed"]
+
+
+def shock_months(key: str) -> tuple[int, int | None]:
+    """`2020-03`, or `2020-03..2021-02`."""
+    first, _, last = key.partition("..")
+    if last and month_number(last) < month_number(first):
+        raise InputError(f"the shock '{key}' ends before it begins. Swap its months.")
+    return month_number(first), month_number(last) if last else None
 
 
 @dataclass(frozen=True)
@@ -54,8 +63,20 @@ class ProjectionSettings:
     rounding: Literal["running", "monthly"] = setting(
         "running", "Round the running total of admissions, or each month's as in 1978."
     )
+    shocks: dict[str, Literal["temporary", "lasting", "ordinary"]] = setting(
+        {},
+        'How to read a break, by its first month or its span: `{ "2020-03..2021-02" = "lasting" }`. `all` can be '
+        "`ordinary`.",
+    )
+    forecasters: tuple[str, ...] = setting(
+        (),
+        "Average these forecasts of the population: `default`, `no_change`, `recent_growth`, `turnover`, `long_run`.",
+    )
 
     def __post_init__(self) -> None:
+        for key, reading in self.shocks.items():
+            if (key, reading) != ("all", "ordinary"):
+                shock_months(key)
         if 0 < self.level < 1:  # a share can only have been meant
             object.__setattr__(self, "level", round(100 * self.level, 9))
 
@@ -174,6 +195,7 @@ class Settings(RunFile):
     label: str = setting("", "What is fitted, reconstructed or invented. Shown wherever results are.")
     model: ModelName = setting("slam", "Follow curves, or each person.")
     scenarios: tuple[Path, ...] = setting((), "Scenario files for `compare` and `report`.")
+    enacted: tuple[Path, ...] = setting((), "Scenario files of laws already passed, which the baseline then includes.")
     data: DataSettings = setting(DataSettings(), "The input, and how to read it.")
     projection: ProjectionSettings = setting(ProjectionSettings(), "The horizon and the calendar.")
     curves: CurveSettings = setting(CurveSettings(), "Time served.")

@@ -40,6 +40,12 @@ def jail(seed=0):
     return people.assign(stay=stay, term=np.nan)
 
 
+def thinned(people, pace):
+    """With only the share of admissions that `pace(year, crime)` gives."""
+    share = pace(1970 + people["admitted"].to_numpy() / YEAR, people["crime"].to_numpy())
+    return people[np.random.default_rng(len(people)).random(len(people)) < share]
+
+
 def leaving(people):
     return (people["admitted"] + np.minimum(people["stay"], people["life"]).round()).to_numpy()
 
@@ -50,9 +56,9 @@ def population(people, days=MONTH_ENDS):
     )
 
 
-def records(people):
+def records(people, years=6):
     """What the agency would export at the end of 2019."""
-    people = people[(people["admitted"] < START) & (leaving(people) > START - 6 * YEAR)]
+    people = people[(people["admitted"] < START) & (leaving(people) > START - years * YEAR)]
     gone = leaving(people) < START
     columns = {
         "admission_date": pd.to_datetime(people["admitted"], unit="D"),

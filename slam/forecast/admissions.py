@@ -1,6 +1,7 @@
 """What a forecaster of admissions is given, and what it gives back."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from slam.arrays import Floats, Ints
 from slam.errors import InputError
 from slam.forecast import trends
 from slam.forecast.inputs import History, Series
+from slam.forecast.usual import known_run, usual_admissions
 from slam.log import Log
 from slam.months import fiscal_year, month_label
 from slam.settings import Settings
@@ -26,14 +28,14 @@ class AdmissionForecast:
 
 def monthly_admissions(history: History) -> Floats:
     """The latest unbroken run of admissions, with longer periods shared evenly among their months."""
-    gaps = np.flatnonzero(np.isnan(history.admissions))
-    known = history.admissions[gaps[-1] + 1 if len(gaps) else 0 :]
+    known = history.admissions[known_run(history.admissions)]
     return np.repeat(known / history.step, history.step)
 
 
-def last_year(history: History) -> Floats:
-    """The last twelve months. A shorter history is filled out with its average."""
-    recent = monthly_admissions(history)[-12:]
+def last_year(history: History, usual: bool = False) -> Floats:
+    """The last twelve months, as they were or without shocks. A shorter history is filled out with its average."""
+    monthly = monthly_admissions(history)
+    recent = (usual_admissions(monthly, history) if usual else monthly)[-12:]
     if not len(recent):
         raise InputError(f"Admissions are not known for {month_label(history.last)}. Add them, or set --as-of.")
     return np.concatenate([np.full(12 - len(recent), recent.mean()), recent])
@@ -52,10 +54,11 @@ class Past:
     start: int = 0  # the month from which the simulation runs
     base: Cohorts | None = None  # the latest admissions, by class
 
-    @property
+    @cached_property
     def monthly(self) -> Floats:
+        """Admissions, without shocks."""
         last_year(self.history)  # which stops the run if there are none
-        return monthly_admissions(self.history)
+        return usual_admissions(monthly_admissions(self.history), self.history)
 
     @property
     def seasons(self) -> Floats:

@@ -61,7 +61,7 @@ def spread_over_months(yearly: Floats, past: Past) -> Floats:
         year = fiscal_year_label(int(years[known - 1]), first_month)
         past.log.warn(f"{name} ends in {year}. Later years repeat that year's admissions.")
         yearly[known:] = yearly[known - 1]
-    base = last_year(past.history)
+    base = last_year(past.history, usual=True)
     shares = np.resize(ratio(base, base.sum(), 1 / 12), past.months)
     totals: Floats = yearly[fiscal_year(past.future, first_month) - years[0]] * shares
     return totals

@@ -6,12 +6,14 @@ import numpy as np
 
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
-from slam.forecast import trends
-from slam.forecast.admissions import AdmissionForecast, monthly_admissions
+from slam.forecast.admissions import AdmissionForecast, Past, monthly_admissions
 from slam.forecast.inputs import History, Inputs
-from slam.forecast.outlook import Known, Outlook
+from slam.forecast.outlook import Known, Outlook, outlook_from
+from slam.forecast.population.combination import Combination
+from slam.forecast.population.past import PopulationPast
 from slam.forecast.run_options import engine_options
 from slam.forecast.turnover import exponential_curve, mean_stay, staying_shares
+from slam.forecast.usual import bridged, stirred_by
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.classes import ONE_CLASS
@@ -22,7 +24,7 @@ from slam.slam2.cohorts import Cohorts
 from slam.slam2.engine import expected_flows
 from slam.slam2.flows import Flows
 
-TREND_WEIGHT = 0.5
+COMBINED = "a fitted combination of its recent growth, any flows, its long-run trend, and refilling after a shock"
 STALE_FLOWS = 36  # months after which old flows no longer tell today's turnover
 LONGEST_SERVED = 480  # months
 
@@ -52,7 +54,7 @@ def with_estimated_flows(history: History, supplied: Curves | None, log: Log) ->
     if not stay > 0:
         return history
     log.warn(f"The latest admissions and releases are not known. They are estimated from the population and {reason}.")
-    closing = trends.bridged(history.population)
+    closing = bridged(history.population)
     opening = np.append(closing[0], closing[:-1])
     releases = np.maximum((opening + closing) / 2 * history.step / stay, opening - closing)
     admissions = releases + closing - opening
@@ -61,15 +63,6 @@ def with_estimated_flows(history: History, supplied: Curves | None, log: Log) ->
         admissions=np.append(history.admissions[:since], admissions[since:]),
         releases=np.append(history.releases[:since], releases[since:]),
     )
-
-
-def trend_path(history: History, months: int) -> Floats:
-    """The population on its damped trend, discounted where growth has been erratic."""
-    growth = trends.population_growth(history)
-    path: Floats = history.population[-1] * np.exp(
-        trends.steadiness(growth) * trends.damped(growth, np.arange(1, months + 1) / 12)
-    )
-    return path
 
 
 def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
@@ -88,8 +81,14 @@ def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, 
         Curves((), (), np.zeros(0), method="Not known, since the counts have no flows"),
         one_class(np.zeros(0), history.last),
         history,
-        AdmissionForecast(unknown, "Not known. The population follows its recent growth, a fifth less each year."),
-        Flows(history.last, float(history.population[-1]), unknown, unknown, trend_path(history, months)),
+        AdmissionForecast(unknown, f"Not known. The population follows {COMBINED}."),
+        Flows(
+            history.last,
+            float(history.population[-1]),
+            unknown,
+            unknown,
+            Combination().forecast(PopulationPast(history), months),
+        ),
         engine_options(settings, inputs.actuals, history.last, history.last, log),
     )
 
@@ -121,28 +120,36 @@ def known_from_counts(history: History, supplied: Curves | None, settings: Setti
     return Known(curves, stock, one_class(np.ones(1), as_of), as_of, history)
 
 
-def combined_with_trend(outlook: Outlook) -> Outlook:
-    """Average the stock-flow growth with a damped trend, and discount both where growth has been erratic.
+def outlook_from_counts(history: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+    """By default the population is forecast first. Admissions are then those that give it, so that all adds up."""
+    known = known_from_counts(history, inputs.curves, settings, log)
+    past, adjusted = PopulationPast(history), settings.adjustments
+    chosen = inputs.curves or inputs.admissions or settings.admissions.method != "auto"
+    if chosen or stirred_by(history) or not len(past.yearly_growth) or not monthly_admissions(history)[-12:].any():
+        return outlook_from(known, inputs, settings, log)
+    as_of, months, stock = history.last, settings.projection.months, known.cohorts.times(adjusted.status_factor)
+    kept, arriving = staying_shares(past.mean_stay)
+    population = Combination().forecast(past, months)
 
-    Admissions are then those that give this population, so that flows, levers and revisions still add up.
-    """
-    history, flows = outlook.history, outlook.expected
-    growth, months = trends.population_growth(history), np.arange(1.0, len(flows.population) + 1)
-    if not len(growth) or flows.opening <= 0 or not flows.admissions.any():
-        return outlook
-    stay = mean_stay(history)
-    kept, arriving = staying_shares(stay)
-    settled = stay * monthly_admissions(history)[-12:].mean()
-    by_flow = np.log(np.maximum(settled + (flows.opening - settled) * kept**months, 1e-9) / flows.opening)
-    by_trend = trends.damped(growth, months / 12)
-    blend = trends.steadiness(growth) * (TREND_WEIGHT * by_trend + (1 - TREND_WEIGHT) * by_flow)
-    population = flows.population * np.exp(blend - by_flow)  # keeps the seasons
-    totals = np.maximum(population - kept * np.append(flows.opening, population[:-1]), 0) / arriving
-    cohorts = outlook.cohorts.where(outlook.cohorts.admitted <= outlook.as_of) + one_class(totals, outlook.as_of + 1)
-    description = (
-        "Those implied by an average of two forecasts of the population: last year's admissions through the "
-        f"recent turnover, and a damped trend. Growth is given {trends.steadiness(growth):.0%} weight, for how "
-        "steady it has been."
+    def implied(population: Floats) -> Floats:
+        newcomers: Floats = population - kept * np.append(past.population, population[:-1])
+        return np.maximum(newcomers, 0) / arriving
+
+    cohorts = stock + one_class(implied(population), as_of + 1)
+    expected = expected_flows(known.curves, cohorts, as_of, months)
+    # Admissions have a season of their own, most of which releases share.
+    seasonal = (
+        implied(population / np.exp(past.seasons_ahead(months)))
+        * Past(history, None, settings, as_of, months, log).seasons
     )
-    expected = expected_flows(outlook.curves, cohorts, outlook.as_of, len(months))
-    return replace(outlook, cohorts=cohorts, expected=expected, admissions=AdmissionForecast(totals, description))
+    totals = np.maximum(seasonal, np.diff(expected.population, prepend=expected.opening))
+    return Outlook(
+        as_of,
+        known.curves,
+        cohorts,
+        history,
+        AdmissionForecast(totals, f"Those implied by the population, which follows {COMBINED}."),
+        Flows.from_population(as_of, expected.opening, totals, expected.population),
+        engine_options(settings, inputs.actuals, as_of, as_of, log),
+        past=past,
+    )

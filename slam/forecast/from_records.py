@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slam.arrays import Floats, ratio, tally
+from slam.arrays import Floats, Ints, ratio, tally
 from slam.errors import InputError, choices
 from slam.forecast import holes
-from slam.forecast.inputs import Coverage, History, Inputs, Records
+from slam.forecast.inputs import Coverage, Enacted, History, Inputs, Records
 from slam.forecast.outlook import Known
+from slam.forecast.shocks import with_shocks
 from slam.forecast.survivors import MONTHS_RESTORED, with_those_who_left
+from slam.forecast.usual import usual_months, usual_window
 from slam.log import Log
 from slam.months import fiscal_year_end, month_label
 from slam.prbfct import product_limit
@@ -103,7 +105,14 @@ def classes_for(records: Records, settings: Settings, supplied: Curves | None) -
     return classes.with_unknown() if UNKNOWN in records.sentences else classes
 
 
-def window_for(settings: Settings, first: int, as_of: int, log: Log) -> Window:
+def shocked_history(history: History, enacted: Enacted | None, settings: Settings) -> History:
+    """What a law already passed explains is no shock."""
+    found = with_shocks(enacted.taken_from(history) if enacted else history, settings.projection.shocks)
+    return replace(history, shocks=found.shocks)
+
+
+def window_for(settings: Settings, history: History, log: Log) -> Window:
+    first, as_of = first_flows(history), history.last
     years, first_month = settings.curves.fiscal_years, settings.projection.fiscal_year_start
     wanted = Window(as_of - settings.curves.window_months + 1, as_of)
     if years:
@@ -120,7 +129,7 @@ def window_for(settings: Settings, first: int, as_of: int, log: Log) -> Window:
         log.note(
             f"The records cover only {month_label(window.first)} to {month_label(window.last)} of the curves' window."
         )
-    return window
+    return window if years or settings.curves.method == "q_over_r" else usual_window(window, history, first)
 
 
 def weighted_stays(
@@ -145,12 +154,12 @@ def weighted_stays(
     return stays.where(wanted[types.codes] | (stays.released > window.last))
 
 
-def estimate(records: Records, first: int, inputs: Inputs, settings: Settings, log: Log) -> Estimate:
+def estimate(records: Records, history: History, inputs: Inputs, settings: Settings, log: Log) -> Estimate:
     classes = classes_for(records, settings, None)
-    window = window_for(settings, first, inputs.as_of, log)
+    window = window_for(settings, history, log)
     stays = weighted_stays(records, classes, window, inputs, settings)
     exposure = product_limit.count_exposure(stays, window, len(classes.labels))
-    span = f"{month_label(window.first)} to {month_label(window.last)}"
+    span = " and ".join(f"{month_label(part.first)} to {month_label(part.last)}" for part in window.parts)
     if not exposure.exits.any():
         raise InputError(
             f"Nobody is released from {span}, so time served cannot be estimated. Add a file of releases or "
@@ -206,18 +215,19 @@ def supplied_for(curves: Curves, classes: SentenceClasses, stays: Stays) -> Curv
     return Curves(classes.labels, survival, np.array(admitted), curves.permanent & {DEATH_CLASS}, curves.method)
 
 
-def mix_months(stays: Stays, as_of: int, settings: Settings) -> int:
-    """How many of the latest months give the mix of future admissions."""
+def mix_months(stays: Stays, history: History, settings: Settings) -> Ints:
+    """The latest usual months, which give the mix of future admissions."""
+    as_of, first = history.last, first_flows(history)
     if settings.admissions.class_mix == "by_month" or settings.admissions.method == "factors":
-        return 12
+        return np.arange(max(as_of - 11, first), as_of + 1)
     by_year = np.cumsum(tally((as_of - stays.admitted) // 12, stays.records, 3))
-    return 12 * (1 + int((by_year[:2] < MIX_RECORDS).sum()))
+    return usual_months(history, 12 * (1 + int((by_year[:2] < MIX_RECORDS).sum())), first)
 
 
-def cohorts_of(stays: Stays, start: int, mix_from: int) -> tuple[Cohorts, Cohorts]:
-    """Everyone inside at `start` or admitted since; and the admissions after `mix_from`."""
+def cohorts_of(stays: Stays, start: int, mix: Ints) -> tuple[Cohorts, Cohorts]:
+    """Everyone inside at `start` or admitted since; and the admissions of the `mix` months."""
     everyone = Cohorts(stays.group, stays.admitted, stays.minimum, stays.weight)
-    return everyone.where(stays.released > start).counted(), everyone.where(stays.admitted > mix_from).counted()
+    return everyone.where(stays.released > start).counted(), everyone.where(np.isin(stays.admitted, mix)).counted()
 
 
 def records_at(records: Records, inputs: Inputs, settings: Settings, log: Log) -> Records:
@@ -235,7 +245,7 @@ def records_at(records: Records, inputs: Inputs, settings: Settings, log: Log) -
 def known_from_records(records: Records, inputs: Inputs, settings: Settings, log: Log) -> Known:
     as_of, start = inputs.as_of, settings.data.start or inputs.as_of
     records = records_at(records, inputs, settings, log)
-    history = checked_history(records.stays, records.coverage, as_of, log)
+    history = shocked_history(checked_history(records.stays, records.coverage, as_of, log), inputs.enacted, settings)
     first = first_flows(history)
     if start < first - 1:
         raise InputError(f"data.start is before {month_label(first)}, when the records' releases begin. Move it.")
@@ -244,8 +254,8 @@ def known_from_records(records: Records, inputs: Inputs, settings: Settings, log
     if inputs.curves:
         found = Estimate(supplied_for(inputs.curves, classes, stays))
     else:
-        found = estimate(records, first, inputs, settings, log)
+        found = estimate(records, history, inputs, settings, log)
     if early := int(stays.records[stays.released - stays.admitted < stays.minimum].sum()):
         log.warn(f"{early:,} stays ended before their mandatory minimum did. The projection enforces minimums.")
-    cohorts, base = cohorts_of(stays, start, max(as_of - mix_months(stays, as_of, settings), first - 1))
+    cohorts, base = cohorts_of(stays, start, mix_months(stays, history, settings))
     return Known(found.curves, cohorts, base, start, history, found.hazard)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from slam.prbfct.stays import INSIDE, Stays
 from slam.prbfct.weights import YearWeights
 from slam.settings import MAX_GROUPS
 from slam.slam2.cohorts import Cohorts
+
+STIRRED_MONTHS = 36
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,29 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Shock:
+    """Months that are unlike those before them. A temporary shock is expected to be undone."""
+
+    first: int
+    last: int  # for a lasting one, the end of its first year
+    changes: Mapping[str, float]  # the share by which it moved "admissions", "releases" or "population"
+    lasting: bool
+    settled: bool  # whether the data, or the user, has said which it is
+    pandemic: bool = False
+    marked: bool = False
+    peak: int | None = None  # where its last months are only the rebound: the month in which the shock itself ended
+
+    @property
+    def in_flows(self) -> bool:
+        return "admissions" in self.changes or "releases" in self.changes
+
+    @property
+    def felt_until(self) -> int:
+        """The last month in which the population, if it moved, is still settling. The pandemic has its own rule."""
+        return self.last + STIRRED_MONTHS if self.in_flows and not self.pandemic else self.last
+
+
+@dataclass(frozen=True)
 class History:
     """What happened, by periods of `step` months that end with month `last`. NaN where unknown."""
 
@@ -116,8 +142,9 @@ class History:
     population: Floats
     records_a_year: float = np.inf  # how many records last year's admissions rest on; counts are taken as exact
     filled: int = 0  # before this month the records were still filling, so their growth is not the prison's
+    shocks: tuple[Shock, ...] = ()
 
-    @property
+    @cached_property
     def months(self) -> Ints:
         return self.last - self.step * np.arange(len(self.population))[::-1]
 
@@ -129,6 +156,7 @@ class History:
             admissions=self.admissions[known],
             releases=self.releases[known],
             population=self.population[known],
+            shocks=(),
         )
 
 
@@ -157,6 +185,33 @@ class Counts:
 
 
 @dataclass(frozen=True)
+class Enacted:
+    """What laws already passed do, for each month from `first` to past the horizon."""
+
+    first: int
+    admissions: Floats
+    population: Floats
+    unseen: Floats  # after the as-of month: the part that comes from stays, and that curves from records still lack
+
+    def since(self, month: int, months: int, name: str) -> Floats:
+        """For the `months` that follow `month`."""
+        values, at = getattr(self, name), month + 1 - self.first + np.arange(months)
+        return np.where(at < 0, 0.0, values[np.clip(at, 0, len(values) - 1)])
+
+    def taken_from(self, history: History) -> History:
+        """What would have been counted without them."""
+        start, months = history.last - history.step * len(history.months), history.step * len(history.months)
+        admissions = self.since(start, months, "admissions").reshape(-1, history.step).sum(axis=1)
+        population = self.since(start, months, "population")[history.step - 1 :: history.step]
+        return replace(
+            history,
+            admissions=np.maximum(history.admissions - admissions, 0),
+            releases=np.maximum(history.releases - admissions + np.diff(population, prepend=0), 0),
+            population=np.maximum(history.population - population, 0),
+        )
+
+
+@dataclass(frozen=True)
 class Inputs:
     data: Records | Counts | Cohorts
     as_of: int
@@ -164,3 +219,5 @@ class Inputs:
     admissions: Series | None = None
     actuals: Series | None = None
     weights: YearWeights | None = None
+    enacted: Enacted | None = None
+    forecasters: Sequence[object] = ()  # the user's own choice, by name or as objects

@@ -1,6 +1,7 @@
 """From a run's inputs and settings to the engine's projection."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from slam.arrays import Floats
 from slam.errors import InputError
 from slam.forecast.admissions import AdmissionForecast, Past
 from slam.forecast.forecasters import forecast_admissions
-from slam.forecast.inputs import History, Inputs
+from slam.forecast.inputs import History, Inputs, Records
+from slam.forecast.population.past import PopulationPast
 from slam.forecast.run_options import engine_options
 from slam.log import Log
 from slam.months import month_label
@@ -42,6 +44,8 @@ class Outlook:
     expected: Flows  # before adjustments and rounding
     options: Adjustments
     hazard: Floats | None = None
+    forecasts: Mapping[str, Floats] = field(default_factory=dict)  # each of the user's forecasters' own
+    past: PopulationPast | None = None  # where the population was forecast from its own counts
 
     @property
     def has_flows(self) -> bool:
@@ -98,7 +102,7 @@ def _future(
 ) -> tuple[AdmissionForecast, Cohorts]:
     last = known.history.last
     past = Past(known.history, inputs.admissions, settings, inputs.as_of, months, log, known.start, known.base)
-    forecast = forecast_admissions(past)
+    forecast = forecast_admissions(past, inputs.enacted if isinstance(inputs.data, Records) else None)
     if forecast.cohorts is not None:
         return forecast, forecast.cohorts
     if forecast.totals.any() and not known.base.count.any():

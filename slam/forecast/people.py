@@ -8,7 +8,7 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints
 from slam.forecast.inputs import Category, Coverage, Records
-from slam.months import month_of_day
+from slam.months import last_day, month_of_day
 from slam.prbfct.classes import UNKNOWN
 from slam.prbfct.stays import INSIDE, Stays
 
@@ -34,6 +34,20 @@ class People:
         found = [column.codes == column.labels.index(label) for column, label in zip(columns, labels, strict=True)]
         members: Flags = np.all(found, axis=0)
         return members
+
+    def as_known(self, month: int) -> "People":
+        """As they would have been extracted at the end of an earlier month."""
+        if month == self.as_of:
+            return self
+        if self.estimated_at:
+            return self.estimated_at(month)
+        rows = np.flatnonzero(self.admitted <= last_day(month))
+        released = np.where(self.released[rows] > last_day(month), STILL_INSIDE, self.released[rows])
+        numbers = {name: values[rows] for name, values in self.numbers.items()}
+        columns = {name: column.where(rows) for name, column in self.columns.items()}
+        return replace(
+            self, as_of=month, admitted=self.admitted[rows], released=released, numbers=numbers, columns=columns
+        )
 
     def by_month(self) -> Records:
         group, sentences = np.broadcast_to(0, len(self.admitted)), None

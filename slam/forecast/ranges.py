@@ -4,18 +4,21 @@ Errors are logs of actual over projected, taken to follow a Laplace distribution
 mean size. docs/accuracy.md gives the evidence for the constants.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from slam.arrays import Floats, Ints, tally
+from slam.forecast.population import fitted
+from slam.forecast.population.past import USUAL_STAY, USUAL_VARIATION, VARIATION_YEARS, PopulationPast
+from slam.forecast.population.refilling import pandemic_grip
 
-PRIOR_ERROR = 0.0225  # the mean size of error after one year, across the states
-PRIOR_GROWTH, PRIOR_GROWTH_IN_FIRST_YEAR = 0.85, 0.65  # the powers of the horizon by which it grows
+PRIOR_YEARS = 0.15  # the usual variation of growth counts as this many years of a system's own
+CHANCE_MARGIN = 1.5  # a few years of pure chance often vary this much more than is expected
 PRIOR_FORECASTS = 3  # the prior counts as this many past forecasts
 HORIZON_FORECASTS = 8  # one horizon's errors are drawn toward all horizons' by this many
 YEARS_SCORED = 5
-USUAL_STAY = 24  # months, where flows are not known
 WIDEST_ERROR = 0.75
 LARGEST_SURPRISE = 6  # one break in a series is not allowed to widen its ranges without end
 
@@ -26,15 +29,41 @@ class PastErrors:
     surprises: Floats  # the size of each error, over what the prior expected
 
 
-def prior_error(months_ahead: Floats, population: Floats, admissions_so_far: Floats) -> Floats:
-    """The states' usual error, widened by the chance comings and goings of a small population."""
-    years = months_ahead / 12
-    systematic = PRIOR_ERROR * np.where(years < 1, years**PRIOR_GROWTH_IN_FIRST_YEAR, years**PRIOR_GROWTH)
+def _chance_variance(months_ahead: Floats, population: Floats, admissions_so_far: Floats) -> tuple[Floats, Floats]:
+    """From the comings and goings themselves, and from having only so many of them to estimate from."""
     size = np.maximum(population, 1)
     admissions_so_far = np.where(np.isnan(admissions_so_far), size * months_ahead / USUAL_STAY, admissions_so_far)
-    chance_variance = -np.expm1(-2 * (admissions_so_far + months_ahead / 600 * size) / size) / size
-    error: Floats = np.sqrt(systematic**2 + 2 / np.pi * chance_variance)
+    turned_over = admissions_so_far / size + months_ahead / 600
+    a_year = np.maximum(12 * admissions_so_far / months_ahead, 1)
+    return -np.expm1(-2 * turned_over) / size, np.expm1(-turned_over) ** 2 / a_year
+
+
+def unsteadiness(past: PopulationPast) -> float:
+    """How much yearly growth has varied beyond chance, over what is usual. At least 1 just after the pandemic."""
+    history, growth = past.counted, past.yearly_growth[-VARIATION_YEARS:]
+    if len(growth) < 2:
+        return 1.0
+    last_year = np.array([history.admissions[-12 // history.step :].sum()])
+    chance = _chance_variance(np.array([12.0]), history.population[-1:], last_year)[0][0]
+    own = (len(growth) - 1) * max(growth.var(ddof=1) - CHANCE_MARGIN * chance, 0) / USUAL_VARIATION**2
+    prior = PRIOR_YEARS * (VARIATION_YEARS + 1 - len(growth))
+    grips = [float(pandemic_grip(shock, history.last)) for shock in history.shocks if shock.pandemic]
+    return max([float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), *grips])
+
+
+def usual_error(
+    months_ahead: Floats, unsteady: Floats | float, constants: Mapping[str, float] = vars(fitted)
+) -> Floats:
+    """The mean size of error that is not chance, across the systems that it was fitted on."""
+    years = months_ahead / 12
+    by_horizon = years ** np.where(years < 1, constants["ERROR_BY_MONTHS"], constants["ERROR_BY_YEARS"])
+    error: Floats = constants["ERROR_IN_A_YEAR"] * by_horizon * unsteady ** constants["ERROR_BY_VARIATION"]
     return error
+
+
+def with_chance(error: Floats, months_ahead: Floats, population: Floats, admissions_so_far: Floats) -> Floats:
+    widened: Floats = np.sqrt(error**2 + 2 / np.pi * sum(_chance_variance(months_ahead, population, admissions_so_far)))
+    return widened
 
 
 def surprise_by_month(past: PastErrors, months: int) -> Floats:
@@ -48,16 +77,19 @@ def surprise_by_month(past: PastErrors, months: int) -> Floats:
     return by_month
 
 
-def error_scale(population: Floats, admissions: Floats, past: PastErrors) -> Floats:
+def error_scale(population: Floats, admissions: Floats, past: PastErrors, unsteady: float) -> Floats:
+    """Past errors scale only the part that is not chance: a small group has its full share of that."""
     months = np.arange(1.0, len(population) + 1)
-    scale = prior_error(months, population, np.cumsum(admissions)) * surprise_by_month(past, len(months))
-    return np.maximum.accumulate(np.minimum(scale, WIDEST_ERROR))
+    error = usual_error(months, unsteady) * surprise_by_month(past, len(months))
+    return np.maximum.accumulate(
+        np.minimum(with_chance(error, months, population, np.cumsum(admissions)), WIDEST_ERROR)
+    )
 
 
-def bounds(population: Floats, scale: Floats, level: float) -> tuple[Floats, Floats]:
-    """The range that should hold `level` percent of outcomes."""
-    reach = np.exp(-scale * np.log1p(-level / 100))
-    return np.floor(population / reach), np.ceil(population * reach)
+def bounds(population: Floats, scale: Floats, level: float, other: Floats | None = None) -> tuple[Floats, Floats]:
+    """The range that should hold `level` percent of outcomes; and as many of an `other` path that is as likely."""
+    reach, other = np.exp(-scale * np.log1p(-level / 100)), population if other is None else other
+    return np.floor(np.minimum(population, other) / reach), np.ceil(np.maximum(population, other) * reach)
 
 
 def chance_above(population: Floats, scale: Floats, capacity: Floats | float) -> Floats:

@@ -9,9 +9,13 @@ from slam.arrays import Floats, ratio
 from slam.errors import InputError
 from slam.forecast import from_records
 from slam.forecast.admissions import monthly_admissions
-from slam.forecast.from_counts import has_flows, known_from_counts, one_class, trend_path, with_estimated_flows
+from slam.forecast.from_counts import has_flows, known_from_counts, one_class, with_estimated_flows
 from slam.forecast.inputs import Category, Counts, History, Inputs, Records, cross
 from slam.forecast.outlook import Outlook
+from slam.forecast.population.combination import Combination
+from slam.forecast.population.past import PopulationPast
+from slam.forecast.trends import share_path
+from slam.forecast.usual import usual_months
 from slam.log import Log
 from slam.prbfct import product_limit
 from slam.prbfct.curves import Curves
@@ -27,6 +31,7 @@ class Segment:
     curves: Curves
     stock: Cohorts  # inside at the as-of month
     mix: Cohorts  # recent admissions, as shares of everyone's
+    history: History
     records: Records | None = None
 
 
@@ -44,24 +49,24 @@ def segments_of(inputs: Inputs, settings: Settings, outlook: Outlook, names: Seq
         list(dict.fromkeys([*names, *data.columns.keys() & {from_records.RELEASE_TYPE}]))
     )
     groups = _groups([records.columns[name] for name in names], len(records.stays.group))
-    classes, first = (
-        from_records.classes_for(records, settings, inputs.curves),
-        from_records.first_flows(outlook.history),
-    )
-    mix_from = max(as_of - from_records.mix_months(records.stays, as_of, settings), first - 1)
-    recent = float(records.stays.weight[records.stays.admitted > mix_from].sum()) or 1.0
+    classes = from_records.classes_for(records, settings, inputs.curves)
+    months = from_records.mix_months(records.stays, outlook.history, settings)
+    recent = float(records.stays.weight[np.isin(records.stays.admitted, months)].sum()) or 1.0
     hazard = outlook.hazard if names else None
     segments = []
     for labels, members in groups:
         own, curves = records.where(members), outlook.curves
         if hazard is not None:
-            window = from_records.window_for(settings, first, as_of, Log())
+            window = from_records.window_for(settings, outlook.history, Log())
             stays = from_records.weighted_stays(own, classes, window, inputs, settings)
             exposure = product_limit.count_exposure(stays, window, len(classes.labels))
             survival = product_limit.survival_from(product_limit.group_hazard(exposure, hazard))
             curves = replace(curves, survival=tuple(survival))
-        stock, mix = from_records.cohorts_of(own.in_classes(classes), as_of, mix_from)
-        segments.append(Segment(labels, curves, stock, mix.times(1 / recent), own))
+        stock, mix = from_records.cohorts_of(own.in_classes(classes), as_of, months)
+        history = from_records.history_of(own.stays, from_records.first_flows(outlook.history), as_of)
+        segments.append(
+            Segment(labels, curves, stock, mix.times(1 / recent), replace(history, shocks=outlook.history.shocks), own)
+        )
     return segments
 
 
@@ -71,16 +76,20 @@ def _of_counts(
     everyone, segments = with_estimated_flows(outlook.history, inputs.curves, Log()), []
     admitted = monthly_admissions(everyone)
     for labels, members in _groups([data.columns[name] for name in names], len(data.population)):
-        history = with_estimated_flows(data.history(inputs.as_of, members), inputs.curves, Log())
+        history = replace(data.history(inputs.as_of, members), shocks=everyone.shocks)
+        history = with_estimated_flows(history, inputs.curves, Log())
         if not has_flows(history):
             raise InputError(
                 f"{', '.join(labels) or 'This input'} has a population but no admissions or releases, which this "
                 "needs. Add them, or give --curves."
             )
         known = known_from_counts(history, inputs.curves, settings, Log())
-        share = monthly_admissions(history)[-len(admitted) :][-12:].sum() / (admitted[-12:].sum() or 1.0)
-        share = share if admitted[-12:].any() else members.mean()
-        segments.append(Segment(labels, known.curves, known.cohorts, one_class(np.array([share]), inputs.as_of)))
+        own = monthly_admissions(history)
+        lately = usual_months(everyone, 12, everyone.last + 1 - min(len(own), len(admitted))) - everyone.last - 1
+        share = own[lately].sum() / admitted[lately].sum() if admitted[lately].any() else members.mean()
+        segments.append(
+            Segment(labels, known.curves, known.cohorts, one_class(np.array([share]), inputs.as_of), history)
+        )
     return segments
 
 
@@ -109,25 +118,44 @@ def split_whole(total: Flows, opening: Floats, admissions: Floats, population: F
     return [Flows.from_population(total.start, *row) for row in zip(first, dealt, held, strict=True)]
 
 
-def _by_trend(total: Flows, histories: dict[tuple[str, ...], History]) -> dict[tuple[str, ...], Flows]:
+@dataclass(frozen=True)
+class GroupPath:
+    flows: Flows
+    history: History
+
+
+def trending_shares(
+    shares: Floats, histories: Sequence[History], everyone: History, months: int, behind: float = 6
+) -> Floats:
+    """Each group's share of each month's admissions, a row each. Shares follow their own clear trends, and add up."""
+    whole = monthly_admissions(everyone)
+    paths = np.array([share_path(monthly_admissions(history), whole, months, behind) for history in histories])
+    claims = shares[:, None] * paths
+    return ratio(claims, claims.sum(axis=0)) * float(shares.sum())
+
+
+def _by_trend(total: Flows, histories: dict[tuple[str, ...], History]) -> dict[tuple[str, ...], GroupPath]:
     """Groups without flows follow their own trends, scaled to the total."""
     months, unknown = len(total.population), np.full(len(total.population), np.nan)
     opening = apportion(total.opening, np.array([history.population[-1] for history in histories.values()]))
-    paths = np.array([trend_path(history, months) for history in histories.values()])
+    paths = np.array([Combination().forecast(PopulationPast(history), months) for history in histories.values()])
     whole = np.transpose([apportion(people, claims) for people, claims in zip(total.population, paths.T, strict=True)])
     return {
-        labels: Flows(total.start, first, unknown, unknown, path)
+        labels: GroupPath(Flows(total.start, first, unknown, unknown, path), histories[labels])
         for labels, first, path in zip(histories, opening, whole, strict=True)
     }
 
 
-def group_flows(inputs: Inputs, settings: Settings, outlook: Outlook) -> dict[tuple[str, ...], Flows]:
-    """Each group on its own curves, then scaled to the total, which `--by` therefore never changes."""
+def group_flows(inputs: Inputs, settings: Settings, outlook: Outlook) -> dict[tuple[str, ...], GroupPath]:
+    """Each group on its own trend and curves, then scaled to the total, which `--by` therefore never changes."""
     total, as_of = outlook.projected, inputs.as_of
     months = len(total.population)
     if isinstance(inputs.data, Counts):
         groups = _groups([inputs.data.columns[name] for name in settings.data.by], len(inputs.data.population))
-        histories = {labels: inputs.data.history(as_of, members) for labels, members in groups}
+        histories = {
+            labels: replace(inputs.data.history(as_of, members), shocks=outlook.history.shocks)
+            for labels, members in groups
+        }
         if not all(has_flows(with_estimated_flows(each, inputs.curves, Log())) for each in histories.values()):
             return _by_trend(total, histories)
     segments = [
@@ -135,15 +163,15 @@ def group_flows(inputs: Inputs, settings: Settings, outlook: Outlook) -> dict[tu
         for part in segments_of(inputs, settings, outlook, settings.data.by)
         if part.stock.count.any() or part.mix.count.any()
     ]
-    shares = np.array([part.mix.count.sum() for part in segments])
-    population = [
-        expected_population(
-            part.curves, part.stock + spread_totals(part.mix, as_of, share * total.admissions, False), as_of, months
-        )
-        for part, share in zip(segments, shares, strict=True)
-    ]
     if not segments:
         return {}
+    everyone = with_estimated_flows(outlook.history, inputs.curves, Log())
+    shares = np.array([part.mix.count.sum() for part in segments])
+    admissions = trending_shares(shares, [part.history for part in segments], everyone, months) * total.admissions
+    population = [
+        expected_population(part.curves, part.stock + spread_totals(part.mix, as_of, own, False), as_of, months)
+        for part, own in zip(segments, admissions, strict=True)
+    ]
     opening = np.array([part.stock.count.sum() for part in segments])
-    flows = split_whole(total, opening, np.outer(shares, total.admissions), np.array(population))
-    return dict(zip((part.labels for part in segments), flows, strict=True))
+    flows = split_whole(total, opening, admissions, np.array(population))
+    return {part.labels: GroupPath(own, part.history) for part, own in zip(segments, flows, strict=True)}

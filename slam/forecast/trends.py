@@ -3,7 +3,6 @@
 import numpy as np
 
 from slam.arrays import Floats, ratio
-from slam.forecast.inputs import History
 
 DAMPING = 0.8  # the share of a year's growth that carries into the next
 TOLERATED_SWING = 0.05  # growth that swings this much from year to year gets half its weight
@@ -11,6 +10,9 @@ TYPICAL_SWING = 0.025
 YEARLY_DRIFT = 0.05  # how far the true level of admissions moves in a year
 SEASONAL_SPREAD = 0.1  # how far a month's true admissions lie from the year's average
 SEASON_YEARS = 5
+TREND_YEARS, RECENT_YEARS = 8, 4
+CLEAR_SCORE = 3  # a slope of this many standard errors gets half its weight
+TREND_YEARS_AHEAD = 10  # a clear trend fades, and in the end adds this many years of its growth
 
 
 def whole_years(monthly: Floats, most: int) -> Floats:
@@ -46,17 +48,6 @@ def yearly_growth(totals: Floats) -> Floats:
     return np.diff(np.log(totals[broken[-1] + 1 if len(broken) else 0 :]))
 
 
-def bridged(values: Floats) -> Floats:
-    """With straight lines across what is not known."""
-    known = np.flatnonzero(~np.isnan(values))
-    return np.interp(np.arange(len(values)), known, values[known]) if len(known) else values
-
-
-def population_growth(history: History) -> Floats:
-    known_since = int(np.isnan(history.population).argmin())
-    return yearly_growth(bridged(history.population[known_since:])[:: -12 // history.step][::-1])
-
-
 def swing(growth: Floats) -> float:
     """The mean change in yearly growth, over the last six years."""
     return float(np.abs(np.diff(growth[-6:])).mean()) if len(growth) > 1 else TYPICAL_SWING
@@ -75,3 +66,47 @@ def damped(growth: Floats, years_ahead: Floats) -> Floats:
     recent = (growth[-1] + ratio(weights, weights.sum()) @ growth) / 2
     total: Floats = recent * DAMPING * (1 - DAMPING**years_ahead) / (1 - DAMPING)
     return total
+
+
+def faded(years: Floats, in_all: float) -> Floats:
+    """The years of growth that have come by each date, if it fades so as to give `in_all` of them."""
+    total: Floats = -in_all * np.expm1(-years / in_all)
+    return total
+
+
+def clear_slope(yearly: Floats, people_a_year: float) -> float:
+    """Yearly log growth, as far as it stands out from the wobble about it and the last four years bear it out."""
+    broken = np.flatnonzero(~(yearly > 0))
+    logs = np.log(yearly[broken[-1] + 1 if len(broken) else 0 :][-TREND_YEARS:])
+    if len(logs) < 3:
+        return 0.0
+
+    def line(logs: Floats) -> tuple[float, float]:
+        years = np.arange(len(logs)) - (len(logs) - 1) / 2
+        slope = float(years @ logs / (years @ years))
+        wobble = max(
+            float(np.sum((logs - logs.mean() - slope * years) ** 2)) / (len(logs) - 2), 1 / max(people_a_year, 1)
+        )
+        return slope, float(np.sqrt(wobble / (years @ years)))
+
+    (slope, error), (lately, lately_error) = line(logs), line(logs[-RECENT_YEARS:])
+    borne_out = np.clip(np.sign(slope) * lately + lately_error, 0, abs(slope))
+    doubt = (CLEAR_SCORE + 2 / (len(logs) - 2)) * error
+    return float(np.sign(slope) * borne_out * slope**4 / (slope**4 + doubt**4 + 1e-30))
+
+
+def trend_path(slope: float, months: int, months_behind: float) -> Floats:
+    """Factors for the months ahead, on a level that stands `months_behind` the end of the data."""
+    path: Floats = np.exp(slope * (months_behind / 12 + faded((np.arange(months) + 0.5) / 12, TREND_YEARS_AHEAD)))
+    return path
+
+
+def share_path(part: Floats, whole: Floats, months: int, months_behind: float) -> Floats:
+    """The same for a group's share of admissions, from both series by month."""
+    own, everyone = (
+        whole_years(monthly, TREND_YEARS).sum(axis=1) for monthly in (part[-len(whole) :], whole[-len(part) :])
+    )
+    rest = max(float(np.mean(1 - ratio(own, everyone))), 1e-9) if len(own) else 1.0
+    return trend_path(
+        clear_slope(ratio(own, everyone), float(own.mean()) / rest if len(own) else 0), months, months_behind
+    )

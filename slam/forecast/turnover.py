@@ -4,6 +4,7 @@ import numpy as np
 
 from slam.arrays import Floats
 from slam.forecast.inputs import History
+from slam.forecast.usual import usual_turnover
 
 TURNOVER_MONTHS = 36
 LONGEST_MEAN_STAY = 600.0  # months; nobody stays for ever, even where nobody has yet left
@@ -24,8 +25,10 @@ def exponential_curve(mean_months: float, months: int) -> Floats:
 
 
 def mean_stay(history: History) -> float:
-    """Months lived inside over releases, in the last three years. NaN if no release is known."""
-    periods = TURNOVER_MONTHS // history.step
+    """Months lived inside over releases, in the last three usual years. NaN if no release is known."""
+    history, periods = usual_turnover(history), TURNOVER_MONTHS // history.step
+    if history.shocks and len(given := np.flatnonzero(~np.isnan(history.releases))):
+        periods = len(history.releases) - int(given[-periods:][0])
     closing, releases, admissions = (v[-periods:] for v in (history.population, history.releases, history.admissions))
     opening = np.append(np.nan, history.population[:-1])[-periods:]
     # Exits that the releases always leave out, such as deaths and transfers, show as a steady imbalance.

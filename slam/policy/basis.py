@@ -1,5 +1,6 @@
 """The baseline taken apart into kinds of people, each with a spread of stays that levers can act on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations, example_rows
+from slam.forecast.trends import share_path
 from slam.policy.filters import BUILT_IN, Filter, matching, matching_or_nobody
 from slam.policy.ladders import Ladders
 from slam.policy.stay_mix import StayMix
@@ -56,6 +58,22 @@ class Draws:
 
 
 @dataclass(frozen=True)
+class ShareTrend:
+    """Past admissions by month, so that those whom a lever reaches can follow their own trend, as groups do."""
+
+    of_kinds: Callable[[Flags], Floats]
+    everyone: Floats
+    months_behind: float  # the middle of the admissions in the basis
+
+    def factors(self, kinds: Flags, share: float, months: int) -> Floats:
+        own = self.of_kinds(kinds)
+        mine, rest = (
+            share_path(part, self.everyone, months, self.months_behind) for part in (own, self.everyone - own)
+        )
+        return mine / (share * mine + (1 - share) * rest)
+
+
+@dataclass(frozen=True)
 class Basis:
     first: int  # the first projected month
     kinds: pd.DataFrame  # a row a kind of person: the columns that levers select on
@@ -65,6 +83,7 @@ class Basis:
     by: tuple[str, ...] = ()
     draws: Draws | None = None
     assumed_shape: bool = False
+    trend: ShareTrend | None = None
 
     @property
     def schedule(self) -> Floats:

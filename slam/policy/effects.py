@@ -6,11 +6,11 @@ file's order, each on what the last one left. Delays act last. Eligible shares a
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slam.arrays import Floats, rounded
+from slam.arrays import Flags, Floats, combinations, rounded
 from slam.errors import InputError
 from slam.forecast.returns import Returns
 from slam.log import Log
@@ -56,10 +56,25 @@ def _aimed(basis: Basis, levers: Sequence[Lever], log: Log) -> list[tuple[Lever,
     return aimed
 
 
+def _reached_admissions(basis: Basis, reached: Sequence[Flags]) -> list[StayMix]:
+    """A part for each set of levers that reach the same people."""
+    if not reached:
+        return []
+    pattern, levers = combinations(*(kinds.astype(np.int64) for kinds in reached))
+    parts = []
+    for kinds in (pattern == number for number in np.flatnonzero(np.any(levers, axis=0))):
+        stays = basis.admissions.where(kinds[basis.admissions.kind])
+        if basis.trend and not kinds.all():
+            stays = replace(
+                stays, schedule=basis.schedule * basis.trend.factors(kinds, stays.people.sum(), len(basis.schedule))
+            )
+        parts.append(stays)
+    return parts
+
+
 def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
     aimed = _aimed(basis, levers, log)
-    touched = np.any([np.zeros(len(basis.kinds), np.bool_), *(aim.kinds for _, aim in aimed)], axis=0)
-    lost = [basis.admissions.where(touched[basis.admissions.kind])]
+    lost = _reached_admissions(basis, [aim.kinds for _, aim in aimed])
     after, added, gained = lost.copy(), [], []
     for number, (lever, aim) in enumerate(aimed, 1):
         if isinstance(lever, OnAdmissions):

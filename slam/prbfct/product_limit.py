@@ -1,10 +1,11 @@
 """P(t) by the product-limit estimator with delayed entry, which the 1978 report does not have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Flags, Floats, ratio, tally
+from slam.arrays import Flags, Floats, known_length, ratio, tally
 from slam.prbfct.classes import LIFE
 from slam.prbfct.stays import Stays, Window, spread_over
 
@@ -26,7 +27,7 @@ class Exposure:
     at_risk: Floats
     records: Floats  # at risk, unweighted
 
-    @property
+    @cached_property
     def hazard(self) -> Floats:
         return np.minimum(ratio(self.exits, self.at_risk), 1.0)
 
@@ -37,6 +38,9 @@ class Exposure:
 
 def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags | None = None) -> Exposure:
     """A stay is at risk from the window's opening, or the end of its minimum. A `censored` end is no exit."""
+    if window.gaps:
+        parts = [count_exposure(stays, part, classes, censored) for part in window.parts]
+        return Exposure(*(np.sum([getattr(part, item.name) for part in parts], axis=0) for item in fields(Exposure)))
     seen = (stays.released >= window.first) & (stays.admitted <= window.last)
     stays = stays.where(seen)
     last = np.minimum(stays.released, window.last) - stays.admitted
@@ -77,10 +81,13 @@ def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None, with_mort
     sentences keep their own recent rate of exit. None is below adult mortality, so nobody stays for ever.
     """
     exits = exposure.hazard * exposure.records
-    hazard = np.array([_smoothed(*pair) for pair in zip(exits, exposure.records, strict=True)])
-    if sentence_years is not None and exits[terms := sentence_years < LIFE].any():
+    hazard, terms = np.zeros(exits.shape), np.zeros(len(exits), np.bool_)
+    if sentence_years is not None and exits[sentence_years < LIFE].any():
+        terms = sentence_years < LIFE
         months = np.maximum(12 * sentence_years[terms, None], 1.0)
         hazard[terms] = _by_share_of_sentence(exits[terms], exposure.records[terms], months)
+    for group in np.flatnonzero(~terms):
+        hazard[group] = _smoothed(exits[group], exposure.records[group])
     bounded: Floats = np.clip(hazard, _mortality() * with_mortality, HIGHEST_STAND_IN)
     return bounded
 
@@ -107,7 +114,12 @@ def _by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Flo
     """Each class's hazard from all classes at the same share of their sentence, the nearest counting most."""
     classes, steps = len(months), SENTENCE_STEPS * SENTENCES_FOLLOWED
     step = np.minimum(np.arange(CURVE_MONTHS) * SENTENCE_STEPS / months + 1e-9, steps - 1).astype(np.int64)
-    cell = (step + steps * np.arange(classes)[:, None]).ravel()
+    seen = known_length(np.where(at_risk.any(axis=0), 0, np.nan))  # no stay has been longer
+    cell, exits, at_risk = (
+        (step[:, :seen] + steps * np.arange(classes)[:, None]).ravel(),
+        exits[:, :seen],
+        at_risk[:, :seen],
+    )
     own_events = tally(cell, exits.ravel(), classes * steps).reshape(classes, steps)
     own_lived = tally(cell, (at_risk / months).ravel(), classes * steps).reshape(classes, steps)
     likeness = (np.minimum(months, months.T) / np.maximum(months, months.T)) ** LIKENESS_POWER

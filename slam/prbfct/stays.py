@@ -44,11 +44,17 @@ class Window:
 
     first: int
     last: int
+    gaps: tuple[tuple[int, int], ...] = ()  # months within it that are left out, both ends included
+
+    @property
+    def parts(self) -> list["Window"]:
+        edges = [self.first, *(edge for first, last in self.gaps for edge in (first - 1, last + 1)), self.last]
+        return [Window(*pair) for pair in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def spread_over(group: Ints, begin: Ints, end: Ints, weight: Floats, shape: tuple[int, int]) -> Floats:
     """Add each weight to its class's months from `begin` up to but not including `end`."""
-    classes, months = shape
+    classes, months = shape[0], min(shape[1], int(end.max(initial=0)))
     begin = np.minimum(begin, months)
     end = np.clip(end, begin, months)
     offset, size = group * (months + 1), classes * (months + 1)
@@ -57,4 +63,6 @@ def spread_over(group: Ints, begin: Ints, end: Ints, weight: Floats, shape: tupl
     # Adding and taking away the same weights leaves dust, which must not count as people.
     open_rows = np.bincount(offset + begin, minlength=size) - np.bincount(offset + end, minlength=size)
     occupied = np.cumsum(open_rows.reshape(classes, months + 1), axis=1)[:, :months] > 0
-    return np.where(occupied, np.maximum(totals, 0.0), 0.0)
+    spread = np.zeros(shape)
+    spread[:, :months] = np.where(occupied, np.maximum(totals, 0.0), 0.0)
+    return spread

@@ -69,7 +69,7 @@ def tracking_charts(result: Tracking) -> list[Chart]:
             )
         )
     if len(result.revision):
-        reasons = ["revision", "opening_stock", "admissions", "time_served"]
+        reasons = ["revision", "opening_stock", "admissions", "sentence_mix", "time_served"]
         charts.append(
             Chart("Why the forecast moved", SheetTable(result.revision), "month", reasons, "People", y_format=SIGNED)
         )

@@ -10,8 +10,9 @@ from slam.arrays import Floats, ratio
 from slam.forecast.fiscal_years import past_years
 from slam.forecast.inputs import History, Series
 from slam.forecast.outlook import Outlook
+from slam.forecast.readings import reading_of, shock_in_words
 from slam.forecast.short_stays import ShortStay
-from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_labels
+from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_label, month_labels
 from slam.policy.budget import FiscalYears
 from slam.prbfct.curves import Curves, mean_months, median_months
 from slam.settings import Settings
@@ -169,3 +170,11 @@ def in_days(frame: pd.DataFrame, short_stays: Sequence[ShortStay | None]) -> pd.
             days = measured.fillna(frame[f"{figure}_months"] * DAYS_A_MONTH)
             frame = frame.assign(**{f"{figure}_months": days / DAYS_A_MONTH, f"{figure}_days": days.round(1)})
     return frame.round({"mean_months": 2, "median_months": 2, "share_of_admissions": 4})
+
+
+def shocks_frame(history: History) -> pd.DataFrame:
+    rows = [
+        (month_label(shock.first), month_label(shock.last), reading_of(shock), shock_in_words(shock, history.last))
+        for shock in history.shocks
+    ]
+    return pd.DataFrame(rows, columns=["from", "until", "reading", "what"])

@@ -48,7 +48,8 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
         )
     if settings.data.by:
         said["Groups"] = (
-            "Each keeps its recent share of admissions and has its own time served. They are scaled to the total."
+            "Each has its own share of admissions, with any clear trend, and its own time served. They are scaled to "
+            "the total."
             if outlook.has_flows
             else "Each follows its own trend. They are scaled to the total."
         )

@@ -8,12 +8,16 @@ from slam.report.layout import CHANCE, Chart, SheetTable
 from slam.report.results import CurveSet, Projection
 
 EVERY_MONTH_UNTIL = 240
-GROUPS_DRAWN = 7
+GROUPS_DRAWN, SHOCKS_DRAWN = 7, 2
 
 
 def population_chart(projection: Projection) -> Chart:
     monthly = projection.monthly
-    ahead = monthly.filter(["month", "population", "low", "high"]).rename(columns={"population": "projected"})
+    ahead = monthly.filter(["month", "population", "low", "high", "other_reading"]).rename(
+        columns={"population": "projected"}
+    )
+    if "enacted" in monthly:
+        ahead["without_laws"] = monthly["population"] - monthly["enacted"]
     joint = pd.DataFrame([dict.fromkeys(ahead.columns, projection.opening) | {"month": projection.as_of}])
     past = projection.history[["month", "population"]].dropna().tail(240).rename(columns={"population": "actual"})
     if len(past) > 1:  # yearly counts are joined month by month, as a chart's date axis needs
@@ -26,9 +30,19 @@ def population_chart(projection: Projection) -> Chart:
         band = ("low", "high", f"{projection._options.level:g}% range")
         frame = frame.assign(low=frame["low"].fillna(frame["actual"]), high=frame["high"].fillna(frame["actual"]))
     series = ["actual", "projected"] if len(past) > 1 else ["projected"]
-    return Chart(
-        "Population at month's end", SheetTable(frame), "month", series, "People", band=band, y_range=(0, None)
-    )
+    series += [name for name in ("other_reading", "without_laws") if name in frame]
+    headers = {
+        "other_reading": "If the shock is read the other way",
+        "without_laws": "Without what enacted laws have yet to do",
+    }
+    for shock in projection.shocks.tail(SHOCKS_DRAWN).to_dict("records"):
+        during = frame["month"].map(month_number).between(month_number(shock["from"]) - 1, month_number(shock["until"]))
+        if "actual" in series and frame["actual"][during].notna().sum() > 1:
+            name = f"shock {shock['from']}"
+            frame[name], headers[name] = frame["actual"].where(during), f"Shock, {shock['from']} to {shock['until']}"
+            series.append(name)
+    table = SheetTable(frame, headers=headers)
+    return Chart("Population at month's end", table, "month", series, "People", band=band, y_range=(0, None))
 
 
 def flows_charts(projection: Projection) -> list[Chart]:

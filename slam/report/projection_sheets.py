@@ -19,7 +19,13 @@ from slam.report.projection_charts import (
 from slam.report.results import CurveSet, Projection, Result
 from slam.validation.backtest import accuracy_in_words
 
-_HEADERS = {"population": "Population at year's end", "low": "Low end of range", "high": "High end of range"}
+_HEADERS = {
+    "population": "Population at year's end",
+    "low": "Low end of range",
+    "high": "High end of range",
+    "other_reading": "If the shock is read the other way",
+    "enacted": "Of which still to come from enacted laws",
+}
 
 
 def projection_sheets(projection: Projection, comparison: Result | None = None) -> list[Sheet]:
@@ -82,8 +88,12 @@ def _annual(projection: Projection, years: int | None = None, brief: bool = Fals
         frame = frame.drop(columns=["months"])
     frame = frame.dropna(axis=1, how="all")  # flows, where only a population is known
     if brief:
-        frame = frame.filter(["fiscal_year", "population", "net_gain", "low", "high", "chance_over_capacity"])
-    return SheetTable(frame, headers=_HEADERS, formats={"net_gain": SIGNED, "chance_over_capacity": "0%"})
+        frame = frame.filter(
+            ["fiscal_year", "population", "net_gain", "low", "high", "chance_over_capacity", "enacted"]
+        )
+    return SheetTable(
+        frame, headers=_HEADERS, formats={"net_gain": SIGNED, "enacted": SIGNED, "chance_over_capacity": "0%"}
+    )
 
 
 def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> SheetTable:

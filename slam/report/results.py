@@ -128,7 +128,9 @@ class Projection(Result):
     monthly : DataFrame
         `month`, `admissions`, `releases`, and the `population` at the month's end. Flows are blank if the data
         has none. Where they apply: `low` and `high`, the ends of the range; `contract_beds`, which are in the
-        population; `with_backlog`; `interpolated`, for months between the data's dates; `chance_over_capacity`.
+        population; `with_backlog`; `interpolated`, for months between the data's dates; `chance_over_capacity`;
+        `other_reading`, the population if the latest shock is read the other way; and `enacted`, the part of the
+        population that laws already passed have yet to add.
     annual : DataFrame
         The same by `fiscal_year`, with the year's `net_gain` and the number of its `months` that are projected.
     groups, groups_annual : DataFrame
@@ -143,6 +145,8 @@ class Projection(Result):
         `operating_cost`, `contract_cost`, `construction_cost`, `total_cost`, and `empty_new_beds`, which are staffed.
     groups_budget : DataFrame
         Where capacity is given by group, `budget` for each, with the grouping column last.
+    shocks : DataFrame
+        Breaks in the history, each with its months `from` and `until`, its `reading`, and `what` moved.
     checks : DataFrame
         Each `check`, and its `result`.
     data : DataCheck or None
@@ -170,6 +174,7 @@ class Projection(Result):
     accuracy: pd.DataFrame
     budget: pd.DataFrame
     groups_budget: pd.DataFrame
+    shocks: pd.DataFrame
     checks: pd.DataFrame
     data: DataCheck | None
     curves: CurveSet | None = None
@@ -192,11 +197,14 @@ class Backtest(Result):
     forecasts : DataFrame
         For each `origin` and `horizon_months`, in people: `projected`, `low`, `high`, `actual`, the rivals
         `no_change` and `straight_line`, and the error split into `error_from_admissions` and
-        `error_from_time_served`. With several systems, also their `file`.
+        `error_from_time_served`. With several systems, also their `file`. Then what each simple forecaster gives
+        alone: `recent_growth`, `momentum`, `turnover`, `long_run`, `refilling`, and any of your own.
     accuracy : DataFrame
         For each `horizon_months`, the number of `forecasts` and, in percent of the actual population:
         `error_percent`, `bias_percent`, `no_change_error`, `no_change_bias`, `straight_line_error`,
         `straight_line_bias`, `from_admissions`, `from_time_served`. `in_range_percent` is of the forecasts.
+        Then each forecaster's: `recent_growth_error`, `momentum_error`, `turnover_error`, `long_run_error`,
+        `refilling_error`.
     """
 
     _main_tables = ("accuracy",)
@@ -217,7 +225,7 @@ class Tracking(Result):
         `cumulative_over_admissions`, `projected_releases`, `actual_releases`, `cumulative_over_releases`.
     revision : DataFrame
         For each `month` that both forecasts cover: `old`, `new`, and their difference, the `revision`, split into
-        `opening_stock`, `admissions`, `time_served` and `adjustments_and_rounding`.
+        `opening_stock`, `admissions`, `time_served`, `adjustments_and_rounding` and `sentence_mix`.
     drifted : bool
         Whether the latest count is out of range.
     """

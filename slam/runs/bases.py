@@ -105,8 +105,9 @@ class SlamBases:
         chances = np.append(settings.spac.mortality * table.of(ages=100), 1.0)[None]
         return Followed(
             people,
-            from_records.window_for(settings, first, as_of, Log()),
-            max(as_of - from_records.mix_months(inputs.data.stays, as_of, settings) + 1, first),
+            from_records.window_for(settings, outlook.history, Log()),
+            from_records.mix_months(inputs.data.stays, outlook.history, settings),
+            first,
             self.schedule,
             SentenceClasses.from_bounds(settings.curves.classes).with_unknown(),
             Mortality(chances, np.zeros(len(people.admitted), np.int64), marked_deaths(people, log)),

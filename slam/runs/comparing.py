@@ -9,7 +9,6 @@ import numpy as np
 
 from slam.arrays import Floats
 from slam.errors import InputError
-from slam.io.saved.run_files import load_from, read_toml
 from slam.keywords import File
 from slam.months import month_number
 from slam.policy.basis import Basis, Needs
@@ -18,9 +17,10 @@ from slam.policy.headline import is_priced
 from slam.policy.impact import Baseline, impact_of
 from slam.policy.levers.base import Lever
 from slam.policy.outcome import BillOutcome
-from slam.policy.scenario import SCENARIO_VERSION, Scenario
+from slam.policy.scenario import Scenario
 from slam.report import impact_frames
 from slam.report.results import Comparison, Projection
+from slam.runs.enacted import read_scenario
 from slam.runs.engines import engine_for
 from slam.runs.request import Request, items_of
 from slam.settings import Settings
@@ -55,11 +55,11 @@ def _read_scenarios(request: Request[Settings], given: Scenarios) -> list[Scenar
     items = items_of(given) or list(request.settings.scenarios)
     paths = tuple(Path(item) for item in items if isinstance(item, str | os.PathLike))
     request.settings = replace(request.settings, scenarios=paths)
-    request.repeatable = len(paths) == len(items)
+    request.repeatable &= len(paths) == len(items)
     bills: dict[str, Scenario] = {}
     for number, item in enumerate(items, 1):
         if isinstance(item, str | os.PathLike):
-            bill = load_from(Scenario, read_toml(Path(item), SCENARIO_VERSION, request.log), Path(item))
+            bill = read_scenario(Path(item), request.log)
             name = bill.name or Path(item).stem
         elif isinstance(item, Lever | Scenario):
             bill = Scenario(lever=(item,)) if isinstance(item, Lever) else item
@@ -87,6 +87,11 @@ def _comparison(
             impacts.append(impact_of(outcome, baseline, request.log))
         except InputError as error:
             raise InputError(f"Scenario '{bill.name}': {error}") from None
+    if request.settings.enacted:
+        request.log.warn(
+            "Bills are priced on today's stays. Where one reaches the same people as an enacted law, their "
+            "overlap is not counted."
+        )
     if not is_priced(baseline.costs):
         request.log.note(
             "No prices are given, so any dollars are at invented ones. Set yours under [budget] in a run file."

@@ -1,6 +1,7 @@
 """The models that make a monthly projection, behind one protocol."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol
@@ -61,7 +62,14 @@ class SlamEngine:
             raise InputError(
                 "--seed, --adjustment and [spac] are for the SPAC simulation. Use `slam spac`, or --model spac."
             )
-        self.run = load(request, columns)
+        if request.settings.enacted:
+            from slam.runs.enacted import effect_of_laws, enacted_laws
+
+            laws = enacted_laws(request)
+            run = load(request, [*(columns or ()), *laws.needs.columns])
+            self.run = replace(run, inputs=replace(run.inputs, enacted=effect_of_laws(laws, run)))
+        else:
+            self.run = load(request, columns)
         self.inputs, self.accounts = self.run.inputs, self.run.accounts
 
     @cached_property

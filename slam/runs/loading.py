@@ -14,6 +14,7 @@ from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.hindsight import check_groups
 from slam.forecast.inputs import Inputs, Series
 from slam.forecast.people import People
+from slam.forecast.population.chosen import check_forecasters
 from slam.io.agency import read_agency_data
 from slam.io.files import FIXTURES
 from slam.io.saved import run_tables
@@ -25,7 +26,7 @@ from slam.keywords import PROJECT
 from slam.months import month_label
 from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck
-from slam.runs.request import Given, Request, embedded_case, make_request, run_file_keys
+from slam.runs.request import Given, Request, embedded_case, items_of, make_request, run_file_keys
 from slam.settings import ModelName, Settings
 
 FLORIDA = FIXTURES / "florida_1978"
@@ -58,9 +59,14 @@ def slam_request(
         keywords["curves"] = curves.table
     if isinstance(method := keywords.get("admissions"), str) and "." not in method:
         keys["admissions"] = "admissions.method"
+    forecasters = items_of(keywords.get("forecasters"))
+    if own := [each for each in forecasters if not isinstance(each, str)]:
+        del keywords["forecasters"]
     defaults = {"projection": {"months": months}} if months else None
     request = make_request(command, Settings, data, embedded, keywords, keys, defaults)
     settings = request.settings
+    request.forecasters, request.repeatable = forecasters or list(settings.projection.forecasters), not own
+    check_forecasters(request.forecasters)
     by = tuple(dict.fromkeys([*settings.data.by, *settings.budget.capacity_by_group]))
     request.settings = replace(settings, data=replace(settings.data, by=by))
     return request
@@ -95,6 +101,10 @@ def load(request: Request[Settings], columns: Sequence[str] | None = None) -> Ru
     if options.cohorts:
         if curves is None or options.start is None:
             raise InputError("data.cohorts needs curves.file, and data.start, the month of the opening stock.")
+        if request.forecasters:
+            raise InputError(
+                "A forecaster of the population needs its history, and cohorts have none. Give data.files."
+            )
         if options.where:
             raise InputError("--where chooses among the rows of data.files, and this input has cohorts. Drop it.")
         if options.by:
@@ -125,7 +135,14 @@ def load(request: Request[Settings], columns: Sequence[str] | None = None) -> Ru
         raise InputError(f"data.start must be in the 100 years up to the as-of month, {month_label(inputs.as_of)}.")
     return Run(
         request,
-        replace(inputs, curves=curves, admissions=admissions, actuals=actuals, weights=weights),
+        replace(
+            inputs,
+            curves=curves,
+            admissions=admissions,
+            actuals=actuals,
+            weights=weights,
+            forecasters=request.forecasters,
+        ),
         accounts,
         people,
     )

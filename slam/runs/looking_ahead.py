@@ -7,6 +7,7 @@ import numpy as np
 
 from slam.arrays import Floats, hold_last, ratio
 from slam.errors import InputError, choices
+from slam.forecast.segments import GroupPath
 from slam.policy.budget import Pool, months_looked_ahead
 from slam.settings import Settings
 from slam.slam2.flows import Flows
@@ -18,7 +19,7 @@ class Ahead:
 
     flows: Flows
     contract_beds: Floats
-    groups: Mapping[tuple[str, ...], Flows]  # only where capacity is by group
+    groups: Mapping[tuple[str, ...], GroupPath]  # only where capacity is by group
 
 
 def longer(settings: Settings) -> Settings:
@@ -41,7 +42,7 @@ def pools_of(ahead: Ahead, settings: Settings) -> list[Pool]:
     for label in labels:
         if label.casefold() not in beds:
             raise InputError(f"budget.capacity_by_group gives no beds for {column} = '{label}'. Add them, even if 0.")
-        own = [flows for labels, flows in ahead.groups.items() if labels[at] == label]
+        own = [path.flows for labels, path in ahead.groups.items() if labels[at] == label]
         population = hold_last(np.sum([flows.population for flows in own], axis=0), months)
         share = beds[label.casefold()] / (sum(beds.values()) or 1.0)
         pools.append(

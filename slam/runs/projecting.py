@@ -1,6 +1,6 @@
 """A `Projection`, put together from a model's flows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +8,14 @@ import pandas as pd
 
 from slam.arrays import Floats, ratio
 from slam.forecast import ranges
+from slam.forecast.inputs import Enacted, History
 from slam.forecast.outlook import Outlook
-from slam.forecast.segments import group_flows
+from slam.forecast.population.past import PopulationPast
+from slam.forecast.projecting import forecast
+from slam.forecast.readings import latest_shock, read_the_other_way, tell_of_shocks
+from slam.forecast.segments import GroupPath, group_flows
 from slam.io.shapes.account import FileAccount
+from slam.log import Log
 from slam.months import month_in_words, month_label
 from slam.policy.budget import Costs, FiscalYears, Pool, budget_table
 from slam.prbfct.curves import Curves
@@ -26,6 +31,8 @@ from slam.slam2.flows import Flows
 from slam.validation import backtest
 from slam.validation.tracking import SavedForecast
 
+WORTH_SHOWING = 0.005  # of the population
+
 
 @dataclass(frozen=True)
 class Modelled:
@@ -33,7 +40,7 @@ class Modelled:
 
     flows: Flows
     extra_columns: pd.DataFrame  # of the monthly table
-    groups: Mapping[tuple[str, ...], Flows]
+    groups: Mapping[tuple[str, ...], GroupPath]
     history: pd.DataFrame
     tester: backtest.Backtester
     assumptions: Mapping[str, str]
@@ -41,6 +48,8 @@ class Modelled:
     curves: Curves
     cohorts: Cohorts
     ahead: Ahead
+    read_with: Callable[[Settings], Floats]  # the population under other settings
+    enacted: Enacted | None
 
 
 def projection_of(run: Run, outlook: Outlook, further: Outlook) -> Projection:
@@ -59,6 +68,8 @@ def projection_of(run: Run, outlook: Outlook, further: Outlook) -> Projection:
         outlook.curves,
         outlook.cohorts,
         Ahead(further.projected, contract_beds, pooled),
+        lambda other: forecast(run.inputs, other, Log()).projected.population,
+        run.inputs.enacted,
     )
     return replace(
         assemble(run.request, run.accounts, modelled),
@@ -74,15 +85,19 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
     years = FiscalYears(flows.months, options.fiscal_year_start)
     pools = pools_of(modelled.ahead, settings)
     costs = Costs.of(settings.budget, peak=max(flows.opening, float(modelled.ahead.flows.population.max())))
-    past = tester.forecast_errors(tester.history) if options.level else None
-    monthly = _with_range(flows, past, options.level).join(modelled.extra_columns)
+    laws = modelled.enacted
+    past = tester.forecast_errors(tester.history, laws.first - 1 if laws else None) if options.level else None
+    history, other = laws.taken_from(tester.history) if laws else tester.history, _other_reading(modelled, settings)
+    tell_of_shocks(history, flows.population, other, request.log)
+    unsettled = other if (shock := latest_shock(history)) and not shock.settled else None
+    monthly = _with_range(GroupPath(flows, history), past, options.level, unsettled).join(modelled.extra_columns)
 
     findings, assumptions, accuracy = [], dict(modelled.assumptions), pd.DataFrame()
     if "capacity" in costs.given:
         findings += [_capacity_in_words(pool, flows, costs) for pool in pools]
         if past is not None:
             monthly["chance_over_capacity"] = np.max(
-                [_chance_over(pool, flows, costs, past) for pool in pools], axis=0
+                [_chance_over(pool, flows, costs, past, history) for pool in pools], axis=0
             ).round(3)
     if past is not None:
         scored = tester.score(backtest.anniversaries(tester.history), backtest.SCORED_MONTHS, options.level)
@@ -90,13 +105,28 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         findings.append(backtest.accuracy_in_words(accuracy))
         assumptions["Range"] = (
             f"It should hold {options.level:g}% of outcomes. It comes from this method's past errors on this data, "
-            "drawn toward the errors of 24 states. It cannot foresee a change in the law."
+            "drawn toward those of other systems as steady as this one. It cannot foresee a change in the law."
         )
+    if other is not None:
+        monthly["other_reading"] = frames.whole(other)
+    if laws:
+        to_come = laws.since(flows.start - 1, len(monthly) + 1, "population")
+        monthly["enacted"] = frames.whole(to_come[1:] - to_come[0])
+        findings.append(
+            f"Laws already passed have changed it by {to_come[0]:+,.0f} so far, and account for "
+            f"{monthly['enacted'].iloc[-1]:+,} more by the end."
+        )
+        assumptions["Enacted laws"] = f"The baseline includes {', '.join(path.name for path in settings.enacted)}."
 
     annual = frames.annual_frame(monthly, flows.opening, years)
-    groups = {labels: _with_range(part, past, options.level) for labels, part in modelled.groups.items()}
+    doubt = None if unsettled is None else ratio(unsettled, flows.population, 1.0)
+    groups = {
+        labels: _with_range(part, past, options.level, None if doubt is None else doubt * part.flows.population)
+        for labels, part in modelled.groups.items()
+    }
     yearly = {
-        labels: frames.annual_frame(groups[labels], part.opening, years) for labels, part in modelled.groups.items()
+        labels: frames.annual_frame(groups[labels], part.flows.opening, years)
+        for labels, part in modelled.groups.items()
     }
     headline = narrative.headline(flows.start, flows.opening, annual, options.short_range_years, options.level)
     saved = SavedForecast(
@@ -125,6 +155,7 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
             {(pool.label,): budget_table(years, [pool], costs) for pool in pools if pool.label},
             list(settings.budget.capacity_by_group),
         ),
+        shocks=frames.shocks_frame(history),
         checks=narrative.checks_frame(flows.start, flows.opening, monthly, modelled.history),
         data=data_check(request, accounts) if accounts else None,
         _options=options,
@@ -134,17 +165,34 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
     )
 
 
-def _with_range(flows: Flows, past: ranges.PastErrors | None, level: float) -> pd.DataFrame:
-    frame = frames.flows_frame(flows)
+def _other_reading(modelled: Modelled, settings: Settings) -> Floats | None:
+    """None if no shock bears on the forecast, or if it hardly matters how it is read."""
+    if (shock := latest_shock(modelled.tester.history)) is None:
+        return None
+    other, population = modelled.read_with(read_the_other_way(settings, shock)), modelled.flows.population
+    return other if not shock.settled or (np.abs(other - population) > WORTH_SHOWING * population + 1).any() else None
+
+
+def _with_range(
+    path: GroupPath, past: ranges.PastErrors | None, level: float, other: Floats | None = None
+) -> pd.DataFrame:
+    frame, flows = frames.flows_frame(path.flows), path.flows
     if past is not None:
-        scale = ranges.error_scale(flows.population, flows.admissions, past)
-        frame["low"], frame["high"] = map(frames.whole, ranges.bounds(flows.population, scale, level))
+        scale = ranges.error_scale(
+            flows.population, flows.admissions, past, ranges.unsteadiness(PopulationPast(path.history))
+        )
+        frame["low"], frame["high"] = map(frames.whole, ranges.bounds(flows.population, scale, level, other))
     return frame
 
 
-def _chance_over(pool: Pool, flows: Flows, costs: Costs, past: ranges.PastErrors) -> Floats:
+def _chance_over(pool: Pool, flows: Flows, costs: Costs, past: ranges.PastErrors, history: History) -> Floats:
     population, planned = pool.population[: len(flows.months)], pool.planned[: len(flows.months)]
-    scale = ranges.error_scale(population, flows.admissions * ratio(population, flows.population), past)
+    scale = ranges.error_scale(
+        population,
+        flows.admissions * ratio(population, flows.population),
+        past,
+        ranges.unsteadiness(PopulationPast(history)),
+    )
     return ranges.chance_above(population, scale, pool.share * costs.capacity + planned)
 
 

@@ -48,6 +48,7 @@ class Request(Generic[Kind]):
     other_inputs: list[Path] = field(default_factory=list)
     keywords: frozenset[str] = frozenset()  # those that the caller gave
     repeatable: bool = True
+    forecasters: Sequence[object] = ()
 
     @property
     def tables(self) -> list[Tabular]:

@@ -55,7 +55,7 @@ def _daily_window(run: Run, outlook: Outlook) -> Window | None:
     options = run.settings.curves
     if run.people is None or run.inputs.curves or options.release_type or options.method != "product_limit":
         return None
-    return from_records.window_for(run.settings, from_records.first_flows(outlook.history), outlook.as_of, Log())
+    return from_records.window_for(run.settings, outlook.history, Log())
 
 
 def _short_stays(run: Run, outlook: Outlook, served: pd.DataFrame) -> dict[str, ShortStay]:

@@ -1,6 +1,6 @@
 """Past forecasts scored, and a saved forecast tracked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,6 +33,7 @@ def backtest_of(request: Request[Settings]) -> Backtest:
         rows = pd.concat(
             [_score(one).assign(file=path.name) for one, path in zip(each, files, strict=True)], ignore_index=True
         )
+        rows.insert(len(scoring.COLUMNS), "file", rows.pop("file"))
     else:
         rows = _score(request)
     level = settings.projection.level
@@ -47,6 +48,7 @@ def backtest_of(request: Request[Settings]) -> Backtest:
         "Rivals": (
             "No change keeps the count at the origin. The straight line adds the slope of the three years before it."
         ),
+        "Each forecaster": "The default for counts combines the simple forecasters that are shown beside it.",
         "Split": (
             "Error from admissions is what goes when the true admissions are used. The rest is put down to time served."
         ),
@@ -55,8 +57,9 @@ def backtest_of(request: Request[Settings]) -> Backtest:
     return Backtest(**story, forecasts=rows if level else rows.drop(columns=["low", "high"]), accuracy=accuracy)
 
 
-def _with_progress(origins: Sequence[int], progress: Progress | None) -> Iterator[int]:
-    for done, origin in enumerate(origins, 1):
+def _with_progress(tester: scoring.Backtester, progress: Progress | None) -> Iterator[int]:
+    origins = scoring.past_origins(tester.history)
+    for done, origin in enumerate(tester.refitted(origins), 1):
         yield origin
         if progress:
             progress("Refitting", done / len(origins))
@@ -80,7 +83,7 @@ def _score(request: Request[Settings]) -> pd.DataFrame:
             "Your admissions table or curves are used at every origin, so any hindsight in them flatters the result."
         )
     _warn_of_filling(tester.history, log)
-    origins = _with_progress(scoring.past_origins(tester.history), request.progress)
+    origins = _with_progress(tester, request.progress)
     rows = tester.score(origins, settings.projection.months, settings.projection.level, learner)
     if tester.refusals:
         origin, reason = min(tester.refusals.items())
@@ -125,7 +128,8 @@ def tracking_of(saved: File | Projection, data: object, given: Given) -> Trackin
     said = {
         "Over": "Projected less actual, as in Tables 1 to 3 of the 1978 report.",
         "Revision": (
-            "The old forecast is given the new opening stock, then the new admissions, then the new time served."
+            "The old forecast is given the new opening stock, then the new number of admissions, their new mix of "
+            "sentences, and the new time served."
         ),
     }
     story = request.story(_findings(monthly, revision), said)
@@ -153,8 +157,8 @@ def _findings(monthly: pd.DataFrame, revision: pd.DataFrame) -> list[str]:
         row = revision.iloc[:12].iloc[-1]
         moves = f"For {month_in_words(month_number(row['month']))} the forecast moves by {row['revision']:+,.0f}"
         reasons = (
-            f": {row['opening_stock']:+,.0f} from the opening stock, {row['admissions']:+,.0f} from admissions and "
-            f"{row['time_served']:+,.0f} from time served"
+            f": {row['opening_stock']:+,.0f} from the opening stock, {row['admissions']:+,.0f} from admissions, "
+            f"{row['sentence_mix']:+,.0f} from the mix of sentences and {row['time_served']:+,.0f} from time served"
         )
         if abs(rest := row["adjustments_and_rounding"]) > 1.5:
             reasons += f", with {rest:+,.0f} from adjustments or a change in the kind of data"

@@ -1,17 +1,24 @@
 """Forecasts refitted at past origins, on what was known then, and scored against what followed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Floats, Ints, ratio
 from slam.errors import InputError
 from slam.forecast import ranges
 from slam.forecast.inputs import History, Inputs
 from slam.forecast.outlook import Outlook
+from slam.forecast.population.chosen import NO_CHANGE
+from slam.forecast.population.forecasters import PARTS
+from slam.forecast.population.past import PopulationPast
 from slam.forecast.projecting import forecast
+from slam.forecast.readings import latest_shock, read_the_other_way
+from slam.forecast.usual import stirred_by
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
@@ -43,6 +50,26 @@ class Trial:
     flows: Flows
     history: History  # as it was known then
     admissions_effect: Callable[[Floats], Floats]  # on the population, of other admissions than those projected
+    other: Floats | None = None  # the population if a shock that is not yet settled is read the other way
+    each: Mapping[str, Floats] = field(default_factory=dict)  # the user's forecasters' own populations
+    past: PopulationPast | None = None  # if the forecast has already worked it out
+
+    @cached_property
+    def known(self) -> PopulationPast:
+        return self.past or PopulationPast(self.history)
+
+    @cached_property
+    def unsteady(self) -> float:
+        return ranges.unsteadiness(self.known)
+
+    @cached_property
+    def prior(self) -> Floats:
+        """The mean error to expect at each month, before any past errors are counted."""
+        months, flows = np.arange(1.0, SCORED_MONTHS + 1), self.flows
+        so_far = np.cumsum(flows.admissions[:SCORED_MONTHS])
+        return ranges.with_chance(
+            ranges.usual_error(months, self.unsteady), months, flows.population[:SCORED_MONTHS], so_far
+        )
 
 
 @dataclass
@@ -51,6 +78,7 @@ class Backtester:
 
     refit: Callable[[int], Trial]
     history: History
+    at_once: int = 1  # origins refitted side by side, which pays where the work is on large arrays
     refusals: dict[int, str] = field(default_factory=dict)
     _trials: dict[int, Trial | None] = field(default_factory=dict)
 
@@ -62,15 +90,25 @@ class Backtester:
                 self._trials[origin], self.refusals[origin] = None, str(error)
         return self._trials[origin]
 
-    def forecast_errors(self, history: History) -> ranges.PastErrors:
-        """The errors that could have been seen by the end of `history`."""
+    def refitted(self, origins: Sequence[int]) -> Iterator[int]:
+        """Each origin, once its forecast is made."""
+        with ThreadPoolExecutor(self.at_once) as pool:
+            each = pool.map(self.trial, origins) if self.at_once > 1 else map(self.trial, origins)
+            yield from (origin for origin, _ in zip(origins, each, strict=True))
+
+    def forecast_errors(self, history: History, until: int | None = None) -> ranges.PastErrors:
+        """The errors that could have been seen by the end of `history`; or by `until`, if a known law then began."""
         years, surprises = [], []
         for origin in anniversaries(history):
             if trial := self.trial(origin):
                 ahead = np.arange(12, min(history.last - origin, SCORED_MONTHS) + 1, 12)
                 projected, actual = trial.flows.population[ahead - 1], _at(history, "population", origin + ahead)
-                prior = ranges.prior_error(ahead * 1.0, projected, np.cumsum(trial.flows.admissions)[ahead - 1])
-                seen = (actual > 0) & (projected > 0)
+                prior, seen = (
+                    trial.prior[ahead - 1],
+                    (actual > 0) & (projected > 0) & (origin + ahead <= (until or history.last)),
+                )
+                for shock in (shock for shock in history.shocks if shock.pandemic or stirred_by(history) is shock):
+                    seen &= (origin + ahead < shock.first) | (origin > shock.last)  # such errors will not soon recur
                 years += (ahead[seen] // 12).tolist()
                 surprises += (np.abs(np.log(actual[seen] / projected[seen])) / prior[seen]).tolist()
         return ranges.PastErrors(np.array(years, np.int64), np.array(surprises))
@@ -82,32 +120,34 @@ class Backtester:
         parts = [
             self._rows(origin, trial, months, level, learner) for origin in origins if (trial := self.trial(origin))
         ]
-        frame = pd.DataFrame(
-            {name: np.concatenate([part[at] for part in parts]) if parts else [] for at, name in enumerate(COLUMNS)}
-        )
+        names = list(parts[0]) if parts else COLUMNS
+        frame = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) if parts else [] for name in names})
         whole = ["horizon_months", "projected", "low", "high"]
         return frame.round(1).astype(dict.fromkeys(whole, np.int64)).astype({"origin": str})
 
     def _rows(
         self, origin: int, trial: Trial, months: int, level: float, learner: "Backtester | None"
-    ) -> list[np.ndarray]:
+    ) -> dict[str, np.ndarray]:
         flows, step = trial.flows, self.history.step
         ahead = np.arange(step, min(self.history.last - origin, months) + 1, step)
         actual = _at(self.history, "population", origin + ahead)
         ahead, actual = ahead[~np.isnan(actual)], actual[~np.isnan(actual)]
         low = high = flows.population
         if learner and level:
-            scale = ranges.error_scale(flows.population, flows.admissions, learner.forecast_errors(trial.history))
-            low, high = ranges.bounds(flows.population, scale, level)
+            scale = ranges.error_scale(
+                flows.population, flows.admissions, learner.forecast_errors(trial.history), trial.unsteady
+            )
+            low, high = ranges.bounds(flows.population, scale, level, trial.other)
         period_ends = origin + step * (np.arange(int(ahead.max(initial=step))) // step + 1)
         happened = _at(self.history, "admissions", period_ends) / step
         from_admissions = -trial.admissions_effect(happened - flows.admissions[: len(happened)])[ahead - 1]
         projected = flows.population[ahead - 1]
         past = trial.history
         recent = (past.months >= origin - LEAST_HISTORY) & ~np.isnan(past.population)
-        slope = np.polyfit(past.months[recent] - origin, past.population[recent], 1)[0] if recent.sum() > 1 else 0.0
+        when = past.months[recent] - past.months[recent].mean()
+        slope = when @ past.population[recent] / (when @ when) if recent.sum() > 1 else 0.0
         last = past.population[-1]
-        return [
+        values = [
             np.full(len(ahead), month_label(origin)),
             ahead,
             projected,
@@ -119,6 +159,13 @@ class Backtester:
             from_admissions,
             projected - actual - from_admissions,
         ]
+        columns = dict(zip(COLUMNS, values, strict=True))
+        if learner:  # a projection's own table of accuracy has no room for them
+            each = {part.name: part.forecast(trial.known, len(flows.population)) for part in PARTS} | dict(trial.each)
+            for name, path in each.items():
+                if name != NO_CHANGE:
+                    columns[f"{name}_forecaster" if name in COLUMNS else name] = path[ahead - 1]
+        return columns
 
 
 def _at(history: History, name: str, months: np.ndarray) -> Floats:
@@ -126,29 +173,37 @@ def _at(history: History, name: str, months: np.ndarray) -> Floats:
     return values
 
 
+def _origins(history: History) -> Ints:
+    counted: Ints = history.months[~np.isnan(history.population)]
+    if not len(counted):
+        return counted
+    began = counted[0] - history.step * (not np.isnan(_at(history, "admissions", counted[:1])[0]))
+    return counted[:-1][counted[:-1] >= max(began + LEAST_HISTORY, history.filled)]
+
+
 def past_origins(history: History) -> list[int]:
     """Every period's end with three years of history before it and something after it, once the file has filled."""
-    counted = history.months[~np.isnan(history.population)]
-    if not len(counted):
-        return []
-    began = counted[0] - history.step * (not np.isnan(_at(history, "admissions", counted[:1])[0]))
-    return [int(month) for month in counted[:-1] if month - began >= LEAST_HISTORY and month >= history.filled]
+    return [int(month) for month in _origins(history)]
 
 
 def anniversaries(history: History) -> list[int]:
-    return [origin for origin in past_origins(history) if (history.last - origin) % 12 == 0][-RANGE_ORIGINS:]
+    origins = _origins(history)
+    latest: list[int] = origins[(history.last - origins) % 12 == 0][-RANGE_ORIGINS:].tolist()
+    return latest
 
 
-def trial_of(outlook: Outlook) -> Trial:
+def trial_of(outlook: Outlook, other: Floats | None) -> Trial:
     future = outlook.cohorts.where(outlook.cohorts.admitted > outlook.as_of)
 
     def admissions_effect(extra: Floats) -> Floats:
         if not outlook.has_flows:
             return np.full(len(extra), np.nan)
+        if len(outlook.curves.labels) == 1 and not future.minimum.any():
+            return np.convolve(extra, outlook.curves.survival[0][: len(extra)])[: len(extra)]
         one = spread_totals(future, outlook.as_of, np.ones(1), by_month=False)
         return np.convolve(extra, expected_population(outlook.curves, one, outlook.as_of, len(extra)))[: len(extra)]
 
-    return Trial(outlook.projected, outlook.history, admissions_effect)
+    return Trial(outlook.projected, outlook.history, admissions_effect, other, outlook.forecasts, outlook.past)
 
 
 def slam_backtester(inputs: Inputs, settings: Settings, history: History, months: int = SCORED_MONTHS) -> Backtester:
@@ -162,8 +217,11 @@ def slam_backtester(inputs: Inputs, settings: Settings, history: History, months
     )
 
     def trial_at(origin: int) -> Trial:
-        known_then = replace(inputs, as_of=origin)
-        return trial_of(forecast(known_then, settings, Log()))
+        known_then = replace(inputs, as_of=origin, enacted=None)
+        outlook, other = forecast(known_then, settings, Log()), None
+        if (shock := latest_shock(outlook.history)) and not shock.settled:
+            other = forecast(known_then, read_the_other_way(settings, shock), Log()).projected.population
+        return trial_of(outlook, other)
 
     return Backtester(trial_at, history)
 
@@ -204,6 +262,8 @@ def accuracy_frame(rows: pd.DataFrame, with_ranges: bool = True) -> pd.DataFrame
     )
     if with_ranges:
         errors["in_range_percent"] = 100.0 * ((rows["low"] <= actual) & (actual <= rows["high"])).to_numpy()
+    for name in rows.columns.difference([*COLUMNS, "file"], sort=False):
+        errors[f"{name}_error"] = abs(percent(rows[name] - actual))
     by_horizon = errors.groupby(rows["horizon_months"].to_numpy())
     frame = by_horizon.mean().round(2)
     frame.insert(0, "forecasts", by_horizon.size())

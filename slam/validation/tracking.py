@@ -5,11 +5,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from slam.arrays import ratio
 from slam.months import month_labels, month_number
 from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts, expected_population
 
-REASONS = ("opening_stock", "admissions", "time_served")
+REASONS = ("opening_stock", "admissions", "sentence_mix", "time_served")
+COLUMNS = [
+    "month",
+    "old",
+    "new",
+    "revision",
+    "opening_stock",
+    "admissions",
+    "time_served",
+    "adjustments_and_rounding",
+    "sentence_mix",
+]
 
 
 @dataclass(frozen=True)
@@ -52,7 +64,7 @@ def tracking_frame(saved: SavedForecast, history: pd.DataFrame) -> pd.DataFrame:
 
 
 def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
-    """Go from the old forecast to the new in steps: the opening stock, then admissions, then time served."""
+    """Go from the old forecast to the new in steps: opening stock, admissions, their mix, and time served."""
     months = min(old.as_of + len(old.monthly), new.as_of + len(new.monthly)) - new.as_of
     if months <= 0:
         return pd.DataFrame()
@@ -61,7 +73,9 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
     frame = pd.DataFrame({"month": month_labels(new.as_of + 1 + np.arange(months)), "old": before, "new": after})
     frame["revision"] = after - before
     if not (old.curves.labels and new.curves.labels):  # a population alone gives no reasons
-        return frame.assign(**dict.fromkeys([*REASONS, "adjustments_and_rounding"], np.nan))
+        return frame.assign(**dict.fromkeys([*REASONS, "adjustments_and_rounding"], np.nan))[COLUMNS]
+    if old.curves.labels != new.curves.labels:
+        old, new = _with_classes_of(old, new), _with_classes_of(new, old)
     if old.curves.labels != new.curves.labels:
         old, new = _as_one_class(old), _as_one_class(new)
 
@@ -71,16 +85,32 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
     def part(forecast: SavedForecast, ahead: bool) -> Cohorts:
         return forecast.cohorts.where((forecast.cohorts.admitted > new.as_of) == ahead)
 
+    came, coming = part(old, True), part(new, True)
+    ahead = int(came.admitted.max(initial=new.as_of)) - new.as_of
+    growth = ratio(coming.admissions(new.as_of, ahead), came.admissions(new.as_of, ahead))
     steps = [
         population(old.curves, old.cohorts, old.start),
-        population(old.curves, part(new, False) + part(old, True), new.start),
+        population(old.curves, part(new, False) + came, new.start),
+        population(old.curves, part(new, False) + came.times(growth[came.admitted - new.as_of - 1]), new.start),
         population(old.curves, new.cohorts, new.start),
         population(new.curves, new.cohorts, new.start),
     ]
     reasons = dict(zip(REASONS, np.diff(steps, axis=0).round(1) + 0.0, strict=True))
-    return frame.assign(**reasons, adjustments_and_rounding=(frame["revision"] - sum(reasons.values())).round(1) + 0.0)
+    rest = (frame["revision"] - sum(reasons.values())).round(1) + 0.0
+    return frame.assign(**reasons, adjustments_and_rounding=rest)[COLUMNS]
 
 
 def _as_one_class(forecast: SavedForecast) -> SavedForecast:
     curves = Curves(("all",), (forecast.curves.overall(),), np.ones(1))
     return replace(forecast, curves=curves, cohorts=replace(forecast.cohorts, group=0 * forecast.cohorts.group))
+
+
+def _with_classes_of(forecast: SavedForecast, other: SavedForecast) -> SavedForecast:
+    """If only the other has a last class, as for unknown sentences, it borrows that."""
+    own, more = forecast.curves, other.curves
+    if own.labels != more.labels[:-1]:
+        return forecast
+    curves = replace(
+        own, labels=more.labels, survival=(*own.survival, more.survival[-1]), admitted=np.append(own.admitted, 0)
+    )
+    return replace(forecast, curves=curves)

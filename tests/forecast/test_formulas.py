@@ -9,23 +9,30 @@ from pytest import approx
 from scipy.stats import laplace, lognorm
 
 from slam.forecast import ranges, trends, turnover
+from slam.forecast.population.past import PopulationPast
 from slam.forecast.returns import Returns, returned_by
 
 NONE_YET = ranges.PastErrors(np.zeros(0, int), np.zeros(0))
 
 
-@pytest.mark.parametrize(
-    ("months", "people", "admitted", "power"),
-    [(12, 1000, 400, 0.85), (3, 50, 6, 0.65), (48, 1, 0, 0.85), (18, 9, 2, 0.85)],
-)
-def test_the_prior_error(months, people, admitted, power):
+@pytest.mark.parametrize(("months", "people", "admitted"), [(12, 1000, 400), (3, 50, 6), (48, 1, 8), (18, 9, 2)])
+def test_the_error_that_chance_adds(months, people, admitted):
     def by_hand(admitted):
         turned_over = admitted / people + months / 600
         chance = (1 - math.exp(-2 * turned_over)) / people
-        return math.sqrt((0.0225 * (months / 12) ** power) ** 2 + 2 / math.pi * chance)
+        estimating = (1 - math.exp(-turned_over)) ** 2 / max(12 * admitted / months, 1)
+        return math.sqrt(0.03**2 + 2 / math.pi * (chance + estimating))
 
-    found = ranges.prior_error(floats(months, months), floats(people, people), floats(admitted, np.nan))
+    found = ranges.with_chance(0.03, floats(months, months), floats(people, people), floats(admitted, np.nan))
     assert found == approx([by_hand(admitted), by_hand(people * months / 24)])
+
+
+def test_the_usual_error_grows_with_the_horizon_and_with_unsteady_growth():
+    constants = {"ERROR_IN_A_YEAR": 0.02, "ERROR_BY_MONTHS": 0.5, "ERROR_BY_YEARS": 1, "ERROR_BY_VARIATION": 0.5}
+    assert ranges.usual_error(floats(3, 36), 4, constants) == approx([0.02, 0.12])
+    uneven = PopulationPast(history_of(1e12 * np.exp([0, 0.06, 0, 0.06]), 1e11))
+    assert ranges.unsteadiness(uneven) == approx(math.sqrt((2 * 0.0048 / 0.03**2 + 0.9) / 2.9))
+    assert ranges.unsteadiness(PopulationPast(history_of([5, 9]))) == 1
 
 
 def test_past_errors_are_weighed_against_the_prior():
@@ -41,8 +48,8 @@ def test_past_errors_are_weighed_against_the_prior():
 
 
 def test_the_scale_never_narrows_and_has_a_top():
-    scale = ranges.error_scale(floats(100, 1e6, 1), floats(10, 10, 900), NONE_YET)
-    first = ranges.prior_error(floats(1), floats(100), floats(10))[0]
+    scale = ranges.error_scale(floats(100, 1e6, 1), floats(10, 10, 900), NONE_YET, 1)
+    first = ranges.with_chance(ranges.usual_error(floats(1), 1), floats(1), floats(100), floats(10))[0]
     assert scale == approx([first, first, 0.75])
 
 
@@ -78,7 +85,7 @@ def test_the_level_trusts_last_year_by_its_size(records, trust):
 def test_growth_and_its_damping():
     assert trends.yearly_growth(floats(5, 0, 0.5, 1, 3)) == approx(np.log([2, 3]))
     quarterly = history_of([np.nan, 7, 100, 1, 1, 150, np.nan, 250, 1, 1, 300], step=3)
-    assert trends.population_growth(quarterly) == approx(np.log([2, 1.5]))
+    assert PopulationPast(quarterly).yearly_growth == approx(np.log([2, 1.5]))
     assert trends.swing(floats(9, 0, 0.1, 0.1, 0.1, 0.1, 0.25)) == approx(0.05)
     assert [trends.steadiness(floats(*growth)) for growth in ([0, 0.05], [0, 0.1], [0.3])] == approx([0.5, 0.2, 0.8])
     # The weighted mean of 0.03 and 0.06 is 0.05, and the last year is averaged in again.

@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +10,8 @@ from slam.forecast import from_counts
 from slam.forecast.admissions import Past
 from slam.forecast.forecasters import forecast_admissions
 from slam.forecast.inputs import Counts, Inputs, Series
+from slam.forecast.population.combination import Combination
+from slam.forecast.population.past import PopulationPast
 from slam.forecast.projecting import forecast
 from slam.forecast.run_options import engine_options
 from slam.forecast.segments import apportion, split_whole
@@ -18,6 +19,7 @@ from slam.log import Log
 from slam.months import month_number
 from slam.schema import update
 from slam.settings import Settings
+from slam.slam2.cohorts import expected_population
 from slam.slam2.flows import Flows
 
 LAST, UNKNOWN = month_number("2019-12"), np.nan
@@ -37,11 +39,6 @@ def test_late_flows_follow_the_last_known_turnover():
     assert (by_curves.admissions.tolist(), by_curves.releases.tolist()) == ([360, 420], [360, 400])
 
 
-def test_a_population_alone_follows_its_trend():
-    path = from_counts.trend_path(history_of([1000, 1100]), 24)
-    assert path[[11, 23]] == approx([1100 * 1.1 ** (0.8 * 0.8), 1100 * 1.1 ** (0.8 * 1.44)])
-
-
 def test_the_stock_is_aged_from_past_admissions():
     history = history_of([0, 60], [10, 30], 0, step=1)
     known = from_counts.known_from_counts(history, curves_of([1, 0.5, 0.25]), Settings(), Log())
@@ -56,13 +53,12 @@ def test_the_stock_is_aged_from_past_admissions():
         )
 
 
-def test_the_default_averages_the_turnover_and_the_trend():
+def test_admissions_are_those_that_give_the_combined_forecast():
     counts = Counts(LAST, 12, floats(500, 625)[None], floats(500, 525)[None], floats(1000, 1100)[None])
-    found = forecast(Inputs(counts, LAST), Settings(), Log()).expected.population
-    settled = 2 * 625  # the mean stay is two years
-    for years, damping in ((1, 0.8), (2, 1.44)):
-        by_flow = math.log((settled + (1100 - settled) * math.exp(-years / 2)) / 1100)
-        assert found[12 * years - 1] == approx(1100 * math.exp(0.8 * (by_flow + damping * math.log(1.1)) / 2))
+    found = forecast(Inputs(counts, LAST), Settings(), Log())
+    assert found.expected.population == approx(Combination().forecast(PopulationPast(found.history), 120))
+    assert found.expected.population == approx(expected_population(found.curves, found.cohorts, LAST, 120))
+    assert found.expected.admissions == approx(found.cohorts.admissions(LAST, 120))
 
 
 def admissions(method, monthly, table=None, months=24, start=0, base=None, factors=(), **keys):

@@ -11,7 +11,7 @@ from slam.forecast.people import STILL_INSIDE, People
 from slam.forecast.short_stays import short_stay
 from slam.forecast.survivors import with_those_who_left
 from slam.log import Log
-from slam.months import last_day, month_number
+from slam.months import last_day, month_label, month_number
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
 from slam.prbfct.curves import Curves
 from slam.prbfct.stays import INSIDE, Window
@@ -69,10 +69,16 @@ def test_only_counted_months_have_a_population():
     assert (one.admissions.tolist(), np.isnan(one.releases).all()) == ([10] * 12, True)
 
 
+def months_to(last, months):
+    return history_of(np.ones(months), 1, step=1, last=month_label(last))
+
+
 def test_the_window_of_the_curves():
     def window(first, **curves):
         log = Log()
-        found = from_records.window_for(update(Settings(), {"curves": curves}), first, FIRST + 119, log)
+        found = from_records.window_for(
+            update(Settings(), {"curves": curves}), months_to(FIRST + 119, FIRST + 120 - first), log
+        )
         return found.first - FIRST, found.last - FIRST, len(log.notes), len(log.warnings)
 
     assert window(FIRST) == (84, 119, 0, 0)
@@ -86,8 +92,15 @@ def test_the_window_of_the_curves():
 )
 def test_the_mix_reaches_back_for_200_records(yearly, months):
     stays = stays_of(*((0, FIRST - 11 - 12 * year, None, count) for year, count in enumerate(yearly)))
-    assert from_records.mix_months(stays, FIRST, Settings()) == months
-    assert from_records.mix_months(stays, FIRST, update(Settings(), {"admissions": {"class_mix": "by_month"}})) == 12
+    assert len(from_records.mix_months(stays, months_to(FIRST, 99), Settings())) == months
+    assert (
+        len(
+            from_records.mix_months(
+                stays, months_to(FIRST, 99), update(Settings(), {"admissions": {"class_mix": "by_month"}})
+            )
+        )
+        == 12
+    )
 
 
 def test_inverse_weights_level_the_years():

@@ -136,7 +136,7 @@ def test_the_default_beats_urban_and_no_change_and_its_ranges_cover():
     gains = 1 - errors["projected"] / errors[["urban", "no_change"]].min(axis=1)
     assert len(cases) == 504
     assert gains.min() > 0
-    assert gains.mean() > 0.08
+    assert gains.mean() > 0.137
 
 
 def test_tracking_flags_a_drift_and_explains_the_revision():
@@ -145,7 +145,7 @@ def test_tracking_flags_a_drift_and_explains_the_revision():
     run("project", "old.csv", "--save", "old.json")
     assert not slam.track("old.json", stays).drifted
     stays[(stays["admission_date"] < "2016") | (stays.index % 2 == 0)].to_csv("new.csv", index=False)
-    result = slam.track("old.json", "new.csv")
+    result = slam.track("old.json", "new.csv", shocks={"2016-01": "lasting"})
     assert (result.drifted, result.monthly["status"].iloc[-1], len(result.monthly)) == (True, "below range", 12)
     assert result.monthly["cumulative_over_admissions"].iloc[-1] == pytest.approx(1200, abs=10)
     first, last = result.revision.iloc[0], result.revision.iloc[-1]

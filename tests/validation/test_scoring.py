@@ -43,11 +43,16 @@ def test_the_straight_line_uses_three_years_and_stops_at_nobody():
 def test_ranges_come_from_the_errors_known_at_the_origin():
     tester = backtest.Backtester(always_1080, HISTORY)
     past = tester.forecast_errors(HISTORY.until(LAST - 12))
-    prior = ranges.prior_error(floats(12, 24, 12), floats(1080, 1080, 1080), floats(600, 1200, 600))
+    months, unsteady = floats(12, 24, 12), floats(*(tester.trial(LAST - back).unsteady for back in (36, 36, 24)))
+    prior = ranges.with_chance(ranges.usual_error(months, unsteady), months, np.full(3, 1080), 50 * months)
     assert past.years_ahead.tolist() == [1, 2, 1]
     assert past.surprises == approx(np.abs(np.log(floats(1030, 1100, 1100) / 1080)) / prior)
     flows = always_1080(LAST).flows
-    low, high = ranges.bounds(flows.population, ranges.error_scale(flows.population, flows.admissions, past), 80)
+    low, high = ranges.bounds(
+        flows.population,
+        ranges.error_scale(flows.population, flows.admissions, past, tester.trial(LAST - 12).unsteady),
+        80,
+    )
     row = tester.score([LAST - 12], 12, 80, tester).iloc[0]
     assert (row["low"], row["high"]) == (low[11], high[11])
 
@@ -121,14 +126,14 @@ def test_a_revision_is_split_in_order(labels):
     new = saved(LAST + 1, [70, 77.25, 0], [1, *[0.5] * 8], [(0, LAST + 1, 0, 112), (0, LAST + 2, 0, 14)])
     new = replace(new, curves=replace(new.curves, labels=labels))
     assert revision_frame(old, new).to_numpy().tolist() == [
-        ["2020-02", 120, 70, -50, 2, 4, -56, 0],
-        ["2020-03", 130, 77.25, -52.75, 2, -6, -63, 14.2],
+        ["2020-02", 120, 70, -50, 2, 4, -56, 0, 0],
+        ["2020-03", 130, 77.25, -52.75, 2, -6, -63, 14.2, 0],
     ]
     assert revision_frame(old, replace(new, as_of=LAST + 3)).empty
     assert len(revision_frame(old, replace(new, as_of=LAST + 2))) == 1
 
 
-def test_a_change_in_the_mix_of_classes_is_put_down_to_admissions():
+def test_a_change_in_the_mix_of_classes_has_its_own_share():
     old = replace(saved(LAST, [10] * 3, [1], [(0, LAST + 2, 0, 10)]), curves=curves_of([1, 1], [1, 0]))
     new = replace(saved(LAST + 1, [10, 0], [1], [(1, LAST + 2, 0, 10)]), curves=old.curves)
-    assert revision_frame(old, new)["admissions"].tolist() == [0, -10]
+    assert revision_frame(old, new)[["admissions", "sentence_mix"]].to_numpy().tolist() == [[0, 0], [0, -10]]

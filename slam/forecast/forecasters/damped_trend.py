@@ -11,7 +11,7 @@ class DampedTrend:
         growth = trends.yearly_growth(trends.whole_years(past.monthly, 10).sum(axis=1))
         years_ahead = (np.arange(past.months) + 6.5) / 12  # from the middle of last year, where its mean stands
         path = np.exp(trends.steadiness(growth) * trends.damped(growth, years_ahead))
-        totals = last_year(past.history).mean() * path * past.seasons
+        totals = last_year(past.history, usual=True).mean() * path * past.seasons
         return AdmissionForecast(totals, "A damped trend from last year's level, with seasons.")
 
 

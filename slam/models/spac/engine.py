@@ -1,5 +1,6 @@
 """The SPAC simulation behind `project`, `compare` and `backtest`."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -7,19 +8,21 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, combinations
+from slam.arrays import Floats, combinations, ratio, tally
 from slam.errors import InputError
-from slam.forecast.from_counts import one_class
+from slam.forecast.from_records import first_flows, history_of
 from slam.forecast.hindsight import check_groups
 from slam.forecast.inputs import Inputs, cross
-from slam.forecast.people import STILL_INSIDE, People
-from slam.forecast.segments import split_whole
+from slam.forecast.people import People
+from slam.forecast.readings import latest_shock, read_the_other_way
+from slam.forecast.segments import GroupPath, split_whole, trending_shares
 from slam.io.agency import read_agency_data
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
 from slam.io.shapes.records.details import prepare_file
 from slam.log import Log
 from slam.models.spac import reading as reading
+from slam.models.spac.as_cohorts import curves_and_cohorts
 from slam.models.spac.outputs import extract
 from slam.models.spac.results import SpacProjection, age_frames, age_sheets
 from slam.models.spac.simulation import AGES, Simulation
@@ -28,15 +31,14 @@ from slam.policy.bases.followed import Followed, Mortality
 from slam.policy.bases.from_people import basis_from_people
 from slam.policy.basis import Basis, Needs
 from slam.prbfct.classes import SentenceClasses
-from slam.prbfct.curves import Curves
 from slam.report import frames
 from slam.runs.bases import marked_deaths, note_what_is_estimated
-from slam.runs.loading import read_admissions
+from slam.runs.enacted import effect_of_laws, enacted_laws
+from slam.runs.loading import Run, read_admissions
 from slam.runs.looking_ahead import Ahead, longer
 from slam.runs.projecting import Modelled, assemble
 from slam.runs.request import Request
 from slam.settings import AdjustmentSettings, AdmissionSettings, CurveSettings, Settings
-from slam.slam2.cohorts import Cohorts
 from slam.slam2.flows import Flows
 from slam.validation.backtest import SCORED_MONTHS, Backtester, Trial
 
@@ -56,7 +58,12 @@ class SpacEngine:
         slam_only = settings.adjustments != AdjustmentSettings() or settings.curves != CurveSettings()
         if slam_only or settings.actuals.file or settings.data.start or "curves" in request.in_memory:
             raise InputError("The simulation takes no [curves], [adjustments], [actuals] or data.start. Remove them.")
-        shown = [*settings.data.by, *(columns or ())]
+        if request.forecasters:
+            raise InputError(
+                "The simulation follows people, and takes no forecaster of the population. Use the model 'slam'."
+            )
+        laws = enacted_laws(request)
+        shown = [*settings.data.by, *(columns or ()), *laws.needs.columns]
         prepare = partial(prepare_file, options=settings.data, shown=shown, log=log)
         found = read_agency_data(
             request.tables,
@@ -77,7 +84,18 @@ class SpacEngine:
         table = read_life_table(settings.spac.life_table, settings.spac.life_table_file, log)
         self.persons, self.chances = reading.persons_of(people, shown, table, settings.spac, log)
         self.has_ages, self.series = "age" in people.numbers, read_admissions(request)
-        self.simulation = Simulation(self.persons, self.chances, people.as_of, settings, self.series, log)
+        self.enacted = effect_of_laws(laws, Run(request, self.inputs, self.accounts, people)) if laws.lever else None
+        self.simulation = self._simulation(settings, log)
+
+    def _simulation(self, settings: Settings, log: Log) -> Simulation:
+        return Simulation(self.persons, self.chances, self._people.as_of, settings, self.series, log, self.enacted)
+
+    def _with_laws(self, flows: Flows) -> Flows:
+        """In whole people, with what enacted laws do to stays that the simulation has not yet seen."""
+        if self.enacted:
+            population = np.maximum(flows.population + self.enacted.since(flows.start, len(flows.months), "unseen"), 0)
+            flows = Flows.from_population(flows.start, flows.opening, flows.admissions, population)
+        return flows.rounded("running")
 
     @property
     def inputs(self) -> Inputs:
@@ -94,16 +112,22 @@ class SpacEngine:
             )
 
             def refit(origin: int) -> Trial:
-                past = Simulation(
-                    self.persons, self.chances, origin, settings, self.series if admissions else None, Log()
-                )
+                def simulated(settings: Settings) -> Simulation:
+                    return Simulation(
+                        self.persons, self.chances, origin, settings, self.series if admissions else None, Log()
+                    )
+
+                past, other = simulated(settings), None
+                if (shock := latest_shock(past.history)) and not shock.settled:
+                    other = simulated(read_the_other_way(settings, shock)).count()[0][0].rounded("running").population
+                curve = past.overall_curve()
 
                 def admissions_effect(extra: Floats) -> Floats:
-                    return np.convolve(extra, past.overall_curve())[: len(extra)]
+                    return np.convolve(extra, curve)[: len(extra)]
 
-                return Trial(past.count()[0][0].rounded("running"), past.history, admissions_effect)
+                return Trial(past.count()[0][0].rounded("running"), past.history, admissions_effect, other)
 
-            return Backtester(refit, self.simulation.history)
+            return Backtester(refit, self.simulation.history, at_once=min(os.cpu_count() or 1, 4))
 
         learner = tester(admissions=False)
         return learner if self.series is None else tester(admissions=True), learner
@@ -124,7 +148,8 @@ class SpacEngine:
         return Followed(
             self._people,
             simulation.window,
-            simulation.window.first,
+            simulation.base_months,
+            first_flows(simulation.history),
             self._further_flows.admissions,
             SentenceClasses.from_bounds().with_unknown(),
             Mortality(self.chances, persons.mortality, marked_deaths(self._people, self.request.log), fitted=False),
@@ -139,14 +164,11 @@ class SpacEngine:
     def projection(self) -> SpacProjection:
         simulation = self.simulation
         (expected,), aged = simulation.count(ages=AGES if self.has_ages else ())
-        flows = expected.rounded("running")
+        flows = self._with_laws(expected)
         ages, older = (
             age_frames(flows, expected.population, aged) if self.has_ages else (pd.DataFrame(), pd.DataFrame())
         )
-        inside = simulation.people.released == STILL_INSIDE
-        zeros = np.zeros(int(inside.sum()), np.int64)
-        stock = Cohorts(zeros, simulation.admitted[inside], zeros, simulation.people.weight[inside]).counted()
-        ahead = self._further_flows.rounded("running")
+        ahead = self._with_laws(self._further_flows)
         pooled = self._groups(self.further, ahead) if self.request.settings.budget.capacity_by_group else {}
         modelled = Modelled(
             flows,
@@ -156,24 +178,38 @@ class SpacEngine:
             self.backtesters(0)[1],
             self._assumptions(),
             simulation.as_of,
-            Curves(("all",), (simulation.overall_curve(),), np.ones(1)),
-            stock + one_class(expected.admissions, simulation.as_of + 1),
+            *curves_and_cohorts(simulation, expected.admissions),
             Ahead(ahead, np.zeros(1), pooled),
+            lambda other: self._with_laws(self._simulation(other, Log()).count()[0][0]).population,
+            self.enacted,
         )
         shared = assemble(self.request, self.accounts, modelled)
         shared = replace(shared, _own_sheets=age_sheets(shared, ages))
         return SpacProjection(**vars(shared), ages=ages, _extract=partial(extract, simulation, self.has_ages))
 
-    def _groups(self, simulation: Simulation, total: Flows) -> dict[tuple[str, ...], Flows]:
+    def _groups(self, simulation: Simulation, total: Flows) -> dict[tuple[str, ...], GroupPath]:
         if not (names := self.request.settings.data.by):
             return {}
         group, labels = cross([simulation.people.columns[name] for name in names])
-        every = zip(labels, simulation.count(group)[0], strict=True)
-        parts = {label: part for label, part in every if part.opening or part.admissions.any()}
-        opening = np.array([part.opening for part in parts.values()])
-        admissions = np.array([part.admissions for part in parts.values()])
-        population = np.array([part.population for part in parts.values()])
-        return dict(zip(parts, split_whole(total, opening, admissions, population), strict=True))
+        stays, everyone = replace(simulation.stays, group=group).counted(), simulation.history
+        histories = [
+            replace(
+                history_of(stays.where(stays.group == number), first_flows(everyone), everyone.last),
+                shocks=everyone.shocks,
+            )
+            for number in range(len(labels))
+        ]
+        shares = tally(group[simulation.recent], simulation.people.weight[simulation.recent], len(labels))
+        behind = everyone.last + 0.5 - float(simulation.base_months.mean())
+        trends = ratio(trending_shares(shares, histories, everyone, simulation.months, behind), shares[:, None])
+        every = enumerate(simulation.told_apart_by(group).count(group, trends=trends)[0])
+        parts = {number: part for number, part in every if part.opening or part.admissions.any()}
+        columns = (
+            np.array([getattr(part, name) for part in parts.values()])
+            for name in ("opening", "admissions", "population")
+        )
+        flows = split_whole(total, *columns)
+        return {labels[number]: GroupPath(own, histories[number]) for number, own in zip(parts, flows, strict=True)}
 
     def _assumptions(self) -> dict[str, str]:
         simulation, options = self.simulation, self.request.settings.spac

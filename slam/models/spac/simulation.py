@@ -7,25 +7,27 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import EVEN_STRIDES, Floats, Ints, ratio, tally
+from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, ratio, tally
 from slam.errors import InputError
 from slam.forecast.admissions import Past
 from slam.forecast.forecasters import forecast_admissions
-from slam.forecast.from_records import checked_history, first_flows
-from slam.forecast.inputs import History, Series
+from slam.forecast.from_records import checked_history, first_flows, shocked_history
+from slam.forecast.inputs import Enacted, Series
 from slam.forecast.people import STILL_INSIDE
+from slam.forecast.usual import usual_months, usual_window
 from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import stays
 from slam.models.spac.persons import Persons
 from slam.months import DAYS_A_YEAR, first_day, last_day, month_label, month_of_day
+from slam.prbfct.product_limit import CURVE_MONTHS
 from slam.prbfct.stays import INSIDE, Stays, Window
 from slam.settings import Settings
 from slam.slam2.flows import Flows
 
 BASE_MONTHS = 36
 AGES = (25, 30, 40, 50, 60, 70)
-RANKS_IN_ALL, MOST_RANKS = 150_000, 400  # the expected value follows each person at this many evenly spread ranks
+RANKS_IN_ALL, MOST_RANKS = 50_000, 400  # the expected value follows each person at this many evenly spread ranks
 NEVER = 150_000  # days
 
 
@@ -46,23 +48,38 @@ class Simulated:
 
 class Simulation:
     def __init__(
-        self, everyone: Persons, chances: Floats, as_of: int, settings: Settings, series: Series | None, log: Log
+        self,
+        everyone: Persons,
+        chances: Floats,
+        as_of: int,
+        settings: Settings,
+        series: Series | None,
+        log: Log,
+        enacted: Enacted | None = None,
     ) -> None:
         self.as_of, self.today, self.months = as_of, last_day(as_of), settings.projection.months
         self.options, self.chances, self.log = settings.spac, chances, log
+        self._expected: dict[int, Simulated] = {}
         self.people = people = everyone.as_known(self.today)
         self.admitted = month_of_day(people.admitted)
         left = np.where(people.released == STILL_INSIDE, INSIDE, month_of_day(np.minimum(people.released, self.today)))
-        by_month = Stays.of(0 * left, self.admitted, left, people.weight)
-        self.history: History = checked_history(by_month, people.coverage.until(as_of), as_of, log)
-        self.window = Window(max(as_of - BASE_MONTHS + 1, first_flows(self.history)), as_of)
-        self.recent = np.flatnonzero(self.admitted >= self.window.first)
+        self.stays = Stays.of(0 * left, self.admitted, left, people.weight)
+        self.history = shocked_history(
+            checked_history(self.stays.counted(), people.coverage.until(as_of), as_of, log), enacted, settings
+        )
+        self.enacted, first = enacted, first_flows(self.history)
+        self.window = usual_window(Window(max(as_of - BASE_MONTHS + 1, first), as_of), self.history, first)
+        self.base_months = usual_months(self.history, BASE_MONTHS, first)
+        if len(np.unique(self.base_months % 12)) < 12:  # each month of the year needs admissions to copy
+            self.base_months = np.arange(max(as_of - BASE_MONTHS + 1, first), as_of + 1)
+        self.recent = np.flatnonzero(np.isin(self.admitted, self.base_months))
         if not len(self.recent):
             raise InputError(f"Nobody was admitted in the three years to {month_label(as_of)}. Choose another --as-of.")
         self.method = self.options.adjustment
         if not ((left >= self.window.first) & (left <= as_of) & ~people.violator & ~people.died).any():
             log.warn("Nobody has left lately, so stays are the preliminary ones of equation 1, with no adjustment.")
             self.method = "published"
+        self._spread = None if self.method == "published" else stays.survival_spread(people, self.window)
         self.pace, self.description = self._pace(settings, series)
         year_end = last_day(self.options.violator_year_end or as_of - 24)
         self.cohorts = stays.violator_cohorts(people, year_end, self.today) if people.violator.any() else None
@@ -77,29 +94,37 @@ class Simulation:
             longer.pace = np.append(self.pace, np.resize(self.pace[-12:], longer.months - self.months))
         return longer
 
+    def told_apart_by(self, group: Ints) -> "Simulation":
+        """With stays of each group's own, where it has enough exits. A random run keeps its draws."""
+        if self._spread is None or self.options.seed is not None:
+            return self
+        apart = copy(self)
+        stratum = combinations(self.people.stratum, group)[0]
+        apart._spread, apart._expected = stays.survival_spread(replace(self.people, stratum=stratum), self.window), {}
+        return apart
+
     def _pace(self, settings: Settings, series: Series | None) -> tuple[Floats, str]:
         """The weight of a recent admission in each projected month."""
-        span = self.as_of - self.window.first + 1
+        span = len(self.base_months)
         if span < 12:
             raise InputError(
                 "The simulation repeats whole years of admissions, and has less than one. Give more history."
             )
-        copies = np.bincount((np.arange(span) + self.window.first - self.as_of - 1) % 12, minlength=12)
-        if series is None and settings.admissions.method == "auto":
+        copies = np.bincount((self.base_months - self.as_of - 1) % 12, minlength=12)
+        as_published = self.options.adjustment == "published" and not (self.history.shocks or self.enacted)
+        if as_published and series is None and settings.admissions.method == "auto":
             return np.resize(
                 1 / copies, self.months
             ), f"Those of the last {span} months, repeated each year at their average."
-        given = forecast_admissions(Past(self.history, series, settings, self.as_of, self.months, self.log))
+        given = forecast_admissions(
+            Past(self.history, series, settings, self.as_of, self.months, self.log), self.enacted
+        )
         pattern = tally((self.admitted[self.recent] - self.as_of - 1) % 12, self.people.weight[self.recent], 12)
         if (given.totals * (np.resize(pattern, self.months) == 0)).any():
             self.log.warn("Some months of the year have had no admissions to copy, and stay without any.")
         return ratio(
             given.totals, np.resize(pattern, self.months)
         ), f"{given.description} They are like those of the last {span} months."
-
-    @cached_property
-    def _spread(self) -> stays.Spread:
-        return stays.survival_spread(self.people, self.window)
 
     @cached_property
     def published(self) -> Floats:
@@ -112,7 +137,7 @@ class Simulation:
         if seed is not None:
             first, second = np.random.default_rng([seed, stream]).random((2, len(rows)))
             return rows, first, second, 1.0
-        each = int(np.clip(RANKS_IN_ALL // max(len(rows), 1), 2, MOST_RANKS))
+        each = int(np.clip(RANKS_IN_ALL // max(len(rows), 1), 1, MOST_RANKS))
         # Like people are put side by side, so that between them they cover the ranks evenly.
         rows = rows[np.lexsort((self.people.admitted[rows], self.people.age[rows], self.people.preliminary[rows]))]
         count = np.arange(len(rows) * each) + 0.5
@@ -123,7 +148,7 @@ class Simulation:
         rows, stay_rank, death_rank, share = self._ranks(rows, seed, stream)
         people, admitted = self.people, self.people.admitted[rows]
         behind = (self.today - admitted) * (stream == 0)
-        if self.method == "published":
+        if self._spread is None:
             stay = self.published[rows]
         else:
             stay = self._spread.draw(rows, admitted, (self.as_of + 1 - self.admitted[rows]) * (stream == 0), stay_rank)
@@ -144,13 +169,21 @@ class Simulation:
         return Simulated(rows, admitted, stay, life, people.weight[rows] * share)
 
     def stock(self, seed: int | None) -> Simulated:
-        return self._follow(np.flatnonzero(self.people.released == STILL_INSIDE), seed, 0)
+        return self._remembered(np.flatnonzero(self.people.released == STILL_INSIDE), seed, 0)
+
+    def _remembered(self, rows: Ints, seed: int | None, stream: int) -> Simulated:
+        """The expected value's draws are asked for several times, and never change."""
+        if seed is not None:
+            return self._follow(rows, seed, stream)
+        if stream not in self._expected:
+            self._expected[stream] = self._follow(rows, None, stream)
+        return self._expected[stream]
 
     def intake(self, seed: int | None, year: int = 0) -> Simulated:
         """The recent admissions, on their own dates. A random third stands for three years, where that is asked for."""
-        rows, years = self.recent, (self.as_of - self.window.first + 1) / 12
+        rows, years = self.recent, len(self.base_months) / 12
         if seed is None or self.options.sample == "all":
-            return self._follow(rows, seed, year + 1)
+            return self._remembered(rows, seed, year + 1)
         chosen = np.random.default_rng(seed).permutation(rows)[: max(round(len(rows) / years), 1)]
         batch = self._follow(np.sort(chosen), seed, year + 1)
         return replace(batch, weight=batch.weight * len(rows) / len(chosen))
@@ -169,27 +202,32 @@ class Simulation:
                 batch, admitted=np.minimum(opens[slot] + day, opens[slot + 1] - 1), weight=batch.weight * pace[slot]
             )
 
-    def count(self, group: Ints | None = None, ages: tuple[int, ...] = ()) -> tuple[list[Flows], Floats]:
-        """Each group's flows, and how many are at or over each age, from the as-of month on."""
+    def count(
+        self, group: Ints | None = None, ages: tuple[int, ...] = (), trends: Floats | None = None
+    ) -> tuple[list[Flows], Floats]:
+        """Each group's flows, and how many are at or over each age, from the as-of month on.
+
+        `trends` are factors on each group's admissions, by month.
+        """
         groups, size = 1 if group is None else int(group.max()) + 1, self.months + 2
         month_of = np.append(
             0, month_of_day(np.arange(self.today + 1, last_day(self.as_of + self.months) + 2)) - self.as_of
         )
         came, went, aged = np.zeros(groups * size), np.zeros(groups * size), np.zeros((len(ages), size))
         for batch in self.batches(self.options.seed):
-            leaving = batch.leaving
+            leaving, weight = batch.leaving, batch.weight
             entry, exit_ = (month_of.take(days - self.today, mode="clip") for days in (batch.admitted, leaving))
             offset = 0 if group is None else group[batch.person] * size
-            came += tally(offset + entry, batch.weight, groups * size)
-            went += tally(offset + exit_, batch.weight, groups * size)
+            if trends is not None:
+                weight = weight * np.pad(trends, ((0, 0), (1, 1)), constant_values=1).ravel()[offset + entry]
+            came += tally(offset + entry, weight, groups * size)
+            went += tally(offset + exit_, weight, groups * size)
             for counts, age in zip(aged, ages, strict=True):
-                reached = batch.admitted + np.ceil(
-                    np.maximum(age - self.people.age[batch.person], 0) * DAYS_A_YEAR
-                ).astype(np.int64)
+                days_to_go = np.ceil(np.maximum(age - self.people.age[batch.person], 0) * DAYS_A_YEAR)
+                reached = batch.admitted + days_to_go.astype(np.int64)
                 rows = np.flatnonzero(reached < leaving)
-                counts += tally(
-                    month_of.take(reached[rows] - self.today, mode="clip"), batch.weight[rows], size
-                ) - tally(exit_[rows], batch.weight[rows], size)
+                counts += tally(month_of.take(reached[rows] - self.today, mode="clip"), weight[rows], size)
+                counts -= tally(exit_[rows], weight[rows], size)
         arrivals, exits = (np.split(counts, groups) for counts in (came, went))
         flows = [
             Flows.from_releases(self.as_of, new[0], new[1:-1], gone[1:-1])
@@ -197,9 +235,15 @@ class Simulation:
         ]
         return flows, np.cumsum(aged, axis=1)[:, :-1]
 
-    def overall_curve(self) -> Floats:
-        """The chance that an admission is inside at each month's end."""
+    def curves(self, group: Ints, groups: int) -> Floats:
+        """The chance that an admission is inside at each month's end, a row a group."""
         batch = self.intake(self.options.seed)
-        months = month_of_day(batch.leaving) - self.admitted[batch.person]
-        curve: Floats = np.maximum(1 - np.cumsum(tally(months, batch.weight, 960)) / (batch.weight.sum() or 1.0), 0)
+        months = np.minimum(month_of_day(batch.leaving) - self.admitted[batch.person], CURVE_MONTHS)
+        left = tally(
+            group[batch.person] * (CURVE_MONTHS + 1) + months, batch.weight, groups * (CURVE_MONTHS + 1)
+        ).reshape(groups, -1)
+        return np.maximum(1 - ratio(np.cumsum(left, axis=1), left.sum(axis=1, keepdims=True)), 0)[:, :-1]
+
+    def overall_curve(self) -> Floats:
+        curve: Floats = self.curves(np.zeros(len(self.admitted), np.int64), 1)[0]
         return curve

@@ -63,9 +63,8 @@ class Spread:
 
 def survival_spread(people: Persons, window: Window) -> Spread:
     """The paper's cells, each with a product-limit curve in place of one mean. Deaths count as still inside."""
-    released = np.where(
-        people.released == STILL_INSIDE, INSIDE, month_of_day(np.minimum(people.released, STILL_INSIDE // 10))
-    )
+    inside = people.released == STILL_INSIDE
+    released = np.where(inside, INSIDE, month_of_day(np.where(inside, people.admitted, people.released)))
     exits = (released >= window.first) & (released <= window.last) & ~people.died & ~people.violator
     bands = _bands(people, exits)
     width, cell = np.full(len(exits), len(BANDS)), bands[-1][0]

@@ -10,7 +10,7 @@ from slam.arrays import Flags, Floats, Ints, combinations, example_rows
 from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.people import STILL_INSIDE, People
 from slam.life_tables import TYPICAL_AGE
-from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day
+from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_of_day
 from slam.policy.basis import Detail, Needs
 from slam.policy.filters import AGE_NOW, CLASS, MINIMUM, SENTENCE
 from slam.policy.ladders import STAND_IN_SENTENCE, Watched, step_of
@@ -36,7 +36,8 @@ class Followed:
 
     people: People
     window: Window  # whose exits teach the ladders
-    mix_from: int  # the first month of the admissions that future ones are like
+    mix_months: Ints  # those whose admissions future ones are like
+    first_month: int  # from which every admission is in the records
     schedule: Floats
     classes: SentenceClasses  # the run's own, which a lever may select on
     mortality: Mortality
@@ -111,25 +112,38 @@ class Followed:
         return rows[np.lexsort((self.served[rows], self.years[rows]))]
 
     @cached_property
+    def month(self) -> Ints:
+        return month_of_day(self.people.admitted)
+
+    @cached_property
     def inside(self) -> Ints:
         return self._side_by_side(self.people.released == STILL_INSIDE)
 
     @cached_property
     def recent(self) -> Ints:
-        return self._side_by_side(self.people.admitted > last_day(self.mix_from - 1))
+        return self._side_by_side(np.isin(self.month, self.mix_months))
 
     @cached_property
+    def _spells(self) -> tuple[Ints, Ints, Ints]:
+        """Who is at risk in each part of the window, and that part's first and last day."""
+        people, spells = self.people, []
+        telling = (self.served > 0) | (self.head_start == 0)  # a stay that jail credit used up shows no share served
+        for part in self.window.parts:
+            opens, closes = last_day(part.first - 1) + 1, last_day(part.last)
+            rows = np.flatnonzero(telling & (people.released >= opens) & (people.admitted <= closes))
+            spells.append((rows, np.full(len(rows), opens), np.full(len(rows), closes)))
+        rows, first_days, last_days = map(np.concatenate, zip(*spells, strict=True))
+        return rows, first_days, last_days
+
+    @property
     def seen(self) -> Ints:
-        """Those at risk in the window. A stay that jail credit used up says nothing of the share served."""
-        people = self.people
-        overlaps = (people.released > last_day(self.window.first - 1)) & (people.admitted <= last_day(self.window.last))
-        return np.flatnonzero(overlaps & ((self.served > 0) | (self.head_start == 0)))
+        return self._spells[0]
 
     @cached_property
     def _days_seen(self) -> tuple[Floats, Floats]:
-        admitted = self.people.admitted[self.seen]
-        first = np.maximum(last_day(self.window.first - 1) + 1 - admitted, 0) * 1.0
-        return first, np.minimum(self.served[self.seen], last_day(self.window.last) - admitted)
+        rows, opens, closes = self._spells
+        admitted = self.people.admitted[rows]
+        return np.maximum(opens - admitted, 0) * 1.0, np.minimum(self.served[rows], closes - admitted)
 
     @cached_property
     def _daily_mortality(self) -> Floats:
@@ -142,7 +156,7 @@ class Followed:
     @cached_property
     def ended(self) -> Flags:
         """Of those seen, who left within the window."""
-        return self.people.released[self.seen] <= last_day(self.window.last)
+        return self.people.released[self.seen] <= self._spells[2]
 
     @cached_property
     def died(self) -> Flags:

@@ -89,8 +89,8 @@ def _parts(inputs: Inputs, settings: Settings, outlook: Outlook, names: tuple[st
     for segment in segments_of(inputs, settings, outlook, names):
         stock, mix, sentences = segment.stock, segment.mix, None
         if isinstance(segment.records, Records) and segment.records.sentences is not None:
-            sentences, mix_from = segment.records.sentences, int(mix.admitted.min(initial=as_of + 1)) - 1
-            stock, mix = from_records.cohorts_of(segment.records.stays, as_of, mix_from)
+            sentences = segment.records.sentences
+            stock, mix = from_records.cohorts_of(segment.records.stays, as_of, np.unique(mix.admitted))
             mix = mix.times(ratio(np.array([segment.mix.count.sum()]), mix.count.sum()))
         labels: dict[str, object] = dict(zip(names, segment.labels, strict=True))
         parts.append(_Part(labels, segment.curves, stock.times(scale), mix, sentences))

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations
+from slam.arrays import EVEN_STRIDES, Flags, Floats, Ints, combinations, tally
 from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.people import STILL_INSIDE
 from slam.life_tables import days_to_death
-from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_of_day
+from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day
 from slam.policy.bases.followed import Followed
-from slam.policy.basis import Basis, Draws, Needs
+from slam.policy.basis import Basis, Draws, Needs, ShareTrend
 from slam.policy.filters import AGE_NOW, matching_or_nobody
 from slam.policy.ladders import Ladders, estimate_ladders
 from slam.policy.stay_mix import FOR_EVER, LIFELONG, StayMix
@@ -55,7 +55,15 @@ def basis_from_people(followed: Followed, needs: Needs) -> Basis:
         needs.ways_out,
         release_types,
     )
-    return Basis(followed.people.as_of + 1, kinds, admissions, inside, followed.details, needs.by, draws)
+    span, counted = followed.people.as_of + 1 - followed.first_month, followed.month >= followed.first_month
+    came = (kind[counted], followed.month[counted] - followed.first_month, followed.weight[counted])
+
+    def admitted(flags: Flags) -> Floats:
+        return tally(came[1], came[2] * flags[came[0]], span)
+
+    behind = followed.people.as_of + 0.5 - float(followed.mix_months.mean())
+    trend = ShareTrend(admitted, admitted(np.ones(len(kinds), np.bool_)), behind)
+    return Basis(followed.people.as_of + 1, kinds, admissions, inside, followed.details, needs.by, draws, trend=trend)
 
 
 def _strata(followed: Followed, pattern: Ints, by: tuple[str, ...]) -> Ints:
@@ -103,7 +111,9 @@ def _drawn(
     stay_rank, death_rank = ((np.arange(len(rows)) + 0.5) * stride % 1 for stride in EVEN_STRIDES)
     planned = np.full(len(rows), np.nan) if followed.planned is None else followed.planned[rows]
     # What became of an admission counts only if all of it lies in the window.
-    in_window = (people.admitted[rows] > last_day(followed.window.first - 1)) & (followed.window.last == people.as_of)
+    in_window = (people.admitted[rows] > last_day(followed.window.parts[-1].first - 1)) & (
+        followed.window.last == people.as_of
+    )
     known = are_inside | (in_window & np.isnan(planned))
     served = np.where(known, followed.served[rows], 0.0)
     over = known & (people.released[rows] != STILL_INSIDE)
@@ -134,7 +144,7 @@ def _drawn(
     credit = followed.credit[rows] / DAYS_A_MONTH
     return StayMix.of(
         kind[rows],
-        (month_of_day(people.admitted[rows]) - people.as_of - 1) * are_inside,
+        (followed.month[rows] - people.as_of - 1) * are_inside,
         months,
         followed.weight[rows] / each,
         entered=(0.5 - served) / DAYS_A_MONTH if are_inside else np.full(len(rows), np.nan),

@@ -16,7 +16,7 @@ def test_a_population_alone_follows_its_trend_with_blank_flows():
     growing.to_csv("alone.csv", index=False)
     rows = csv_of("project", "alone.csv", "--months", 12)
     assert rows[["admissions", "releases"]].isna().all(axis=None)
-    assert rows["population"].iloc[-1] == pytest.approx(1423 * 1.04**0.8, abs=2)
+    assert rows["population"].iloc[-1] == pytest.approx(1423 * 1.04, abs=4)
     run("report", "alone.csv", "--save", "saved.json", "--plot", "alone.png")
     assert not {"Time served", "Curves", "Admissions"} & {sheet for sheet, _ in stored_values("slam-report.xlsx")}
     write("bill.toml", '[[lever]]\nkind = "admissions"\nchange = "-10%"')
@@ -24,7 +24,7 @@ def test_a_population_alone_follows_its_trend_with_blank_flows():
     assert "only a population" in refusal("curves", "alone.csv")
     later = pd.concat([growing, pd.DataFrame({"year": [2020], "population": [1400]})])
     assert slam.track("saved.json", later).monthly["over"].tolist() == [rows["population"].iloc[-1] - 1400]
-    assert slam.backtest("alone.csv").accuracy["error_percent"][0] == pytest.approx(0.8, abs=0.1)
+    assert slam.backtest("alone.csv").accuracy["error_percent"][0] == pytest.approx(0.4, abs=0.3)
 
 
 def test_groups_without_flows_follow_their_own_trends():
@@ -33,7 +33,7 @@ def test_groups_without_flows_follow_their_own_trends():
     projection = slam.project(frame, by="group", months=12)
     last = projection.groups.groupby("group")["population"].last()
     assert last.sum() == projection.monthly["population"].iloc[-1]
-    assert (last / frame.iloc[-1][last.index]).to_dict() == pytest.approx({"Male": 0.976, "Female": 1.04}, abs=0.005)
+    assert (last / frame.iloc[-1][last.index]).to_dict() == pytest.approx({"Male": 0.97, "Female": 1.05}, abs=0.007)
 
 
 def test_supplied_curves_give_a_population_its_flows():

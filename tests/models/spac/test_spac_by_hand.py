@@ -38,7 +38,10 @@ def simulation(*rows, chances=IMMORTAL, series=None, months=24, **spac):
     """With a weightless stay on the first of each month since 2015, to set the calendar."""
     firsts = [last_day(month) + 1 for month in range(AS_OF - 48, AS_OF)]
     filler = [{"admitted": first, "released": first, "weight": 0.0, "stratum": 9} for first in firsts]
-    settings = update(Settings(), {"projection": {"months": months}, "spac": {"adjustment": "published", **spac}})
+    settings = update(
+        Settings(),
+        {"projection": {"months": months, "shocks": {"all": "ordinary"}}, "spac": {"adjustment": "published", **spac}},
+    )
     return Simulation(persons(*rows, *filler), chances, AS_OF, settings, series, Log())
 
 

@@ -1,0 +1,107 @@
+"""Fits the constants of the default forecast and its range, and writes slam/forecast/population/fitted.py.
+
+python benchmarks/fit_forecasts.py DATA
+
+It uses Urban's cases, and the series that are not locked away.
+"""
+
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from series import cases_of, errors, urban_cases
+
+import slam
+from slam.forecast import ranges
+from slam.forecast.inputs import History
+from slam.forecast.population import fitted
+from slam.forecast.population.combination import combined, signs_of
+from slam.forecast.population.forecasters import PARTS
+from slam.forecast.population.past import PopulationPast
+from slam.forecast.shocks import with_shocks
+from slam.months import month_number
+
+# The regimes that are hardest to win count for more. Recovery has a constant of its own.
+EMPHASIS = {"growth": 2, "plateau": 1, "within years": 1, "recovery": 0, "Urban's cases": 5}
+WEIGHTS = {"RECENT_WEIGHT": 0.5, "TURNOVER_WEIGHT": 0.5, "MOMENTUM_WEIGHT": 0.3, "RISE_WEIGHT": 1.0}
+WEIGHTS |= {"DECLINE_WEIGHT": 0.5, "HALF_WEIGHT_RISE": 0.05}
+ERRORS = {"ERROR_IN_A_YEAR": 0.03, "ERROR_BY_YEARS": 0.8, "ERROR_BY_MONTHS": 0.7, "ERROR_BY_VARIATION": 0.5}
+
+
+def history_of(path):
+    counted = slam.project(path, months=1, level=0).history
+    months = counted["month"].map(month_number).to_numpy()
+    return History(months[-1], months[1] - months[0], *counted[["admissions", "releases", "population"]].to_numpy().T)
+
+
+def described(cases):
+    """With each simple forecaster's growth, and the signs that weight them."""
+    rows, years = {}, np.arange(1, 61) / 12
+    for path, own in cases.groupby("path"):
+        whole = history_of(path)
+        counts = dict(zip(whole.months, whole.population, strict=True))
+        for origin, at in own.groupby("origin")["horizon_months"]:
+            history = with_shocks(whole.until(month_number(origin)), {})
+            past = PopulationPast(history)
+            paths = {part.name: part.growth(past, years) for part in PARTS} | {"season": past.seasons_ahead(60)}
+            same = signs_of(past) | {"no_change": past.population, "unsteady": ranges.unsteadiness(past)}
+            same["admitted"] = history.admissions[-12 // history.step :].sum()
+            for row, months in at.items():
+                actual = counts.get(history.last + months, np.nan)
+                rows[row] = same | {name: path[months - 1] for name, path in paths.items()} | {"actual": actual}
+    return cases.drop(columns="no_change").join(pd.DataFrame.from_dict(rows, "index")).dropna(subset="actual")
+
+
+def projected(cases, constants):
+    columns = {name: cases[name].to_numpy(float) for name in cases.select_dtypes("number")}
+    growth = combined(columns, columns, columns["horizon_months"] / 12, constants)
+    return columns["no_change"] * np.exp(growth + columns["season"])
+
+
+def best(loss, start):
+    scale = np.array(list(start.values()))
+    found = minimize(lambda x: loss(dict(zip(start, x * scale, strict=True))), np.ones(len(scale)), method="Powell")
+    return dict(zip(start, (found.x * scale).tolist(), strict=True))
+
+
+def fit(cases):
+    table = errors(cases.assign(projected=cases["no_change"]), 1)
+    horizons = table.groupby("regime")["cases"].transform("size")
+    share = (1 / (table["cases"] * table["best_rival"] * horizons)).rename("share")
+    weight = cases.join(share, ["regime", "horizon_months"])["share"] * cases["regime"].map(EMPHASIS)
+    constants = best(lambda tried: weight @ np.abs(projected(cases, tried) / cases["actual"] - 1), WEIGHTS)
+
+    after, years = cases[cases["regime"] == "recovery"], lambda rows: rows["horizon_months"].to_numpy() / 12
+    gap = after["refilling"] / -np.expm1(-fitted.REFILLING_A_YEAR * years(after))
+
+    def refilled(tried):
+        rows = after.assign(refilling=gap * -np.expm1(-tried["REFILLING_A_YEAR"] * years(after)))
+        return np.sum(np.abs(projected(rows, constants) / rows["actual"] - 1) / years(rows))
+
+    constants |= best(refilled, {"REFILLING_A_YEAR": 0.15})
+    forecasts, months = projected(cases, constants), 12 * years(cases)
+    misses, evenly = (
+        np.abs(np.log(cases["actual"] / forecasts)),
+        1 / cases.groupby("regime")["actual"].transform("size"),
+    )
+
+    def pinball(tried):
+        """Least where the 80% range holds 80%."""
+        error = ranges.usual_error(months, cases["unsteady"].to_numpy(), tried)
+        edge = np.log(5) * ranges.with_chance(error, months, forecasts, cases["admitted"].to_numpy() * years(cases))
+        return evenly @ (np.maximum(0.8 * (misses - edge), 0.2 * (edge - misses)) / years(cases) ** 0.8)
+
+    return constants | best(pinball, ERRORS)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", slam.DataWarning)
+    folder = Path(sys.argv[1])
+    every = described(pd.concat([cases_of(folder, locked=False), urban_cases(folder)], ignore_index=True))
+    found = fit(every)
+    lines = [f'"""{fitted.__doc__}"""', "", *(f"{name} = {value:.3g}" for name, value in found.items()), ""]
+    Path(fitted.__file__).write_text("\n".join(lines), encoding="utf-8")
+    print(errors(every.assign(projected=projected(every, found))).groupby("regime")["ratio"].mean().round(3))

@@ -1,0 +1,229 @@
+"""Trends, shocks and laws, on invented prisons whose future is known."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import csv_of, refusal, stored_values, write
+from invented import START, YEAR, counts, for_all, population, prison, records, thinned
+from pytest import approx
+
+import slam
+
+pytestmark = pytest.mark.filterwarnings("ignore::slam.DataWarning")
+KINDS = ["slam", "spac", "counts"]
+
+
+@cache
+def steady():
+    return prison(seed=4, yearly=4000)
+
+
+def projected(people, kind="slam", **options):
+    data = counts(people) if kind == "counts" else records(people, years=8)
+    return slam.project(data, months=60, model="spac" if kind == "spac" else "slam", **options)
+
+
+def miss(result, people):
+    """The largest, in percent, of the yearly means."""
+    ours, true = (
+        np.reshape(each, (5, 12)).mean(axis=1) for each in (result.monthly["population"], population(people)[:60])
+    )
+    return 100 * np.abs(ours / true - 1).max()
+
+
+def dip(first, last, to=0.5):
+    return thinned(steady(), lambda year, _: np.where((first <= year) & (year < last), to, 1))
+
+
+@pytest.mark.parametrize("model", ["slam", "spac"])
+def test_steady_growth_is_carried_on(model):
+    people = thinned(steady(), lambda year, _: 1.03 ** (year - 2026))
+    result = projected(people, model, level=0)
+    assert miss(result, people) < 4 and result.shocks.empty
+    assert miss(projected(people, model, level=0, admissions="last_year"), people) > 5
+
+
+@pytest.mark.parametrize("model", ["slam", "spac"])
+def test_a_group_follows_its_own_trend_and_so_does_a_bill_on_it(model):
+    people = thinned(steady(), lambda year, crime: np.where(crime == "assault", 1, 0.93 ** (year - 2010)))
+    result = projected(people, model, by="crime", level=0)
+    by_crime = result.groups.pivot(index="month", columns="crime", values="population")
+    drug = people[people["crime"] == "drug"]
+    assert by_crime["drug"][30:42].mean() == approx(population(drug)[30:42].mean(), rel=0.1)
+    assert by_crime.sum(axis=1).tolist() == result.monthly["population"].tolist()
+    none = slam.lever("admissions", change="-100%", where={"crime": "drug"})
+    effect = slam.compare(records(people, 8), none, months=42, level=0, model=model).monthly["difference"]
+    assert -effect[30:].mean() == approx(population(drug)[30:42].mean(), rel=0.1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("first", "months"), [(2018.5, ["2018-07", "2019-06"]), (2019, ["2019-01", "2019-12"])])
+def test_a_year_of_half_the_admissions_is_named_and_left_out(kind, first, months):
+    people = dip(first, first + 1)
+    result = projected(people, kind, level=0)
+    assert result.shocks[["from", "until", "reading"]].to_numpy().tolist() == [[*months, "temporary"]]
+    assert miss(result, people) < 5
+    assert f"{pd.Period(months[0]).strftime('%B %Y')}" in result.warnings[-1]
+
+
+@pytest.mark.parametrize("kind", ["slam", "spac"])
+def test_a_break_that_is_too_young_to_read_widens_the_range_until_it_is_marked(kind):
+    people = dip(2019.25, 2100, 0.6)
+    unsure, marked = projected(people, kind), projected(people, kind, shocks={"2019-04": "lasting"})
+    assert miss(marked, people) < 4 < 25 < miss(unsure, people)
+    assert unsure.monthly["other_reading"].equals(marked.monthly["population"])
+    assert marked.monthly["other_reading"].equals(unsure.monthly["population"])
+    assert (
+        unsure.monthly["low"][59]
+        < population(people)[59]
+        < marked.monthly["high"][59]
+        < unsure.monthly["population"][59]
+    )
+    assert not marked.warnings and f"{marked.monthly['population'][59]:,}" in unsure.warnings[0]
+
+
+def test_an_old_step_is_lasting_and_makes_no_trend():
+    people = dip(2017, 2100, 0.6)
+    result = projected(people, level=0)
+    assert result.shocks[["from", "reading"]].to_numpy().tolist() == [["2017-01", "lasting"]]
+    assert miss(result, people) < 4
+
+
+@pytest.mark.parametrize("model", ["slam", "spac"])
+def test_a_mass_release_is_kept_out_of_the_curves(model):
+    people, day = steady(), START - 400
+    people = for_all(people, 0, (people["admitted"] < day) & (people["luck"] < 0.25) & (people["stay"] < 6 * YEAR), day)
+    result = projected(people, model, level=0)
+    assert result.shocks["from"].tolist() == ["2018-11"]
+    assert miss(result, people) < 3
+    unaware = projected(people, model, level=0, shocks={"all": "ordinary"})
+    assert unaware.monthly["population"][59] < 0.97 * result.monthly["population"][59]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_chance_and_seasons_are_no_shocks(seed):
+    people = thinned(
+        prison(seed, yearly=(150, 600, 3000)[seed % 3]), lambda year, _: 0.7 + 0.3 * np.cos(2 * np.pi * year)
+    )
+    assert projected(people, "counts", level=0).shocks.empty
+
+
+def monthly_counts(growth, last):
+    return pd.DataFrame(
+        {
+            "date": pd.date_range(end=last, periods=len(growth), freq="ME"),
+            "population": (20000 * np.exp(np.cumsum(growth))).round(),
+        }
+    )
+
+
+def test_after_the_pandemic_a_population_refills():
+    growth = np.concatenate([np.zeros(62), np.full(12, -0.015), np.zeros(4)])
+    data = monthly_counts(growth, "2021-06-30")
+    result = slam.project(data, months=120, level=0)
+    assert result.shocks[["from", "until"]].to_numpy().tolist() == [["2020-03", "2021-02"]]
+    closed = np.log(result.monthly["population"] / result.opening) / 0.18
+    assert 0.1 < closed[11] < 0.2 and closed[70] == closed[119] < 0.6
+    assert (result.monthly["other_reading"] == result.opening).all()
+    assert slam.project(monthly_counts(np.full(78, -0.005), "2021-06-30"), level=0).shocks.empty
+    slam.write_report(result, "book.xlsx")
+    assert "Shock, 2020-03 to 2021-02" in stored_values("book.xlsx").values()
+
+
+def test_a_change_in_who_is_counted_makes_no_trend():
+    growth = np.random.default_rng(0).normal(0, 0.001, 70)
+    growth[62] = 0.15
+    result = slam.project(monthly_counts(growth, "2018-12-31"), months=36, level=0)
+    assert result.shocks[["from", "reading"]].to_numpy().tolist() == [["2018-05", "lasting"]]
+    assert result.monthly["population"][35] == approx(result.opening, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("mark", "words"),
+    [
+        ("2019-13=lasting", "not a month"),
+        ("2019-01=over", "Choose from"),
+        ("2019-05..2019-01=lasting", "Swap"),
+        ("2015-06=temporary", "when the shock ended"),
+        ("2001-01..2001-06=lasting", "before the data"),
+    ],
+)
+def test_bad_marks(mark, words):
+    assert words in refusal("project", write("counts.csv", counts(steady()).to_csv(index=False)), "--shock", mark)
+
+
+def test_a_shock_that_is_too_small_to_find_can_be_marked():
+    people = dip(2019, 2019.75, 0.85)
+    assert projected(people, level=0).shocks.empty
+    assert (
+        miss(projected(people, level=0, shocks={"2019-01..2019-09": "temporary"}), people)
+        < 3
+        < miss(projected(people, level=0), people)
+    )
+
+
+def since(day, people, stay):
+    return people.assign(stay=people["stay"].mask(people["admitted"] >= day, stay))
+
+
+LAWS = {
+    "longer stays": (
+        'kind = "truth_in_sentencing"\nserve = "90%"\nfrom = "2018-07"',
+        lambda p: since(START - 549, p, p["stay"].mask(np.isfinite(p["term"]), np.maximum(p["stay"], 0.9 * p["term"]))),
+    ),
+    "fewer admissions": (
+        'kind = "admissions"\nchange = "-30%"\nfrom = "2019-07"',
+        lambda p: p[(p["admitted"] < START - 184) | (p["luck"] > 0.3)],
+    ),
+    "a past cut for everyone": (
+        'kind = "time_served"\nchange = "-20%"\nfrom = "2019-01"\napplies_to = "whole_term"',
+        lambda p: for_all(p, 0.8 * p["stay"], day=START - 365),
+    ),
+    "one still ahead": (
+        'kind = "time_served"\nchange = "-30%"\nfrom = "2021-01"',
+        lambda p: since(START + 366, p, 0.7 * p["stay"]),
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("law", "kind"), [*((law, "slam") for law in LAWS), ("longer stays", "spac"), ("a past cut for everyone", "counts")]
+)
+def test_the_baseline_carries_what_an_enacted_law_has_yet_to_do(law, kind):
+    keys, applied = LAWS[law]
+    people = applied(steady())
+    result = projected(people, kind, enacted=write("law.toml", f"[[lever]]\n{keys}"), level=0)
+    assert miss(result, people) < 3.5
+    assert kind == "counts" or miss(projected(people, kind, level=0), people) > 6
+    days = np.append(START - 1, START + 1825)
+    to_come = np.diff(population(people, days) - population(steady(), days))[0]
+    assert result.monthly["enacted"][59] == approx(to_come, rel=0.12, abs=150)
+
+
+def test_enacted_laws_in_a_run_file_and_its_workbook():
+    write("counts.csv", counts(steady()).to_csv(index=False))
+    write("run.toml", 'enacted = ["law.toml"]\n[data]\nfiles = ["counts.csv"]')
+    for keys, words in (("", "needs its first month"), ('from = "1990-01"', "the data begin only in 2015-01")):
+        write("law.toml", f'[[lever]]\nkind = "admissions"\nchange = "-5%"\n{keys}')
+        assert words in refusal("project", "run.toml")
+    write("law.toml", '[[lever]]\nkind = "admissions"\nchange = "-5%"\nfrom = "2021-01"')
+    rows = csv_of("project", "run.toml", "-o", "book.xlsx")
+    assert (rows["population"] - rows["enacted"]).tolist() == approx(
+        csv_of("project", "counts.csv")["population"].tolist(), abs=1
+    )
+    assert "Of which still to come from enacted laws" in stored_values("book.xlsx").values()
+
+
+@pytest.mark.parametrize("model", ["slam", "spac"])
+def test_a_revision_gives_longer_sentences_their_own_share(model):
+    people = steady()
+    longer = (people["admitted"] > START - 3 * YEAR) & (people["term"] == 2 * YEAR) & (people["luck"] < 0.7)
+    people = people.assign(
+        term=people["term"].mask(longer, 4 * YEAR), stay=people["stay"].mask(longer, 2 * people["stay"])
+    )
+    old = slam.project(records(people, 8), as_of="2016-12", level=0, model=model)
+    last = slam.track(old, records(people, 8), model=model).revision.iloc[-1]
+    assert last["sentence_mix"] == approx(700, rel=0.2)  # 580 admissions a year stay 1.2 years longer
+    assert abs(last["adjustments_and_rounding"]) < 0.1 * last["sentence_mix"]
