@@ -1,4 +1,4 @@
-"""The figures of docs/accuracy.md: python benchmarks/accuracy.py DATA [fitted | locked | urban | new-york ...]
+"""The figures of docs/accuracy.md: python benchmarks/accuracy.py DATA [all | locked | urban | new-york ...]
 
 DATA holds series/, series-rivals.csv.gz, states/, urban-forecasts.csv and new-york-2016.csv.gz, which this project
 does not ship.
@@ -22,9 +22,9 @@ def scored(cases):
     return cases.drop(columns="no_change", errors="ignore").merge(rows, validate="one_to_one")
 
 
-def report(cases, fewest=20):
+def report(cases):
     cases = scored(cases)
-    table = errors(cases, fewest)
+    table = errors(cases)
     print(table.round(2).to_string())
     held = cases["actual"].between(cases["low"], cases["high"]).groupby(cases["regime"])
     summary = {"cases": held.size(), "ratio": table.groupby("regime")["ratio"].mean(), "in_range": 100 * held.mean()}
@@ -52,8 +52,8 @@ def new_york_figures(folder):
 
 
 PARTS = {
-    "fitted": lambda folder: report(cases_of(folder, locked=False)),
-    "locked": lambda folder: report(cases_of(folder, locked=True), fewest=10),
+    "all": lambda folder: report(pd.concat(cases_of(folder, locked) for locked in (False, True))),
+    "locked": lambda folder: report(cases_of(folder, locked=True)),
     "urban": lambda folder: report(urban_cases(folder)),
     "new-york": new_york_figures,
 }

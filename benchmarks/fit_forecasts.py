@@ -1,8 +1,8 @@
 """Fits the constants of the default forecast and its range, and writes slam/forecast/population/fitted.py.
 
-python benchmarks/fit_forecasts.py DATA
+python benchmarks/fit_forecasts.py DATA [--hold-out]
 
-It uses Urban's cases, and the series that are not locked away.
+It uses Urban's cases and all the series, or with --hold-out, only those that are not locked away.
 """
 
 import sys
@@ -100,7 +100,8 @@ def fit(cases):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", slam.DataWarning)
     folder = Path(sys.argv[1])
-    every = described(pd.concat([cases_of(folder, locked=False), urban_cases(folder)], ignore_index=True))
+    locked = [] if "--hold-out" in sys.argv else [cases_of(folder, locked=True)]
+    every = described(pd.concat([cases_of(folder, locked=False), *locked, urban_cases(folder)], ignore_index=True))
     found = fit(every)
     lines = [f'"""{fitted.__doc__}"""', "", *(f"{name} = {value:.3g}" for name, value in found.items()), ""]
     Path(fitted.__file__).write_text("\n".join(lines), encoding="utf-8")

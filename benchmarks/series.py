@@ -4,7 +4,7 @@ import pandas as pd
 
 RIVALS = ["no_change", "straight_line", "auto_ets", "auto_arima", "auto_theta"]
 FEWEST_CASES = 20
-# Every third system in alphabetical order, with all its series. None played a part in any choice.
+# Every third system in alphabetical order, with all its series. None played a part in choosing the method.
 LOCKED_AWAY = {"AZ", "DE", "ID", "MA", "MS", "NJ", "OH", "SA", "VA", "WI"}
 
 

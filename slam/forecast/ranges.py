@@ -16,6 +16,7 @@ from slam.forecast.population.refilling import pandemic_grip
 
 PRIOR_YEARS = 0.15  # the usual variation of growth counts as this many years of a system's own
 CHANCE_MARGIN = 1.5  # a few years of pure chance often vary this much more than is expected
+AFTER_THE_PANDEMIC = 1.7  # the least unsteadiness then, however calm the years before it were
 PRIOR_FORECASTS = 3  # the prior counts as this many past forecasts
 HORIZON_FORECASTS = 8  # one horizon's errors are drawn toward all horizons' by this many
 YEARS_SCORED = 5
@@ -39,7 +40,7 @@ def _chance_variance(months_ahead: Floats, population: Floats, admissions_so_far
 
 
 def unsteadiness(past: PopulationPast) -> float:
-    """How much yearly growth has varied beyond chance, over what is usual. At least 1 just after the pandemic."""
+    """How much yearly growth has varied beyond chance, over what is usual."""
     history, growth = past.counted, past.yearly_growth[-VARIATION_YEARS:]
     if len(growth) < 2:
         return 1.0
@@ -48,7 +49,9 @@ def unsteadiness(past: PopulationPast) -> float:
     own = (len(growth) - 1) * max(growth.var(ddof=1) - CHANCE_MARGIN * chance, 0) / USUAL_VARIATION**2
     prior = PRIOR_YEARS * (VARIATION_YEARS + 1 - len(growth))
     grips = [float(pandemic_grip(shock, history.last)) for shock in history.shocks if shock.pandemic]
-    return max([float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), *grips])
+    return max(
+        [float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), *(AFTER_THE_PANDEMIC * grip for grip in grips)]
+    )
 
 
 def usual_error(
