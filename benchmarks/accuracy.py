@@ -1,11 +1,12 @@
-"""The figures of docs/accuracy.md: python benchmarks/accuracy.py DATA [all | locked | urban | new-york ...]
+"""The figures of docs/accuracy.md: python benchmarks/accuracy.py DATA [all | locked | urban | stages | new-york ...]
 
-DATA holds series/, series-rivals.csv.gz, states/, urban-forecasts.csv and new-york-2016.csv.gz, which this project
-does not ship.
+DATA holds series/, series-rivals.csv.gz, states/, urban-forecasts.csv, stages.csv and new-york-2016.csv.gz, which this
+project does not ship.
 """
 
 import sys
 import warnings
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 
@@ -51,10 +52,24 @@ def new_york_figures(folder):
     print(slam.project(case="unfitted").regression.tail(2).iloc[:, :2].to_string())
 
 
+def stage_figures(folder):
+    """Each state's stages, each forecast on its own."""
+    counts, found = pd.read_csv(folder / "stages.csv"), []
+    for (_, stage), rows in counts.groupby(["state", "stage"]):
+        with suppress(slam.InputError):  # too few years
+            found.append(slam.backtest(rows.drop(columns=["state", "stage"])).forecasts.assign(stage=stage))
+    rows = pd.concat(found).query("horizon_months in (12, 36, 60) and actual > 0")
+    misses = 100 * (rows[["projected", "no_change"]].div(rows["actual"], axis=0) - 1).abs()
+    misses["in_range"] = 100 * rows["actual"].between(rows["low"], rows["high"])
+    grouped = misses.groupby([rows["stage"], rows["horizon_months"]])
+    print(grouped.mean().assign(cases=grouped.size()).round(1).to_string())
+
+
 PARTS = {
     "all": lambda folder: report(pd.concat(cases_of(folder, locked) for locked in (False, True))),
     "locked": lambda folder: report(cases_of(folder, locked=True)),
     "urban": lambda folder: report(urban_cases(folder)),
+    "stages": stage_figures,
     "new-york": new_york_figures,
 }
 

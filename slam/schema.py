@@ -199,7 +199,8 @@ def _plain(kind: Any, value: object, name_file: Callable[[Path], str]) -> Any:
     if isinstance(value, tuple):
         return [_plain(kind, item, name_file) for item in value]
     if isinstance(value, dict):
-        return {name: list(item) if isinstance(item, tuple) else item for name, item in value.items()}
+        each = get_args(kind)[-1] if get_origin(kind) is dict else object
+        return {name: _plain(each, item, name_file) for name, item in value.items()}
     if isinstance(value, Path):
         return name_file(value)
     if isinstance(value, int) and Month in kinds:

@@ -179,6 +179,24 @@ class BudgetSettings:
 
 
 @dataclass(frozen=True)
+class StageSettings:
+    files: tuple[Path, ...] = setting((), "Its own files, if it is not in a `stage` column of `data.files`.")
+    then: dict[str, Percent] = setting(
+        {},
+        'The share of its exits that enter each other stage, as `{ parole = "70%" }`. Records with ids need none.',
+        0,
+        1,
+    )
+    cost_per_day: float | None = setting(None, "Of a person for a day. The prison's is under `[budget]`.", 0, 1e6)
+    payer: str = setting("", "Who pays for it; by default the counties for a jail, and otherwise the state.")
+    caseload: float | None = setting(None, "The people whom one officer supervises.", 1, 1e6)
+
+    def __post_init__(self) -> None:
+        if sum(self.then.values()) > 1 + 1e-9:
+            raise InputError(f"the shares in 'then' sum to {sum(self.then.values()):.1%}. They cannot pass 100%.")
+
+
+@dataclass(frozen=True)
 class RunFile:
     """What every model's run file opens with. Each declares these again, with its own defaults and meanings."""
 
@@ -203,4 +221,5 @@ class Settings(RunFile):
     adjustments: AdjustmentSettings = setting(AdjustmentSettings(), "None applies unless it is set.")
     actuals: ActualSettings = setting(ActualSettings(), "Official counts, contract beds and the backlog.")
     budget: BudgetSettings = setting(BudgetSettings(), "Capacity and costs.")
+    stages: dict[str, StageSettings] = setting({}, "A section for each [stage](stages.md), as `[stages.parole]`.")
     spac: SpacSettings = setting(SpacSettings(), "For the [SPAC simulation](spac.md).")

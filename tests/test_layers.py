@@ -22,6 +22,7 @@ LAYERS = [
     "settings keywords",
     "forecast",
     "policy validation",
+    "stages",
     "io report",
     "runs",
     "api",
@@ -80,7 +81,7 @@ def test_imports_point_one_way():
 
 
 def test_the_maths_opens_no_files_and_prints_nothing():
-    maths = [module for module in MODULES if RANK["prbfct"] <= rank(module) <= RANK["policy"]]
+    maths = [module for module in MODULES if RANK["prbfct"] <= rank(module) <= RANK["stages"]]
     for module in maths:
         called = {ast.unparse(node.func) for node in ast.walk(MODULES[module]) if isinstance(node, ast.Call)}
         verbs = {name.rpartition(".")[2] for name in called}

@@ -10,8 +10,9 @@ from slam.policy.levers.base import Lever
 from slam.policy.levers.reference import lever_keywords
 from slam.policy.scenario import Scenario
 from slam.report.results import Comparison, Projection
-from slam.runs.comparing import Scenarios, with_scenarios
+from slam.runs.comparing import Scenarios
 from slam.runs.loading import slam_request
+from slam.runs.pricing import with_scenarios
 from slam.runs.request import Data, items_of
 from slam.schema import load
 

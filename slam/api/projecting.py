@@ -8,9 +8,10 @@ from slam.api.public import public
 from slam.keywords import CHECK, CURVES, PROJECT, File, Projecting
 from slam.report.results import CurveSet, DataCheck, Projection
 from slam.report.written import Written
-from slam.runs.engines import engine_for
 from slam.runs.loading import EXAMPLE, slam_request
+from slam.runs.projecting_stages import projection_of_all
 from slam.runs.request import Data
+from slam.runs.stacking import for_each_stage
 from slam.runs.starting import check_of, start_run_file
 from slam.runs.time_served import curves_of
 
@@ -37,7 +38,7 @@ def project(data: Data = None, **options: Unpack[Projecting]) -> Projection:
     >>> len(projection.monthly)
     12
     """
-    return engine_for(slam_request("report", data, options)).projection()
+    return projection_of_all(slam_request("report", data, options))
 
 
 @public(CURVES)
@@ -61,7 +62,7 @@ def estimate_curves(data: Data = None, **options: Unpack[Projecting]) -> CurveSe
     'overall'
     >>> projection = slam.project("counts.csv", curves=curves)
     """
-    return curves_of(slam_request("curves", data, options))
+    return for_each_stage(slam_request("curves", data, options), curves_of)
 
 
 @public(CHECK)
@@ -94,7 +95,7 @@ def init(files: File | Sequence[File] = (), path: File = "run.toml", **options: 
     ----------
     files : path or list of paths, optional
         The data. With none, an invented example is written beside the run file: `stays.csv`, `counts.csv`
-        and `bill.toml`.
+        and `bill.toml`; and in the folder `stages`, one with parole, probation and jail.
     path : path, default "run.toml"
         Where to write.
 

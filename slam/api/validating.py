@@ -8,6 +8,7 @@ from slam.report.results import Audit, Backtest, Projection, Tracking
 from slam.runs.auditing import audit_of
 from slam.runs.loading import EXAMPLE, slam_request
 from slam.runs.request import Data
+from slam.runs.stacking import for_each_stage
 from slam.runs.validating import backtest_of, tracking_of
 
 BACKTEST_MONTHS = 60
@@ -32,7 +33,7 @@ def backtest(data: Data = None, **options: Unpack[Projecting]) -> Backtest:
     >>> slam.backtest("counts.csv", months=36).accuracy["horizon_months"].tolist()
     [12, 24, 36]
     """
-    return backtest_of(slam_request("backtest", data, options, EXAMPLE, BACKTEST_MONTHS))
+    return for_each_stage(slam_request("backtest", data, options, EXAMPLE, BACKTEST_MONTHS), backtest_of)
 
 
 @public(TRACK)

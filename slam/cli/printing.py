@@ -92,8 +92,10 @@ def comparison_rows(comparison: "slam.Comparison", annual: bool, form: str) -> "
     people = ["baseline", "scenario", "difference", *ends, "average_beds"]
     money = ["recurring_cost", "construction_cost", "cumulative_cost"] if comparison.priced else []
     put_off = ["beds_put_off"] if comparison.annual["beds_put_off"].any() else []
-    labels = [name for name in rows if name == "name" or name not in comparison.annual]
-    shown = rows[[*labels, "fiscal_year", "months", *people, *put_off, *money]]
+    labels = [name for name in rows if name in ("name", "stage") or name not in comparison.annual]
+    staff = ["officers"] if "officers" in rows and rows["officers"].notna().any() else []
+    money += ["payer"] if money and "payer" in rows else []
+    shown = rows[[*labels, "fiscal_year", "months", *people, *staff, *put_off, *money]].round({"officers": 1})
     whole = shown.assign(**{name: shown[name].astype(float).round() + 0.0 for name in people})
     return whole.assign(scenario=whole["baseline"] + whole["difference"]).rename(
         columns={"construction_cost": "one_time_cost"}
@@ -115,7 +117,8 @@ def rows_of(result: "slam.Projection | slam.Comparison", annual: bool) -> "pd.Da
 
 def _by_lever(levers: "pd.DataFrame") -> "pd.DataFrame":
     whole = levers.assign(difference=levers["difference"].round() + 0.0)  # without signed zeros
-    if "name" not in levers:
+    keys = [name for name in ("name", "stage") if name in levers]
+    if not keys:
         return whole.pivot_table("difference", "fiscal_year", "lever", sort=False).reset_index()
-    by_year = whole.pivot_table("difference", ["name", "lever"], "fiscal_year")
-    return levers[["name", "lever"]].drop_duplicates().merge(by_year.reset_index())
+    by_year = whole.pivot_table("difference", [*keys, "lever"], "fiscal_year")
+    return levers[[*keys, "lever"]].drop_duplicates().merge(by_year.reset_index())

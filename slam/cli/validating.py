@@ -22,7 +22,7 @@ def check(files: tuple[str, ...], form: str, output: str | None, **options: Unpa
     with progress_bar() as options["progress"]:
         result = slam.check(files, **options)
     if form == "table":
-        for frame in filter(len, (result.columns, result.left_out.head(ROWS_LISTED))):
+        for frame in filter(len, (result.columns, result.left_out.head(ROWS_LISTED), result.links, result.agreement)):
             print_frame(frame, form)
             click.echo()
     show(result, result.rows, form, output)

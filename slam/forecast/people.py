@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
 from slam.forecast.inputs import Category, Coverage, Records
@@ -27,6 +28,7 @@ class People:
     years_only: bool = False  # the days within each year are invented
     roster_counts: Mapping[int, float] | None = None  # by month, where the stays are estimated from rosters
     estimated_at: Callable[[int], "People"] | None = None  # the same from the rosters up to an earlier month
+    ids: NDArray[np.uint64] | None = None  # hashed, and kept only to link stages; 0 where blank
 
     def labelled(self, names: Sequence[str], labels: Sequence[str]) -> Flags:
         """The rows that have each label in its column."""
@@ -46,7 +48,13 @@ class People:
         numbers = {name: values[rows] for name, values in self.numbers.items()}
         columns = {name: column.where(rows) for name, column in self.columns.items()}
         return replace(
-            self, as_of=month, admitted=self.admitted[rows], released=released, numbers=numbers, columns=columns
+            self,
+            as_of=month,
+            admitted=self.admitted[rows],
+            released=released,
+            numbers=numbers,
+            columns=columns,
+            ids=None,
         )
 
     def by_month(self) -> Records:

@@ -14,13 +14,15 @@ from slam.io.shapes.headers import Headers, spellings
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.registry import SHAPES
 from slam.io.shapes.selection import Selection
+from slam.io.stage_column import STAGE_ROLES, stop_at_stages
 from slam.io.tables.layout import Recognize, header_key
 from slam.io.tables.sources import Tabular, open_all, open_sources
+from slam.io.tables.table import Source
 from slam.keywords import Progress
 from slam.log import Log
 from slam.settings import DataSettings
 
-ROLES = {role: patterns for shape in SHAPES for role, patterns in shape.roles.items()}
+ROLES = {role: patterns for shape in SHAPES for role, patterns in shape.roles.items()} | dict(STAGE_ROLES)
 
 
 @lru_cache(maxsize=4096)
@@ -56,7 +58,7 @@ def counts_of_population(item: Tabular, options: DataSettings) -> bool:
 
 
 def read_agency_data(
-    items: Sequence[Tabular],
+    items: Sequence[Tabular | Source],
     options: DataSettings,
     log: Log,
     *,
@@ -66,14 +68,18 @@ def read_agency_data(
     further_roles: Sequence[str] = (),
     prepare: Callable[[RecordFile], None] | None = None,
     needs_sentences: bool = True,
+    keep_ids: bool = False,
 ) -> Reading:
     """`wanted` names the grouping columns to keep. Of records, no other cells are kept but the `further_roles`."""
     wanted = list(dict.fromkeys(wanted))
     sources = open_all(items, _recognizer(wanted, options), options, log, progress)
     tables = [Headers(source, options.columns) for source in sources]
     _check_choices(options.columns, tables)
+    stop_at_stages(tables, options, len(items), log)
     selection = Selection(options.where)
-    batch = Batch(tables, options, log, wanted, fiscal_year_start, further_roles, prepare, needs_sentences, selection)
+    batch = Batch(
+        tables, options, log, wanted, fiscal_year_start, further_roles, prepare, needs_sentences, selection, keep_ids
+    )
     return next(reading for shape in SHAPES if (reading := shape.read(batch)))
 
 

@@ -53,7 +53,9 @@ class Draws:
     credit: Floats
     wait: Floats  # months from offense to admission, or NaN
     ladders: Ladders
-    ways_out: tuple[str, ...]  # in the ladders' order, after "any other"
+    failing: Ladders | None  # the same for revocations, which are then not among those ladders' exits
+    ways_out: tuple[str, ...]  # each way's release type, or "" for any other
+    leads_to: tuple[str, ...]  # and the stage that it leads to, or ""
     release_types: tuple[str, ...]  # all that the records have
 
 
@@ -84,6 +86,7 @@ class Basis:
     draws: Draws | None = None
     assumed_shape: bool = False
     trend: ShareTrend | None = None
+    failure_share: float = 0.0  # without draws: the share of exits that the run file says are revocations
 
     @property
     def schedule(self) -> Floats:

@@ -41,7 +41,7 @@ def _able(parts: Sequence[StayMix], lever: OnReleases, aim: Aim, months: int) ->
     """Those who can be held so much longer: neither their sentence nor their life ends first."""
     able = []
     for stays in parts:
-        share = np.clip(np.minimum(stays.expires, stays.life) - stays.months - months + 1, 0, 1)
+        share = np.clip(np.minimum(stays.expires, stays.cut_short) - stays.months - months + 1, 0, 1)
         share = share if lever.reaches_life else np.where(np.isinf(stays.sentence), 0.0, share)
         if lever.offense_lag is not None and stays.schedule is not None:
             stays = replace(stays, schedule=stays.schedule * aim.reach)

@@ -5,6 +5,7 @@ import re
 from slam.errors import InputError
 from slam.months import DAYS_A_MONTH
 
+OWN_STAY = "own"
 _MONTHS_IN = {"d": 1 / DAYS_A_MONTH, "w": 7 / DAYS_A_MONTH, "m": 1.0, "y": 12.0}
 _DURATION = re.compile(r"\s*([-+]?) ?(\d{1,6}\.?\d*) *(d(?:ays?)?|w(?:eeks?)?|m(?:o|onths?)?|y(?:r|ears?)?)\s*")
 

@@ -24,6 +24,16 @@ FEW_ADMISSIONS = 10  # a year
 
 
 @dataclass(frozen=True)
+class Diversion:
+    """Admissions that go to another stage instead, by month."""
+
+    stage: str
+    stay: str | None
+    people: Floats
+    own_population: Floats  # theirs, had they been admitted
+
+
+@dataclass(frozen=True)
 class Effect:
     """Scenario less baseline, with a row a group and a column a month."""
 
@@ -31,6 +41,7 @@ class Effect:
     population: Floats
     gained: Sequence[StayMix]  # with `lost`, the rows whose difference it is
     lost: Sequence[StayMix]
+    diversions: Sequence[Diversion] = ()
 
 
 @contextmanager
@@ -75,12 +86,19 @@ def _reached_admissions(basis: Basis, reached: Sequence[Flags]) -> list[StayMix]
 def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
     aimed = _aimed(basis, levers, log)
     lost = _reached_admissions(basis, [aim.kinds for _, aim in aimed])
-    after, added, gained = lost.copy(), [], []
+    after, gained, diversions = lost.copy(), [], []
+    added: list[StayMix] = []
     for number, (lever, aim) in enumerate(aimed, 1):
         if isinstance(lever, OnAdmissions):
             with _naming(lever, number):
-                after, more = lever.admit(after, aim, log)
-            added += more
+                admitted, more = lever.admit(after, aim, log)
+            if lever.sends_to:
+                fewer = (
+                    (count(after, basis) - count(admitted, basis)).sum(axis=0)
+                    for count in (total_admissions, total_population)
+                )
+                diversions.append(Diversion(*lever.sends_to, next(fewer), next(fewer)))
+            after, added = admitted, added + more
     after = after + added
 
     aimed = [(lever, aim) for lever, aim in aimed if aim.start < len(basis.schedule)]
@@ -100,7 +118,7 @@ def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
     waiting = kept_waiting(after, [(lever, aim) for lever, aim in aimed if isinstance(lever, OnReleases)], basis)
     population = total_population(gained, basis) - total_population(lost, basis) + waiting
     admissions = total_admissions(gained, basis) - total_admissions(lost, basis)
-    return Effect(rounded(admissions, 9), rounded(population, 6), gained, lost)
+    return Effect(rounded(admissions, 9), rounded(population, 6), gained, lost, diversions)
 
 
 def net_of_returns(basis: Basis, effect: Effect, returns: Returns) -> Floats:

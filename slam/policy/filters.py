@@ -11,7 +11,8 @@ from slam.prbfct.classes import DEATH, LIFE, sentence_label
 
 Filter = Mapping[str, object]
 SENTENCE, MINIMUM, CLASS, AGE_NOW = "sentence_years", "minimum_years", "class", "age_now"
-BUILT_IN = (SENTENCE, MINIMUM, CLASS, AGE_NOW)
+PREVIOUS_STAGE = "previous_stage"
+BUILT_IN = (SENTENCE, MINIMUM, CLASS, AGE_NOW, PREVIOUS_STAGE)
 
 
 def matching(kinds: pd.DataFrame, where: Filter) -> Flags:

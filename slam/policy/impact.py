@@ -14,7 +14,7 @@ from slam.policy import fiscal_note, headline
 from slam.policy.budget import Costs, FiscalYears, Pool
 from slam.policy.fiscal_note import Paths
 from slam.policy.levers.base import Lever
-from slam.policy.outcome import BillOutcome, Labels
+from slam.policy.outcome import Labels, Priceable
 from slam.schema import Month
 
 FEWER_ELIGIBLE = 0.75
@@ -67,10 +67,15 @@ class Baseline:
         return total
 
     @property
+    def error(self) -> Floats | None:
+        """Half its range, as a share of it."""
+        return (self.range_ends["high"] - self.range_ends["low"]) / 2 if self.range_ends else None
+
+    @property
     def capacity_known(self) -> bool:
         return "capacity" in self.costs.given
 
-    def changed_by(self, outcome: BillOutcome) -> Paths:
+    def changed_by(self, outcome: Priceable) -> Paths:
         def change(pool: Pool) -> Floats:
             if self.pool_column is None:
                 return outcome.difference
@@ -82,7 +87,7 @@ class Baseline:
         )
 
 
-def impact_of(outcome: BillOutcome, baseline: Baseline, log: Log) -> Impact:
+def impact_of(outcome: Priceable, baseline: Baseline, log: Log) -> Impact:
     bill, years, costs = outcome.bill, baseline.years, baseline.costs
     first, horizon = int(years.months[0]), len(years.months)
     if not bill.lever:
@@ -101,8 +106,8 @@ def impact_of(outcome: BillOutcome, baseline: Baseline, log: Log) -> Impact:
         )
     outcome.warn_of_shape(horizon, log)
     difference, paths, width = outcome.difference[:horizon], baseline.changed_by(outcome), None
-    if ends := baseline.range_ends:
-        width = outcome.half_width((ends["high"] - ends["low"]) / 2, baseline.level)
+    if baseline.error is not None:
+        width = outcome.half_width(baseline.error, baseline.level)
     note = fiscal_note.note_columns(paths, costs)
     effect = headline.effect_in_words(bill.name, difference, width, baseline.level, years)
     building = "No capacity is given, so no construction or contract beds are counted."
@@ -123,7 +128,7 @@ def impact_of(outcome: BillOutcome, baseline: Baseline, log: Log) -> Impact:
     )
 
 
-def _parts(outcome: BillOutcome, names: list[str]) -> dict[str, Floats]:
+def _parts(outcome: Priceable, names: list[str]) -> dict[str, Floats]:
     bill, total = outcome.bill, outcome.difference
 
     def without_returns(levers: tuple[Lever, ...]) -> Floats:
@@ -139,7 +144,7 @@ def _parts(outcome: BillOutcome, names: list[str]) -> dict[str, Floats]:
     return parts | {"total": total}
 
 
-def _sensitivity(outcome: BillOutcome, baseline: Baseline) -> pd.DataFrame:
+def _sensitivity(outcome: Priceable, baseline: Baseline) -> pd.DataFrame:
     bill, outcome = outcome.bill, outcome.of(outcome.bill)  # a copy, so that its rows are not kept afterward
     costs, priced = baseline.costs, baseline.changed_by(outcome)
     first = int(baseline.years.months[0])

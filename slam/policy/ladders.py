@@ -50,6 +50,13 @@ class Ladders:
         level: Floats = below + within * (above - below)
         return level
 
+    def shares_of(self, ways: Flags, cell: Ints, level: Floats) -> Floats:
+        """Of the exits at each level, the share that are by these ways. Past the top, that of all exits."""
+        step, some = step_of(np.minimum(self.share_at(cell, level), EDGES[-1])), self.chances[ways].sum(axis=0)
+        reaching = np.exp(-self.rungs)
+        everyone = float(np.sum(some * reaching[:, :-1]) / max(float(np.sum(1 - reaching[:, -1])), 1e-12))
+        return ratio(some[cell, step], self.chances[:, cell, step].sum(axis=0), everyone)
+
     def level_of_exit(self, cell: Ints, share: Floats, rank: Floats) -> Floats:
         """For those known to have left: a level within their step, at each rank."""
         below, above = self._around(cell, step_of(share))
@@ -78,12 +85,12 @@ class Watched:
 
 
 def estimate_ladders(
-    watched: Watched, stratum: Ints, group: Ints, way: Ints, sizes: tuple[int, int], years: Floats
+    watched: Watched, stratum: Ints, group: Ints, way: Ints, sizes: tuple[int, int], years: Floats, by_term: bool = True
 ) -> Ladders:
     """A cell is a stratum's class. `way` is -1 for no exit, and `years` is each class's term, or NaN if it has none.
 
     `sizes` are the numbers of strata and of ways out. Where few are at risk, the stratum's similar sentences fill
-    the gap, and after them everyone's.
+    the gap, and after them everyone's. Without `by_term`, as for revocations, nothing has to happen by a term's end.
     """
     shape, ways = (sizes[0], len(years), STEPS), sizes[1]
     cells, cell, left = shape[0] * shape[1], stratum * len(years) + group, way >= 0
@@ -100,7 +107,7 @@ def estimate_ladders(
     np.fill_diagonal(likeness, 1.0)
     related = (likeness > 0).astype(np.float64)
     all_exits, all_at_risk, all_records = exits.sum(axis=1), at_risk.sum(axis=0), records.sum(axis=0)
-    chances = _without_evidence(all_exits, all_at_risk, ~np.isnan(years), _daily_rate(watched, left))
+    chances = _without_evidence(all_exits, all_at_risk, ~np.isnan(years) & by_term, _daily_rate(watched, left))
     chances = _topped_up(likeness @ all_exits, likeness @ all_at_risk, related @ all_records, chances)[:, None]
     if shape[0] > 1:
         chances = _topped_up(likeness @ exits, likeness @ at_risk, related @ records, chances)
@@ -126,7 +133,8 @@ def _without_evidence(exits: Floats, at_risk: Floats, terms: Flags, daily_rate: 
     """Terms end evenly by the end of the sentence. Other stays keep their own early and late rates of exit."""
     widths, chances = np.diff(EDGES), np.zeros(exits.shape)
     within_term = widths / np.maximum(1 - EDGES[:-1], 2 * widths)
-    chances[0, terms] = np.where(EDGES[:-1] < 1 - STEP / 2, within_term, 4 * widths / EDGES[1:])
+    by_way = ratio(exits.sum(axis=(1, 2)), float(exits.sum()), 1 / len(exits))
+    chances[:, terms] = by_way[:, None, None] * np.where(EDGES[:-1] < 1 - STEP / 2, within_term, 4 * widths / EDGES[1:])
     for group in np.flatnonzero(~terms):
         from_the_end = np.cumsum(exits[:, group].sum(axis=0)[::-1])[::-1]
         late = int((from_the_end >= min(TAIL_EXITS, from_the_end[0]) - 1e-9).sum()) - 1
@@ -134,7 +142,7 @@ def _without_evidence(exits: Floats, at_risk: Floats, terms: Flags, daily_rate: 
             rates = ratio(exits[:, group, part].sum(axis=1), float(at_risk[group, part] @ widths[part]))
             chances[:, group, part] = -np.expm1(-np.outer(rates, widths[part]))
     if not exits[:, -1].any():  # unknown sentences, with no exits of their own, are like everyone
-        chances[0, -1] = -np.expm1(-daily_rate * STAND_IN_SENTENCE * widths)
+        chances[:, -1] = np.outer(by_way, -np.expm1(-daily_rate * STAND_IN_SENTENCE * widths))
     return chances
 
 

@@ -1,8 +1,9 @@
 """What one bill does to the population: in all, by group, and how surely."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -15,6 +16,28 @@ from slam.policy.scenario import Scenario
 
 Labels = tuple[str, ...]
 OTHER_SPREADS = {"more narrowly": -0.3, "more widely": 0.3}
+
+
+class Priceable(Protocol):
+    """What a fiscal note is made from. `BillOutcome` says what each member is."""
+
+    @property
+    def bill(self) -> Scenario: ...
+
+    @property
+    def difference(self) -> Floats: ...
+
+    @property
+    def groups(self) -> dict[Labels, Floats]: ...
+
+    @property
+    def other_shapes(self) -> Mapping[str, "Priceable"]: ...
+
+    def of(self, bill: Scenario) -> "Priceable": ...
+
+    def warn_of_shape(self, horizon: int, log: Log) -> None: ...
+
+    def half_width(self, baseline_error: Floats, level: float) -> Floats: ...
 
 
 @dataclass(frozen=True)

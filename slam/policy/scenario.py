@@ -1,8 +1,9 @@
 """The scenario file, which lists a bill's levers."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from slam.errors import InputError
+from slam.errors import InputError, choices
 from slam.forecast.returns import Returns
 from slam.policy.basis import Needs
 from slam.policy.filters import SENTENCE
@@ -26,6 +27,22 @@ class Scenario:
     def __post_init__(self) -> None:
         if len(self.lever) > MAX_LEVERS:
             raise InputError(f"a scenario has {len(self.lever)} levers, over the limit of {MAX_LEVERS}. Merge some.")
+
+    def in_stage(self, stage: str) -> "Scenario":
+        return replace(self, lever=tuple(lever for lever in self.lever if lever.acts_on == stage))
+
+    def check_stages(self, stages: Sequence[str]) -> None:
+        for lever in self.lever:
+            for name in (lever.acts_on, *(lever.sends_to or ())[:1]):
+                if name not in stages:
+                    raise InputError(
+                        f"the lever '{lever.label}' names the stage '{name}', which this input lacks. "
+                        f"{choices(name or '', stages)}"
+                    )
+            if lever.sends_to and lever.sends_to[0] == lever.acts_on:
+                raise InputError(
+                    f"the lever '{lever.label}' diverts people to the stage that they came from. Choose another."
+                )
 
     @property
     def needs(self) -> Needs:

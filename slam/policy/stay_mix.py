@@ -10,9 +10,9 @@ from slam.arrays import Flags, Floats, Ints, tally
 LIFELONG = 1e5  # the stay of someone who is never released
 FOR_EVER = 1e6  # that of someone sentenced to death, which no lever changes
 _UNLESS_GIVEN = {
-    **dict.fromkeys(("sentence", "entered", "age", "level"), np.nan),
+    **dict.fromkeys(("sentence", "entered", "age", "level", "failing_level"), np.nan),
     **dict.fromkeys(("credit", "minimum", "held"), 0.0),
-    **dict.fromkeys(("expires", "life"), np.inf),
+    **dict.fromkeys(("expires", "life", "failing"), np.inf),
     "draw": -1,
 }
 
@@ -38,6 +38,8 @@ class StayMix:
     age: Floats  # years, at admission
     draw: Ints  # a row of `Basis.draws`, where there are any
     level: Floats  # how far up its ladder of hazard the stay ends
+    failing: Floats  # under supervision: from its start to a revocation, if nothing else ends it first
+    failing_level: Floats
     schedule: Floats | None = None
     pace: tuple[float, ...] = ()  # how many times as likely levers have made each way out
 
@@ -49,7 +51,12 @@ class StayMix:
     @cached_property
     def leaving(self) -> Floats:
         """Someone is counted at the end of each month before this. A fraction is the chance of one month more."""
-        return self.ending(np.minimum(self.months, self.life))
+        return self.ending(np.minimum(self.months, self.cut_short))
+
+    @property
+    def cut_short(self) -> Floats:
+        """When death or a revocation would end the stay. A change in its length moves neither."""
+        return np.minimum(self.life, self.failing)
 
     def ending(self, months: Floats) -> Floats:
         """When stays of these lengths would end."""

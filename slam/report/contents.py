@@ -1,5 +1,7 @@
 """Which sheets and charts each kind of result has."""
 
+from dataclasses import replace
+
 from slam.errors import InputError
 from slam.report import projection_charts
 from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, tracking_charts, tracking_sheets
@@ -19,9 +21,17 @@ from slam.report.results import (
     Result,
     Tracking,
 )
+from slam.report.stage_sheets import staged_sheets
 
 
 def sheets_of(result: Result) -> list[Sheet]:
+    if result.stages:
+        own = {
+            name: sheets_of(each.baseline if isinstance(each, Comparison) and at else each)
+            for at, (name, each) in enumerate(result.stages.items())
+        }
+        checks = getattr(result.baseline if isinstance(result, Comparison) else result, "checks", None)
+        return staged_sheets(result, own, checks_sheet(result, checks))
     match result:
         case Projection():
             return projection_sheets(result)
@@ -43,6 +53,11 @@ def sheets_of(result: Result) -> list[Sheet]:
 
 
 def charts_of(result: Result) -> list[Chart]:
+    if result.stages:
+        main = {
+            name: charts_of(each)[-1 if isinstance(each, Comparison) else 0] for name, each in result.stages.items()
+        }
+        return [replace(chart, title=f"{name.capitalize()}: {chart.title}") for name, chart in main.items()]
     match result:
         case Projection():
             groups = [projection_charts.groups_chart(result)] if len(result.groups) else []

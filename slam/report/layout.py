@@ -35,7 +35,9 @@ class SheetTable:
     heading: str = ""
     headers: Mapping[str, str] = field(default_factory=dict)  # where the column's name will not do
     formats: Mapping[str, str | Sequence[str]] = field(default_factory=dict)  # for a column, or each of its rows
-    formulas: Mapping[str, Callable[[Cells], str]] = field(default_factory=dict)  # the frame holds their values
+    formulas: Mapping[str, Callable[[Cells], str]] = field(
+        default_factory=dict
+    )  # or "" for none; the frame holds the values
     continues: "SheetTable | None" = None  # a table above, with the same rows, whose columns formulas may use
     input_names: Sequence[str] = ()  # names for the cells of the `value` column, which users may change
 

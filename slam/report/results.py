@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from slam.policy.impact import Impact
     from slam.report.layout import Chart, Sheet, SheetTable
     from slam.settings import ProjectionSettings, RunFile
+    from slam.stages.payers import Payer
     from slam.validation.tracking import SavedForecast
 
 NOTEBOOK_ROWS = 40
@@ -43,6 +44,9 @@ class Result:
         How the input was read, and what to check.
     assumptions : DataFrame
         A `topic` and its `assumption`.
+    stages : dict
+        Where the input has stages, each one's own result, by name. Every frame here then has all their rows, and a
+        `stage` column; anything else is the prison's, or the first stage's.
     """
 
     _main_tables: ClassVar[tuple[str, ...]] = ()  # the first that has rows is shown
@@ -53,6 +57,7 @@ class Result:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     assumptions: pd.DataFrame
+    stages: "dict[str, Self]" = field(default_factory=dict)
     _record: RunRecord
 
     def __repr__(self) -> str:
@@ -83,6 +88,12 @@ class DataCheck(Result):
         For each `file`, how many `rows` met each `outcome`, and the shape that it was `read_as`.
     left_out : DataFrame
         The `file`, `row` and `reason` of each row that was set aside or is not data.
+    links : DataFrame
+        With stages, those who lately moved `from` one `to` another: `people_a_year`, their `share_of_exits`, and what
+        that is `known_from`.
+    agreement : DataFrame
+        With shares from a run file, for each `year_to` a month: the people `sent` `from` other stages `to` one, its own
+        `admissions`, their `difference_percent`, and whether it `agrees`.
     """
 
     _main_tables = ("rows",)
@@ -90,6 +101,8 @@ class DataCheck(Result):
     columns: pd.DataFrame
     rows: pd.DataFrame
     left_out: pd.DataFrame
+    links: pd.DataFrame = field(default_factory=pd.DataFrame)
+    agreement: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -145,6 +158,9 @@ class Projection(Result):
         `operating_cost`, `contract_cost`, `construction_cost`, `total_cost`, and `empty_new_beds`, which are staffed.
     groups_budget : DataFrame
         Where capacity is given by group, `budget` for each, with the grouping column last.
+    links : DataFrame
+        With stages, those who lately moved `from` one `to` another: `people_a_year`, their `share_of_exits`, and what
+        that is `known_from`.
     shocks : DataFrame
         Breaks in the history, each with its months `from` and `until`, its `reading`, and `what` moved.
     checks : DataFrame
@@ -181,6 +197,7 @@ class Projection(Result):
     against_actual: pd.DataFrame = field(default_factory=pd.DataFrame)
     admissions: pd.DataFrame = field(default_factory=pd.DataFrame)
     regression: pd.DataFrame = field(default_factory=pd.DataFrame)
+    links: pd.DataFrame = field(default_factory=pd.DataFrame)
     _options: "ProjectionSettings"
     _costs: "Costs"
     _pools: "tuple[Pool, ...]"
@@ -279,6 +296,11 @@ class Comparison(Result):
         `recurring_cost` (operating and contract together), and the `beds_put_off`, whose building only waits.
     groups, groups_annual : DataFrame
         With `by`, each group's `baseline`, `scenario` and `difference`, with the grouping columns last.
+    payers : DataFrame
+        With stages, by `fiscal_year`, `stage` and `payer`: the change in average `people`, `officers`,
+        `recurring_cost` and `one_time_cost`. `annual` then has `officers` and `payer` too.
+    links : DataFrame
+        With stages, by `fiscal_year`: the `difference` in the people who move `from` one `to` another.
     priced : bool
         Whether any price was given. If not, the dollars are at invented prices, and the headline has none.
     levers : DataFrame
@@ -296,11 +318,18 @@ class Comparison(Result):
     groups: pd.DataFrame
     groups_annual: pd.DataFrame
     priced: bool
+    payers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    links: pd.DataFrame = field(default_factory=pd.DataFrame)
     _impacts: "tuple[Impact, ...]"
+    _payers: "dict[str, Payer]" = field(default_factory=dict)
 
     @property
     def sensitivity(self) -> pd.DataFrame:
         """How the final difference and the cumulative cost move with each main assumption."""
+        if self.stages:
+            return pd.concat(
+                [each.sensitivity.assign(stage=name) for name, each in self.stages.items()], ignore_index=True
+            )
         frame = pd.concat([each.sensitivity().assign(name=each.name) for each in self._impacts], ignore_index=True)
         return frame if len(self._impacts) > 1 else frame.drop(columns="name")
 

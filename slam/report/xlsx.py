@@ -199,8 +199,7 @@ class _Writer:
                     **side,
                     **entry,
                 )
-                if column in table.formulas:
-                    formula = table.formulas[column](_Row(self.places, table, index))
+                if column in table.formulas and (formula := table.formulas[column](_Row(self.places, table, index))):
                     live = self.style(num_format=pattern, bottom=1, bottom_color="#DDDDDD", **side)
                     page.write_formula(row, at, "=" + formula, live, "" if value is None else value)
                 elif text:

@@ -22,6 +22,7 @@ from slam.policy.bases.from_curves import basis_from_curves
 from slam.policy.bases.from_people import basis_from_people
 from slam.policy.bases.from_turnover import basis_from_turnover
 from slam.policy.basis import Basis, Needs
+from slam.policy.moves import Moves
 from slam.prbfct.classes import SentenceClasses
 from slam.prbfct.curves import mean_months
 from slam.runs.loading import Run
@@ -56,6 +57,7 @@ def note_what_is_estimated(people: People, needs: Needs, log: Log) -> None:
 class SlamBases:
     run: Run
     outlook: Outlook  # run on past the horizon
+    moves: Moves | None = None
 
     def of(self, needs: Needs) -> Basis:
         inputs, settings, log = self.run.inputs, self.run.settings, self.run.request.log
@@ -112,4 +114,5 @@ class SlamBases:
             SentenceClasses.from_bounds(settings.curves.classes).with_unknown(),
             Mortality(chances, np.zeros(len(people.admitted), np.int64), marked_deaths(people, log)),
             stock_factor=settings.adjustments.status_factor if outlook.expected.start == as_of else 1.0,
+            moves=self.moves,
         )

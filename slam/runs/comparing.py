@@ -16,12 +16,11 @@ from slam.policy.budget import FiscalYears
 from slam.policy.headline import is_priced
 from slam.policy.impact import Baseline, impact_of
 from slam.policy.levers.base import Lever
-from slam.policy.outcome import BillOutcome
+from slam.policy.outcome import Priceable
 from slam.policy.scenario import Scenario
 from slam.report import impact_frames
 from slam.report.results import Comparison, Projection
 from slam.runs.enacted import read_scenario
-from slam.runs.engines import engine_for
 from slam.runs.request import Request, items_of
 from slam.settings import Settings
 
@@ -43,14 +42,7 @@ class Bases:
         return self._made[key]
 
 
-def with_scenarios(request: Request[Settings], scenarios: Scenarios) -> Projection | Comparison:
-    bills = _read_scenarios(request, scenarios)
-    engine = engine_for(request, [name for bill in bills for name in bill.needs.columns] if bills else None)
-    projection = engine.projection()
-    return _comparison(request, projection, bills, Bases(engine.basis)) if bills else projection
-
-
-def _read_scenarios(request: Request[Settings], given: Scenarios) -> list[Scenario]:
+def read_scenarios(request: Request[Settings], given: Scenarios) -> list[Scenario]:
     """Those given replace those of the run file. Each gets a name of its own."""
     items = items_of(given) or list(request.settings.scenarios)
     paths = tuple(Path(item) for item in items if isinstance(item, str | os.PathLike))
@@ -71,16 +63,16 @@ def _read_scenarios(request: Request[Settings], given: Scenarios) -> list[Scenar
     return list(bills.values())
 
 
-def _comparison(
+def comparison_of(
     request: Request[Settings],
     projection: Projection,
     bills: Sequence[Scenario],
-    basis_for: Callable[[Needs], Basis],
+    outcome_of: Callable[[Scenario], Priceable],
 ) -> Comparison:
-    baseline, by, impacts = _baseline(projection, request.settings), request.settings.data.by, []
+    baseline, by, impacts = baseline_of(projection, request.settings), request.settings.data.by, []
     for bill in bills:
         try:
-            outcome = BillOutcome(bill, bill.needs, basis_for, baseline.population, by, request.log)
+            outcome = outcome_of(bill)
             peak = float(np.ceil((baseline.population + outcome.difference).max()))
             if not baseline.capacity_known and peak > baseline.costs.capacity:
                 baseline = replace(baseline, costs=replace(baseline.costs, capacity=peak))
@@ -114,7 +106,7 @@ def _comparison(
     )
 
 
-def _baseline(projection: Projection, settings: Settings) -> Baseline:
+def baseline_of(projection: Projection, settings: Settings) -> Baseline:
     monthly, options = projection.monthly, settings.projection
     years = FiscalYears(month_number(projection.as_of) + 1 + np.arange(len(monthly)), options.fiscal_year_start)
     range_ends: dict[str, Floats] = {

@@ -10,6 +10,7 @@ from slam.io.saved.run_files import load_from, read_toml
 from slam.log import Log
 from slam.months import month_label
 from slam.policy.effects import effect_of, net_of_returns
+from slam.policy.moves import PRISON
 from slam.policy.scenario import SCENARIO_VERSION, Scenario
 from slam.policy.still_to_come import unseen_effect
 from slam.runs.bases import SlamBases
@@ -31,7 +32,26 @@ def enacted_laws(request: Request[Settings]) -> Scenario:
         if not law.lever or any(lever.from_ is None for lever in law.lever):
             raise InputError(f'{path} is an enacted law, so each lever needs its first month. Add from = "YYYY-MM".')
     returns = next((law.returns for law in laws.values() if law.returns), None)
-    return Scenario(lever=tuple(lever for law in laws.values() for lever in law.lever), returns=returns)
+    every = Scenario(lever=tuple(lever for law in laws.values() for lever in law.lever), returns=returns)
+    if request.stage is None:
+        check_one_stage(every, request.settings)
+        return every
+    if laws:
+        request.log.warn("An enacted law changes the baseline of its own stage, and is not carried to the others.")
+    return every.in_stage(request.stage)
+
+
+def check_one_stage(bill: Scenario, settings: Settings) -> None:
+    """For an input with no stages, or one of them chosen by `where`."""
+    chosen = [str(values[0]).casefold() for values in settings.data.where.values() if len(values) == 1]
+    for lever in bill.lever:
+        if lever.sends_to or lever.acts_on not in (PRISON, *chosen):
+            raise InputError(
+                f"the lever '{lever.label}' names the stage "
+                f"'{lever.sends_to[0] if lever.sends_to else lever.acts_on}', "
+                "and this input has no stages. Add a 'stage' column, or each stage's files under [stages] in "
+                "a run file."
+            )
 
 
 def effect_of_laws(laws: Scenario, run: Run) -> Enacted:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Protocol
 from slam.errors import InputError
 from slam.forecast.inputs import Inputs
 from slam.forecast.outlook import Outlook
+from slam.forecast.people import People
 from slam.forecast.projecting import forecast
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
 from slam.report.results import Projection
-from slam.runs.loading import load
+from slam.runs.loading import Run, load
 from slam.runs.looking_ahead import longer
 from slam.runs.projecting import projection_of
 from slam.runs.request import Request
@@ -23,14 +24,20 @@ from slam.validation import backtest
 
 if TYPE_CHECKING:
     from slam.policy.basis import Basis, Needs
+    from slam.policy.moves import Moves
     from slam.runs.bases import SlamBases
 
 
 class Engine(Protocol):
     """It is made from a request, and the grouping columns that levers select on: None if there is no bill."""
 
+    moves: "Moves | None"  # set before any basis is asked for, where it is one of several linked stages
+
     @property
     def inputs(self) -> Inputs: ...
+
+    @property
+    def people(self) -> People | None: ...
 
     @property
     def accounts(self) -> Sequence[FileAccount]: ...
@@ -51,7 +58,17 @@ def engine_for(request: Request[Settings], columns: Sequence[str] | None = None)
     return engine
 
 
+def _with_laws(request: Request[Settings], columns: Sequence[str] | None) -> Run:
+    from slam.runs.enacted import effect_of_laws, enacted_laws
+
+    laws = enacted_laws(request)
+    run = load(request, [*(columns or ()), *laws.needs.columns])
+    return replace(run, inputs=replace(run.inputs, enacted=effect_of_laws(laws, run))) if laws.lever else run
+
+
 class SlamEngine:
+    moves: "Moves | None" = None
+
     def __init__(self, request: Request[Settings], columns: Sequence[str] | None) -> None:
         if columns and request.settings.data.cohorts:
             raise InputError(
@@ -62,15 +79,8 @@ class SlamEngine:
             raise InputError(
                 "--seed, --adjustment and [spac] are for the SPAC simulation. Use `slam spac`, or --model spac."
             )
-        if request.settings.enacted:
-            from slam.runs.enacted import effect_of_laws, enacted_laws
-
-            laws = enacted_laws(request)
-            run = load(request, [*(columns or ()), *laws.needs.columns])
-            self.run = replace(run, inputs=replace(run.inputs, enacted=effect_of_laws(laws, run)))
-        else:
-            self.run = load(request, columns)
-        self.inputs, self.accounts = self.run.inputs, self.run.accounts
+        self.run = _with_laws(request, columns) if request.settings.enacted else load(request, columns)
+        self.inputs, self.accounts, self.people = self.run.inputs, self.run.accounts, self.run.people
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -91,7 +101,7 @@ class SlamEngine:
     def _bases(self) -> "SlamBases":
         from slam.runs.bases import SlamBases
 
-        return SlamBases(self.run, self.further)
+        return SlamBases(self.run, self.further, self.moves)
 
     def basis(self, needs: "Needs") -> "Basis":
         return self._bases.of(needs)

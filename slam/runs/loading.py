@@ -116,12 +116,13 @@ def load(request: Request[Settings], columns: Sequence[str] | None = None) -> Ru
         shown = [*options.by, *(columns or ())]
         detailed = columns is not None or AGE_AT_ADMISSION in shown
         found = read_agency_data(
-            request.tables,
+            request.opened or request.tables,
             options,
             log,
             wanted=[*shown, *([RELEASE_TYPE] if settings.curves.release_type else [])],
             fiscal_year_start=settings.projection.fiscal_year_start,
             progress=request.progress,
+            keep_ids=request.stage is not None,
             further_roles=DETAIL_ROLES if detailed else (),
             prepare=partial(read_details, options=options, shown=shown, log=log, lenient=True) if detailed else None,
         )

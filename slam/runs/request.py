@@ -11,6 +11,7 @@ import pandas as pd
 from slam.errors import InputError, choices
 from slam.io.saved.run_files import is_run_file, load_from, read_toml
 from slam.io.tables.sources import Tabular
+from slam.io.tables.table import Source
 from slam.keywords import File, Progress, Usage
 from slam.log import Log
 from slam.report.narrative import assumptions_frame
@@ -49,6 +50,8 @@ class Request(Generic[Kind]):
     keywords: frozenset[str] = frozenset()  # those that the caller gave
     repeatable: bool = True
     forecasters: Sequence[object] = ()
+    stage: str | None = None  # the one that it is for, where the input has several
+    opened: Sequence[Source] = ()  # its tables, if another stage's request shares them
 
     @property
     def tables(self) -> list[Tabular]:
@@ -71,6 +74,8 @@ class Request(Generic[Kind]):
 def _paths(value: object) -> list[Path]:
     if is_dataclass(value):
         value = tuple(getattr(value, item.name) for item in declared_keys(value).values())
+    if isinstance(value, dict):
+        value = tuple(value.values())
     if isinstance(value, tuple):
         return [path for item in value for path in _paths(item)]
     return [value] if isinstance(value, Path) else []

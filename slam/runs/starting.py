@@ -17,14 +17,29 @@ from slam.months import month_in_words
 from slam.prbfct.stays import INSIDE
 from slam.report.results import DataCheck
 from slam.report.written import Written
-from slam.runs.engines import engine_for
+from slam.runs.engines import Engine, engine_for
 from slam.runs.loading import EXAMPLE, data_check, slam_request
 from slam.runs.request import Given, Request
+from slam.runs.stacking import stacked
+from slam.runs.stages import System, one_or_each
 from slam.settings import Settings
+from slam.stages.agreement import agreement_frame
 
 
 def check_of(request: Request[Settings]) -> DataCheck:
-    engine, log = engine_for(request), request.log
+    engine = one_or_each(request, engine_for)
+    if not isinstance(engine, dict):
+        return _checked(request, engine)
+    system = System.of(request, engine)
+    checks = {name: _checked(system.requests[name], each) for name, each in system.engines.items()}
+    shares = {name: then for name, then in system.shares.items() if {name, *then} <= system.histories.keys()}
+    return stacked(
+        request, checks, links=system.links, agreement=agreement_frame(system.histories, shares, request.log)
+    )
+
+
+def _checked(request: Request[Settings], engine: Engine) -> DataCheck:
+    log = request.log
     found, as_of = engine.inputs.data, engine.inputs.as_of
     when = month_in_words(as_of)
     if isinstance(found, Records):
@@ -58,9 +73,9 @@ def start_run_file(files: File | Sequence[File], target: Path, given: Given) -> 
     samples = (
         []
         if files
-        else sorted(path for path in EXAMPLE.parent.iterdir() if path.suffix in (".csv", ".toml") and path != EXAMPLE)
+        else sorted(path for path in EXAMPLE.parent.rglob("*") if path.suffix in (".csv", ".toml") and path != EXAMPLE)
     )
-    written = [target, *(target.parent / sample.name for sample in samples)]
+    written = [target, *(target.parent / sample.relative_to(EXAMPLE.parent) for sample in samples)]
     for path in filter(Path.exists, written):
         raise InputError(f"{path} exists, and is not written over. Choose another place with -o.")
     request = slam_request("check", files, given, EXAMPLE)
@@ -73,6 +88,7 @@ def start_run_file(files: File | Sequence[File], target: Path, given: Given) -> 
             data=replace(settings.data, files=tuple(target.parent / path.name for path in settings.data.files)),
         )
     for sample, copy in zip(samples, written[1:], strict=True):
+        copy.parent.mkdir(exist_ok=True)
         write_text(copy, sample.read_text(encoding="utf-8"))
     remarks = [
         *result.headline,

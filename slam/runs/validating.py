@@ -7,17 +7,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from slam.errors import InputError
+from slam.errors import InputError, named
 from slam.forecast.inputs import History
 from slam.io.agency import counts_of_population
 from slam.io.saved.forecast_files import read_forecast
 from slam.keywords import File, Progress
 from slam.log import Log
 from slam.months import month_in_words, month_label, month_number
+from slam.policy.moves import PRISON
 from slam.report.results import Backtest, Projection, Tracking
 from slam.runs.engines import engine_for
 from slam.runs.loading import slam_request
+from slam.runs.projecting_stages import projection_of_all
 from slam.runs.request import Given, Request, items_of
+from slam.runs.stacking import stacked
 from slam.settings import Settings
 from slam.validation import backtest as scoring
 from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
@@ -99,23 +102,46 @@ def tracking_of(saved: File | Projection, data: object, given: Given) -> Trackin
         raise InputError("Give the new data, or a later saved forecast, after the saved forecast.")
     old, later = _forecast(saved), items[0]
     is_saved = len(items) == 1 and str(later).lower().endswith(".json") if isinstance(later, str | Path) else False
-    new: SavedForecast | None
     if isinstance(later, Projection) or (is_saved and isinstance(later, str | Path)):
         for name in (name for name, value in given.items() if value is not None and name != "progress"):
             raise InputError(f"--{name.replace('_', '-')} is for new data, and two forecasts need none. Drop it.")
         request, new = Request("track", Settings(), Log()), _forecast(later)
-        history = later.history if isinstance(later, Projection) else pd.DataFrame({"month": pd.Series(dtype=str)})
+        from_data = False
         request.other_inputs += [] if isinstance(later, Projection) else [Path(later)]
     else:
         request = slam_request("track", items, given, months=len(old.monthly))
-        current = engine_for(request).projection()
-        comparable = current._saved.curves.labels or not old.curves.labels  # a bare population revises no flows
-        history, new = current.history, current._saved if comparable else None
+        later = projection_of_all(request)
+        new, from_data = later._saved, True
+    request.other_inputs += [] if isinstance(saved, Projection) else [Path(saved)]
+    olds, news = (each.stages or {PRISON: each} for each in (old, new))
+    if not (names := [name for name in olds if name in news]):
+        raise InputError(
+            f"The saved forecast is of {named(olds)}, and the new data of {named(news)}. Give the same stages."
+        )
+    if apart := sorted(olds.keys() ^ news.keys()):
+        request.log.warn(f"Only one of the two has {named(apart)}, which cannot be tracked.")
+    results = {}
+    for name in names:
+        current = later.stages.get(name, later) if isinstance(later, Projection) else None
+        history = current.history if current else pd.DataFrame({"month": pd.Series(dtype=str)})
+        comparable = (
+            not from_data or news[name].curves.labels or not olds[name].curves.labels
+        )  # a bare population revises no flows
+        own = replace(request, log=Log()) if old.stages and new.stages else request
+        results[name] = _tracked(own, olds[name], news[name] if comparable else None, history)
+    if old.stages and new.stages:
+        request.log.warnings += later.warnings if from_data and isinstance(later, Projection) else ()
+        return stacked(request, results, drifted=any(each.drifted for each in results.values()))
+    return results[names[0]]
+
+
+def _tracked(
+    request: Request[Settings], old: SavedForecast, new: SavedForecast | None, history: pd.DataFrame
+) -> Tracking:
     if new and new.as_of < old.as_of:
         raise InputError(
             f"The new data end in {month_label(new.as_of)}, before the saved forecast begins. Give the older one first."
         )
-    request.other_inputs += [] if isinstance(saved, Projection) else [Path(saved)]
     monthly, revision = tracking_frame(old, history), revision_frame(old, new) if new else pd.DataFrame()
     if monthly.empty and revision.empty:
         raise InputError(

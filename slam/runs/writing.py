@@ -58,6 +58,8 @@ def save(result: Result, path: File) -> Path:
     if isinstance(result, Projection):
         write_text(Path(path), forecast_text(result._saved), result._record.inputs, (".json",))
     elif isinstance(result, CurveSet):
+        if result.stages:
+            raise InputError("Curves are saved for one stage at a time. Choose it, as with --where stage=prison.")
         write_text(Path(path), to_csv(result.table), result._record.inputs, (".csv",))
     else:
         raise InputError(f"A {type(result).__name__} cannot be saved. Use write_report, or a frame's to_csv.")

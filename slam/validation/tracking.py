@@ -1,6 +1,7 @@
 """A saved forecast beside what happened, and the reasons for a revision."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,7 @@ class SavedForecast:
     start: int  # the month at which `cohorts` holds the stock
     curves: Curves
     cohorts: Cohorts
+    stages: Mapping[str, "SavedForecast"] = field(default_factory=dict)  # each one, if this is the first of several
 
 
 def tracking_frame(saved: SavedForecast, history: pd.DataFrame) -> pd.DataFrame:

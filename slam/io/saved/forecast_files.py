@@ -19,9 +19,14 @@ FORMAT, VERSION = "slam-forecast", 1
 
 
 def forecast_text(saved: SavedForecast) -> str:
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in _content(saved).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _content(saved: SavedForecast) -> dict[str, object]:
     curves = saved.curves
     cohorts = {field.name: getattr(saved.cohorts, field.name).tolist() for field in fields(Cohorts)}
-    content = {
+    content: dict[str, object] = {
         "format": FORMAT,
         "version": VERSION,
         "title": saved.title,
@@ -37,7 +42,9 @@ def forecast_text(saved: SavedForecast) -> str:
         ],
         "cohorts": cohorts | {"admitted": [month - saved.start for month in cohorts["admitted"]]},
     }
-    return "{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()) + "\n}\n"
+    return (
+        content | {"stages": {name: _content(each) for name, each in saved.stages.items()}} if saved.stages else content
+    )
 
 
 def read_forecast(path: Path) -> SavedForecast:
@@ -86,4 +93,5 @@ def _forecast(content: dict[str, Any]) -> SavedForecast:
         float(content["opening"]),
         float(content["level"]),
     )
-    return SavedForecast(title, label, as_of, opening, level, monthly, start, curves, cohorts)
+    stages = {str(name): _forecast(each) for name, each in content.get("stages", {}).items()}
+    return SavedForecast(title, label, as_of, opening, level, monthly, start, curves, cohorts, stages)

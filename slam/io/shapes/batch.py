@@ -33,6 +33,7 @@ class Batch:
     prepare: Callable[[RecordFile], None] | None = None  # turns those roles' cells into numbers
     needs_sentences: bool = True
     selection: Selection = field(default_factory=lambda: Selection({}))
+    keep_ids: bool = False  # to follow people from one stage to the next
 
     @cached_property
     def record_files(self) -> list[RecordFile]:

@@ -64,7 +64,8 @@ def read(batch: Batch) -> Reading:
     if batch.needs_sentences:
         check_sentences(numbers, released == STILL_INSIDE, log)
     columns = {name: Category(column.codes[keep], column.labels) for name, column in rows.columns.items()}
-    return Reading(People(as_of, rows.admitted[keep], released, numbers, columns, years_only), accounts)
+    kept_ids = rows.ids[keep] if batch.keep_ids and rows.ids is not None else None
+    return Reading(People(as_of, rows.admitted[keep], released, numbers, columns, years_only, ids=kept_ids), accounts)
 
 
 def _as_of(rows: Rows, years_only: bool, options: DataSettings, log: Log) -> int:

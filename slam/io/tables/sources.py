@@ -29,7 +29,11 @@ def open_sources(
 
 
 def open_all(
-    items: Sequence[Tabular], recognize: Recognize, options: DataSettings, log: Log, progress: Progress | None = None
+    items: Sequence[Tabular | Source],
+    recognize: Recognize,
+    options: DataSettings,
+    log: Log,
+    progress: Progress | None = None,
 ) -> list[Source]:
     """The tables of all the items. Each sheet that the options name must be in one of the workbooks."""
     opener = _Opener(recognize, options, log, progress)
@@ -49,10 +53,10 @@ class _Opener:
     progress: Progress | None
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of each workbook opened so far
 
-    def open(self, item: Tabular) -> list[Source]:
+    def open(self, item: Tabular | Source) -> list[Source]:
         if isinstance(item, pd.DataFrame):
             return [FrameSource("the DataFrame", item, self.recognize)]
-        return self._open_file(StoredFile(item))
+        return self._open_file(StoredFile(item)) if isinstance(item, Path) else [item]
 
     def _open_file(self, file: StoredFile) -> list[Source]:
         magic = file.first_bytes(4)

@@ -30,6 +30,7 @@ from slam.months import month_in_words
 from slam.policy.bases.followed import Followed, Mortality
 from slam.policy.bases.from_people import basis_from_people
 from slam.policy.basis import Basis, Needs
+from slam.policy.moves import Moves
 from slam.prbfct.classes import SentenceClasses
 from slam.report import frames
 from slam.runs.bases import marked_deaths, note_what_is_estimated
@@ -53,6 +54,8 @@ _METHODS = {
 
 
 class SpacEngine:
+    moves: Moves | None = None
+
     def __init__(self, request: Request[Settings], columns: Sequence[str] | None) -> None:
         self.request, settings, log = request, request.settings, request.log
         slam_only = settings.adjustments != AdjustmentSettings() or settings.curves != CurveSettings()
@@ -66,13 +69,14 @@ class SpacEngine:
         shown = [*settings.data.by, *(columns or ()), *laws.needs.columns]
         prepare = partial(prepare_file, options=settings.data, shown=shown, log=log)
         found = read_agency_data(
-            request.tables,
+            request.opened or request.tables,
             settings.data,
             log,
             wanted=shown,
             progress=request.progress,
             further_roles=reading.ROLES,
             prepare=prepare,
+            keep_ids=request.stage is not None,
         )
         people, self.accounts = found.data, found.accounts
         if not isinstance(people, People):
@@ -80,7 +84,7 @@ class SpacEngine:
         check_groups(people, shown, log)
         if len(people.roster_counts or ()) == 1:
             log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
-        self._people = people
+        self.people = people
         table = read_life_table(settings.spac.life_table, settings.spac.life_table_file, log)
         self.persons, self.chances = reading.persons_of(people, shown, table, settings.spac, log)
         self.has_ages, self.series = "age" in people.numbers, read_admissions(request)
@@ -88,7 +92,7 @@ class SpacEngine:
         self.simulation = self._simulation(settings, log)
 
     def _simulation(self, settings: Settings, log: Log) -> Simulation:
-        return Simulation(self.persons, self.chances, self._people.as_of, settings, self.series, log, self.enacted)
+        return Simulation(self.persons, self.chances, self.people.as_of, settings, self.series, log, self.enacted)
 
     def _with_laws(self, flows: Flows) -> Flows:
         """In whole people, with what enacted laws do to stays that the simulation has not yet seen."""
@@ -99,7 +103,7 @@ class SpacEngine:
 
     @property
     def inputs(self) -> Inputs:
-        return Inputs(self._people.by_month(), self._people.as_of)
+        return Inputs(self.people.by_month(), self.people.as_of)
 
     def backtesters(self, months: int) -> tuple[Backtester, Backtester]:
         def tester(admissions: bool) -> Backtester:
@@ -146,19 +150,20 @@ class SpacEngine:
         simulation, persons = self.simulation, self.persons
         planned = np.where(persons.violator, np.nan, simulation.published) if simulation.method == "published" else None
         return Followed(
-            self._people,
+            self.people,
             simulation.window,
             simulation.base_months,
             first_flows(simulation.history),
             self._further_flows.admissions,
             SentenceClasses.from_bounds().with_unknown(),
-            Mortality(self.chances, persons.mortality, marked_deaths(self._people, self.request.log), fitted=False),
+            Mortality(self.chances, persons.mortality, marked_deaths(self.people, self.request.log), fitted=False),
             combinations(persons.stratum, persons.violator.astype(np.int64))[0],
             planned,
+            moves=self.moves,
         )
 
     def basis(self, needs: Needs) -> Basis:
-        note_what_is_estimated(self._people, needs, self.request.log)
+        note_what_is_estimated(self.people, needs, self.request.log)
         return basis_from_people(self._followed, needs)
 
     def projection(self) -> SpacProjection:

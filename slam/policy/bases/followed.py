@@ -12,8 +12,9 @@ from slam.forecast.people import STILL_INSIDE, People
 from slam.life_tables import TYPICAL_AGE
 from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_of_day
 from slam.policy.basis import Detail, Needs
-from slam.policy.filters import AGE_NOW, CLASS, MINIMUM, SENTENCE
+from slam.policy.filters import AGE_NOW, CLASS, MINIMUM, PREVIOUS_STAGE, SENTENCE
 from slam.policy.ladders import STAND_IN_SENTENCE, Watched, step_of
+from slam.policy.moves import Moves
 from slam.prbfct.classes import FLORIDA_BOUNDS, LIFE, UNKNOWN, SentenceClasses
 from slam.prbfct.stays import Window
 
@@ -44,6 +45,12 @@ class Followed:
     stratum: Ints | None = None  # people whom the model itself tells apart
     planned: Floats | None = None  # days, where the model has its own stay for someone; else NaN
     stock_factor: float = 1.0
+    moves: Moves | None = None
+
+    @cached_property
+    def failed(self) -> Flags:
+        marked = None if self.moves is None else self.moves.failed
+        return np.zeros(len(self.years), np.bool_) if marked is None else marked & ~self.died
 
     def _number(self, name: str, default: float) -> Floats:
         values = self.people.numbers.get(name)
@@ -186,7 +193,10 @@ class Followed:
     def kinds(self, needs: Needs) -> tuple[pd.DataFrame, Ints, Ints]:
         """The kinds; each person's as an admission; and each person's today, which differs only by age."""
         people, named = self.people, {name for where in needs.filters for name in where}
-        codes = [np.zeros(len(self.years), np.int64), *(people.columns[name].codes for name in needs.columns)]
+        own = {name: people.columns[name] for name in needs.columns} | (
+            {PREVIOUS_STAGE: self.moves.came_from} if self.moves else {}
+        )
+        codes = [np.zeros(len(self.years), np.int64), *(column.codes for column in own.values())]
         codes += [self._sentence_codes] if named & {SENTENCE, CLASS} else []
         codes += [pd.factorize(self.minimum)[0]] if MINIMUM in named else []
         by_age = AGE_NOW in named and "age" in people.numbers
@@ -195,9 +205,7 @@ class Followed:
             codes = [*(np.tile(column, 2) for column in codes), ages]
         kind, distinct = combinations(*codes)
         example = example_rows(kind, len(distinct[0])) % len(self.years)
-        columns = {
-            name: np.array(people.columns[name].labels)[people.columns[name].codes[example]] for name in needs.columns
-        }
+        columns = {name: np.array(column.labels)[column.codes[example]] for name, column in own.items()}
         if named & {SENTENCE, CLASS}:
             years = self.years[example]
             labels = np.array(self.classes.labels)[self.classes.classify(years)]

@@ -5,8 +5,10 @@ people have served, given what they have served so far. Death is drawn apart, so
 """
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from slam.arrays import EVEN_STRIDES, Flags, Floats, Ints, combinations, tally
 from slam.forecast.from_records import RELEASE_TYPE
@@ -15,12 +17,13 @@ from slam.life_tables import days_to_death
 from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day
 from slam.policy.bases.followed import Followed
 from slam.policy.basis import Basis, Draws, Needs, ShareTrend
-from slam.policy.filters import AGE_NOW, matching_or_nobody
+from slam.policy.filters import AGE_NOW, PREVIOUS_STAGE, matching_or_nobody
 from slam.policy.ladders import Ladders, estimate_ladders
 from slam.policy.stay_mix import FOR_EVER, LIFELONG, StayMix
 from slam.prbfct.classes import DEATH, LIFE
 
 DRAWS_OF_ADMISSIONS, DRAWS_OF_THOSE_INSIDE, MOST_EACH = 24_000, 36_000, 120
+THIRD_STRIDE = 2**0.5 - 1  # unrelated to the other two
 MOST_STRATA = 16  # with ladders of their own, beyond those that the levers' filters make
 
 
@@ -29,19 +32,21 @@ def basis_from_people(followed: Followed, needs: Needs) -> Basis:
     # Age today is not known at admission, so it cannot choose a ladder.
     fixed = [{name: wanted for name, wanted in where.items() if name != AGE_NOW} for where in needs.filters]
     matched = [matching_or_nobody(kinds, where).astype(np.int64) for where in fixed]
+    matched += [pd.factorize(kinds[PREVIOUS_STAGE])[0]] if followed.moves else []
     pattern = combinations(np.zeros(len(kinds), np.int64), *matched)[0][kind]
     stratum = _strata(followed, pattern, needs.by)
-    ladders, release_types = _ladders(followed, stratum, needs.ways_out)
+    ways = list(product(("", *needs.ways_out), ("", *(followed.moves.destinations if followed.moves else ()))))
+    ladders, failing, release_types = _ladders(followed, stratum, needs.ways_out, len(ways))
     cell = stratum * len(followed.ladder_classes.labels) + followed.group
 
     reached = followed.inside[needs.reached_inside(kinds)[kind_today[followed.inside]]]
     new, new_each = _repeats(followed.recent, pattern, DRAWS_OF_ADMISSIONS)
     old, old_each = _repeats(reached, pattern, DRAWS_OF_THOSE_INSIDE)
-    admissions = _drawn(followed, ladders, cell, kind, new, new_each, are_inside=False)
+    admissions = _drawn(followed, ladders, failing, cell, kind, new, new_each, are_inside=False)
     admissions = replace(
         admissions, people=admissions.people / (admissions.people.sum() or 1.0), schedule=followed.schedule
     )
-    inside = _drawn(followed, ladders, cell, kind_today, old, old_each, are_inside=True)
+    inside = _drawn(followed, ladders, failing, cell, kind_today, old, old_each, are_inside=True)
     inside = replace(inside, people=inside.people * followed.stock_factor, draw=inside.draw + len(new))
 
     rows, waits = np.append(new, old), followed.people.numbers.get("wait")
@@ -52,7 +57,9 @@ def basis_from_people(followed: Followed, needs: Needs) -> Basis:
         followed.head_start[rows] / DAYS_A_MONTH,
         np.full(len(rows), np.nan) if waits is None else waits[rows] / DAYS_A_MONTH,
         ladders,
-        needs.ways_out,
+        failing,
+        tuple(name for name, _ in ways),
+        tuple(stage for _, stage in ways),
         release_types,
     )
     span, counted = followed.people.as_of + 1 - followed.first_month, followed.month >= followed.first_month
@@ -77,8 +84,10 @@ def _strata(followed: Followed, pattern: Ints, by: tuple[str, ...]) -> Ints:
     return combinations(pattern, np.where(np.isin(stratum, largest), stratum, -1))[0]
 
 
-def _ladders(followed: Followed, stratum: Ints, ways_out: tuple[str, ...]) -> tuple[Ladders, tuple[str, ...]]:
-    """Also the release types of those who left alive."""
+def _ladders(
+    followed: Followed, stratum: Ints, ways_out: tuple[str, ...], ways: int
+) -> tuple[Ladders, Ladders | None, tuple[str, ...]]:
+    """Those of ordinary exits, and of any revocations; and the release types of all who left alive."""
     rows, types = followed.seen, followed.people.columns.get(RELEASE_TYPE)
     released = followed.ended & ~followed.died[rows]
     way = np.zeros(len(rows), np.int64)
@@ -89,9 +98,18 @@ def _ladders(followed: Followed, stratum: Ints, ways_out: tuple[str, ...]) -> tu
         found = tuple(types.labels[code] for code in np.flatnonzero(np.bincount(types.codes[rows][released])).tolist())
     years = followed.ladder_classes.typical_years()
     years = np.where(years < LIFE, years, np.nan)
-    shape = (int(stratum.max()) + 1, len(ways_out) + 1)
-    way = np.where(released, way, -1)
-    return estimate_ladders(followed.watched, stratum[rows], followed.group[rows], way, shape, years), found
+    if moves := followed.moves:
+        way = way * (len(moves.destinations) + 1) + moves.went_to[rows]
+    cells, sizes, failed = (stratum[rows], followed.group[rows]), (int(stratum.max()) + 1, ways), followed.failed[rows]
+    ladders = estimate_ladders(followed.watched, *cells, np.where(released & ~failed, way, -1), sizes, years)
+    if not (released & failed).any():
+        return ladders, None, found
+    watched = replace(followed.watched, hidden_deaths=None)
+    return (
+        ladders,
+        estimate_ladders(watched, *cells, np.where(released & failed, way, -1), sizes, years, by_term=False),
+        found,
+    )
 
 
 def _repeats(rows: Ints, pattern: Ints, draws: int) -> tuple[Ints, Floats]:
@@ -105,7 +123,14 @@ def _repeats(rows: Ints, pattern: Ints, draws: int) -> tuple[Ints, Floats]:
 
 
 def _drawn(
-    followed: Followed, ladders: Ladders, cells: Ints, kind: Ints, rows: Ints, each: Floats, are_inside: bool
+    followed: Followed,
+    ladders: Ladders,
+    failing: Ladders | None,
+    cells: Ints,
+    kind: Ints,
+    rows: Ints,
+    each: Floats,
+    are_inside: bool,
 ) -> StayMix:
     people, cell, years = followed.people, cells[rows], followed.years[rows]
     stay_rank, death_rank = ((np.arange(len(rows)) + 0.5) * stride % 1 for stride in EVEN_STRIDES)
@@ -118,9 +143,10 @@ def _drawn(
     served = np.where(known, followed.served[rows], 0.0)
     over = known & (people.released[rows] != STILL_INSIDE)
     died = over & followed.died[rows]
-    released = over & ~died
+    failed = over & followed.failed[rows]
+    released = over & ~died & ~failed
 
-    def days_at(level: Floats) -> Floats:
+    def days_at(level: Floats, ladders: Ladders = ladders) -> Floats:
         days = ladders.share_at(cell, level) * followed.scale[rows] - followed.head_start[rows]
         return np.where(followed.has_term[rows], days, np.floor(days + 1e-6))
 
@@ -134,6 +160,15 @@ def _drawn(
         lifted, start = (ladders.level_at(cell, followed.share(rows, days)) for days in (least, behind))
         free = np.where(np.isnan(planned), days_at(np.maximum(level - lifted, 0) + start), planned)
     held = np.where(least > behind, np.maximum(stay - np.maximum(free, behind), 0), 0.0)
+
+    revocations = {}
+    if failing is not None:
+        rank, so_far = (np.arange(len(rows)) + 0.5) * THIRD_STRIDE % 1, followed.share(rows, served)
+        height = np.where(
+            failed, failing.level_of_exit(cell, so_far, rank), failing.level_at(cell, so_far) - np.log1p(-rank)
+        )
+        days = np.where(failed, served, np.maximum(days_at(height, failing), served + over))
+        revocations = {"failing": np.minimum(days / DAYS_A_MONTH, LIFELONG), "failing_level": height}
 
     age = followed.age[rows]
     ahead = days_to_death(
@@ -157,4 +192,5 @@ def _drawn(
         age=age,
         draw=np.arange(len(rows)),
         level=level,
+        **revocations,
     )

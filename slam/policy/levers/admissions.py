@@ -7,6 +7,7 @@ import numpy as np
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
 from slam.log import Log
+from slam.policy.durations import OWN_STAY, checked_length
 from slam.policy.filters import Filter, filter_in_words
 from slam.policy.levers.base import Aim, OnAdmissions, checked_percent
 from slam.policy.parts import like_admissions, total_admissions
@@ -20,19 +21,31 @@ class Admissions(OnAdmissions):
     return_share: Percent = setting(0.0, "The share of those diverted who come to prison later.", 0, 1)
     return_after_months: int = setting(12, "How much later.", 0, 600)
     return_to: dict[str, object] = setting({}, "The group whose stays they then serve; by default their own.")
+    to_stage: str | None = setting(None, "The stage that those diverted enter instead, such as probation or jail.")
+    to_stay: str | None = setting(
+        None, 'Their stay there: `"own"` for the one they would have had, or as `"2 years"`; by default its usual one.'
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        checked_length("to_stay", None if self.to_stay == OWN_STAY else self.to_stay)
+        if self.to_stay and not self.to_stage:
+            raise InputError("'to_stay' is the stay in another stage. Name that with 'to_stage'.")
         if self.percent is None and isinstance(self.change, str):
             raise InputError(f'change = {self.change!r} must be a percentage, as "-10%", or people a year, as -200.')
         if not isinstance(self.change, str) and 0 < abs(self.change) < 1:
             raise InputError(f'change = {self.change} would be people a year. For a share, write "{self.change:.0%}".')
-        if self.return_share and not str(self.change).strip().startswith(("-", "\N{MINUS SIGN}")):
-            raise InputError("'return_share' is of those diverted, so it needs a fall in admissions.")
+        if (self.return_share or self.to_stage) and not str(self.change).strip().startswith(("-", "\N{MINUS SIGN}")):
+            key = "return_share" if self.return_share else "to_stage"
+            raise InputError(f"'{key}' is of those diverted, so it needs a fall in admissions.")
 
     @property
     def percent(self) -> float | None:
         return checked_percent(self.change)
+
+    @property
+    def sends_to(self) -> tuple[str, str | None] | None:
+        return (self.to_stage.strip().casefold(), self.to_stay) if self.to_stage else None
 
     @property
     def filters(self) -> tuple[Filter, ...]:
@@ -67,11 +80,16 @@ class Admissions(OnAdmissions):
         return f"Admissions change by {amount}"
 
     def remark(self) -> str:
+        stay = {None: "", OWN_STAY: ", for as long as they would have stayed"}.get(
+            self.to_stay, f", for {self.to_stay}"
+        )
+        sent = f"They go to {self.to_stage} instead{stay}. " if self.to_stage else ""
         if not self.return_share:
-            return ""
+            return sent.strip()
         group = f", serving the stays of those whose {filter_in_words(self.return_to)}" if self.return_to else ""
         return (
-            f"Of those diverted, {self.return_share:.0%} are admitted {self.return_after_months} months later{group}."
+            f"{sent}Of those diverted, {self.return_share:.0%} are admitted {self.return_after_months} months "
+            f"later{group}."
         )
 
 

@@ -16,12 +16,13 @@ from slam.policy.basis import Basis, Detail
 from slam.policy.durations import checked_length, months_in
 from slam.policy.filters import Filter, filter_in_words, names_life
 from slam.policy.levers import KINDS
+from slam.policy.moves import PRISON
 from slam.policy.offense_lag import by_month_of_admission
 from slam.policy.stay_mix import StayMix
 from slam.schema import Month, Percent, Variants, declared_keys, read_percent, setting
 
 _FOLLOWING = "records, with no supplied curves and the default estimator"
-_LACKING: dict[Detail, str] = {
+LACKING: dict[Detail, str] = {
     "sentence": "it needs each person's sentence, and this input has no sentence column. Use kind 'time_served'.",
     "minimum": "it removes mandatory minimums, and this input has no column of them. Add one, named 'minimum_years'.",
     "age": f"it needs an 'age' (at admission) or 'birth_date' column in {_FOLLOWING}. See --column age=HEADER.",
@@ -57,6 +58,7 @@ class Lever(Variants, ABC):
 
     kind: str = setting(MISSING, "What the lever does.")
     name: str = setting("", "Its name in the results.")
+    stage: str | None = setting(None, "The [stage](stages.md) that it acts on; by default the prison.")
     from_: Month | None = setting(None, "Its first month; by default the first that is projected.")
     until: Month | None = setting(None, "Its last month.")
     phase_in: int = setting(0, "Months over which its reach grows evenly to the full share.", 0, 240)
@@ -106,6 +108,15 @@ class Lever(Variants, ABC):
     @property
     def label(self) -> str:
         return self.name or self.kind
+
+    @property
+    def acts_on(self) -> str:
+        return (self.stage or PRISON).strip().casefold()
+
+    @property
+    def sends_to(self) -> tuple[str, str | None] | None:
+        """The stage that takes the admissions that it removes, and their stay there, if that is given."""
+        return None
 
     @property
     def filters(self) -> tuple[Filter, ...]:
@@ -159,7 +170,7 @@ class Lever(Variants, ABC):
     def check(self, basis: Basis, log: Log) -> None:
         """Stop if the input cannot support this lever, and say where it will err."""
         for detail in (detail for detail in self.needs if detail not in basis.details):
-            raise InputError(_LACKING[detail])
+            raise InputError(LACKING[detail])
         if self.without_credit and "jail_days" not in basis.details:
             log.warn(
                 f"The lever '{self.label}' depends on jail credit, and this input has no 'jail_days' column. If people "
@@ -190,7 +201,11 @@ class Lever(Variants, ABC):
     def in_words(self, first: int) -> str:
         """For the fiscal note. `first` is the first projected month."""
         until = f" to {month_in_words(self.until)}" if self.until else ""
-        clauses = [self.action(), *self.conditions(), f"from {month_in_words(self.from_ or first)}{until}"]
+        clauses = [
+            self.action() + (f" in {self.acts_on}" if self.stage else ""),
+            *self.conditions(),
+            f"from {month_in_words(self.from_ or first)}{until}",
+        ]
         if self.offense_lag is not None:
             clauses[-1] = f"for offenses {clauses[-1]}"
         if self.phase_in:

@@ -7,10 +7,11 @@ import numpy as np
 from slam.arrays import Floats, ratio
 from slam.errors import InputError, choices
 from slam.log import Log
-from slam.policy.basis import Basis, Detail
+from slam.policy.basis import Basis, Draws
 from slam.policy.ladders import Ladders
-from slam.policy.levers.base import Aim, checked_percent
+from slam.policy.levers.base import LACKING, Aim, checked_percent
 from slam.policy.levers.stay_rules import StaysReached
+from slam.policy.moves import is_failure
 from slam.policy.stay_mix import LIFELONG, StayMix
 from slam.schema import setting
 
@@ -35,44 +36,65 @@ class ReleaseRate(StaysReached):
     def ways_out(self) -> tuple[str, ...]:
         return tuple(name.strip().casefold() for name in self._named)
 
-    @property
-    def needs(self) -> tuple[Detail, ...]:
-        return ("release_type",)
-
     def check(self, basis: Basis, log: Log) -> None:
         super().check(basis, log)
-        found = basis.draws.release_types if basis.draws else ()
+        if basis.failure_share and all(map(is_failure, self.ways_out)):
+            return
+        if basis.draws is None or "release_type" not in basis.details:
+            raise InputError(LACKING["release_type"])
+        found = basis.draws.release_types
         for name in (name for name in self.ways_out if name not in map(str.casefold, found)):
             raise InputError(f"nobody has lately left alive with release_type = '{name}'. {choices(name, found)}")
 
     def anew(self, stays: StayMix, served: Floats | float, aim: Aim) -> StayMix:
-        """Each keeps their luck: the hazard still to be climbed is the same, on a steeper or gentler ladder."""
         draws, factor = aim.basis.draws, 1 + (checked_percent(self.change) or 0.0)
-        assert draws is not None
-        ways = zip(("", *draws.ways_out), stays.pace or (1.0,) * (len(draws.ways_out) + 1), strict=True)
+        if draws is None:  # counts: everyone has the same chance each month, of which revocations are a share
+            share, (now,) = aim.basis.failure_share, stays.pace or (1.0,)
+            longer = (1 - share + share * now) / max(1 - share + share * now * factor, 1e-3)
+            return replace(stays, months=served + (stays.months - served) * longer, pace=(now * factor,))
+        ways = zip(draws.ways_out, stays.pace or (1.0,) * len(draws.ways_out), strict=True)
         pace = tuple(now * factor if name in self.ways_out else now for name, now in ways)
-        before, after = draws.ladders.paced(stays.pace), draws.ladders.paced(pace)
-        cell, scale, credit = draws.cell[stays.draw], draws.scale[stays.draw], draws.credit[stays.draw]
-        earliest = np.maximum(served, np.minimum(stays.least, stays.months))
-        start = (earliest + credit) / scale
-        level = after.level_at(cell, start) + np.maximum(stays.level - before.level_at(cell, start), 0)
-
-        def months_on(ladders: Ladders, level: Floats) -> Floats:
-            return np.clip(ladders.share_at(cell, level) * scale - credit, earliest, LIFELONG)
-
-        old, new = months_on(before, stays.level), months_on(after, level)
-        # A stay that another lever has changed keeps that change, in proportion.
-        close = (np.abs(stays.months - old) <= 1) | (old >= LIFELONG)
-        moved = np.where(close, new + stays.months - old, new * ratio(stays.months, old))
-        moved = (
-            np.minimum(np.where(old >= LIFELONG, new, moved), stays.months)
-            if factor > 1
-            else np.maximum(moved, stays.months)
+        anew, earliest = replace(stays, pace=pace), np.maximum(served, np.minimum(stays.least, stays.months))
+        months, level = _on_other_ladders(draws.ladders, draws, stays, pace, stays.months, stays.level, earliest)
+        anew = replace(
+            anew,
+            months=np.minimum(months, stays.months) if factor > 1 else np.maximum(months, stays.months),
+            level=level,
         )
-        return replace(stays, months=np.maximum(moved, earliest), level=level, pace=pace)
+        if draws.failing is None:
+            return anew
+        failing, level = _on_other_ladders(
+            draws.failing, draws, stays, pace, stays.failing, stays.failing_level, served
+        )
+        return replace(anew, failing=np.where(stays.failing < served, stays.failing, failing), failing_level=level)
 
     def action(self) -> str:
         return f"The monthly chance of leaving by {' or '.join(self._named)} changes by {self.change}"
+
+
+def _on_other_ladders(
+    ladders: Ladders,
+    draws: Draws,
+    stays: StayMix,
+    pace: tuple[float, ...],
+    months: Floats,
+    level: Floats,
+    earliest: Floats | float,
+) -> tuple[Floats, Floats]:
+    """Each keeps their luck: the hazard still to be climbed is the same, on a steeper or gentler ladder."""
+    if not ladders.chances[np.not_equal(pace, stays.pace or 1.0)].any():
+        return months, level
+    before, after = ladders.paced(stays.pace), ladders.paced(pace)
+    cell, scale, credit = draws.cell[stays.draw], draws.scale[stays.draw], draws.credit[stays.draw]
+    start = (earliest + credit) / scale
+    new_level = after.level_at(cell, start) + np.maximum(level - before.level_at(cell, start), 0)
+    old, new = (
+        np.clip(each.share_at(cell, height) * scale - credit, earliest, LIFELONG)
+        for each, height in ((before, level), (after, new_level))
+    )
+    # A stay that another lever has changed keeps that change, in proportion.
+    moved = np.where(np.abs(months - old) <= 1, new + months - old, new * ratio(months, old))
+    return np.maximum(np.where(old >= LIFELONG, new, moved), earliest), new_level
 
 
 LEVER = ReleaseRate

@@ -139,7 +139,10 @@ class Overlaps:
         if len(rest) > 1 or not wording.is_in_prison(rest[0].label):
             self._ask(key, rest, outside, f"{labels} may be people who are supervised outside")
         self._drop([unit for unit in units if unit not in rest])
-        self._log.warn(f"In '{key}', only '{rest[0].label}' is read, since {labels} is not taken for people inside.")
+        self._log.warn(
+            f"In '{key}', only '{rest[0].label}' is read, since {labels} is not taken for people inside. To "
+            "project each as a stage, name a column of them with --column stage=HEADER."
+        )
 
     def _drop_inner_ranges(self, key: str, units: list[_Unit]) -> None:
         ranges = [unit for unit in units if any(map(str.isdigit, unit.label))]

@@ -1,0 +1,91 @@
+"""A column that says which stage each row is of: prison, parole, probation, jail or any other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from slam.errors import InputError, as_typed, named
+from slam.io.cells.labels import label_key
+from slam.io.shapes.headers import Headers, Roles, position_of
+from slam.io.shapes.selection import Selection
+from slam.io.tables.layout import Skip, not_data
+from slam.io.tables.table import Source, Table
+from slam.log import Log
+from slam.settings import DataSettings
+
+STAGE_ROLES: Roles = {"stage": ("(?:system|supervision|correctional)?stage",)}
+MOST_STAGES = 12
+_TOTALS = ("total", "all", "all stages")
+
+
+class SeveralStagesError(InputError):
+    """Whoever can project each stage apart catches this, and reads each from the `sources` that are already open."""
+
+    def __init__(self, header: str, stages: Sequence[str], sources: Sequence[Source], items: int) -> None:
+        choice = as_typed(["--where", f"{header}={stages[0]}"])
+        super().__init__(
+            f"'{header}' holds the stages {named(stages)}, which cannot be added up. Choose one, as with {choice}."
+        )
+        self.header, self.stages, self.sources, self.items = header, stages, sources, items
+
+
+class _LoadedOnce:
+    """A source that each stage reads the same columns of."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.name, self.header = source, source.name, source.header
+        self._last: tuple[object, Table] | None = None
+
+    def sample(self) -> list[list[str]]:
+        return self._source.sample()
+
+    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
+        asked = (tuple(positions), id_position, skip)
+        if self._last is None or self._last[0] != asked:
+            self._last = asked, self._source.load(positions, id_position, skip)
+        table = self._last[1]
+        return replace(table, ids=None if table.ids is None else table.ids.copy())
+
+
+def stop_at_stages(tables: Sequence[Headers], options: DataSettings, items: int, log: Log) -> None:
+    """Unless `where` has already chosen one."""
+    columns = [(table, table.find("stage", STAGE_ROLES)) for table in tables]
+    staged = [(table, at) for table, at in columns if at is not None]
+    if not staged:
+        return
+    header = staged[0][0].names[staged[0][1]]
+    if any(len(values) == 1 and position_of(name, [header], "") == 0 for name, values in options.where.items()):
+        return
+    for table, at in columns:
+        if at is None or table.named(header) != at:
+            raise InputError(
+                f"{table.table} has no column '{header}', as {staged[0][0].table} has. Add it, or give each stage its "
+                "own files under [stages] in a run file."
+            )
+    stages: dict[str, None] = {}
+    selection = Selection(options.where)
+    for headers, at in staged:
+        filters = selection.positions(headers.table, headers.names)
+        loaded = headers.source.load(list(dict.fromkeys([_anchor(headers, at), at, *filters.values()])))
+        column = loaded.columns[at].where(selection.rows(loaded, filters)) if filters else loaded.columns[at]
+        stages |= dict.fromkeys(key for key in map(label_key, column.cells) if key)
+        if blank := int(column.rows_with(lambda cell: not label_key(cell)).sum()):
+            log.warn(f"{headers.table}: {blank:,} rows have no '{header}', and are in no stage. Fill it in.")
+    selection.check()
+    if totals := [name for name in stages if name in _TOTALS]:
+        log.note(f"Rows whose '{header}' is '{totals[0]}' are left out, since stages are never added up.")
+    names = [name for name in stages if name not in _TOTALS]
+    if len(names) > MOST_STAGES:
+        raise InputError(
+            f"'{header}' has {len(names):,} values, too many to be stages such as prison and parole. If it "
+            "is something "
+            "else, say so with --column stage=."
+        )
+    if names:
+        raise SeveralStagesError(header, names, [_LoadedOnce(table.source) for table in tables], items)
+
+
+def _anchor(headers: Headers, otherwise: int) -> int:
+    """A column that tells rows of data from notes and totals: the fullest of dates, or else of numbers."""
+    looks = {at: headers.look(at) for at, name in enumerate(headers.names) if name}
+    filled = [at for at, look in looks.items() if look.kind != "text" and look.filled]
+    return max(filled, key=lambda at: (looks[at].filled, looks[at].kind == "dates"), default=otherwise)

@@ -1,0 +1,154 @@
+"""The sheets that set the stages side by side. They are never added up, since a caseload is not a bed."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from slam.report.budget_sheet import Formulas
+from slam.report.layout import CENTS, DOLLARS, PERCENT, SIGNED, SIGNED_TENTHS, WHOLE, Cells, Sheet, SheetTable
+from slam.report.results import Comparison, DataCheck, Projection, Result
+
+OF_EVERY_STAGE = (
+    "Summary",
+    "Accuracy",
+    "Groups",
+    "Time served",
+    "Monthly",
+    "Forecasts",
+    "Tracking",
+    "Revision",
+    "Assumptions",
+    "Data",
+)
+_LINK_HEADERS = {"people_a_year": "People a year", "difference_percent": "Difference, %", "sent": "Sent, by the shares"}
+
+
+def staged_sheets(result: Result, own: Mapping[str, Sequence[Sheet]], checks: Sheet) -> list[Sheet]:
+    """The first stage keeps all its sheets, and the others those without live formulas."""
+    (main, first), *others = own.items()
+    sheets = [Sheet("Summary", result.title, [*result.headline, *_overview(result)]), *_payer_sheets(result, first)]
+    sheets += [_of_stage(sheet, main, 1, renamed=sheet.name == "Summary") for sheet in first if sheet.name != "Checks"]
+    for number, (stage, each) in enumerate(others, 2):
+        sheets += [_of_stage(sheet, stage, number, renamed=True) for sheet in each if sheet.name in OF_EVERY_STAGE]
+    return [*sheets, checks]
+
+
+def _of_stage(sheet: Sheet, stage: str, number: int, renamed: bool) -> Sheet:
+    plain = re.fullmatch(r"[a-z][a-z ]{0,15}", stage)  # a sheet's name is short, and has few characters to choose from
+    name = f"{stage.capitalize() if plain else f'Stage {number}'} {sheet.name.lower()}" if renamed else sheet.name
+    return replace(sheet, name=name, title=f"{stage.capitalize()}: {sheet.title}")
+
+
+def _side_by_side(annual: pd.DataFrame, column: str, heading: str, pattern: str) -> SheetTable:
+    wide = annual.pivot_table(column, "fiscal_year", "stage", sort=False)
+    wide.columns = pd.Index([f"in {stage}" for stage in wide.columns])
+    headers = {name: name.removeprefix("in ").capitalize() for name in wide.columns}
+    return SheetTable(wide.reset_index(), heading, headers, dict.fromkeys(wide.columns, pattern))
+
+
+def _overview(result: Result) -> list[SheetTable]:
+    baseline, tables = result.baseline if isinstance(result, Comparison) else result, []
+    if isinstance(baseline, Projection):
+        tables.append(_side_by_side(baseline.annual, "population", "Population at year's end", WHOLE))
+        tables.append(
+            _side_by_side(baseline.budget, "total_cost", "Cost. Any price that was not given is invented", DOLLARS)
+        )
+    if isinstance(baseline, Projection | DataCheck) and len(baseline.links):
+        tables.append(SheetTable(baseline.links, "Flows between stages", _LINK_HEADERS, {"share_of_exits": PERCENT}))
+    if isinstance(baseline, DataCheck) and len(baseline.agreement):
+        tables.append(SheetTable(baseline.agreement, "Do the agencies' flows agree?", _LINK_HEADERS))
+    return tables
+
+
+def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
+    if not isinstance(result, Comparison):
+        return []
+    notes = [sheet for sheet in main_sheets if re.fullmatch(r"Impact( \d+)?", sheet.name)]
+    numbers = {stage: number for number, stage in enumerate(result._payers)}
+    inputs = [
+        (f"{stage.capitalize()}: cost a day", f"cost_per_day_{numbers[stage]}", payer.cost_per_day, payer.priced, CENTS)
+        for stage, payer in list(result._payers.items())[1:]
+    ]
+    inputs += [
+        (f"{stage.capitalize()}: caseload", f"caseload_{numbers[stage]}", payer.caseload, True, WHOLE)
+        for stage, payer in result._payers.items()
+        if payer.caseload
+    ]
+    given = [priced and "cost_per_day" not in result.baseline._costs.illustrative for *_, priced, _ in inputs]
+    frame = pd.DataFrame(
+        {
+            "input": [row[0] for row in inputs],
+            "value": [row[2] for row in inputs],
+            "source": ["Given" if each else "Illustrative" for each in given],
+        }
+    )
+    prices = SheetTable(
+        frame,
+        "Inputs: change the shaded cells",
+        formats={"value": [row[4] for row in inputs]},
+        input_names=[row[1] for row in inputs],
+    )
+    sheets: list[Sheet] = []
+    for impact, note in zip(result._impacts, notes, strict=False):
+        rows, moved = (
+            each[each["name"] == impact.name].drop(columns="name") if "name" in each else each
+            for each in (result.payers, result.links)
+        )
+        blocks: list[str | SheetTable] = [
+            *impact.levers.values(),
+            *_live_tables(rows.reset_index(drop=True), numbers, note),
+        ]
+        if len(moved):
+            flows = moved.assign(stage=moved["from"] + " to " + moved["to"])
+            blocks.append(_side_by_side(flows, "difference", "Change in the people who move, each year", SIGNED))
+        first = [prices] if not sheets and inputs else []
+        sheets.append(Sheet(note.name.replace("Impact", "Who pays"), f"Who pays: {impact.name}", [*blocks, *first]))
+    return sheets
+
+
+def _live_tables(rows: pd.DataFrame, numbers: Mapping[str, int], note: Sheet) -> list[SheetTable]:
+    """By payer, and by stage. The first stage's dollars are those of its own fiscal note."""
+    costs = next(block for block in note.blocks if isinstance(block, SheetTable) and "recurring_cost" in block.frame)
+    beds = costs.continues
+    years, number = len(costs.frame), rows["stage"].map(numbers).tolist()
+
+    def of_note(r: Cells, column: str, table: SheetTable | None = costs) -> str:
+        return r.span(column, r.index % years, r.index % years, table)
+
+    def recurring(r: Cells) -> str:
+        if not number[r.index]:
+            return of_note(r, "recurring_cost")
+        return (
+            f"{r['people']}*cost_per_day_{number[r.index]}*{of_note(r, 'days', beds)}*{of_note(r, 'price_index', beds)}"
+        )
+
+    formulas: Formulas = {
+        "officers": lambda r: "" if pd.isna(rows["officers"][r.index]) else f"{r['people']}/caseload_{number[r.index]}",
+        "recurring_cost": recurring,
+        "one_time_cost": lambda r: "0" if number[r.index] else of_note(r, "construction_cost"),
+    }
+    formats = {"people": SIGNED, "officers": SIGNED_TENTHS, "recurring_cost": DOLLARS, "one_time_cost": DOLLARS}
+    by_stage = SheetTable(rows, "Change by stage", {"one_time_cost": "One-time cost"}, formats, formulas)
+
+    def paid_by(payers: Sequence[str], column: str) -> Callable[[Cells], str]:
+        firsts = [row for row in range(0, len(rows), years) if rows["payer"][row] in payers]
+        return lambda r: "+".join(r.span(column, row + r.index, row + r.index, by_stage) for row in firsts)
+
+    payers = list(dict.fromkeys(rows["payer"]))
+    columns = {f"{payer.capitalize()}: recurring": ([payer], "recurring_cost") for payer in payers}
+    columns |= {"All payers: recurring": (payers, "recurring_cost"), "One-time": (payers, "one_time_cost")}
+    totals = {
+        name: rows[rows["payer"].isin(who)][column].to_numpy().reshape(-1, years).sum(axis=0)
+        for name, (who, column) in columns.items()
+    }
+    frame = pd.DataFrame({"fiscal_year": rows["fiscal_year"][:years]} | totals)
+    by_payer = SheetTable(
+        frame,
+        "Change in cost, by payer. Brackets are savings",
+        {},
+        dict.fromkeys(columns, DOLLARS),
+        {name: paid_by(*each) for name, each in columns.items()},
+    )
+    return [by_payer, by_stage]

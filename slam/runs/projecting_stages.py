@@ -1,0 +1,41 @@
+"""A projection of one population, or of each stage."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from slam.months import month_in_words, month_number
+from slam.report.narrative import change_in_words
+from slam.report.results import Projection
+from slam.runs.engines import engine_for
+from slam.runs.request import Request
+from slam.runs.stacking import stacked
+from slam.runs.stages import System, one_or_each
+from slam.settings import Settings
+
+
+def projection_of_all(request: Request[Settings]) -> Projection:
+    engine = one_or_each(request, engine_for)
+    if not isinstance(engine, dict):
+        return engine.projection()
+    system = System.of(request, engine)
+    return joined(system, system.projections())
+
+
+def joined(system: System, projections: Mapping[str, Projection]) -> Projection:
+    headline = []
+    for name, each in projections.items():
+        year = each.annual.iloc[: max(each._options.short_range_years, 1)].iloc[-1]
+        within = f"; the {each._options.level:g}% range is {year['low']:,} to {year['high']:,}" if "low" in year else ""
+        headline.append(
+            f"{name.capitalize()}: {each.opening:,} at the end of {month_in_words(month_number(each.as_of))}, and "
+            f"{year['population']:,} by {month_in_words(month_number(year['month']))}, "
+            f"{change_in_words(each.opening, year['population'])}{within}."
+        )
+    saved = {name: each._saved for name, each in projections.items()}
+    return stacked(
+        system.request,
+        projections,
+        headline,
+        links=system.links,
+        _saved=replace(next(iter(saved.values())), stages=saved),
+    )

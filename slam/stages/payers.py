@@ -1,0 +1,90 @@
+"""Who pays for what a bill does to each stage."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from slam.months import month_in_words
+from slam.policy.headline import dollars
+from slam.policy.impact import Impact
+from slam.settings import StageSettings
+
+STAND_IN_COSTS = {True: 60.0, False: 8.0}  # invented dollars a day, in custody and outside
+
+
+@dataclass(frozen=True)
+class Payer:
+    name: str
+    caseload: float | None
+    cost_per_day: float
+    priced: bool
+
+    @classmethod
+    def name_for(cls, stage: str, given: StageSettings) -> str:
+        return given.payer or ("counties" if "jail" in stage else "state")
+
+
+def payers_frame(impacts: Mapping[str, Impact], payers: Mapping[str, Payer]) -> pd.DataFrame:
+    """One bill's change in people, officers and dollars, by stage and fiscal year."""
+    return pd.concat(
+        (
+            pd.DataFrame(
+                {
+                    "fiscal_year": impact.paths.years.labels,
+                    "stage": stage,
+                    "payer": payers[stage].name,
+                    "people": impact.note["beds"],
+                    "officers": impact.note["beds"] / (payers[stage].caseload or float("nan")),
+                    "recurring_cost": impact.note["recurring_cost"],
+                    "one_time_cost": impact.note["construction_cost"],
+                }
+            )
+            for stage, impact in impacts.items()
+        ),
+        ignore_index=True,
+    )
+
+
+def system_in_words(impacts: Mapping[str, Impact], payers: Mapping[str, Payer], illustrative: bool) -> list[str]:
+    first = next(iter(impacts.values()))
+    changes = []
+    for stage, impact in impacts.items():
+        final, caseload = impact.difference[-1], payers[stage].caseload
+        asides = (
+            [f"range {round(final - impact.width[-1]):+,} to {round(final + impact.width[-1]):+,}"]
+            if impact.width is not None and impact.width[-1] >= 0.5
+            else []
+        )
+        asides += [f"{final / caseload:+,.1f} officers"] if caseload and round(final) else []
+        changes.append(f"{stage} {round(final):+,}" + (f" ({'; '.join(asides)})" if asides else ""))
+    when = month_in_words(int(first.paths.years.months[-1]))
+    return [
+        f"{first.name}: by {when} the populations change: {', '.join(changes)}.",
+        *_money(impacts, payers, illustrative),
+    ]
+
+
+def _money(impacts: Mapping[str, Impact], payers: Mapping[str, Payer], illustrative: bool) -> list[str]:
+    moved = [stage for stage, impact in impacts.items() if abs(impact.difference).max() >= 0.5]
+    if not any(payers[stage].priced for stage in moved):
+        return []
+    if unpriced := [stage for stage in moved if not payers[stage].priced]:
+        return [
+            f"No cost a day is given for {' or '.join(unpriced)}, so the bill is not priced: a saving elsewhere "
+            "may only have moved there."
+        ]
+    frame = payers_frame({stage: impacts[stage] for stage in moved}, payers)
+    totals = frame.groupby("payer", sort=False)[["recurring_cost", "one_time_cost"]].sum()
+
+    def amount(cost: float) -> str:
+        return f"{'a saving' if cost < 0 else 'a cost'} of {dollars(cost)}"
+
+    recurring = [f"for the {payer}, {amount(cost)}" for payer, cost in totals["recurring_cost"].items()]
+    if len(recurring) > 1:
+        recurring.append(f"for all payers together, {amount(totals['recurring_cost'].sum())}")
+    once = [
+        f"for the {payer}, {amount(cost)} in construction" for payer, cost in totals["one_time_cost"].items() if cost
+    ]
+    prices = " These are at illustrative prices." if illustrative else ""
+    return [f"Recurring, in all: {'; '.join(recurring)}. One-time: {'; '.join(once) or 'nothing'}.{prices}"]
