@@ -8,6 +8,7 @@ import hashlib
 import importlib.util
 import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -95,5 +96,9 @@ def install(extra):
 
 
 if __name__ == "__main__":
-    set_up()
-    sys.exit(subprocess.call([*COMMAND, "-m", "slam", *(sys.argv[1:] or ["report"])]))
+    set_up("app" if sys.argv[1:2] == ["app"] else "")
+    command = [*COMMAND, "-m", "slam", *(sys.argv[1:] or ["report"])]
+    if os.name != "nt":
+        os.execv(PYTHON, command)  # so that whatever stops this stops the page too, which then deletes its uploads
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C reaches the command, which needs time to tidy up
+    sys.exit(subprocess.call(command))

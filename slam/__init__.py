@@ -19,6 +19,7 @@ _HOMES = {
     "api.comparing": ("compare", "run", "scenario", "lever"),
     "api.validating": ("backtest", "track", "audit"),
     "api.writing": ("write_report", "plot", "save"),
+    "api.describing": ("describe", "keys", "read_settings"),
     "api.tapes": ("run_prbfct", "run_slam2", "convert"),
     **{f"models.{model}.api": names for model, names in MODELS.items()},
     "report.results": (
@@ -31,6 +32,7 @@ _HOMES = {
         "Audit",
         "ModelResult",
     ),
+    "runs.memory": ("Cache",),
     "report.written": ("Written",),
     "forecast.population.past": ("PopulationPast",),
     "errors": ("InputError", "DataWarning"),
@@ -38,6 +40,7 @@ _HOMES = {
 
 if TYPE_CHECKING:  # for editors and type checkers, which do not run the code below
     from slam.api.comparing import compare as compare, lever as lever, run as run, scenario as scenario
+    from slam.api.describing import describe as describe, keys as keys, read_settings as read_settings
     from slam.api.projecting import check as check, estimate_curves as estimate_curves, init as init, project as project
     from slam.api.tapes import convert as convert, run_prbfct as run_prbfct, run_slam2 as run_slam2
     from slam.api.validating import audit as audit, backtest as backtest, track as track
@@ -59,6 +62,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run the code be
         Tracking as Tracking,
     )
     from slam.report.written import Written as Written
+    from slam.runs.memory import Cache as Cache
 else:
     __all__ = [name for names in _HOMES.values() for name in names]
 

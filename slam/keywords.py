@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from slam.report.results import CurveSet
+    from slam.runs.memory import Cache
 
 File = str | PathLike[str]
 Progress = Callable[[str, float], None]  # what is being done, and the share finished
@@ -197,12 +198,27 @@ class Projecting(ReadingData, total=False):
     case: Annotated[
         str | None, Keyword(None, "With no input, the Florida case to run: reconstructed or unfitted.", "NAME")
     ]
+    whole_years: Annotated[
+        bool | None,
+        Keyword(
+            "projection.whole_years",
+            "Run on to a fiscal year's end, and count the first year's actual months. A workbook always does.",
+            typed=Typed.FLAG,
+        ),
+    ]
+    previous: Annotated[
+        File | None, Keyword("previous", "Show a saved forecast beside this one, and why it moved.", "FORECAST.json")
+    ]
+    cache: Annotated[
+        "Cache | None", Keyword(None, "Where to keep what is read and forecast, for later calls.", typed=Typed.NEVER)
+    ]
 
 
+_OF_A_BUDGET = ("capacity", "whole_years", "previous")
 _TOTAL_ONLY = "only the total is scored. Choose a group with `where`"
 PROJECT = Usage(Projecting)
 _NO_CURVES = "the SPAC simulation follows people, and has no curves"
-CURVES = Usage(Projecting, refused={"seed": _NO_CURVES, "adjustment": _NO_CURVES}, idle=("level", "capacity"))
-CHECK = Usage(Projecting, idle=("months", "level", "capacity"))
-BACKTEST = Usage(Projecting, refused={"by": _TOTAL_ONLY}, idle=("capacity",))
-TRACK = Usage(Projecting, refused={"by": _TOTAL_ONLY}, idle=("level", "capacity"))
+CURVES = Usage(Projecting, refused={"seed": _NO_CURVES, "adjustment": _NO_CURVES}, idle=("level", *_OF_A_BUDGET))
+CHECK = Usage(Projecting, idle=("months", "level", *_OF_A_BUDGET))
+BACKTEST = Usage(Projecting, refused={"by": _TOTAL_ONLY}, idle=_OF_A_BUDGET)
+TRACK = Usage(Projecting, refused={"by": _TOTAL_ONLY}, idle=("level", *_OF_A_BUDGET))

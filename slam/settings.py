@@ -56,8 +56,11 @@ class DataSettings:
 
 @dataclass(frozen=True)
 class ProjectionSettings:
-    months: int = setting(120, "Months to project after `as_of`.", 1, MAX_MONTHS)
+    months: int = setting(120, "Months to project after the last month of data.", 1, MAX_MONTHS)
     fiscal_year_start: int = setting(7, "The fiscal year's first month.", 1, 12)
+    whole_years: bool = setting(
+        False, "Run on to a fiscal year's end, and count the first year's actual months. A workbook always does."
+    )
     short_range_years: int = setting(5, "Fiscal years in the workbook's short-range tables.", 0, 200)
     level: float = setting(80.0, "The percentage of outcomes that the range should hold; 0 for no range.", 0, 99.9)
     rounding: Literal["running", "monthly"] = setting(
@@ -214,6 +217,7 @@ class Settings(RunFile):
     model: ModelName = setting("slam", "Follow curves, or each person.")
     scenarios: tuple[Path, ...] = setting((), "Scenario files for `compare` and `report`.")
     enacted: tuple[Path, ...] = setting((), "Scenario files of laws already passed, which the baseline then includes.")
+    previous: Path | None = setting(None, "The last forecast, as it was saved, to show beside this one.")
     data: DataSettings = setting(DataSettings(), "The input, and how to read it.")
     projection: ProjectionSettings = setting(ProjectionSettings(), "The horizon and the calendar.")
     curves: CurveSettings = setting(CurveSettings(), "Time served.")

@@ -16,7 +16,7 @@ from slam.settings import AdmissionMethod
 
 # From the bottom up. A module imports from its own layer and from those before it.
 LAYERS = [
-    "errors log months arrays life_tables schema",
+    "errors log months arrays life_tables schema deferred",
     "prbfct",
     "slam2",
     "settings keywords",
@@ -26,7 +26,7 @@ LAYERS = [
     "io report",
     "runs",
     "api",
-    "cli __main__ __init__",
+    "app cli __main__ __init__",
 ]
 RANK = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 # A model's files stand in the layer of their job. Any other name is its maths.
@@ -91,7 +91,7 @@ def test_the_maths_opens_no_files_and_prints_nothing():
 def test_commands_call_only_the_public_functions():
     allowed = {("errors",), ("keywords",), ("models",), ("io", "output")}
     for module in (module for module in MODULES if rank(module) == RANK["cli"]):
-        used = {name for name in imports_of(module) if name[0] != "cli" and name[:2] != module[:2]}
+        used = {name for name in imports_of(module) if name[0] not in ("cli", "app") and name[:2] != module[:2]}
         assert used <= allowed, module
 
 
@@ -121,7 +121,7 @@ def test_an_option_is_declared_once():
     written = {node.value for each in commands for node in ast.walk(MODULES[each]) if isinstance(node, ast.Constant)}
     flags = {f"--{(keyword.flag or name).replace('_', '-')}" for name, keyword in Usage(Projecting).declared.items()}
     assert flags & written == set()
-    assert flags - {"--settings", "--progress"} <= {
+    assert flags - {"--settings", "--progress", "--cache"} <= {
         flag for each in cli.commands["report"].params for flag in each.opts
     }
 

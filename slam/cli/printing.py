@@ -64,9 +64,11 @@ def show(
     output: str | None = None,
     plot: str | None = None,
     save: str | None = None,
+    printed: "Result | None" = None,
 ) -> None:
-    """Write the files first, so that a refusal leaves nothing half-printed."""
-    tell(result)
+    """Write the files first, so that a refusal leaves nothing half-printed. `printed` is the frame's own result."""
+    printed = printed or result
+    tell(printed)
     if plot:
         slam.plot(result, plot)
     if output:
@@ -75,10 +77,10 @@ def show(
         slam.save(result, save)
     print_frame(frame, form)
     if form == "table":
-        if isinstance(result, slam.Comparison) and result.levers["lever"].nunique() > 1:
+        if isinstance(printed, slam.Comparison) and printed.levers["lever"].nunique() > 1:
             click.echo("\nThe difference at each year's end, by lever:")
-            print_frame(_by_lever(result.levers), form)
-        click.echo("\n" + "\n".join(result.headline))
+            print_frame(_by_lever(printed.levers), form)
+        click.echo("\n" + "\n".join(printed.headline))
     for path in filter(None, (plot, output, save)):
         click.echo(f"Wrote {path}", err=form != "table")  # so that csv and json stay clean
 

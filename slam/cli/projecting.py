@@ -32,11 +32,12 @@ def report(
     """Write the budget workbook, and print the headline figures."""
     with progress_bar() as options["progress"]:
         result = slam.run(files, scenarios, **options)
-    if isinstance(result, slam.Comparison):
-        rows = comparison_rows(result, True, form)
+    shown = result.whole_years() if form == "table" else result  # to read, as the workbook has it
+    if isinstance(shown, slam.Comparison):
+        rows = comparison_rows(shown, True, form)
     else:
-        rows = rows_of(result, True).drop(columns="month")
-    show(result, rows, form, output, plot, save)
+        rows = rows_of(shown, True).drop(columns="month")
+    show(result, rows, form, output, plot, save, shown)
 
 
 @click.command()

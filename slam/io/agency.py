@@ -57,6 +57,11 @@ def counts_of_population(item: Tabular, options: DataSettings) -> bool:
         return False
 
 
+def open_tables(items: Sequence[Tabular], options: DataSettings, log: Log, progress: Progress | None) -> list[Headers]:
+    sources = open_all(items, _recognizer(options.by, options), options, log, progress)
+    return [Headers(source, options.columns) for source in sources]
+
+
 def read_agency_data(
     items: Sequence[Tabular | Source],
     options: DataSettings,

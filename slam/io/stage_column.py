@@ -65,7 +65,7 @@ def stop_at_stages(tables: Sequence[Headers], options: DataSettings, items: int,
     selection = Selection(options.where)
     for headers, at in staged:
         filters = selection.positions(headers.table, headers.names)
-        loaded = headers.source.load(list(dict.fromkeys([_anchor(headers, at), at, *filters.values()])))
+        loaded = headers.source.load(list(dict.fromkeys([anchor_column(headers, at), at, *filters.values()])))
         column = loaded.columns[at].where(selection.rows(loaded, filters)) if filters else loaded.columns[at]
         stages |= dict.fromkeys(key for key in map(label_key, column.cells) if key)
         if blank := int(column.rows_with(lambda cell: not label_key(cell)).sum()):
@@ -84,7 +84,7 @@ def stop_at_stages(tables: Sequence[Headers], options: DataSettings, items: int,
         raise SeveralStagesError(header, names, [_LoadedOnce(table.source) for table in tables], items)
 
 
-def _anchor(headers: Headers, otherwise: int) -> int:
+def anchor_column(headers: Headers, otherwise: int) -> int:
     """A column that tells rows of data from notes and totals: the fullest of dates, or else of numbers."""
     looks = {at: headers.look(at) for at, name in enumerate(headers.names) if name}
     filled = [at for at, look in looks.items() if look.kind != "text" and look.filled]

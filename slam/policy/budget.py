@@ -107,6 +107,7 @@ class Pool:
     opening: float
     population: Floats
     planned: Floats  # in contract beds whatever happens
+    actual_months: int = 0  # at its start: they are over, so nothing can be ordered in them
 
 
 def bed_plan(pool: Pool, costs: Costs) -> dict[str, Floats]:
@@ -116,7 +117,9 @@ def bed_plan(pool: Pool, costs: Costs) -> dict[str, Floats]:
     """
     month, capacity = np.arange(len(pool.population)), pool.share * costs.capacity
     units_short = np.ceil((np.maximum(pool.population - pool.planned - capacity, 0) / costs.unit_beds).round(6))
-    opened = np.maximum.accumulate(np.where(month >= costs.lead_months, units_short * costs.unit_beds, 0.0))
+    opened = np.maximum.accumulate(
+        np.where(month >= pool.actual_months + costs.lead_months, units_short * costs.unit_beds, 0.0)
+    )
     average = mid_month(pool.population, pool.opening)
     contracted = np.maximum(pool.planned, average - capacity - opened)
     return {

@@ -1,6 +1,6 @@
 """One scenario, priced: its difference, its levers' parts, its fiscal note and how far that can move."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Floats, hold_last, rounded
+from slam.deferred import Deferred
 from slam.log import Log
 from slam.months import month_in_words
 from slam.policy import fiscal_note, headline
@@ -18,21 +19,6 @@ from slam.policy.outcome import Labels, Priceable
 from slam.schema import Month
 
 FEWER_ELIGIBLE = 0.75
-
-
-class Deferred:
-    """A frame that is worked out when it is first needed. Being pickled is such a need."""
-
-    def __init__(self, work: Callable[[], pd.DataFrame] | pd.DataFrame) -> None:
-        self._work = work
-
-    def __call__(self) -> pd.DataFrame:
-        if not isinstance(self._work, pd.DataFrame):
-            self._work = self._work()
-        return self._work
-
-    def __reduce__(self) -> tuple[type["Deferred"], tuple[pd.DataFrame]]:
-        return Deferred, (self(),)
 
 
 @dataclass(frozen=True)
@@ -47,7 +33,7 @@ class Impact:
     parts: dict[str, Floats]  # each lever alone, their interaction, and the total
     note: dict[str, Floats]
     paths: Paths
-    sensitivity: Deferred
+    sensitivity: Deferred[pd.DataFrame]
 
 
 @dataclass(frozen=True)

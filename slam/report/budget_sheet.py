@@ -65,7 +65,7 @@ def over_year(function: str, column: str, tables: Sequence[SheetTable], years: F
     return formula
 
 
-def plan_formulas(population: str, prefix: str, capacity: str, opening: float, has_planned: bool) -> Formulas:
+def plan_formulas(population: str, prefix: str, capacity: str, pool: Pool, has_planned: bool) -> Formulas:
     """Those of `bed_plan`. Its columns' names begin with `prefix`."""
     average, opened, ordered, contracted, in_old_beds = (prefix + name for name in PLAN_HEADERS)
 
@@ -76,8 +76,8 @@ def plan_formulas(population: str, prefix: str, capacity: str, opening: float, h
         return f"ROUNDUP(ROUND(({r[population]}-{planned(r)}-{capacity})/unit_beds,6),0)*unit_beds"
 
     return {
-        average: lambda r: f"({r.previous(population) if r.index else opening}+{r[population]})/2",
-        opened: lambda r: f"MAX({r.previous(opened)},IF({r.index}>={_LEAD},{beds_short(r)},0))",
+        average: lambda r: f"({r.previous(population) if r.index else pool.opening}+{r[population]})/2",
+        opened: lambda r: f"MAX({r.previous(opened)},IF({r.index - pool.actual_months}>={_LEAD},{beds_short(r)},0))",
         ordered: lambda r: f"INDEX({r.span(opened)},MIN({r.index + 1}+{_LEAD},ROWS({r.span(opened)})))",
         contracted: lambda r: f"MAX({planned(r)},{r[average]}-{capacity}-{r[opened]})",
         in_old_beds: lambda r: f"MIN({r[average]}-{r[contracted]},{capacity})",
@@ -94,16 +94,18 @@ def plan_tables(pools: Sequence[Pool], costs: Costs, years: FiscalYears) -> list
     for pool, capacity in zip(pools, capacity_names(pools), strict=True):
         columns = {"population": pool.population, "planned": pool.planned} | bed_plan(pool, costs)
         frame = pd.DataFrame({"month": months_of(pool, years)} | columns)
-        formulas = plan_formulas("population", "", capacity, pool.opening, has_planned=True)
+        formulas = plan_formulas("population", "", capacity, pool, has_planned=True)
         tables.append(SheetTable(frame, pool.label, headers, dict.fromkeys(columns, WHOLE), formulas))
     return tables
 
 
 def budget_sheets(
-    budget: pd.DataFrame, costs: Costs, pools: Sequence[Pool], monthly: SheetTable, years: FiscalYears
+    budget: pd.DataFrame, costs: Costs, pools: Sequence[Pool], years: FiscalYears, about_years: Sequence[str]
 ) -> tuple[Sheet, Sheet]:
     """The budget, and its workings by month."""
     plans = plan_tables(pools, costs, years)
+    together = plans[0].frame[["month"]].assign(population=sum(plan.frame["population"] for plan in plans))
+    everyone = [SheetTable(together, "Everyone", formats={"population": WHOLE})] if len(plans) > 1 else []
 
     def mean(column: str) -> Callable[[Cells], str]:
         return over_year("AVERAGE", column, plans, years)
@@ -113,7 +115,7 @@ def budget_sheets(
 
     formulas: Formulas = {
         "average_population": mean("average"),
-        "peak_population": over_year("MAX", "population", [monthly], years),
+        "peak_population": over_year("MAX", "population", everyone or plans, years),
         "capacity": lambda r: "+".join(capacity_names(pools)),
         "bed_surplus": lambda r: f"{r['capacity']}+{r['planned_contract_beds']}-{r['peak_population']}",
         "beds_needed": over_year("", "opened", plans, years),
@@ -147,6 +149,7 @@ def budget_sheets(
         "contract beds. A shortfall that comes sooner is held in contract beds. A new unit is staffed in full even "
         "while some of its beds are empty. Prices are the first year's, then grow with inflation."
     ]
+    words += about_years
     if costs.illustrative:
         words.insert(0, "Inputs marked illustrative are invented. Replace them before quoting any cost or shortfall.")
     if len(pools) > 1:
@@ -156,5 +159,7 @@ def budget_sheets(
     dollars = SheetTable(budget[["fiscal_year", *money]], "Costs", headers, formats, formulas, continues=beds)
     return (
         Sheet("Budget", "Beds and costs", [*words, inputs_table(costs, pools), beds, dollars], len(budget) < 30),
-        Sheet("Beds by month", "Workings: beds by month", [PAST_THE_HORIZON, *plans]),
+        Sheet(
+            "Beds by month", "Beds by month, behind the budget", [PAST_THE_HORIZON, *plans, *everyone], workings=True
+        ),
     )

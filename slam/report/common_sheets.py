@@ -10,14 +10,14 @@ from slam.report.results import DataCheck, ModelResult, Result, RunRecord
 
 
 def assumptions_sheet(result: Result) -> Sheet:
-    return Sheet("Assumptions", "Assumptions", [SheetTable(result.assumptions)])
+    return Sheet("Assumptions", "What these figures assume", [SheetTable(result.assumptions)])
 
 
 def checks_sheet(result: Result, checks: pd.DataFrame | None = None) -> Sheet:
     said = [*(("Warning", text) for text in result.warnings), *(("Note", text) for text in result.notes)]
     tables = [] if checks is None else [SheetTable(checks)]
     tables += [SheetTable(pd.DataFrame(said, columns=["kind", "message"]), "Warnings and notes")] if said else []
-    return Sheet("Checks", "Checks", tables or ["The run had nothing to report."])
+    return Sheet("Checks", "Checks, warnings and notes", tables or ["The run had nothing to report."])
 
 
 def data_sheet(data: DataCheck) -> Sheet:
@@ -37,7 +37,12 @@ def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[s
         how = f"To repeat this run, give the same inputs to: slam {record.command}"
     elif not record.repeatable:
         how = "Some input was given in memory. To repeat this run, give it again with these settings."
-    return Sheet("Run record", "Run record", [how, SheetTable(pd.DataFrame(rows, columns=["item", "value"]))])
+    return Sheet(
+        "Run record",
+        "How to repeat this run",
+        [how, SheetTable(pd.DataFrame(rows, columns=["item", "value"]))],
+        workings=True,
+    )
 
 
 def model_sheets(result: ModelResult) -> list[Sheet]:

@@ -8,7 +8,7 @@ from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, trackin
 from slam.report.audit_sheets import audit_sheets
 from slam.report.common_sheets import checks_sheet, data_sheet, model_sheets
 from slam.report.impact_sheets import comparison_charts, comparison_sheets
-from slam.report.layout import Chart, Sheet
+from slam.report.layout import Chart, Contents, Heading, Sheet, SheetTable
 from slam.report.projection_sheets import curve_sheets, projection_sheets
 from slam.report.results import (
     Audit,
@@ -23,15 +23,35 @@ from slam.report.results import (
 )
 from slam.report.stage_sheets import staged_sheets
 
+FEWEST_LISTED = 6
 
-def sheets_of(result: Result) -> list[Sheet]:
+
+def sheets_of(result: Result, months_asked: int) -> list[Sheet]:
+    """With the workings last. The summary of a large workbook lists the other sheets."""
+    sheets = [_first_rows(sheet, months_asked) if sheet.by_month else sheet for sheet in _sheets(result)]
+    first, *rest = sorted(sheets, key=lambda sheet: sheet.workings)
+    if first.name == "Summary" and len(rest) >= FEWEST_LISTED:
+        first = replace(first, blocks=[*first.blocks, Heading("Contents"), Contents()], one_page=False, two_pages=True)
+    return [first, *rest]
+
+
+def _first_rows(sheet: Sheet, rows: int) -> Sheet:
+    blocks = [
+        replace(each, frame=each.frame.head(rows)) if isinstance(each, SheetTable) else each for each in sheet.blocks
+    ]
+    return replace(sheet, blocks=blocks)
+
+
+def _sheets(result: Result) -> list[Sheet]:
     if result.stages:
         own = {
-            name: sheets_of(each.baseline if isinstance(each, Comparison) and at else each)
+            name: projection_sheets(baseline, live=False)
+            if at and isinstance(baseline := getattr(each, "baseline", each), Projection)
+            else _sheets(each)
             for at, (name, each) in enumerate(result.stages.items())
         }
         checks = getattr(result.baseline if isinstance(result, Comparison) else result, "checks", None)
-        return staged_sheets(result, own, checks_sheet(result, checks))
+        return staged_sheets(result, own, checks)
     match result:
         case Projection():
             return projection_sheets(result)

@@ -41,7 +41,7 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         low, high, name = chart.band
         axes.fill_between(x, frame[low], frame[high], color=COLORS[1], alpha=0.18, linewidth=0, label=name)
     for position, column in enumerate(chart.series):
-        color, dashes = series_style(position)
+        color, dashes = ("#404040", 1) if column in chart.limits else series_style(position)
         values, name = frame[column].to_numpy(np.float64), chart.table.header(column)
         if chart.kind == "bar":
             width = 0.8 / len(chart.series)

@@ -20,7 +20,7 @@ from slam.slam2.flows import Flows
 from slam.slam2.regression import Regression
 
 FLOW_COLUMNS = ("admissions", "releases", "population")
-RESULT_COLUMNS = (*FLOW_COLUMNS, "month", "months", "low", "high", "fiscal_year", "net_gain")
+RESULT_COLUMNS = (*FLOW_COLUMNS, "month", "months", "low", "high", "fiscal_year", "net_gain", "actual_months")
 
 
 def whole(values: Floats) -> "np.typing.NDArray[np.int64]":
@@ -98,18 +98,19 @@ def against_actual_frame(outlook: Outlook) -> pd.DataFrame:
     return frame.dropna(subset=["actual"]).reset_index(drop=True)
 
 
-def admissions_frame(outlook: Outlook, series: Series | None, settings: Settings) -> pd.DataFrame:
+def admissions_frame(outlook: Outlook, series: Series | None, settings: Settings, annual: pd.DataFrame) -> pd.DataFrame:
     first_month, flows = settings.projection.fiscal_year_start, outlook.projected
     past, actual = past_years(outlook.history, series, first_month, outlook.as_of)
-    years = FiscalYears(flows.months, first_month)
-    whole_years = years.lengths == 12
+    totals = FiscalYears(flows.months, first_month).total(flows.admissions)
+    totals = annual["admissions"].to_numpy(np.float64) if "actual_months" in annual else totals
+    whole_years = (annual["months"] == 12).to_numpy()
     ahead = np.unique(fiscal_year(flows.months, first_month))[whole_years]
     every = np.concatenate([past, ahead])
     frame = pd.DataFrame(
         {
             "fiscal_year": [fiscal_year_label(int(year), first_month) for year in every],
             "actual": np.append(actual, np.full(len(ahead), np.nan)),
-            "projected": np.append(np.full(len(past), np.nan), years.total(flows.admissions)[whole_years]),
+            "projected": np.append(np.full(len(past), np.nan), totals[whole_years]),
         }
     )
     if (equation := outlook.admissions.equation) and series:

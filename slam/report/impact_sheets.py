@@ -18,9 +18,10 @@ from slam.report.budget_sheet import (
     over_year,
     plan_formulas,
 )
-from slam.report.layout import CHANCE, DOLLARS, SIGNED, Cells, Chart, Sheet, SheetTable
+from slam.report.layout import CHANCE, DOLLARS, SIGNED, Block, Cells, Chart, Heading, Sheet, SheetTable
 from slam.report.projection_sheets import projection_sheets
 from slam.report.results import Comparison
+from slam.report.summary_sheet import bill_figures
 
 NOTES_SHOWN, YEARS_BY_GROUP = 25, 7
 _METHOD = (
@@ -74,7 +75,6 @@ def comparison_charts(result: Comparison) -> list[Chart]:
 
 
 def comparison_sheets(result: Comparison) -> list[Sheet]:
-    summary, *rest = projection_sheets(result.baseline, result)
     rows = [(each.name, each.difference[-1], each.note["cumulative_cost"][-1]) for each in result._impacts]
     table = SheetTable(
         pd.DataFrame(rows, columns=["scenario", "final_difference", "cumulative_cost"]),
@@ -88,6 +88,7 @@ def comparison_sheets(result: Comparison) -> list[Sheet]:
         _note_sheets(result, each, f" {number}" if len(rows) > 1 else "")
         for number, each in enumerate(result._impacts[:NOTES_SHOWN], 1)
     ]
+    summary, *rest = projection_sheets(result.baseline, result, bill_figures(result, [note for note, _ in notes]))
     return [
         summary,
         *(note for note, _ in notes),
@@ -103,10 +104,18 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
     monthly = SheetTable(
         pd.DataFrame({"month": result.baseline.monthly["month"]} | columns), formats=dict.fromkeys(columns, SIGNED)
     )
-    blocks: list[str | SheetTable | Chart] = [
+    years = paths.years
+    first_year = (
+        f"{years.labels[0]} counts its last {years.lengths[0]} months: a bill cannot change those that are over."
+        if years.lengths[0] < 12 and len(years.labels) > 1
+        else ""
+    )
+    blocks: list[Block] = [
         *filter(None, [impact.description]),
         *impact.headline,
+        Heading("What is priced"),
         *impact.levers.values(),
+        *filter(None, [first_year]),
         *([] if result.priced else ["No prices were given: the dollars below are at invented ones."]),
         *_live_tables(impact, plans),
         _METHOD,
@@ -116,13 +125,14 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
             "How the answer moves with the assumptions",
             _HEADERS,
             {"final_difference": SIGNED, "cumulative_cost": DOLLARS},
+            label_columns=4,
         ),
     ]
     title = re.sub(r"\s+", " ", impact.name)
     about = [f"Populations leave out planned contract beds. {PAST_THE_HORIZON}"]
-    return Sheet(f"Impact{suffix}", f"Fiscal note: {title}", blocks), [
-        Sheet(f"Impact{suffix} workings", f"Workings: {title}", [*about, *plans]),
-        Sheet(f"Impact{suffix} by month", f"By month: {title}", [monthly]),
+    return Sheet(f"Impact{suffix}", f"Fiscal note: {title}", blocks, two_pages=True), [
+        Sheet(f"Impact{suffix} workings", f"Beds behind the fiscal note: {title}", [*about, *plans], workings=True),
+        Sheet(f"Impact{suffix} by month", f"By month: {title}", [monthly], workings=True, by_month=True),
     ]
 
 
@@ -143,7 +153,10 @@ def _breakdowns(impact: Impact) -> list[SheetTable]:
         frame = pd.DataFrame(rows, columns=["group", *(years.labels[year] for year in shown)])
         tables.append(
             SheetTable(
-                frame, "Change in population at year's end, by group", formats=dict.fromkeys(years.labels, SIGNED)
+                frame,
+                "Change in population at year's end, by group",
+                formats=dict.fromkeys(years.labels, SIGNED),
+                label_columns=2,
             )
         )
     return tables
@@ -170,7 +183,7 @@ def _plan_tables(impact: Impact, costs: Costs) -> list[SheetTable]:
     ):
         columns, formulas = monthly_columns(baseline, scenario, costs), orders.copy()
         for side in SIDES:
-            formulas |= plan_formulas(side, f"{side}_", capacity, baseline.opening, has_planned=False)
+            formulas |= plan_formulas(side, f"{side}_", capacity, baseline, has_planned=False)
         frame = pd.DataFrame({"month": months_of(baseline, paths.years)} | columns)
         tables.append(SheetTable(frame, baseline.label, headers | _HEADERS, dict.fromkeys(columns, SIGNED), formulas))
     return tables

@@ -40,6 +40,8 @@ class SheetTable:
     )  # or "" for none; the frame holds the values
     continues: "SheetTable | None" = None  # a table above, with the same rows, whose columns formulas may use
     input_names: Sequence[str] = ()  # names for the cells of the `value` column, which users may change
+    label_columns: int = 1  # that its first column runs across, so that long labels do not widen the sheet
+    large: str = ""  # a column of key figures
 
     def header(self, column: str) -> str:
         words = column.replace("_", " ")
@@ -56,17 +58,33 @@ class Chart:
     x_title: str = ""
     kind: Literal["line", "bar"] = "line"
     band: tuple[str, str, str] | None = None  # the low and high columns, and the legend's name for them
+    limits: Sequence[str] = ()  # the series that are not counts but lines to stay under
     y_format: str = WHOLE
     y_range: tuple[float | None, float | None] = (None, None)
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+class Contents:
+    """A link to each of the other sheets."""
+
+
+Block = str | Heading | Contents | SheetTable | Chart
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
     title: str
-    blocks: Sequence[str | SheetTable | Chart]  # paragraphs, tables and charts, from the top down
+    blocks: Sequence[Block]  # from the top down; a string is a paragraph
     one_page: bool = False
     hidden: bool = False
+    workings: bool = False  # such sheets come last
+    two_pages: bool = False  # upright, and no more unless it would be too small to read
+    by_month: bool = False  # its rows end at the horizon that was asked for, as those of the CSV output do
 
 
 def series_style(position: int) -> tuple[str, int]:

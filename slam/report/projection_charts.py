@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from slam.months import month_labels, month_number
+from slam.report.budget_sheet import Formulas, capacity_names
 from slam.report.layout import CHANCE, Chart, SheetTable
 from slam.report.results import CurveSet, Projection
 
@@ -41,8 +42,22 @@ def population_chart(projection: Projection) -> Chart:
             name = f"shock {shock['from']}"
             frame[name], headers[name] = frame["actual"].where(during), f"Shock, {shock['from']} to {shock['until']}"
             series.append(name)
-    table = SheetTable(frame, headers=headers)
-    return Chart("Population at month's end", table, "month", series, "People", band=band, y_range=(0, None))
+    formulas: Formulas = {}
+    if "capacity" in projection._costs.given:
+        planned = frame["month"].map(monthly.set_index("month").get("contract_beds", {})).bfill().fillna(0).tolist()
+        frame["capacity"] = projection._costs.capacity + np.array(planned)
+        headers["capacity"] = "Capacity, with contract beds" if any(planned) else "Capacity"
+        formulas["capacity"] = lambda r: "+".join([*capacity_names(projection._pools), f"{planned[r.index]:.0f}"])
+    return Chart(
+        "Population at month's end",
+        SheetTable(frame, headers=headers, formulas=formulas),
+        "month",
+        [*series, *formulas],
+        "People",
+        band=band,
+        limits=list(formulas),
+        y_range=(0, None),
+    )
 
 
 def flows_charts(projection: Projection) -> list[Chart]:
@@ -51,7 +66,7 @@ def flows_charts(projection: Projection) -> list[Chart]:
 
 
 def _flows_chart(projection: Projection) -> Chart:
-    whole_years = projection.annual[projection.annual["months"] == 12]
+    whole_years = projection.annual[projection.annual["months"] == 12].dropna(subset="admissions")
     if len(whole_years) < 3:
         table = SheetTable(projection.monthly)
         return Chart(

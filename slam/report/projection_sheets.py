@@ -1,22 +1,25 @@
 """The budget workbook."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from slam.months import NAMES, month_number
+from slam.months import NAMES, month_in_words, month_labels, month_number
 from slam.policy.budget import FiscalYears, mid_month
 from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheets
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
-from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Chart, Sheet, SheetTable
+from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Block, Chart, Sheet, SheetTable
 from slam.report.projection_charts import (
     curves_by_month,
     curves_chart,
     flows_charts,
     groups_chart,
-    population_chart,
 )
 from slam.report.results import CurveSet, Projection, Result
+from slam.report.revision_sheet import revision_sheet
+from slam.report.summary_sheet import KeyFigure, budget_year, projection_figures, summary_sheet
 from slam.validation.backtest import accuracy_in_words
 
 _HEADERS = {
@@ -28,36 +31,37 @@ _HEADERS = {
 }
 
 
-def projection_sheets(projection: Projection, comparison: Result | None = None) -> list[Sheet]:
-    """A comparison adds its findings to the summary, and its own notes to the checks."""
-    findings = [*projection.headline, *(comparison.headline[:8] if comparison else ())]
-    options = projection._options
-    months = month_number(projection.as_of) + 1 + np.arange(len(projection.monthly))
+def projection_sheets(
+    projection: Projection, comparison: Result | None = None, of_bills: Sequence[KeyFigure] = (), live: bool = True
+) -> list[Sheet]:
+    """A comparison adds its figures to the summary, and its own notes to the checks.
+
+    Without `live`, no other sheet refers to the budget's, which can then be left out.
+    """
+    options, pools = projection._options, projection._budgeted
+    actual = pools[0].actual_months
+    months = month_number(projection.as_of) + 1 + np.arange(-actual, len(projection.monthly))
     years = FiscalYears(months, options.fiscal_year_start)
     average = mid_month(projection.monthly["population"].to_numpy(np.float64), projection.opening)
     monthly = SheetTable(
         projection.monthly.assign(average_population=average),
         formats={"average_population": TENTHS, "chance_over_capacity": "0%"},
     )
-    short = max(options.short_range_years + int(years.lengths[0] < 12), 1)
-    partial = (
-        []
-        if (years.lengths == 12).all()
-        else ["A year of fewer than 12 months shows only the months that are projected."]
-    )
-    budget, beds_by_month = budget_sheets(projection.budget, projection._costs, projection._pools, monthly, years)
+    short = max(options.short_range_years + budget_year(projection), 1)
+    about = _about_years(projection, years)
+    budget, beds_by_month = budget_sheets(projection.budget, projection._costs, pools, years, about)
+    figures = [*projection_figures(projection, budget if live else None), *of_bills]
     sheets = [
+        summary_sheet(projection, figures, comparison or projection),
+        Sheet("Short range", "Short-range projection", [_annual(projection, short), *about], True),
         Sheet(
-            "Summary",
-            projection.title,
-            [*findings, _annual(projection, short, brief=True), population_chart(projection)],
-            True,
+            "Month by year", "Population at each month's end", [_month_by_year(projection, years, short), *about], True
         ),
-        Sheet("Short range", "Short-range projection", [_annual(projection, short), *partial], True),
-        Sheet("Month by year", "Population at each month's end", [_month_by_year(projection, years, short)], True),
-        Sheet("Long range", "Long-range projection", [*flows_charts(projection), *partial, _annual(projection)]),
+        Sheet("Long range", "Long-range projection", [*flows_charts(projection), *about, _annual(projection)]),
         budget,
     ]
+    if projection.previous:
+        sheets.append(revision_sheet(projection, projection.previous))
     if len(projection.against_actual):
         sheets.append(_against_actual(projection.against_actual))
     if "low" in projection.monthly:
@@ -71,10 +75,10 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
         sheets += _groups(projection)
     sheets += projection._own_sheets
     if projection.curves:
-        sheets.append(_admissions(projection))
+        sheets.append(_admissions(projection, about[:1] if actual else []))
     sheets += curve_sheets(projection.curves) if projection.curves else []
     sheets += [
-        Sheet("Monthly", "Monthly projection", [monthly]),
+        Sheet("Monthly", "Monthly projection", [monthly], workings=True, by_month=True),
         beds_by_month,
         assumptions_sheet(projection),
         checks_sheet(comparison or projection, projection.checks),
@@ -82,23 +86,38 @@ def projection_sheets(projection: Projection, comparison: Result | None = None) 
     return sheets + ([data_sheet(projection.data)] if projection.data else [])
 
 
-def _annual(projection: Projection, years: int | None = None, brief: bool = False) -> SheetTable:
-    frame = projection.annual.iloc[:years].drop(columns=["month"])
+def _about_years(projection: Projection, years: FiscalYears) -> list[str]:
+    said, actual = [], projection._budgeted[0].actual_months
+    if actual:
+        as_of = month_in_words(month_number(projection.as_of))
+        said.append(
+            f"{years.labels[0]} joins {actual} actual month{'s' * (actual > 1)}, to {as_of}, to those that "
+            "are projected."
+        )
+        if not set(month_labels(years.months[:actual])) <= set(projection.history.dropna(subset="population")["month"]):
+            said[0] += " The data do not count every month, so those between counts are interpolated."
+    if (years.lengths < 12).any():
+        short = " and ".join(
+            f"{label} has {count}" for label, count in zip(years.labels, years.lengths, strict=True) if count < 12
+        )
+        said.append(f"Of the 12 months, {short}: the input does not give the others.")
+    return said
+
+
+def _annual(projection: Projection, years: int | None = None) -> SheetTable:
+    frame = projection.annual.iloc[:years].drop(columns=["month", "actual_months"], errors="ignore")
     if (frame["months"] == 12).all():
         frame = frame.drop(columns=["months"])
     frame = frame.dropna(axis=1, how="all")  # flows, where only a population is known
-    if brief:
-        frame = frame.filter(
-            ["fiscal_year", "population", "net_gain", "low", "high", "chance_over_capacity", "enacted"]
-        )
     return SheetTable(
         frame, headers=_HEADERS, formats={"net_gain": SIGNED, "enacted": SIGNED, "chance_over_capacity": "0%"}
     )
 
 
 def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> SheetTable:
+    actual = sum(pool.population[: pool.actual_months] for pool in projection._budgeted)
     grid = np.full((12, len(years.labels)), np.nan)
-    grid[(years.months + 1 - years.first_month) % 12, years.index] = projection.monthly["population"]
+    grid[(years.months + 1 - years.first_month) % 12, years.index] = np.append(actual, projection.monthly["population"])
     frame = pd.DataFrame(grid[:, :shown], columns=years.labels[:shown])
     frame.insert(0, "month", np.roll(NAMES, 1 - years.first_month))
     return SheetTable(frame)
@@ -135,11 +154,11 @@ def _against_actual(frame: pd.DataFrame) -> Sheet:
     return Sheet("Against actual", "Projected against actual", [words, chart, table])
 
 
-def _admissions(projection: Projection) -> Sheet:
+def _admissions(projection: Projection, about_years: Sequence[str]) -> Sheet:
     frame = projection.admissions
     table = SheetTable(frame, formats=dict.fromkeys(("actual", "projected", "by_equation"), WHOLE))
     said = projection.assumptions.set_index("topic")["assumption"]
-    blocks: list[str | SheetTable | Chart] = [said["Admissions"]] if "Admissions" in said else []
+    blocks: list[Block] = [*said.filter(["Admissions"]), *about_years]
     series = [name for name in ("actual", "projected", "by_equation") if name in frame and frame[name].notna().any()]
     if len(frame) > 1:
         blocks.append(
@@ -150,7 +169,7 @@ def _admissions(projection: Projection) -> Sheet:
         blocks.append(SheetTable(projection.regression, "Regression fitted to the actual years", formats=formats))
     return Sheet(
         "Admissions",
-        "Admissions",
+        "Admissions, past and projected",
         [*blocks, table] if len(frame) else [*blocks, "No whole fiscal year is covered."],
         len(frame) < 60,
     )
@@ -166,9 +185,9 @@ def curve_sheets(curves: CurveSet) -> list[Sheet]:
     return [
         Sheet(
             "Time served",
-            "Time served",
+            "Time served, by length of sentence",
             [*curves.headline, curves_chart(wide), served, *groups],
             len(curves.groups) < 20,
         ),
-        Sheet("Curves", "Chance of still being inside, by class", [wide]),
+        Sheet("Curves", "Chance of still being inside, by class", [wide], workings=True),
     ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import pandas as pd
 
 if TYPE_CHECKING:
+    from slam.deferred import Deferred
     from slam.policy.budget import Costs, Pool
     from slam.policy.impact import Impact
     from slam.report.layout import Chart, Sheet, SheetTable
@@ -129,7 +130,16 @@ class CurveSet(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Projection(Result):
+class ByFiscalYear(Result):
+    _whole: "Deferred[Self] | None" = None
+
+    def whole_years(self) -> Self:
+        """The same as its workbook shows it, with the keyword `whole_years`: no fiscal year is cut short."""
+        return self._whole() if self._whole else self
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Projection(ByFiscalYear):
     """A population month by month, with its budget and its evidence. Counts are people, and costs are dollars.
 
     Attributes
@@ -145,7 +155,8 @@ class Projection(Result):
         `other_reading`, the population if the latest shock is read the other way; and `enacted`, the part of the
         population that laws already passed have yet to add.
     annual : DataFrame
-        The same by `fiscal_year`, with the year's `net_gain` and the number of its `months` that are projected.
+        The same by `fiscal_year`, with the year's `net_gain` and the number of `months` that it covers. In
+        `whole_years()`, as the workbook has them, the first year's `actual_months` are among those.
     groups, groups_annual : DataFrame
         With `by`, `monthly` and `annual` for each group, with the grouping columns last.
     history : DataFrame
@@ -167,6 +178,8 @@ class Projection(Result):
         Each `check`, and its `result`.
     data : DataCheck or None
         How the files were read.
+    previous : Tracking or None
+        With `previous`, that forecast against what happened, and why this one differs from it.
     curves : CurveSet or None
         Time served, if the model and the data give it.
     against_actual : DataFrame
@@ -194,6 +207,7 @@ class Projection(Result):
     checks: pd.DataFrame
     data: DataCheck | None
     curves: CurveSet | None = None
+    previous: "Tracking | None" = None
     against_actual: pd.DataFrame = field(default_factory=pd.DataFrame)
     admissions: pd.DataFrame = field(default_factory=pd.DataFrame)
     regression: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -201,6 +215,8 @@ class Projection(Result):
     _options: "ProjectionSettings"
     _costs: "Costs"
     _pools: "tuple[Pool, ...]"
+    _budgeted: "tuple[Pool, ...]"  # the same, after any actual months that the budget counts
+    _findings: tuple[str, ...]  # the sentences of the headline that no key figure gives
     _saved: "SavedForecast"
     _own_sheets: "tuple[Sheet, ...]" = ()  # what only its model has to show
 
@@ -281,8 +297,10 @@ class Audit(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Comparison(Result):
+class Comparison(ByFiscalYear):
     """Scenarios against a baseline, in people and dollars. With several, each frame also has the scenario's `name`.
+
+    `whole_years()` gives the same to the end of the last fiscal year, as the workbook has it.
 
     Attributes
     ----------

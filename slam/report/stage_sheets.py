@@ -6,9 +6,21 @@ from dataclasses import replace
 
 import pandas as pd
 
+from slam.months import month_in_words, month_number
 from slam.report.budget_sheet import Formulas
-from slam.report.layout import CENTS, DOLLARS, PERCENT, SIGNED, SIGNED_TENTHS, WHOLE, Cells, Sheet, SheetTable
+from slam.report.common_sheets import checks_sheet
+from slam.report.layout import CENTS, DOLLARS, PERCENT, SIGNED, SIGNED_TENTHS, WHOLE, Cells, Chart, Sheet, SheetTable
 from slam.report.results import Comparison, DataCheck, Projection, Result
+from slam.report.summary_sheet import (
+    KeyFigure,
+    budget_year,
+    cautions,
+    effect_figures,
+    key_figures,
+    live_sum,
+    projected_figure,
+    table_with,
+)
 
 OF_EVERY_STAGE = (
     "Summary",
@@ -22,17 +34,64 @@ OF_EVERY_STAGE = (
     "Assumptions",
     "Data",
 )
+BILLS_SHOWN, YEARS_DRAWN = 4, 10
 _LINK_HEADERS = {"people_a_year": "People a year", "difference_percent": "Difference, %", "sent": "Sent, by the shares"}
 
 
-def staged_sheets(result: Result, own: Mapping[str, Sequence[Sheet]], checks: Sheet) -> list[Sheet]:
+def staged_sheets(result: Result, own: Mapping[str, Sequence[Sheet]], checks: pd.DataFrame | None) -> list[Sheet]:
     """The first stage keeps all its sheets, and the others those without live formulas."""
     (main, first), *others = own.items()
-    sheets = [Sheet("Summary", result.title, [*result.headline, *_overview(result)]), *_payer_sheets(result, first)]
+    payers = _payer_sheets(result, first)
+    if isinstance(result, Projection | Comparison):
+        blocks = [key_figures(_figures(result, payers)), _chart(result), *cautions(result, checks)]
+        sheets = [Sheet("Summary", result.title, blocks), *payers]
+        sheets.append(Sheet("Stages", "The stages side by side, and the flows between them", _overview(result)))
+    else:
+        sheets = [Sheet("Summary", result.title, [*result.headline, *_overview(result)])]
     sheets += [_of_stage(sheet, main, 1, renamed=sheet.name == "Summary") for sheet in first if sheet.name != "Checks"]
     for number, (stage, each) in enumerate(others, 2):
         sheets += [_of_stage(sheet, stage, number, renamed=True) for sheet in each if sheet.name in OF_EVERY_STAGE]
-    return [*sheets, checks]
+    return [*sheets, checks_sheet(result, checks)]
+
+
+def _baselines(result: Projection | Comparison) -> dict[str, Projection]:
+    return (result.baseline if isinstance(result, Comparison) else result).stages
+
+
+def _chart(result: Projection | Comparison) -> Chart:
+    paths = {
+        f"in {stage}": pd.concat([each.history.tail(YEARS_DRAWN * 12), each.monthly]).set_index("month")["population"]
+        for stage, each in _baselines(result).items()
+    }
+    frame = pd.DataFrame(paths).sort_index().interpolate(limit_area="inside").rename_axis("month").reset_index()
+    table = SheetTable(frame, headers={name: name.removeprefix("in ").capitalize() for name in paths})
+    as_of = month_in_words(month_number(next(iter(_baselines(result).values())).as_of))
+    return Chart(
+        f"Each stage: actual to {as_of}, then projected", table, "month", list(paths), "People", y_range=(0, None)
+    )
+
+
+def _figures(result: Projection | Comparison, payer_sheets: Sequence[Sheet]) -> list[KeyFigure]:
+    """A bill's effect on the first stage, and what it costs each payer."""
+    figures = [
+        projected_figure(each, budget_year(each), f"{stage.capitalize()}, projected")
+        for stage, each in _baselines(result).items()
+    ]
+    if isinstance(result, Comparison):
+        main, own = next(iter(result.stages.items()))
+        for effect, sheet in list(zip(effect_figures(own, f": {main}"), payer_sheets, strict=False))[:BILLS_SHOWN]:
+            table = table_with("One-time", sheet)
+            years = table.frame["fiscal_year"].tolist()
+            remark = f"In all, {years[0]} to {years[-1]}; brackets are savings"
+            paid = [name for name in table.frame.columns[1:-2] if result.priced]
+            figures += [
+                effect,
+                *(
+                    KeyFigure(f"    {name}", table.frame[name].sum(), DOLLARS, remark, live_sum(table, name))
+                    for name in paid
+                ),
+            ]
+    return figures
 
 
 def _of_stage(sheet: Sheet, stage: str, number: int, renamed: bool) -> Sheet:
@@ -104,13 +163,17 @@ def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
             flows = moved.assign(stage=moved["from"] + " to " + moved["to"])
             blocks.append(_side_by_side(flows, "difference", "Change in the people who move, each year", SIGNED))
         first = [prices] if not sheets and inputs else []
-        sheets.append(Sheet(note.name.replace("Impact", "Who pays"), f"Who pays: {impact.name}", [*blocks, *first]))
+        sheets.append(
+            Sheet(
+                note.name.replace("Impact", "Who pays"), f"Who pays: {impact.name}", [*blocks, *first], two_pages=True
+            )
+        )
     return sheets
 
 
 def _live_tables(rows: pd.DataFrame, numbers: Mapping[str, int], note: Sheet) -> list[SheetTable]:
     """By payer, and by stage. The first stage's dollars are those of its own fiscal note."""
-    costs = next(block for block in note.blocks if isinstance(block, SheetTable) and "recurring_cost" in block.frame)
+    costs = table_with("recurring_cost", note)
     beds = costs.continues
     years, number = len(costs.frame), rows["stage"].map(numbers).tolist()
 

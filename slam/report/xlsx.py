@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
 from numbers import Real
 from pathlib import Path
 
@@ -16,14 +17,22 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Sheet, SheetTable
+from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Contents, Heading, Sheet, SheetTable
+from slam.report.pages import ROW_POINTS, Piece, paging
 from slam.report.xlsx_charts import CHART_HEIGHT, CHART_WIDTH, add_chart, plotted_table
 
 MONTH = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])")
 MONTH_FORMAT = "mmm yyyy"
 WIDEST_TEXT, ROW_PIXELS, CHARACTER_PIXELS = 95, 20, 7
-PRINTED_WIDTH = 125  # characters across a landscape page at full size
+LINE, LONG_LINE = 115, 150  # characters in a line of a paragraph
+LARGE_ROW_POINTS = 21
+QUIET = "#7F7F7F"
 LAST_ROW = 1_048_000
+
+
+def _position(table: SheetTable, column: str) -> int:
+    at = list(table.frame.columns).index(column)
+    return at and at + table.label_columns - 1
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class Place:
     table: SheetTable
 
     def reference(self, column: str, first: int = 0, last: int = -1) -> str:
-        rows, at = len(self.table.frame), list(self.table.frame.columns).index(column)
+        rows, at = len(self.table.frame), _position(self.table, column)
         top = self.header_row + 1
         return f"{quote_sheetname(self.sheet)}!{xl_range_abs(top + first, at, top + last % rows, at)}"
 
@@ -46,9 +55,7 @@ class _Row:
 
     def _cell(self, column: str, index: int) -> str:
         table = self.table if column in self.table.frame else self.table.continues or self.table
-        return str(
-            xl_rowcol_to_cell(self.places[table].header_row + 1 + index, list(table.frame.columns).index(column))
-        )
+        return str(xl_rowcol_to_cell(self.places[table].header_row + 1 + index, _position(table, column)))
 
     def __getitem__(self, column: str) -> str:
         return self._cell(column, self.index)
@@ -91,15 +98,27 @@ def _shown_width(value: object, pattern: str) -> int:
     if isinstance(value, int | float) and not isinstance(value, bool):
         decimals = re.search(r"\.(0+)", pattern)
         digits = f"{value * (100 if '%' in pattern else 1):,.{len(decimals[1]) if decimals else 0}f}"
-        return len(digits) + 3
+        return len(digits) + 1
     return 9 if isinstance(value, date) else len(str(value or ""))
 
 
+def _row_heights(table: SheetTable, widths: Sequence[int]) -> dict[int, int]:
+    """In points, for the rows that need more than usual. The header is row 0."""
+    heights = dict.fromkeys(range(1, len(table.frame) + 1), LARGE_ROW_POINTS) if table.large else {}
+    for column in table.frame.columns[table.label_columns > 1 :]:
+        width, cells = widths[_position(table, column)], table.frame[column].iloc[:LAST_ROW]
+        texts = [table.header(column), *(() if cells.dtype.kind in "ifb" else cells)]
+        for row, text in enumerate(texts):
+            if isinstance(text, str) and len(text) > (room := width - 2 * (row == 0)):
+                needed = min(ROW_POINTS * len(textwrap.wrap(text, room)) + 1, 409)
+                heights[row] = max(heights.get(row, ROW_POINTS), needed)
+    return heights
+
+
 class _Writer:
-    def __init__(self, book: xlsxwriter.Workbook, label: str) -> None:
-        self.book, self.label = book, label
+    def __init__(self, book: xlsxwriter.Workbook, label: str, sheets: Sequence[Sheet]) -> None:
+        self.book, self.label, self.sheets = book, label, sheets
         self.places: dict[SheetTable, Place] = {}
-        self._sheet_widths: dict[str, list[int]] = {}
         self._formats: dict[tuple[object, ...], Format] = {}
 
     def style(self, **properties: object) -> Format:
@@ -112,31 +131,51 @@ class _Writer:
         """Write the words and set the page. Tables and charts only get their places, as they refer to each other."""
         page = self.book.add_worksheet(sheet.name)
         tables = [block for block in sheet.blocks if isinstance(block, SheetTable)]
-        widths = self._sheet_widths[sheet.name] = self._widths(tables)
+        widths = self._widths(tables)
         for at, width in enumerate(widths):
             page.set_column(at, at, width)
         page.write_string(0, 0, sheet.title, self.style(bold=True, font_size=15, font_color=COLORS[0]))
         page.set_row(0, 22)
-        line = PRINTED_WIDTH + (25 if sum(widths) > PRINTED_WIDTH + 25 else -10)
-        row = self._paragraph(page, 1, self.label, line, italic=True, font_color="#9C4A00") + 1
-        row, charts = max(row, 3), []
-        for block, following in zip(sheet.blocks, [*sheet.blocks[1:], None], strict=True):
+        line = LONG_LINE if sum(widths) > LONG_LINE else LINE
+        row = max(self._paragraph(page, 1, self.label, line, italic=True, font_color="#9C4A00") + 1, 3)
+        charts, pieces = [], [Piece(0, ROW_POINTS * row + 7)]
+        for before, block, after in zip([None, *sheet.blocks], sheet.blocks, [*sheet.blocks[1:], None], strict=False):
+            top, extra = row, 0
+            if heading := block.text if isinstance(block, Heading) else getattr(block, "heading", ""):
+                page.write_string(row, 0, heading, self.style(bold=True, font_size=12))
+                row += 1
             if isinstance(block, str):
-                row = self._paragraph(page, row, block, line) + (not isinstance(following, str))
+                row = self._paragraph(page, row, block, line) + (not isinstance(after, str))
+            elif isinstance(block, Contents):
+                row = self._contents(page, row, sheet) + 1
             elif isinstance(block, Chart):
                 charts.append((row, block))
                 row += CHART_HEIGHT // ROW_PIXELS + 1
-            else:
-                if block.heading:
-                    page.write_string(row, 0, block.heading, self.style(bold=True, font_size=12))
-                row += bool(block.heading)
+            elif isinstance(block, SheetTable):
                 self.places[block] = Place(sheet.name, row, block)
+                for offset, points in _row_heights(block, widths).items():
+                    page.set_row(row + offset, points)
+                    extra += points - ROW_POINTS
                 row += min(len(block.frame), LAST_ROW) + 2
+            head = pieces.pop() if isinstance(before, Heading) else Piece(top, 0)
+            pieces.append(Piece(head.row, head.points + ROW_POINTS * (row - top) + extra))
         if sheet.hidden:
             page.hide()
         else:
-            self._set_page(page, sheet, tables, widths, row)
+            self._set_page(page, sheet, widths, pieces, row)
         return charts
+
+    def _contents(self, page: Worksheet, row: int, own: Sheet) -> int:
+        link = self.style(font_color=COLORS[0], underline=1)
+        for workings, group in groupby((each for each in self.sheets if each is not own), lambda each: each.workings):
+            if workings:
+                page.write_string(row, 0, "Workings", self.style(italic=True, font_color=QUIET))
+                row += 1
+            for sheet in group:
+                page.write_url(row, 0, f"internal:{quote_sheetname(sheet.name)}!A1", link, sheet.name)
+                page.write_string(row, 1, sheet.title[:32000], self.style())
+                row += 1
+        return row
 
     def _paragraph(self, page: Worksheet, row: int, text: str, width: int, **style: object) -> int:
         for line in textwrap.wrap(text, width):
@@ -146,29 +185,35 @@ class _Writer:
 
     @staticmethod
     def _widths(tables: Sequence[SheetTable]) -> list[int]:
-        widths = [10] * max((table.frame.shape[1] for table in tables), default=0)
+        widths = [10] * max((table.frame.shape[1] + table.label_columns - 1 for table in tables), default=0)
         for table in tables:
-            for at, column in enumerate(table.frame.columns):
-                header = table.header(column)
-                longest = max(map(_shown_width, *_cells(table, column)), default=0)
-                fitted = max(longest, len(header) // 2 + 1, *(len(word) + 1 for word in header.split() or [""]))
-                widths[at] = max(widths[at], min(fitted, WIDEST_TEXT) + 2)
+            for column in table.frame.columns:
+                header, at = table.header(column), _position(table, column)
+                longest = max(map(_shown_width, *_cells(table, column)), default=0) * (
+                    1.4 if column == table.large else 1
+                )
+                fitted = max(longest, len(header) // 3 + 2, *(len(word) + 1 for word in header.split() or [""]))
+                if at or table.label_columns == 1:
+                    widths[at] = max(widths[at], min(round(fitted), WIDEST_TEXT) + 2)
         return widths
 
-    def _set_page(
-        self, page: Worksheet, sheet: Sheet, tables: Sequence[SheetTable], widths: list[int], rows: int
-    ) -> None:
+    def _set_page(self, page: Worksheet, sheet: Sheet, widths: list[int], pieces: Sequence[Piece], rows: int) -> None:
         page.hide_gridlines(2)
         page.set_paper(1)
         page.set_margins(0.5, 0.5, 0.5, 0.7)
         page.set_footer("&L&A&RPage &P of &N")
         page.fit_to_pages(1, int(sheet.one_page))
-        if sum(widths) > (2.6 * rows if sheet.one_page else PRINTED_WIDTH + 15) or rows < (
-            42 if sheet.one_page else 32
-        ):
+        if sheet.workings:
+            page.set_tab_color(QUIET)
+        has_chart = any(isinstance(block, Chart) for block in sheet.blocks)
+        printed = paging(sheet, pieces, max(sum(widths), CHART_WIDTH // CHARACTER_PIXELS if has_chart else LINE - 10))
+        if printed.sideways:
             page.set_landscape()
-        needed = max(PRINTED_WIDTH - 10, CHART_WIDTH // CHARACTER_PIXELS) - sum(widths)
-        page.print_area(0, 0, rows - 2, len(widths) - 1 + max(-(-needed // 9), 0))
+        page.set_h_pagebreaks(list(printed.breaks))
+        if (spare := printed.characters - sum(widths)) > 0:
+            page.set_column(len(widths), len(widths), spare)
+        page.print_area(0, 0, rows - 2, len(widths) - (spare <= 0))
+        tables = [block for block in sheet.blocks if isinstance(block, SheetTable)]
         if tables and len(tables[-1].frame) > 30:
             header_row = self.places[tables[-1]].header_row
             page.repeat_rows(header_row)
@@ -177,42 +222,36 @@ class _Writer:
 
     def write_table(self, place: Place) -> None:
         page, table = self.book.get_worksheet_by_name(place.sheet), place.table
-        widths = self._sheet_widths[place.sheet]
-        lines = [1] * (len(table.frame) + 1)
-        for at, column in enumerate(table.frame.columns):
-            values, patterns = _cells(table, column)
+        for column in table.frame.columns:
+            at, (values, patterns) = _position(table, column), _cells(table, column)
+            runs_across = range(1, 1 if at else table.label_columns)
             numeric = any(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
-            side = {"align": "right"} if numeric else {"align": "left", "indent": int(at > 0)}
+            look: dict[str, object] = {"align": "right"} if numeric else {"align": "left", "indent": int(at > 0)}
             header = self.style(
-                bold=True, font_color="white", bg_color=COLORS[0], text_wrap=True, valign="vcenter", **side
+                bold=True, font_color="white", bg_color=COLORS[0], text_wrap=not runs_across, valign="vcenter", **look
             )
             page.write_string(place.header_row, at, table.header(column), header)
-            lines[0] = max(lines[0], len(textwrap.wrap(table.header(column), widths[at] - 2)))
-            entry = {"font_color": "#0000FF", "bg_color": "#FFF8DC"} if column == "value" and table.input_names else {}
+            for spare in runs_across:
+                page.write_blank(place.header_row, spare, None, header)
+            look |= {"bottom": 1, "bottom_color": "#DDDDDD"} | ({"valign": "vcenter"} if table.large else {})
+            look |= {"bold": True, "font_size": 14, "font_color": COLORS[0]} if column == table.large else {}
+            look |= {"font_color": "#0000FF", "bg_color": "#FFF8DC"} if column == "value" and table.input_names else {}
             for index, (value, pattern) in enumerate(zip(values[:LAST_ROW], patterns, strict=False)):
                 row, text = place.header_row + 1 + index, isinstance(value, str | bool)
-                style = self.style(
-                    num_format="@" if text else pattern,
-                    bottom=1,
-                    bottom_color="#DDDDDD",
-                    text_wrap=text,
-                    **side,
-                    **entry,
-                )
+                style = self.style(num_format="@" if text else pattern, text_wrap=text and not runs_across, **look)
                 if column in table.formulas and (formula := table.formulas[column](_Row(self.places, table, index))):
-                    live = self.style(num_format=pattern, bottom=1, bottom_color="#DDDDDD", **side)
+                    live = self.style(num_format=pattern, **look)
                     page.write_formula(row, at, "=" + formula, live, "" if value is None else value)
                 elif text:
-                    words = value if isinstance(value, str) else "yes" if value else "no"
-                    page.write_string(row, at, words[:32000], style)
-                    lines[index + 1] = max(lines[index + 1], len(textwrap.wrap(words, widths[at])))
+                    page.write_string(
+                        row, at, value[:32000] if isinstance(value, str) else "yes" if value else "no", style
+                    )
                 elif isinstance(value, date):
                     page.write_datetime(row, at, value, style)
                 elif isinstance(value, Real) and math.isfinite(value):  # a styled blank would enter charts as text
                     page.write_number(row, at, value, style)
-        for offset, count in enumerate(lines):
-            if count > 1:
-                page.set_row(place.header_row + offset, min(15 * count + 1, 409))
+                for spare in runs_across:
+                    page.write_blank(row, spare, None, style)
         for index, name in enumerate(table.input_names):
             self.book.define_name(name, "=" + place.reference("value", index, index))
 
@@ -220,7 +259,7 @@ class _Writer:
 def write_workbook(sheets: Sequence[Sheet], title: str, label: str, path: Path) -> None:
     book = xlsxwriter.Workbook(path, {"in_memory": True})
     book.set_properties({"title": title[:250]})
-    writer = _Writer(book, label)
+    writer = _Writer(book, label, sheets)
     charts = [(sheet.name, row, chart) for sheet in sheets for row, chart in writer.lay_out(sheet)]
     plotted = [plotted_table(chart) for _, _, chart in charts]
     if unplaced := [table for table in dict.fromkeys(plotted) if table not in writer.places]:

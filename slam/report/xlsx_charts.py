@@ -20,7 +20,7 @@ def plotted_table(chart: Chart) -> SheetTable:
     if chart.band is None:
         return chart.table
     frame, (low, high, _) = chart.table.frame, chart.band
-    return replace(chart.table, frame=frame.assign(**{_BAND_WIDTH: frame[high] - frame[low]}), formulas={})
+    return replace(chart.table, frame=frame.assign(**{_BAND_WIDTH: frame[high] - frame[low]}))
 
 
 def _literal(text: str) -> str:
@@ -36,6 +36,8 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
     for position, column in enumerate(chart.series):
         color, dashes = series_style(position)
         look: dict[str, object] = {"line": {"color": color, "width": 1.75, "dash_type": _DASHES[dashes]}}
+        if column in chart.limits:
+            look = {"line": {"color": "#404040", "width": 1.25, "dash_type": "dash"}}
         look = {"fill": {"color": color}, "gap": 60} if chart.kind == "bar" else look
         name = _literal(chart.table.header(column))
         drawing.add_series({"name": name, "categories": cells(chart.x), "values": cells(column), **look})
@@ -69,6 +71,10 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
         x_axis |= {"date_axis": True, "num_format": "mmm yyyy", **unit}
     elif scatter:
         x_axis |= {"min": float(frame[chart.x].min() // 10 * 10), "max": float(frame[chart.x].max()), "num_format": "0"}
+    elif frame[chart.x].dtype.kind in "if" and chart.kind == "line":
+        # A band needs categories, whose labels only a date axis thins out in every spreadsheet.
+        step = 12 * math.ceil(rows / 120) if rows > 24 else math.ceil(rows / 12)
+        x_axis |= {"date_axis": True, "num_format": "0", "major_unit": step, "major_unit_type": "days"}
     else:
         x_axis["interval_unit"] = x_axis["interval_tick"] = max(round(rows / 10), 1)
     drawing.set_x_axis(x_axis)

@@ -58,6 +58,7 @@ class SlamBases:
     run: Run
     outlook: Outlook  # run on past the horizon
     moves: Moves | None = None
+    depends_on: object = None  # all that the outlook does, if the people who are followed may be kept
 
     def of(self, needs: Needs) -> Basis:
         inputs, settings, log = self.run.inputs, self.run.settings, self.run.request.log
@@ -98,11 +99,16 @@ class SlamBases:
     @cached_property
     def followed(self) -> Followed | None:
         """The records themselves, unless the user has chosen other curves than they give."""
+        if self.moves or self.depends_on is None:
+            return self._follow(self.run.request.log)
+        return self.run.request.recall("followed", self.depends_on, lambda own: self._follow(own.log))
+
+    def _follow(self, log: Log) -> Followed | None:
         people, inputs, settings, outlook = self.run.people, self.run.inputs, self.run.settings, self.outlook
         chosen = settings.curves.release_type or settings.curves.weights != "none" or inputs.weights
         if people is None or not isinstance(inputs.data, Records) or outlook.hazard is None or chosen:
             return None
-        first, as_of, log = from_records.first_flows(outlook.history), inputs.as_of, self.run.request.log
+        first, as_of = from_records.first_flows(outlook.history), inputs.as_of
         table = read_life_table(settings.spac.life_table, None, Log())
         chances = np.append(settings.spac.mortality * table.of(ages=100), 1.0)[None]
         return Followed(

@@ -27,7 +27,8 @@ def read_scenario(path: Path, log: Log) -> Scenario:
 
 def enacted_laws(request: Request[Settings]) -> Scenario:
     """All of them as one scenario, so that their overlaps count."""
-    laws = {path: read_scenario(path, request.log) for path in request.settings.enacted}
+    paths = request.settings.enacted
+    laws = request.recall("laws", paths, lambda own: {path: read_scenario(path, own.log) for path in paths})
     for path, law in laws.items():
         if not law.lever or any(lever.from_ is None for lever in law.lever):
             raise InputError(f'{path} is an enacted law, so each lever needs its first month. Add from = "YYYY-MM".')

@@ -1,6 +1,6 @@
 """The models that make a monthly projection, behind one protocol."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
@@ -14,10 +14,12 @@ from slam.forecast.projecting import forecast
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
 from slam.report.results import Projection
-from slam.runs.loading import Run, load
+from slam.runs.loading import Run, load, what_is_modelled
 from slam.runs.looking_ahead import longer
-from slam.runs.projecting import projection_of
+from slam.runs.memory import Made
+from slam.runs.projecting import modelled_by_slam, projection_of
 from slam.runs.request import Request
+from slam.runs.whole_years import to_years_end
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
 from slam.validation import backtest
@@ -58,12 +60,18 @@ def engine_for(request: Request[Settings], columns: Sequence[str] | None = None)
     return engine
 
 
-def _with_laws(request: Request[Settings], columns: Sequence[str] | None) -> Run:
+def _with_laws(run: Run, columns: Sequence[str] | None) -> Run:
     from slam.runs.enacted import effect_of_laws, enacted_laws
 
-    laws = enacted_laws(request)
-    run = load(request, [*(columns or ()), *laws.needs.columns])
-    return replace(run, inputs=replace(run.inputs, enacted=effect_of_laws(laws, run))) if laws.lever else run
+    laws = enacted_laws(run.request)
+    if not laws.lever:
+        return run
+    effect = run.request.recall(
+        "effect of laws",
+        what_is_modelled(run.settings, columns),
+        lambda own: effect_of_laws(laws, replace(run, request=own)),
+    )
+    return replace(run, inputs=replace(run.inputs, enacted=effect))
 
 
 class SlamEngine:
@@ -79,29 +87,41 @@ class SlamEngine:
             raise InputError(
                 "--seed, --adjustment and [spac] are for the SPAC simulation. Use `slam spac`, or --model spac."
             )
-        self.run = _with_laws(request, columns) if request.settings.enacted else load(request, columns)
+        if request.settings.enacted:
+            from slam.runs.enacted import enacted_laws
+
+            columns = [*(columns or ()), *enacted_laws(request).needs.columns]
+        run = load(request, columns)
+        run = replace(run, request=to_years_end(request, run.inputs.as_of))
+        self.run = _with_laws(run, columns) if request.settings.enacted else run
         self.inputs, self.accounts, self.people = self.run.inputs, self.run.accounts, self.run.people
+        self._depends_on = what_is_modelled(self.run.settings, columns)
+
+    def _recall(self, task: str, work: Callable[[Log], Made]) -> Made:
+        return self.run.request.recall(task, self._depends_on, lambda own: work(own.log))
 
     @cached_property
     def outlook(self) -> Outlook:
-        return forecast(self.run.inputs, self.run.settings, self.run.request.log)
+        return self._recall("outlook", lambda log: forecast(self.run.inputs, self.run.settings, log))
 
     @cached_property
     def further(self) -> Outlook:
         """Run on past the horizon, unless the user's own tables cannot go so far."""
         try:
-            return forecast(self.run.inputs, longer(self.run.settings), Log())
+            return self._recall("further", lambda _: forecast(self.run.inputs, longer(self.run.settings), Log()))
         except InputError:
             return self.outlook
 
     def projection(self) -> Projection:
-        return projection_of(self.run, self.outlook, self.further)
+        outlook, further = self.outlook, self.further
+        modelled = self._recall("modelled", lambda _: modelled_by_slam(self.run, outlook, further))
+        return projection_of(self.run, outlook, modelled)
 
     @cached_property
     def _bases(self) -> "SlamBases":
         from slam.runs.bases import SlamBases
 
-        return SlamBases(self.run, self.further, self.moves)
+        return SlamBases(self.run, self.further, self.moves, self._depends_on)
 
     def basis(self, needs: "Needs") -> "Basis":
         return self._bases.of(needs)

@@ -24,9 +24,11 @@ from slam.io.shapes.records.details import read_details
 from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES
 from slam.keywords import PROJECT
 from slam.months import month_label
+from slam.policy.budget import months_looked_ahead
 from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck
-from slam.runs.request import Given, Request, embedded_case, items_of, make_request, run_file_keys
+from slam.runs.memory import Cache, Memory
+from slam.runs.request import Given, Request, embedded_case, items_of, make_request, paths_in, run_file_keys
 from slam.settings import ModelName, Settings
 
 FLORIDA = FIXTURES / "florida_1978"
@@ -69,7 +71,24 @@ def slam_request(
     check_forecasters(request.forecasters)
     by = tuple(dict.fromkeys([*settings.data.by, *settings.budget.capacity_by_group]))
     request.settings = replace(settings, data=replace(settings.data, by=by))
+    if (cache := keywords.get("cache")) is not None and not isinstance(cache, Cache):
+        raise InputError("`cache` must be a slam.Cache().")
+    if cache and not (own or request.frames or request.in_memory):
+        request.memory = Memory.of(cache, paths_in(replace(settings, scenarios=())))
     return request
+
+
+def what_is_read(settings: Settings, columns: Sequence[str] | None) -> object:
+    """All that the reading of the input depends on."""
+    calendar = settings.projection.fiscal_year_start, settings.projection.forecasters
+    sections = settings.data, settings.curves, settings.admissions, settings.actuals, settings.spac
+    return sections, calendar, None if columns is None else list(dict.fromkeys(columns))
+
+
+def what_is_modelled(settings: Settings, columns: Sequence[str] | None) -> object:
+    """All that a forecast depends on. Prices are not among it."""
+    ahead = months_looked_ahead(settings.budget), list(settings.budget.capacity_by_group)
+    return what_is_read(settings, columns), settings.projection, settings.adjustments, settings.enacted, ahead
 
 
 def read_admissions(request: Request[Settings]) -> Series | None:
@@ -82,6 +101,11 @@ def read_admissions(request: Request[Settings]) -> Series | None:
 
 def load(request: Request[Settings], columns: Sequence[str] | None = None) -> Run:
     """`columns` are those that a bill's levers select on. With a bill, what else levers can use is read too."""
+    read = request.recall("load", what_is_read(request.settings, columns), lambda own: _load(own, columns))
+    return replace(read, request=request)
+
+
+def _load(request: Request[Settings], columns: Sequence[str] | None) -> Run:
     settings, log = request.settings, request.log
     options = settings.data
     plain = replace(options, sheet=())  # --sheet is for the agency's files, not the tables beside them

@@ -19,6 +19,7 @@ from slam.runs.projecting_stages import joined, projection_of_all
 from slam.runs.request import Request
 from slam.runs.stacking import stacked
 from slam.runs.stages import System, given_for, one_or_each
+from slam.runs.whole_years import offering_whole_years
 from slam.settings import Settings
 from slam.stages.carrying import Stage, StageOutcome, SystemOutcome
 from slam.stages.payers import Payer, payers_frame, system_in_words
@@ -28,6 +29,10 @@ def with_scenarios(request: Request[Settings], scenarios: Scenarios) -> Projecti
     bills = read_scenarios(request, scenarios)
     if not bills:
         return projection_of_all(request)
+    return offering_whole_years(request, lambda own: _comparison(own, bills))
+
+
+def _comparison(request: Request[Settings], bills: Sequence[Scenario]) -> Comparison:
     engine = one_or_each(request, lambda own: engine_for(own, [name for bill in bills for name in bill.needs.columns]))
     if isinstance(engine, dict):
         return _across_stages(

@@ -24,7 +24,9 @@ from slam.report.results import Projection
 from slam.runs.loading import Run, data_check
 from slam.runs.looking_ahead import Ahead, pools_of
 from slam.runs.request import Request
+from slam.runs.revising import against_previous
 from slam.runs.time_served import curve_set
+from slam.runs.whole_years import from_years_start, with_months_so_far, year_so_far
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.flows import Flows
@@ -52,12 +54,12 @@ class Modelled:
     enacted: Enacted | None
 
 
-def projection_of(run: Run, outlook: Outlook, further: Outlook) -> Projection:
+def modelled_by_slam(run: Run, outlook: Outlook, further: Outlook) -> Modelled:
     """`further` is the same outlook, run on past the horizon."""
     settings = run.settings
     pooled = group_flows(run.inputs, settings, further) if settings.budget.capacity_by_group else {}
     contract_beds = further.ledger.contract_beds[further.as_of - further.expected.start :]
-    modelled = Modelled(
+    return Modelled(
         outlook.projected,
         frames.extra_columns(outlook),
         group_flows(run.inputs, settings, outlook) if settings.data.by else {},
@@ -71,10 +73,14 @@ def projection_of(run: Run, outlook: Outlook, further: Outlook) -> Projection:
         lambda other: forecast(run.inputs, other, Log()).projected.population,
         run.inputs.enacted,
     )
+
+
+def projection_of(run: Run, outlook: Outlook, modelled: Modelled) -> Projection:
+    projection = assemble(run.request, run.accounts, modelled)
     return replace(
-        assemble(run.request, run.accounts, modelled),
+        projection,
         against_actual=frames.against_actual_frame(outlook),
-        admissions=frames.admissions_frame(outlook, run.inputs.admissions, settings),
+        admissions=frames.admissions_frame(outlook, run.inputs.admissions, run.settings, projection.annual),
         regression=frames.regression_frame(outlook.admissions.regression),
         curves=curve_set(run, outlook) if outlook.has_flows else None,
     )
@@ -118,14 +124,17 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         )
         assumptions["Enacted laws"] = f"The baseline includes {', '.join(path.name for path in settings.enacted)}."
 
-    annual = frames.annual_frame(monthly, flows.opening, years)
+    so_far = year_so_far(modelled.history, flows, settings)
+    annual = with_months_so_far(frames.annual_frame(monthly, flows.opening, years), so_far)
     doubt = None if unsettled is None else ratio(unsettled, flows.population, 1.0)
     groups = {
         labels: _with_range(part, past, options.level, None if doubt is None else doubt * part.flows.population)
         for labels, part in modelled.groups.items()
     }
     yearly = {
-        labels: frames.annual_frame(groups[labels], part.flows.opening, years)
+        labels: with_months_so_far(
+            frames.annual_frame(groups[labels], part.flows.opening, years), _so_far(part, settings) if so_far else None
+        )
         for labels, part in modelled.groups.items()
     }
     headline = narrative.headline(flows.start, flows.opening, annual, options.short_range_years, options.level)
@@ -140,8 +149,11 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         modelled.curves,
         modelled.cohorts,
     )
+    previous = against_previous(request, saved, modelled.history)
+    revised = [f"Against the previous forecast: {' '.join(previous.headline)}"] if previous else []
+    budget_years, budgeted = _budgeted(years, pools, so_far, modelled, settings)
     return Projection(
-        **request.story([*headline, *findings], assumptions),
+        **request.story([*headline, *findings, *revised], assumptions),
         as_of=month_label(flows.start),
         opening=round(flows.opening),
         monthly=monthly,
@@ -150,9 +162,10 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         groups_annual=frames.stacked(yearly, settings.data.by),
         history=modelled.history,
         accuracy=accuracy,
-        budget=budget_table(years, pools, costs),
+        budget=budget_table(budget_years, budgeted, costs),
+        previous=previous,
         groups_budget=frames.stacked(
-            {(pool.label,): budget_table(years, [pool], costs) for pool in pools if pool.label},
+            {(pool.label,): budget_table(budget_years, [pool], costs) for pool in budgeted if pool.label},
             list(settings.budget.capacity_by_group),
         ),
         shocks=frames.shocks_frame(history),
@@ -161,8 +174,31 @@ def assemble(request: Request[Settings], accounts: Sequence[FileAccount], modell
         _options=options,
         _costs=costs,
         _pools=tuple(pools),
+        _budgeted=tuple(budgeted),
+        _findings=tuple(findings),
         _saved=saved,
     )
+
+
+def _so_far(group: GroupPath, settings: Settings) -> Flows | None:
+    return year_so_far(frames.counted_frame(group.history), group.flows, settings)
+
+
+def _budgeted(
+    years: FiscalYears, pools: Sequence[Pool], so_far: Flows | None, modelled: Modelled, settings: Settings
+) -> tuple[FiscalYears, Sequence[Pool]]:
+    """From the start of the current fiscal year, if every pool's actual months are known."""
+    if so_far is None:
+        return years, pools
+    column = next(map(settings.data.by.index, settings.budget.capacity_by_group), None)
+    joined = []
+    for pool in pools:
+        groups = (path for labels, path in modelled.groups.items() if labels[column or 0] == pool.label)
+        parts = [so_far] if column is None else [_so_far(path, settings) for path in groups]
+        if not parts or None in parts:
+            return years, pools
+        joined.append(from_years_start(pool, [part for part in parts if part]))
+    return replace(years, months=np.append(so_far.months, years.months)), joined
 
 
 def _other_reading(modelled: Modelled, settings: Settings) -> Floats | None:

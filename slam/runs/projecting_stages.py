@@ -10,10 +10,15 @@ from slam.runs.engines import engine_for
 from slam.runs.request import Request
 from slam.runs.stacking import stacked
 from slam.runs.stages import System, one_or_each
+from slam.runs.whole_years import offering_whole_years
 from slam.settings import Settings
 
 
 def projection_of_all(request: Request[Settings]) -> Projection:
+    return offering_whole_years(request, _projection)
+
+
+def _projection(request: Request[Settings]) -> Projection:
     engine = one_or_each(request, engine_for)
     if not isinstance(engine, dict):
         return engine.projection()

@@ -1,7 +1,7 @@
 """From what a caller passes (files, frames, a run file, keywords) to checked settings."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Generic, TypedDict, TypeVar
@@ -16,6 +16,7 @@ from slam.keywords import File, Progress, Usage
 from slam.log import Log
 from slam.report.narrative import assumptions_frame
 from slam.report.results import RunRecord
+from slam.runs.memory import Made, Memory
 from slam.schema import declared_keys, update
 from slam.settings import RunFile
 
@@ -52,13 +53,20 @@ class Request(Generic[Kind]):
     forecasters: Sequence[object] = ()
     stage: str | None = None  # the one that it is for, where the input has several
     opened: Sequence[Source] = ()  # its tables, if another stage's request shares them
+    memory: Memory = field(default_factory=Memory)
 
     @property
     def tables(self) -> list[Tabular]:
         return [*self.settings.data.files, *self.frames]
 
+    def recall(self, task: str, depends_on: object, work: "Callable[[Request[Kind]], Made]") -> Made:
+        """The work's result, and its notes and warnings, from the first time that it was asked for."""
+        return self.memory.recall(
+            f"{task} {self.stage}", depends_on, self.log, lambda log: work(replace(self, log=log))
+        )
+
     def story(self, headline: Sequence[str], assumptions: Mapping[str, str]) -> Story:
-        inputs = tuple(dict.fromkeys([*self.other_inputs, *_paths(self.settings)]))
+        inputs = tuple(dict.fromkeys([*self.other_inputs, *paths_in(self.settings)]))
         repeatable = self.repeatable and not (self.frames or self.in_memory)
         return Story(
             title=self.settings.title,
@@ -71,13 +79,13 @@ class Request(Generic[Kind]):
         )
 
 
-def _paths(value: object) -> list[Path]:
+def paths_in(value: object) -> list[Path]:
     if is_dataclass(value):
         value = tuple(getattr(value, item.name) for item in declared_keys(value).values())
     if isinstance(value, dict):
         value = tuple(value.values())
     if isinstance(value, tuple):
-        return [path for item in value for path in _paths(item)]
+        return [path for item in value for path in paths_in(item)]
     return [value] if isinstance(value, Path) else []
 
 

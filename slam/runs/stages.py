@@ -91,6 +91,7 @@ def _request_for(
         title=settings.title,
         label=settings.label,
         enacted=settings.enacted,
+        previous=settings.previous,
         data=replace(data, start=None),
         projection=settings.projection,
         budget=BudgetSettings(

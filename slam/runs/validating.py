@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from slam.errors import InputError, named
@@ -13,17 +12,18 @@ from slam.io.agency import counts_of_population
 from slam.io.saved.forecast_files import read_forecast
 from slam.keywords import File, Progress
 from slam.log import Log
-from slam.months import month_in_words, month_label, month_number
+from slam.months import month_label
 from slam.policy.moves import PRISON
 from slam.report.results import Backtest, Projection, Tracking
 from slam.runs.engines import engine_for
 from slam.runs.loading import slam_request
 from slam.runs.projecting_stages import projection_of_all
 from slam.runs.request import Given, Request, items_of
+from slam.runs.revising import tracked
 from slam.runs.stacking import stacked
 from slam.settings import Settings
 from slam.validation import backtest as scoring
-from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
+from slam.validation.tracking import SavedForecast
 
 
 def backtest_of(request: Request[Settings]) -> Backtest:
@@ -128,65 +128,14 @@ def tracking_of(saved: File | Projection, data: object, given: Given) -> Trackin
             not from_data or news[name].curves.labels or not olds[name].curves.labels
         )  # a bare population revises no flows
         own = replace(request, log=Log()) if old.stages and new.stages else request
-        results[name] = _tracked(own, olds[name], news[name] if comparable else None, history)
+        results[name] = tracked(own, olds[name], news[name] if comparable else None, history)
     if old.stages and new.stages:
         request.log.warnings += later.warnings if from_data and isinstance(later, Projection) else ()
         return stacked(request, results, drifted=any(each.drifted for each in results.values()))
     return results[names[0]]
 
 
-def _tracked(
-    request: Request[Settings], old: SavedForecast, new: SavedForecast | None, history: pd.DataFrame
-) -> Tracking:
-    if new and new.as_of < old.as_of:
-        raise InputError(
-            f"The new data end in {month_label(new.as_of)}, before the saved forecast begins. Give the older one first."
-        )
-    monthly, revision = tracking_frame(old, history), revision_frame(old, new) if new else pd.DataFrame()
-    if monthly.empty and revision.empty:
-        raise InputError(
-            f"The new data have no month that the forecast from {month_label(old.as_of)} covers. Give later data."
-        )
-    drifted = "status" in monthly and monthly["status"].iloc[-1] != "in range"
-    if drifted:
-        since = monthly["month"][(monthly["status"] == "in range")[::-1].cumsum()[::-1] == 0].iloc[0]
-        request.log.warn(f"Drift: the population has been out of the forecast's {old.level:g}% range since {since}.")
-    said = {
-        "Over": "Projected less actual, as in Tables 1 to 3 of the 1978 report.",
-        "Revision": (
-            "The old forecast is given the new opening stock, then the new number of admissions, their new mix of "
-            "sentences, and the new time served."
-        ),
-    }
-    story = request.story(_findings(monthly, revision), said)
-    story["title"], story["label"] = f"{old.title}: the forecast from {month_in_words(old.as_of)}", old.label
-    story["_record"] = replace(story["_record"], settings=None)
-    return Tracking(**story, monthly=monthly, revision=revision, drifted=bool(drifted))
-
-
 def _forecast(source: File | Projection) -> SavedForecast:
     if not isinstance(source, Projection):
         return read_forecast(Path(source))
     return source._saved
-
-
-def _findings(monthly: pd.DataFrame, revision: pd.DataFrame) -> list[str]:
-    sentences = []
-    if len(monthly):
-        last = monthly.iloc[-1]
-        status = f" ({last['status']})" if "status" in last else ""
-        sentences.append(
-            f"In {month_in_words(month_number(last['month']))} the population was {last['actual']:,.0f}{status}, "
-            f"against {last['projected']:,.0f} projected."
-        )
-    if len(revision):
-        row = revision.iloc[:12].iloc[-1]
-        moves = f"For {month_in_words(month_number(row['month']))} the forecast moves by {row['revision']:+,.0f}"
-        reasons = (
-            f": {row['opening_stock']:+,.0f} from the opening stock, {row['admissions']:+,.0f} from admissions, "
-            f"{row['sentence_mix']:+,.0f} from the mix of sentences and {row['time_served']:+,.0f} from time served"
-        )
-        if abs(rest := row["adjustments_and_rounding"]) > 1.5:
-            reasons += f", with {rest:+,.0f} from adjustments or a change in the kind of data"
-        sentences.append(f"{moves}{'' if np.isnan(rest) else reasons}.")
-    return sentences

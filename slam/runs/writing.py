@@ -13,7 +13,7 @@ from slam.io.saved.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
 from slam.keywords import File
 from slam.report.common_sheets import record_sheet
 from slam.report.contents import charts_of, sheets_of
-from slam.report.results import Comparison, CurveSet, Projection, Result
+from slam.report.results import ByFiscalYear, Comparison, CurveSet, Projection, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,8 +36,10 @@ def write_report(result: Result, path: File) -> Path:
                 texts = tuple(text.replace(str(source), source.name) for text in texts)
             return texts
 
-        shown = replace(result, notes=brief(result.notes), warnings=brief(result.warnings))
-        sheets = [*sheets_of(shown), record_sheet(record, target.name, __version__, rows)]
+        whole = result.whole_years() if isinstance(result, ByFiscalYear) else result
+        shown = replace(whole, notes=brief(whole.notes), warnings=brief(whole.warnings))
+        months = result.monthly["month"].nunique() if isinstance(result, Projection | Comparison) else 0
+        sheets = [*sheets_of(shown, months), record_sheet(record, target.name, __version__, rows)]
         write_workbook(sheets, result.title, result.label, draft)
     return target
 

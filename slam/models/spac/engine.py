@@ -12,18 +12,20 @@ from slam.arrays import Floats, combinations, ratio, tally
 from slam.errors import InputError
 from slam.forecast.from_records import first_flows, history_of
 from slam.forecast.hindsight import check_groups
-from slam.forecast.inputs import Inputs, cross
+from slam.forecast.inputs import Inputs, Series, cross
 from slam.forecast.people import People
 from slam.forecast.readings import latest_shock, read_the_other_way
 from slam.forecast.segments import GroupPath, split_whole, trending_shares
 from slam.io.agency import read_agency_data
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
+from slam.io.shapes.account import FileAccount
 from slam.io.shapes.records.details import prepare_file
 from slam.log import Log
 from slam.models.spac import reading as reading
 from slam.models.spac.as_cohorts import curves_and_cohorts
 from slam.models.spac.outputs import extract
+from slam.models.spac.persons import Persons
 from slam.models.spac.results import SpacProjection, age_frames, age_sheets
 from slam.models.spac.simulation import AGES, Simulation
 from slam.months import month_in_words
@@ -35,10 +37,11 @@ from slam.prbfct.classes import SentenceClasses
 from slam.report import frames
 from slam.runs.bases import marked_deaths, note_what_is_estimated
 from slam.runs.enacted import effect_of_laws, enacted_laws
-from slam.runs.loading import Run, read_admissions
+from slam.runs.loading import Run, read_admissions, what_is_read
 from slam.runs.looking_ahead import Ahead, longer
 from slam.runs.projecting import Modelled, assemble
 from slam.runs.request import Request
+from slam.runs.whole_years import to_years_end
 from slam.settings import AdjustmentSettings, AdmissionSettings, CurveSettings, Settings
 from slam.slam2.flows import Flows
 from slam.validation.backtest import SCORED_MONTHS, Backtester, Trial
@@ -53,11 +56,37 @@ _METHODS = {
 }
 
 
+def _read(
+    request: Request[Settings], shown: Sequence[str]
+) -> tuple[People, list[FileAccount], Persons, Floats, Series | None]:
+    settings, log = request.settings, request.log
+    prepare = partial(prepare_file, options=settings.data, shown=shown, log=log)
+    found = read_agency_data(
+        request.opened or request.tables,
+        settings.data,
+        log,
+        wanted=shown,
+        progress=request.progress,
+        further_roles=reading.ROLES,
+        prepare=prepare,
+        keep_ids=request.stage is not None,
+    )
+    people = found.data
+    if not isinstance(people, People):
+        raise InputError("The simulation follows people, so it needs records, not counts. Use `slam project`.")
+    check_groups(people, shown, log)
+    if len(people.roster_counts or ()) == 1:
+        log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
+    table = read_life_table(settings.spac.life_table, settings.spac.life_table_file, log)
+    persons, chances = reading.persons_of(people, shown, table, settings.spac, log)
+    return people, found.accounts, persons, chances, read_admissions(request)
+
+
 class SpacEngine:
     moves: Moves | None = None
 
     def __init__(self, request: Request[Settings], columns: Sequence[str] | None) -> None:
-        self.request, settings, log = request, request.settings, request.log
+        settings, log = request.settings, request.log
         slam_only = settings.adjustments != AdjustmentSettings() or settings.curves != CurveSettings()
         if slam_only or settings.actuals.file or settings.data.start or "curves" in request.in_memory:
             raise InputError("The simulation takes no [curves], [adjustments], [actuals] or data.start. Remove them.")
@@ -67,29 +96,14 @@ class SpacEngine:
             )
         laws = enacted_laws(request)
         shown = [*settings.data.by, *(columns or ()), *laws.needs.columns]
-        prepare = partial(prepare_file, options=settings.data, shown=shown, log=log)
-        found = read_agency_data(
-            request.opened or request.tables,
-            settings.data,
-            log,
-            wanted=shown,
-            progress=request.progress,
-            further_roles=reading.ROLES,
-            prepare=prepare,
-            keep_ids=request.stage is not None,
+        self.people, self.accounts, self.persons, self.chances, self.series = request.recall(
+            "load for SPAC", what_is_read(settings, shown), lambda own: _read(own, shown)
         )
-        people, self.accounts = found.data, found.accounts
-        if not isinstance(people, People):
-            raise InputError("The simulation follows people, so it needs records, not counts. Use `slam project`.")
-        check_groups(people, shown, log)
-        if len(people.roster_counts or ()) == 1:
-            log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
-        self.people = people
-        table = read_life_table(settings.spac.life_table, settings.spac.life_table_file, log)
-        self.persons, self.chances = reading.persons_of(people, shown, table, settings.spac, log)
-        self.has_ages, self.series = "age" in people.numbers, read_admissions(request)
-        self.enacted = effect_of_laws(laws, Run(request, self.inputs, self.accounts, people)) if laws.lever else None
-        self.simulation = self._simulation(settings, log)
+        self.request = request = to_years_end(request, self.people.as_of)
+        self.has_ages = "age" in self.people.numbers
+        run = Run(request, self.inputs, self.accounts, self.people) if laws.lever else None
+        self.enacted = effect_of_laws(laws, run) if run else None
+        self.simulation = self._simulation(request.settings, log)
 
     def _simulation(self, settings: Settings, log: Log) -> Simulation:
         return Simulation(self.persons, self.chances, self.people.as_of, settings, self.series, log, self.enacted)

@@ -1,0 +1,64 @@
+"""How long the page takes to redraw in Chromium, beside the command that gives the same answer.
+
+python benchmarks/page.py FILE
+
+FILE holds records with an offense_group that has the value drug, as the New York file does.
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from timing import SLAM, whole_processes
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+from served import browsing, drop, enter, expect, served, step
+
+# From the change to the first frame after the result has been replaced.
+WATCH = """view => { window.redrawn = new Promise(done => document.addEventListener("change", () => {
+    const began = performance.now();
+    new MutationObserver(() => requestAnimationFrame(() => done(performance.now() - began)))
+        .observe(document.getElementById(view), { childList: true });
+}, { once: true, capture: true })); }"""
+
+
+def redraw(page, view, change):
+    time.sleep(1)  # as a quick user would
+    page.evaluate(WATCH, view)
+    change()
+    return page.evaluate("window.redrawn") / 1000
+
+
+def typing(page, view, label, texts):
+    return [redraw(page, view, lambda text=text: enter(page, label, text)) for text in texts]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        bill = Path(folder, "bill.toml")
+        bill.write_text('[[lever]]\nkind = "time_served"\nchange = "-10%"\nwhere = { offense_group = "drug" }')
+        ((command, _),) = whole_processes([*SLAM, "compare", sys.argv[1], "--scenario", str(bill)])
+        with served(folder) as (_, link), browsing(link) as page:
+            drop(page, sys.argv[1])
+            expect(page.locator("#data_view")).to_contain_text("people inside")
+            step(page, "Prices")
+            expect(page.locator("#budget_view table")).to_be_visible()
+            found = {"a price": typing(page, "budget_view", "Full cost a day, $", ["80", "85", "90", "95", "99"])}
+            step(page, "Projection")
+            found["the horizon"] = typing(page, "projection_view", "Months ahead", ["60", "72", "84", "96", "120"])
+            step(page, "Bill")
+            page.get_by_role("button", name="Add a change").click()
+            page.get_by_label("Kind").select_option("time_served")
+            expect(page.get_by_label("Floor")).to_be_visible()
+            found["the first bill"] = typing(page, "bill_view", "Change", ["-5%"])
+            page.get_by_label("Only for those whose").select_option("offense_group")
+            found["a new column"] = [redraw(page, "bill_view", page.get_by_role("checkbox", name="drug").check)]
+            found["a bill's number"] = typing(page, "bill_view", "Change", ["-10%", "-15%", "-20%", "-25%", "-30%"])
+            boxes = [page.get_by_role("checkbox", name=name) for name in ("violent", "other", "property")]
+            found["whom it reaches"] = [redraw(page, "bill_view", box.check) for box in boxes]
+    print(f"The command takes {command:.2f} s.")
+    for name, times in found.items():
+        usual = statistics.median(times)
+        print(f"{name}: {usual:.2f} s, at most {max(times):.2f}; {usual / command:.2f} of the command")

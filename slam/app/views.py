@@ -1,0 +1,219 @@
+"""Each result, as the page shows it. Warnings come before the figures."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from htmltools import Tag, TagChild, TagList, tags
+
+import slam
+from slam.app import edits
+from slam.app.charts import COLORS, Band, Line, chart
+from slam.app.controls import asking, button, folded, in_words
+from slam.app.data_form import READING
+from slam.app.tables import by_year, notice, table
+from slam.app.workspace import Workspace
+from slam.errors import as_typed
+
+Told = slam.DataCheck | slam.Projection | slam.Comparison
+YEARS_OF_HISTORY, GROUPS_DRAWN = 12, 7
+YEAR, RANGE = {"fiscal_year": "Fiscal year"}, {"low": "Low end", "high": "High end"}
+FLOWS = {"admissions": "Admissions", "releases": "Releases", "population": "At year's end"}
+ACCURACY = {
+    "horizon_months": "Months ahead",
+    "forecasts": "Past forecasts",
+    "error_percent": "This method was off by",
+    "no_change_error": "Assuming no change",
+    "straight_line_error": "A straight line",
+}
+BUDGET = {
+    "average_population": "Average population",
+    "bed_surplus": "Beds to spare",
+    "beds_needed": "New beds open",
+    "operating_cost": "Operating",
+    "contract_cost": "Contract beds",
+    "construction_cost": "Construction",
+    "total_cost": "Total",
+}
+MONEY = {"recurring_cost": "Recurring cost", "construction_cost": "One-time cost"}
+REVISION = {"old": "Previous", "new": "Now", "revision": "Change", "opening_stock": "From the count at the start"}
+REVISION |= {"admissions": "From admissions", "sentence_mix": "From sentences", "time_served": "From time served"}
+PLACES = {
+    "--column": "the Data tab's 'Read as'",
+    "--where": "the Data tab's 'Keep only'",
+    "--by": "the Projection tab's 'Also show by'",
+    "--months": "the Projection tab's 'Months ahead'",
+} | {f"--{key.replace('_', '-')}": f"the Data tab's '{label}'" for key, label in READING.items()}
+
+
+def refusal(error: slam.InputError) -> Tag | None:
+    guess = getattr(error, "arguments", ())
+    take = (
+        button(f"Take the best guess: {as_typed(guess)}", asking(edits.guess, list(guess)), "btn-primary")
+        if guess
+        else None
+    )
+    places = [f"{flag} is {place}" for flag, place in PLACES.items() if flag in str(error)]
+    where = tags.p(f"On this page, {'; '.join(places)}.") if places else None
+    return notice("danger", "This needs settling", [str(error)], take, where)
+
+
+def welcome() -> TagList:
+    steps = (
+        "Data: drop your files, or try an example, and check how they were read.",
+        "Projection: see the population ahead, and how far to trust it.",
+        "Prices: enter your capacity and costs.",
+        "Bill: describe a change in the law, and see it in beds and dollars.",
+        "Download: take the workbook, and the files that repeat it.",
+    )
+    return TagList(tags.h2("From your file to a priced bill"), tags.ol([tags.li(each) for each in steps]))
+
+
+def _told(work: Workspace, result: Told, *body: TagChild, sentences: bool = True) -> TagList:
+    checks = result.checks if isinstance(result, slam.Projection) else pd.DataFrame(columns=["result", "check"])
+    failed = [f"A check failed. {text}." for text in checks["check"][checks["result"] == "Failed"]]
+    notes = tags.ul([tags.li(work.brief(text)) for text in result.notes])
+    return TagList(
+        tags.p(result.label, class_="label") if result.label else None,
+        notice("warning", "Warnings", [*failed, *map(work.brief, result.warnings)]),
+        tags.div([tags.p(sentence) for sentence in result.headline], class_="headline") if sentences else None,
+        *body,
+        folded(f"Notes ({len(result.notes)})", notes, name="notes") if result.notes else None,
+    )
+
+
+def _each_stage(result: Told, view: Callable[..., TagChild]) -> TagChild:
+    if not result.stages:
+        return view(result)
+    return [tags.section(tags.h2(in_words(name)), view(each)) for name, each in result.stages.items()]
+
+
+def data_view(work: Workspace, check: slam.DataCheck) -> TagList:
+    rows = check.rows.assign(file=[name.replace("\\", "/").rpartition("/")[2] for name in check.rows["file"]])
+    headers = {"file": "File", "stage": "Stage", "read_as": "Read as", "outcome": "What became of them", "rows": "Rows"}
+    links = {"from": "From", "to": "To", "people_a_year": "People a year", "share_of_exits": "Share of exits"}
+    return _told(work, check, table("Every row", rows, headers), table("Moves between stages", check.links, links))
+
+
+def projection_view(work: Workspace, result: slam.Projection) -> TagList:
+    return _told(
+        work,
+        result,
+        _each_stage(result, lambda each: _projection(work, each, each is next(iter(result.stages.values()), result))),
+    )
+
+
+def _by_month(frame: pd.DataFrame, column: str) -> pd.Series:
+    return frame.set_index("month")[column].astype(float)
+
+
+def _band(frame: pd.DataFrame, work: Workspace) -> Band | None:
+    level = work.run.get("projection", {}).get("level", 80)
+    name = f"{100 * level if level < 1 else level:g}% range"
+    return Band(name, _by_month(frame, "low"), _by_month(frame, "high")) if "low" in frame else None
+
+
+def _projection(work: Workspace, result: slam.Projection, has_beds: bool) -> TagChild:
+    history = _by_month(result.history, "population").dropna()
+    history = history[history.index >= str(int(result.as_of[:4]) - YEARS_OF_HISTORY)]
+    ahead = pd.concat([pd.Series({result.as_of: float(result.opening)}), _by_month(result.monthly, "population")])
+    lines = [Line("Actual", history, COLORS[0])] if len(history) > 1 else []
+    lines.append(Line("Projected", ahead, COLORS[1]))
+    if has_beds and any(work.run.get("budget", {}).get(key) for key in ("capacity", "capacity_by_group")):
+        planned = _by_month(result.monthly, "contract_beds") if "contract_beds" in result.monthly else 0 * ahead
+        lines.append(
+            Line(
+                "Capacity, with contract beds" if planned.any() else "Capacity",
+                planned + result.budget["capacity"][0],
+                "#333333",
+                True,
+            )
+        )
+    if "other_reading" in result.monthly:
+        lines.append(
+            Line("If the shock is read the other way", _by_month(result.monthly, "other_reading"), COLORS[4], True)
+        )
+    revision = None
+    if result.previous and len(result.previous.revision):
+        lines.append(Line("Previous forecast", _by_month(result.previous.revision, "old"), COLORS[2], True))
+        yearly = result.annual[["fiscal_year", "month"]].merge(result.previous.revision)
+        revision = table("Beside the previous forecast", yearly, YEAR | REVISION)
+    return [
+        chart("People at each month's end", lines, _band(result.monthly, work)),
+        table("By fiscal year", result.annual, YEAR | FLOWS | RANGE | {"chance_over_capacity": "Chance over capacity"}),
+        revision,
+        _groups(result.groups, result.groups_annual, result.monthly, "population", "People, by group"),
+        table("How wrong this method has been on this data", result.accuracy, ACCURACY),
+    ]
+
+
+def _groups(monthly: pd.DataFrame, annual: pd.DataFrame, total: pd.DataFrame, column: str, title: str) -> TagChild:
+    if monthly.empty:
+        return None
+    columns = list(monthly.columns.difference(total.columns, sort=False))
+
+    def names(frame: pd.DataFrame) -> pd.Series:
+        return frame[columns].agg(", ".join, axis=1) if len(columns) > 1 else frame[columns[0]]
+
+    paths = {str(name): _by_month(rows, column) for name, rows in monthly.groupby(names(monthly))}
+    largest = sorted(paths, key=lambda name: -paths[name].abs().sum())[:GROUPS_DRAWN]
+    title += f": the {GROUPS_DRAWN} largest" if len(paths) > GROUPS_DRAWN else ""
+    shown = annual[names(annual).isin(largest)]
+    lines = [Line(name, paths[name], color) for name, color in zip(largest, COLORS, strict=False)]
+    return [chart(title, lines, from_zero=True), by_year(f"{title}, at each year's end", shown, names(shown), column)]
+
+
+def budget_view(work: Workspace, result: slam.Projection) -> TagList:
+    given = work.run.get("budget", {})
+    has_capacity = bool(given.get("capacity") or given.get("capacity_by_group"))
+    hidden = set() if has_capacity else {"bed_surplus", "beds_needed", "contract_cost", "construction_cost"}
+    hidden |= set() if "cost_per_day" in given else {name for name in BUDGET if name.endswith("cost")}
+    main = next(iter(result.stages.values()), result)
+    prices = {"marginal_cost_per_day", "contract_cost_per_day", "construction_cost_per_bed", "unit_beds", "lead_years"}
+    invented = "cost_per_day" in given and ({"inflation"} | (prices if has_capacity else set())) - given.keys()
+    advice = [] if "cost_per_day" in given else ["Enter the full cost a day to see dollars."]
+    advice += [] if has_capacity else ["Enter the capacity to see what has to be built."]
+    advice += ["Each box that is left empty gets an invented figure, which the workbook marks."] if invented else []
+    return _told(
+        work,
+        result,
+        notice("info", "Still to enter", advice),
+        table(
+            "Beds and costs", main.budget, YEAR | {name: words for name, words in BUDGET.items() if name not in hidden}
+        ),
+        _costs_by_stage(work, result),
+        sentences=False,
+    )
+
+
+def _costs_by_stage(work: Workspace, result: slam.Projection) -> Tag | None:
+    priced = [name.casefold() for name, own in work.run.get("stages", {}).items() if "cost_per_day" in own]
+    if not result.stages or (rows := result.budget[result.budget["stage"].isin(priced)]).empty:
+        return None
+    return by_year("Cost of the other stages", rows, rows["stage"].map(in_words), "total_cost")
+
+
+def bill_view(work: Workspace, result: slam.Comparison) -> TagList:
+    payers = None
+    if result.priced and len(result.payers):
+        payers = by_year(
+            "Recurring cost, by payer", result.payers, result.payers["payer"].map(in_words), "recurring_cost"
+        )
+    return _told(
+        work,
+        result,
+        tags.p(tags.strong("What is priced: "), " ".join(result.assumptions["assumption"])),
+        payers,
+        _each_stage(result, lambda each: _effect(work, each, result.priced)),
+    )
+
+
+def _effect(work: Workspace, result: slam.Comparison, priced: bool) -> TagChild:
+    line = Line("Change", _by_month(result.monthly, "difference"), COLORS[1])
+    people = {"baseline": "Without the bill", "difference": "Change"} | RANGE | {"officers": "Officers"}
+    levers = result.levers if result.levers["lever"].nunique() > 1 else None
+    return [
+        chart("Change in population", [line], _band(result.monthly, work), from_zero=True),
+        table("At each year's end", result.annual, YEAR | people | (MONEY if priced else {})),
+        None if levers is None else by_year("Each change alone", levers, levers["lever"], "difference"),
+        _groups(result.groups, result.groups_annual, result.monthly, "difference", "Change, by group"),
+    ]

@@ -1,0 +1,140 @@
+"""The first sheet: a few key figures, the chart, and what a reader should be wary of."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from slam.months import month_in_words, month_number
+from slam.policy.headline import BUILDING_PRICE, DAILY_PRICES, is_priced
+from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Heading, Sheet, SheetTable
+from slam.report.narrative import change_in_words
+from slam.report.projection_charts import population_chart
+from slam.report.results import Comparison, Projection, Result
+
+WARNINGS_SHOWN, BILLS_SHOWN = 4, 3
+PLUS_OR_MINUS = "+#,##0;-#,##0;0"
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    item: str
+    value: float
+    pattern: str = WHOLE
+    remark: str = ""
+    formula: Callable[[Cells], str] = lambda _: ""  # money and beds follow the inputs on the Budget sheet
+
+
+def key_figures(figures: Sequence[KeyFigure]) -> SheetTable:
+    frame = pd.DataFrame(
+        [(each.item, each.value, each.remark) for each in figures], columns=["item", "figure", "remark"]
+    )
+    return SheetTable(
+        frame,
+        headers={"item": "Key figures", "figure": " ", "remark": " "},
+        formats={"figure": [each.pattern for each in figures]},
+        formulas={"figure": lambda r: figures[r.index].formula(r)},
+        large="figure",
+    )
+
+
+def table_with(column: str, sheet: Sheet) -> SheetTable:
+    return next(block for block in sheet.blocks if isinstance(block, SheetTable) and column in block.frame)
+
+
+def live_sum(table: SheetTable, column: str, first: int = 0, last: int = -1) -> Callable[[Cells], str]:
+    return lambda r: f"SUM({r.span(column, first, last, table)})"
+
+
+def budget_year(projection: Projection) -> int:
+    """The row of the first fiscal year that has not begun."""
+    begun = (month_number(projection.as_of) + 2 - projection._options.fiscal_year_start) % 12 > 0
+    return min(int(begun), len(projection.annual) - 1)
+
+
+def projected_figure(projection: Projection, row: int, name: str = "Projected") -> KeyFigure:
+    year = projection.annual.iloc[row]
+    within = f"; {projection._options.level:g}% range {year['low']:,} to {year['high']:,}" if "low" in year else ""
+    change = change_in_words(projection.opening, year["population"]).capitalize()
+    return KeyFigure(
+        f"{name}, {month_in_words(month_number(year['month']))}", year["population"], remark=change + within
+    )
+
+
+def projection_figures(projection: Projection, budget: Sheet | None) -> list[KeyFigure]:
+    annual, costs, row = projection.annual, projection._costs, budget_year(projection)
+    when = month_in_words(month_number(projection.as_of))
+    figures = [KeyFigure(f"Population, {when}", projection.opening, remark="At the month's end")]
+    short = min(row + max(projection._options.short_range_years, 1), len(annual)) - 1
+    figures += [projected_figure(projection, each) for each in sorted({row, short, len(annual) - 1})]
+    year = projection.budget.iloc[row]
+    if projection.previous and annual["month"][row] in set(projection.previous.revision.get("month", ())):
+        moved = projection.previous.revision.set_index("month").loc[annual["month"][row]].to_dict()
+        item = f"Change from the previous forecast, {year['fiscal_year']}"
+        figures.append(
+            KeyFigure(item, moved["revision"], PLUS_OR_MINUS, f"It had {moved['old']:,.0f} at the year's end")
+        )
+    if budget and "capacity" in costs.given:
+        remark = "At the year's peak" + ("; the capacity is illustrative" if "capacity" in costs.illustrative else "")
+        formula = live_sum(table_with("bed_surplus", budget), "bed_surplus", row, row)
+        figures.append(
+            KeyFigure(f"Bed surplus (shortfall), {year['fiscal_year']}", year["bed_surplus"], SIGNED, remark, formula)
+        )
+    if budget and is_priced(costs):
+        formula = live_sum(table_with("total_cost", budget), "total_cost", row, row)
+        remark = "With any construction" + ("; some prices are illustrative" if costs.illustrative else "")
+        figures.append(KeyFigure(f"Cost, {year['fiscal_year']}", year["total_cost"], DOLLARS, remark, formula))
+    return figures
+
+
+def effect_figures(result: Comparison, where: str = "") -> list[KeyFigure]:
+    """One for each bill."""
+    figures = []
+    for impact in result._impacts:
+        final, when = impact.difference[-1], month_in_words(int(impact.paths.years.months[-1]))
+        remark = f"People, by {when}"
+        if impact.width is not None and (width := impact.width[-1]) >= 0.5:
+            remark += (
+                f"; {result.baseline._options.level:g}% range {round(final - width):+,} to {round(final + width):+,}"
+            )
+        figures.append(KeyFigure(impact.name + where, round(final), PLUS_OR_MINUS, remark))
+    return figures
+
+
+def bill_figures(result: Comparison, notes: Sequence[Sheet]) -> list[KeyFigure]:
+    """With a few bills, also their money, where it rests on a price that was given."""
+    effects, costs = effect_figures(result), result.baseline._costs
+    if len(effects) > BILLS_SHOWN:
+        return effects[: 3 * BILLS_SHOWN]
+    money = {"recurring_cost": "Recurring cost (saving)"} if costs.given & DAILY_PRICES else {}
+    money |= {"construction_cost": "One-time cost (saving)"} if {BUILDING_PRICE, "capacity"} <= costs.given else {}
+    figures = []
+    for effect, impact, note in zip(effects, result._impacts, notes, strict=True):
+        years, table = impact.paths.years.labels, table_with("recurring_cost", note)
+        remark = f"In all, {years[0]} to {years[-1]}" + ("; some prices are illustrative" if costs.illustrative else "")
+        figures.append(effect)
+        figures += [
+            KeyFigure(f"    {words}", impact.note[name].sum(), DOLLARS, remark, live_sum(table, name))
+            for name, words in money.items()
+        ]
+    return figures
+
+
+def cautions(result: Result, checks: pd.DataFrame | None) -> list[Block]:
+    failed = [] if checks is None else checks["check"][checks["result"] == "Failed"].tolist()
+    said = [*(f"A check failed. {check}." for check in failed), *result.warnings]
+    if not said:
+        return []
+    more = [f"The Checks sheet has {len(said) - WARNINGS_SHOWN} more."] if len(said) > WARNINGS_SHOWN else []
+    return [Heading("Warnings"), *(f"\N{BULLET} {text}" for text in said[:WARNINGS_SHOWN]), *more]
+
+
+def summary_sheet(projection: Projection, figures: Sequence[KeyFigure], told: Result) -> Sheet:
+    """`told` has the warnings: the projection's own, or those of its comparison."""
+    blocks = [
+        key_figures(figures),
+        population_chart(projection),
+        *projection._findings,
+        *cautions(told, projection.checks),
+    ]
+    return Sheet("Summary", projection.title, blocks)

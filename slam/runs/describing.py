@@ -1,0 +1,105 @@
+"""What a form needs to know: the columns of the input, and the keys that a run file or a bill can have."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import MISSING, Field, asdict, is_dataclass
+from pathlib import Path
+from types import NoneType
+from typing import Literal, get_args, get_origin
+
+import pandas as pd
+
+from slam.forecast.returns import Returns
+from slam.io.agency import ROLES, open_tables
+from slam.io.files import locate, require_file
+from slam.io.saved.run_files import is_run_file, load_from, read_toml
+from slam.io.survey import survey
+from slam.log import Log
+from slam.policy.levers import KINDS
+from slam.policy.levers.base import Lever, class_of
+from slam.policy.scenario import SCENARIO_VERSION, Scenario
+from slam.runs.request import Request
+from slam.schema import Month, Percent, declared_keys
+from slam.settings import RUN_FILE_VERSION, Settings
+
+_TYPES: dict[object, str] = {
+    Path: "file",
+    Month: "month",
+    Percent: "percent",
+    bool: "flag",
+    int: "whole",
+    float: "number",
+    str: "text",
+}
+
+
+def columns_of(request: Request[Settings]) -> pd.DataFrame:
+    settings = request.settings
+    tables = [*request.tables, *(path for stage in settings.stages.values() for path in stage.files)]
+    options = settings.data
+
+    def surveyed(own: Request[Settings]) -> list[dict[str, object]]:
+        return [asdict(each) for table in open_tables(tables, options, own.log, own.progress) for each in survey(table)]
+
+    rows = request.recall("survey", (tables, options.sheet, options.encoding, options.columns), surveyed)
+    return pd.DataFrame(rows, columns=["file", "column", "kind", "holds", "values"])
+
+
+def settings_in(name: str) -> dict[str, object] | None:
+    path = locate(name, Path())
+    require_file(path)
+    if not is_run_file(path):
+        return None
+    values = read_toml(path, max(RUN_FILE_VERSION, SCENARIO_VERSION), Log())
+    is_bill = values.keys() & declared_keys(Scenario).keys() - declared_keys(Settings).keys()
+    load_from(Scenario if is_bill else Settings, values, path)
+    return values
+
+
+def keys_frame() -> pd.DataFrame:
+    rows = [*_rows(Settings, ""), *_rows(Returns, "returns")]
+    for kind in KINDS:
+        lever = class_of(kind)
+        about = {"meaning": sys.modules[lever.__module__].__doc__, "choices": KINDS}
+        for row in _rows(lever, "lever"):
+            shared = row["key"] in declared_keys(Lever)
+            rows.append(row | {"kind": kind, "shared": shared} | (about if row["key"] == "kind" else {}))
+    return pd.DataFrame(rows)
+
+
+def _parts(kind: object) -> list[object]:
+    return [kind, *(part for each in get_args(kind) if each is not NoneType for part in _parts(each))]
+
+
+def _rows(section: object, name: str) -> Iterator[dict[str, object]]:
+    for key, item in declared_keys(section).items():
+        parts = _parts(item.type)
+        if nested := next((part for part in parts if isinstance(part, type) and is_dataclass(part)), None):
+            yield from _rows(nested, f"{name}.{key}".lstrip("."))
+            continue
+        words = tuple(word for part in parts if get_origin(part) is Literal for word in get_args(part))
+        yield {
+            "section": name,
+            "kind": "",
+            "key": key,
+            "type": _type_of(parts, bool(words)),
+            "many": tuple in map(get_origin, parts),
+            "required": item.default is MISSING and item.default_factory is MISSING,
+            "default": _default_of(item, Percent in parts),
+            "choices": tuple(ROLES) if (name, key) == ("data", "columns") else words,
+            "shared": False,
+            "meaning": item.metadata["doc"],
+        }
+
+
+def _type_of(parts: list[object], has_choices: bool) -> str:
+    if dict in map(get_origin, parts):
+        return "filter" if object in parts else "table"
+    plain = [word for kind, word in _TYPES.items() if kind in parts]
+    return "choice" if has_choices and not plain else " or ".join(plain)
+
+
+def _default_of(item: Field[object], is_percent: bool) -> object:
+    if item.default in (MISSING, (), ""):
+        return None
+    return f"{100 * item.default:g}%" if is_percent and isinstance(item.default, float) else item.default
