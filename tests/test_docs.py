@@ -22,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_examples_run(page):
     for folder in ("reports", "fixtures"):
         shutil.copytree(ROOT / folder, folder)
-    if page.name not in ("README.md", "tutorial.md"):  # which start with `slam init`
+    if page.name not in ("README.md", "tutorial.md", "stages.md"):  # which start with `slam init`
         shutil.copy(ROOT / "fixtures/example/stays.csv", "stays.csv")
     for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text(encoding="utf-8"), re.S):
         assert language in ("console", "python", "toml"), "a fenced block must be one that this test runs"
@@ -33,20 +33,25 @@ def test_examples_run(page):
         elif language == "toml":
             load(Scenario, tomllib.loads(text))
         else:
-            for line in text.splitlines():
-                command = re.fullmatch(r"\$ (slam|python3 reports/run\.py)(.*)", line)
-                run(*(shlex.split(command[2], comments=True) or ["report"]))
+            for example in re.split(r"^\$ ", text, flags=re.M)[1:]:
+                check_example(*example.split("\n", 1))
+
+
+def check_example(line, shown):
+    """What is shown under a command is what it prints, apart from line breaks and what ... leaves out."""
+    arguments = shlex.split(re.fullmatch(r"(slam|python3 reports/run\.py)(.*)", line)[2], comments=True) or ["report"]
+    printed = " ".join(run(*arguments, *["--help"] * (arguments == ["app"])).stdout.split())
+    for part in shown.split("\n...\n"):
+        assert " ".join(part.split()) in printed
 
 
 @pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("[fl]*/README.md")], ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
     assert [link for link in links if not Path(page.parent, link).exists()] == []
-
-
-def test_the_readme_shows_what_the_report_prints():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert all(sentence in readme for sentence in slam.project().headline[:4])
+    for name, anchor in re.findall(r"\]\(([\w./-]+\.md)#([^)]+)\)", page.read_text(encoding="utf-8")):
+        headings = re.findall(r"^#+ (.*)", Path(page.parent, name).read_text(encoding="utf-8"), re.M)
+        assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
 def test_the_packages_own_example():

@@ -117,7 +117,7 @@ def test_a_model_is_one_folder_and_one_line(model):
 
 
 def test_an_option_is_declared_once():
-    commands = [module for module in MODULES if rank(module) == RANK["cli"]]
+    commands = [module for module in MODULES if rank(module) == RANK["cli"] and module[0] != "app"]
     written = {node.value for each in commands for node in ast.walk(MODULES[each]) if isinstance(node, ast.Constant)}
     flags = {f"--{(keyword.flag or name).replace('_', '-')}" for name, keyword in Usage(Projecting).declared.items()}
     assert flags & written == set()

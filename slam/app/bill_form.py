@@ -4,17 +4,17 @@ from htmltools import Tag, TagChild, TagList, tags
 
 from slam.app import controls, edits
 from slam.app.controls import asking, button, in_words
-from slam.app.data_form import Contents
+from slam.app.data_form import Holdings
 from slam.app.keys import Address, Key, Values, as_list, keys_of
-from slam.app.workspace import Workspace
+from slam.app.workspace import UNNAMED, Workspace
 
 SHOWN_FIRST = ("stage", "from", "where", "applies_to", "to_stage")
 LABELS = {"where": "Only for those whose", "to": "Move them to those whose", "return_to": "They return as those whose"}
 MOST_TICKED = 12  # a column with more numbers than this is chosen by a range
 
 
-def bill_form(work: Workspace, contents: Contents) -> TagList:
-    name = controls.text_box(("bill", "name"), work.bill.get("name"), hint="bill")
+def bill_form(work: Workspace, holdings: Holdings) -> TagList:
+    name = controls.text_box(("bill", "name"), work.bill.get("name"), hint=UNNAMED)
     about = controls.text_box(("bill", "description"), work.bill.get("description"))
     returns = [
         controls.field(key, ("bill", "returns", name), work.bill.get("returns", {}).get(name))
@@ -22,7 +22,7 @@ def bill_form(work: Workspace, contents: Contents) -> TagList:
     ]
     return TagList(
         controls.fields(controls.labelled("Name of the bill", name), controls.labelled("What it does", about)),
-        [_lever(number, lever, contents) for number, lever in enumerate(work.levers)],
+        [_lever(number, lever, holdings) for number, lever in enumerate(work.levers)],
         tags.div(button("Add a change", asking(edits.new_lever), "btn-primary"), class_="buttons"),
         controls.folded("Count returns to prison", controls.fields(returns), is_open=bool(work.bill.get("returns")))
         if work.levers
@@ -46,13 +46,13 @@ def unfinished(work: Workspace) -> list[str]:
     return needs
 
 
-def _lever(number: int, lever: Values, contents: Contents) -> Tag:
+def _lever(number: int, lever: Values, holdings: Holdings) -> Tag:
     address, declared = ("bill", "lever", number), keys_of("lever", lever["kind"])
     kind = declared.pop("kind")
     kinds = controls.select(
         {each: in_words(each) for each in kind.choices}, kind.kind, asking(edits.lever_kind, number)
     )
-    if not contents.stages:
+    if not holdings.stages:
         declared = {
             name: key for name, key in declared.items() if name in lever or name not in ("stage", "to_stage", "to_stay")
         }
@@ -65,7 +65,7 @@ def _lever(number: int, lever: Values, contents: Contents) -> Tag:
     rest = [key for key in ordered if key not in first]
 
     def form(keys: list[Key]) -> Tag:
-        return controls.fields([_control(key, (*address, key.key), lever.get(key.key), contents) for key in keys])
+        return controls.fields([_control(key, (*address, key.key), lever.get(key.key), holdings) for key in keys])
 
     return tags.fieldset(
         tags.legend(f"Change {number + 1}"),
@@ -77,17 +77,17 @@ def _lever(number: int, lever: Values, contents: Contents) -> Tag:
     )
 
 
-def _control(key: Key, address: Address, value: object, contents: Contents) -> TagChild:
+def _control(key: Key, address: Address, value: object, holdings: Holdings) -> TagChild:
     if key.type == "filter":
         return _conditions(
-            LABELS.get(key.key, in_words(key.key)), address, value if isinstance(value, dict) else {}, contents
+            LABELS.get(key.key, in_words(key.key)), address, value if isinstance(value, dict) else {}, holdings
         )
-    own = contents.stages if key.key.endswith("stage") else contents.values_of(key.key)
+    own = holdings.stages if key.key.endswith("stage") else holdings.values_of(key.key)
     return controls.field(key, address, value, own_values=own)
 
 
-def _conditions(label: str, address: Address, given: Values, contents: Contents) -> Tag:
-    columns = contents.groups | contents.worked_out
+def _conditions(label: str, address: Address, given: Values, holdings: Holdings) -> Tag:
+    columns = holdings.groups | holdings.worked_out
     offered = {"": "(choose a column)" if not given else "(and another column)"} | {
         name: name for name in columns if name not in given
     }

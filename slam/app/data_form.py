@@ -1,5 +1,7 @@
 """The Data tab's forms: which files are used, and how each column is read."""
 
+import json
+import re
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -21,11 +23,15 @@ READING = {
     "encoding": "Text encoding",
     "max_unusable": "Unusable rows allowed",
 }
-OF_THE_RECORD = ("id", "weight", "date", "year", "population", "admissions", "releases", "stage", "status")
+ADDABLE = ("population", "admissions", "releases")
+OF_THE_RECORD = (
+    "id|weight|date|year|month|population|admissions|stage|status|jail_days|(sentence|minimum)(_years|_months|_days)?"
+    "|release.*|.*_date"
+)
 
 
 @dataclass(frozen=True)
-class Contents:
+class Holdings:
     """What the input holds, as far as it could be read."""
 
     columns: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["column", "kind", "holds", "values"]))
@@ -33,7 +39,7 @@ class Contents:
     refusal: slam.InputError | None = None
 
     @classmethod
-    def of(cls, work: Workspace) -> "Contents":
+    def of(cls, work: Workspace) -> "Holdings":
         columns = cls().columns
         try:
             if work.has_data:
@@ -48,9 +54,18 @@ class Contents:
             return cls(columns, refusal=error)
 
     @property
+    def headers(self) -> dict[str, list[str]]:
+        """By role: its column, or those that are added up."""
+        rows = self.check.columns.to_dict("records") if self.check else []
+        return {str(row["role"]): self.parts(str(row["column"])) for row in rows}
+
+    def parts(self, header: str) -> list[str]:
+        return [header] if header in set(self.columns["column"]) else header.split("+")
+
+    @property
     def roles(self) -> dict[str, str]:
         """By column."""
-        return dict(zip(self.check.columns["column"], self.check.columns["role"], strict=True)) if self.check else {}
+        return {name: role for role, names in self.headers.items() for name in names}
 
     @property
     def stages(self) -> list[str]:
@@ -58,18 +73,20 @@ class Contents:
 
     @property
     def values(self) -> dict[str, tuple[str, ...]]:
-        return {name: own for name, own in zip(self.columns["column"], self.columns["values"], strict=True) if own}
+        """Where groups run across the columns, their names are the values of `group`."""
+        listed = {name: own for name, own in zip(self.columns["column"], self.columns["values"], strict=True) if own}
+        across = self.headers.get("population", []) if self.roles.get("group") == "group" else []
+        return ({"group": tuple(across)} if len(across) > 1 else {}) | listed
 
     @property
     def groups(self) -> dict[str, tuple[str, ...]]:
-        """The columns that people can be grouped or chosen by."""
+        """The columns that people can be grouped or chosen by. Among counts, a column of numbers is none."""
+        counted = self.columns["column"][self.columns["kind"] != "text"] if "population" in self.headers else []
         roles = {name: self.roles.get(name, name.lower()) for name in self.values}
         return {
             name: self.values[name]
             for name, role in roles.items()
-            if role not in OF_THE_RECORD
-            and not role.startswith(("sentence", "minimum", "release", "jail_days"))
-            and not role.endswith("_date")
+            if not re.fullmatch(OF_THE_RECORD, role) and (name in self.roles or name not in set(counted))
         }
 
     @property
@@ -126,14 +143,13 @@ def files_form(work: Workspace) -> TagList:
     return parts
 
 
-def columns_form(work: Workspace, contents: Contents) -> TagList:
+def columns_form(work: Workspace, holdings: Holdings) -> TagList:
     if not work.has_data:
         return TagList()
     data, declared = work.run.get("data", {}), keys_of("data")
-    rows = [
-        _column_row(work, contents, str(row["column"]), str(row["holds"]))
-        for row in contents.columns.to_dict("records")
-    ]
+    holds = dict(zip(holdings.columns["column"], holdings.columns["holds"], strict=True))
+    holds |= {name: "" for name in (*holdings.values, *data.get("where", {})) if name not in holds}
+    rows = [_column_row(work, holdings, name, words) for name, words in holds.items()]
     head = tags.tr([tags.th(name, scope="col") for name in ("Column", "Holds", "Read as", "Keep only")])
     options = [
         controls.field(declared[key], ("run", "data", key), data.get(key), label) for key, label in READING.items()
@@ -144,30 +160,38 @@ def columns_form(work: Workspace, contents: Contents) -> TagList:
         controls.folded(
             "Dates, sheets and units",
             controls.fields(options),
-            is_open=bool(contents.refusal or data.keys() & READING.keys()),
+            is_open=bool(holdings.refusal or data.keys() & READING.keys()),
         ),
     )
 
 
-def _column_row(work: Workspace, contents: Contents, name: str, holds: str) -> Tag:
-    roles, found = keys_of("data")["columns"].choices, contents.roles.get(name, "")
-    given = value_at(work.run, ("data", "columns")) or {}
-    chosen, found = (
-        next((role for role, header in given.items() if header == name), ""),
-        found if found in roles else "",
-    )
-    automatic = f"{in_words(found)} (found)" if found and not chosen else "(automatic)"
-    options = (
-        {"": automatic}
-        | ({edits.LEFT_OUT: edits.LEFT_OUT} if found else {})
-        | {role: in_words(role) for role in sorted(roles)}
-    )
+def _role_list(work: Workspace, holdings: Holdings, name: str) -> Tag:
+    """Each choice says which roles get which headers, as `--column` would."""
+    roles = keys_of("data")["columns"].choices
+    given = {role: holdings.parts(text) for role, text in (value_at(work.run, ("data", "columns")) or {}).items()}
+    now = {role: names for role, names in (holdings.headers | given).items() if role in roles}
+    own = next((role for role, names in (given | now).items() if name in names), "")
+    rest = {own: "+".join(each for each in now.get(own, []) if each != name)} if own else {}
+
+    def choice(changes: dict[str, str]) -> str:
+        return json.dumps({role: text for role, text in rest.items() if text} | changes)
+
+    options = {"": f"{in_words(own)} (found)" if own and own not in given else "(automatic)"}
+    options |= {json.dumps(rest): "(not used)"} if own else {}
+    options |= {choice({role: "+".join(now[own]) if role == own else name}): in_words(role) for role in sorted(roles)}
+    for role in (role for role in ADDABLE if any(now.get(role, [])) and role != own):
+        options[choice({role: "+".join([*now[role], name])})] = f"Add to the {role}"
+    chosen = choice({own: "+".join(given[own])}) if own in given else ""
+    return controls.select(options, chosen, asking(edits.role, name), f"Read {name} as")
+
+
+def _column_row(work: Workspace, holdings: Holdings, name: str, holds: str) -> Tag:
     address = ("run", "data", "where", name)
     kept, keep = as_list(value_at(work.run, address[1:])), None
-    if values := contents.values.get(name, kept):
+    if values := holdings.values.get(name, kept):
         boxes = controls.ticks(
             f"Keep only these of {name}", map(str, values), kept, asking(edits.ticked, address), seen=False
         )
         keep = controls.folded("Choose values", boxes, is_open=bool(kept), name=name)
-    read_as = controls.select(options, chosen, asking(edits.role, name, found), f"Read {name} as")
+    read_as = _role_list(work, holdings, name) if holds else None
     return tags.tr(tags.th(name, scope="row"), tags.td(holds), tags.td(read_as), tags.td(keep))

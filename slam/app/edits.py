@@ -1,12 +1,11 @@
 """What each control on the page does to the workspace. One that changes which controls there are returns True."""
 
+import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from slam.app.keys import Address, as_list, keys_of, set_value, value_at, value_of
 from slam.app.workspace import Workspace
-
-LEFT_OUT = "(not used)"
 
 
 def _root(work: Workspace) -> dict[str, Any]:
@@ -50,15 +49,11 @@ def only_file(work: Workspace, _: object, name: str) -> bool:
     return files(work, [name])
 
 
-def role(work: Workspace, chosen: str, header: str, found: str) -> bool:
-    """`found` is the role that the column has now. No choice leaves it to be found again."""
+def role(work: Workspace, chosen: str, header: str) -> bool:
+    """`chosen` gives roles their headers, in JSON. With none, the column's role is left to be found again."""
     before = value_at(work.run, ("data", "columns")) or {}
-    columns = {name: column for name, column in before.items() if column != header and (column or chosen)}
-    if chosen == LEFT_OUT:
-        columns |= {found: ""} if found else {}
-    elif chosen:
-        columns[chosen] = header
-    work.run.setdefault("data", {})["columns"] = columns
+    kept = {name: text for name, text in before.items() if header not in (text, *text.split("+")) and (text or chosen)}
+    work.run.setdefault("data", {})["columns"] = kept | json.loads(chosen or "{}")
     return True
 
 

@@ -4,7 +4,7 @@ from htmltools import TagChild, TagList, tags
 
 from slam.app import controls, edits
 from slam.app.controls import asking, in_words
-from slam.app.data_form import Contents
+from slam.app.data_form import Holdings
 from slam.app.keys import as_list, keys_of, value_at
 from slam.app.workspace import Workspace
 
@@ -30,21 +30,21 @@ def _section(work: Workspace, section: str, labels: dict[str, str]) -> list[TagC
     ]
 
 
-def _few(contents: Contents) -> dict[str, tuple[str, ...]]:
-    return {name: values for name, values in contents.groups.items() if 1 < len(values) <= MOST_GROUPS}
+def _few(holdings: Holdings) -> dict[str, tuple[str, ...]]:
+    return {name: values for name, values in holdings.groups.items() if 1 < len(values) <= MOST_GROUPS}
 
 
-def projection_form(work: Workspace, contents: Contents) -> TagList:
+def projection_form(work: Workspace, holdings: Holdings) -> TagList:
     by = as_list(value_at(work.run, ("data", "by")))
-    groups = controls.ticks("Also show by", _few(contents), by, asking(edits.ticked, ("run", "data", "by")))
+    groups = controls.ticks("Also show by", _few(holdings), by, asking(edits.ticked, ("run", "data", "by")))
     title = controls.field(keys_of("")["title"], ("run", "title"), work.run.get("title"))
-    return TagList(title, _section(work, "projection", CALENDAR), groups if by or _few(contents) else None)
+    return TagList(title, _section(work, "projection", CALENDAR), groups if by or _few(holdings) else None)
 
 
-def prices_form(work: Workspace, contents: Contents) -> TagList:
-    parts = TagList(_capacity(work, contents), controls.fields(_section(work, "budget", PRICES)))
+def prices_form(work: Workspace, holdings: Holdings) -> TagList:
+    parts = TagList(_capacity(work, holdings), controls.fields(_section(work, "budget", PRICES)))
     declared, spelled = keys_of("stages"), {name.casefold(): name for name in work.run.get("stages", {})}
-    for stage in contents.stages[1:]:
+    for stage in holdings.stages[1:]:
         address = ("stages", spelled.get(stage, stage))
         given = value_at(work.run, address) or {}
         own = [
@@ -55,9 +55,9 @@ def prices_form(work: Workspace, contents: Contents) -> TagList:
     return parts
 
 
-def _capacity(work: Workspace, contents: Contents) -> TagChild:
+def _capacity(work: Workspace, holdings: Holdings) -> TagChild:
     column, beds = next(iter((value_at(work.run, ("budget", "capacity_by_group")) or {"": {}}).items()))
-    options = {"": "(one total)"} | {name: name for name in _few(contents)}
+    options = {"": "(one total)"} | {name: name for name in _few(holdings)}
     split = controls.labelled(
         "Capacity by",
         controls.select(options, column, asking(edits.capacity_column)),
@@ -68,7 +68,7 @@ def _capacity(work: Workspace, contents: Contents) -> TagChild:
             _section(work, "budget", {"capacity": "Capacity, beds"}), split if len(options) > 1 else None
         )
     address, spelled = ("run", "budget", "capacity_by_group", column), {name.casefold(): name for name in beds}
-    names = {name.casefold(): name for name in contents.values.get(column, ())} | spelled
+    names = {name.casefold(): name for name in holdings.values.get(column, ())} | spelled
     boxes = [
         controls.labelled(f"Beds: {name}", controls.text_box((*address, name), beds.get(name), "number"))
         for name in names.values()

@@ -11,7 +11,7 @@ from shiny import App, Inputs, Outputs, Session, reactive, render, ui
 
 import slam
 from slam.app import bill_form, data_form, run_forms, views
-from slam.app.data_form import Contents
+from slam.app.data_form import Holdings
 from slam.app.edits import EDITS
 from slam.app.intake import take_in
 from slam.app.page import frame
@@ -56,7 +56,7 @@ class OpenPage:
         self.shared, self.work, self.given, self.session = shared, shared.work, given, session
         reactive.effect(priority=1)(reactive.event(given["edit"])(self.edit))
         reactive.effect(priority=1)(reactive.event(given["dropped"])(self.take_in))
-        forms: dict[str, Callable[[Workspace, Contents], TagChild]] = {
+        forms: dict[str, Callable[[Workspace, Holdings], TagChild]] = {
             "files_form": lambda work, _: data_form.files_form(work),
             "columns_form": data_form.columns_form,
             "projection_form": run_forms.projection_form,
@@ -113,10 +113,10 @@ class OpenPage:
         self.shared.problems.set(await self.working("Reading", lambda: take_in(self.work, files)))
         self.shared.changed(forms_too=True)
 
-    def form(self, draw: Callable[[Workspace, Contents], TagChild]) -> render.ui:
+    def form(self, draw: Callable[[Workspace, Holdings], TagChild]) -> render.ui:
         async def drawn() -> TagChild:
             self.shared.forms.get()
-            return await self.working("Reading", lambda: draw(self.work, Contents.of(self.work)))
+            return await self.working("Reading", lambda: draw(self.work, Holdings.of(self.work)))
 
         return render.ui(drawn)
 

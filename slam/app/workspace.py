@@ -17,7 +17,7 @@ from slam.errors import UnsettledError
 from slam.keywords import Progress
 
 Made = TypeVar("Made")
-EMBEDDED = "embedded:"
+EMBEDDED, UNNAMED = "embedded:", "The bill"
 RUN, BILL, WORKBOOK, FORECAST, EVERYTHING = "run.toml", "bill.toml", "slam-report.xlsx", "forecast.json", "slam-run.zip"
 EXAMPLES = {
     "A state's prison records (invented)": "example/run.toml",
@@ -97,7 +97,7 @@ class Workspace:
 
     def text_of(self, name: str) -> str:
         if name == BILL:
-            return tomli_w.dumps({"version": 1} | _filled(self.bill))
+            return tomli_w.dumps({"version": 1, "name": UNNAMED} | _filled(self.bill))
         run = {"version": 1} | _filled(self.run)
         set_value(run, ("projection", "whole_years"), True)
         set_value(run, ("scenarios",), [*([BILL] if self.levers else []), *as_list(run.get("scenarios"))])

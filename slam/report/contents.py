@@ -8,7 +8,7 @@ from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, trackin
 from slam.report.audit_sheets import audit_sheets
 from slam.report.common_sheets import checks_sheet, data_sheet, model_sheets
 from slam.report.impact_sheets import comparison_charts, comparison_sheets
-from slam.report.layout import Chart, Contents, Heading, Sheet, SheetTable
+from slam.report.layout import Chart, Contents, Sheet, SheetTable, Subhead
 from slam.report.projection_sheets import curve_sheets, projection_sheets
 from slam.report.results import (
     Audit,
@@ -31,7 +31,7 @@ def sheets_of(result: Result, months_asked: int) -> list[Sheet]:
     sheets = [_first_rows(sheet, months_asked) if sheet.by_month else sheet for sheet in _sheets(result)]
     first, *rest = sorted(sheets, key=lambda sheet: sheet.workings)
     if first.name == "Summary" and len(rest) >= FEWEST_LISTED:
-        first = replace(first, blocks=[*first.blocks, Heading("Contents"), Contents()], one_page=False, two_pages=True)
+        first = replace(first, blocks=[*first.blocks, Subhead("Contents"), Contents()], one_page=False, two_pages=True)
     return [first, *rest]
 
 

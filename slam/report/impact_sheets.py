@@ -18,7 +18,7 @@ from slam.report.budget_sheet import (
     over_year,
     plan_formulas,
 )
-from slam.report.layout import CHANCE, DOLLARS, SIGNED, Block, Cells, Chart, Heading, Sheet, SheetTable
+from slam.report.layout import CHANCE, DOLLARS, SIGNED, Block, Cells, Chart, Sheet, SheetTable, Subhead
 from slam.report.projection_sheets import projection_sheets
 from slam.report.results import Comparison
 from slam.report.summary_sheet import bill_figures
@@ -113,7 +113,7 @@ def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet
     blocks: list[Block] = [
         *filter(None, [impact.description]),
         *impact.headline,
-        Heading("What is priced"),
+        Subhead("What is priced"),
         *impact.levers.values(),
         *filter(None, [first_year]),
         *([] if result.priced else ["No prices were given: the dollars below are at invented ones."]),

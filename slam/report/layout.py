@@ -64,7 +64,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Heading:
+class Subhead:
     text: str
 
 
@@ -72,7 +72,7 @@ class Contents:
     """A link to each of the other sheets."""
 
 
-Block = str | Heading | Contents | SheetTable | Chart
+Block = str | Subhead | Contents | SheetTable | Chart
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from slam.months import month_in_words, month_number
 from slam.policy.headline import BUILDING_PRICE, DAILY_PRICES, is_priced
-from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Heading, Sheet, SheetTable
+from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Sheet, SheetTable, Subhead
 from slam.report.narrative import change_in_words
 from slam.report.projection_charts import population_chart
 from slam.report.results import Comparison, Projection, Result
@@ -126,7 +126,7 @@ def cautions(result: Result, checks: pd.DataFrame | None) -> list[Block]:
     if not said:
         return []
     more = [f"The Checks sheet has {len(said) - WARNINGS_SHOWN} more."] if len(said) > WARNINGS_SHOWN else []
-    return [Heading("Warnings"), *(f"\N{BULLET} {text}" for text in said[:WARNINGS_SHOWN]), *more]
+    return [Subhead("Warnings"), *(f"\N{BULLET} {text}" for text in said[:WARNINGS_SHOWN]), *more]
 
 
 def summary_sheet(projection: Projection, figures: Sequence[KeyFigure], told: Result) -> Sheet:

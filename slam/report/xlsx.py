@@ -17,7 +17,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Contents, Heading, Sheet, SheetTable
+from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Contents, Sheet, SheetTable, Subhead
 from slam.report.pages import ROW_POINTS, Piece, paging
 from slam.report.xlsx_charts import CHART_HEIGHT, CHART_WIDTH, add_chart, plotted_table
 
@@ -141,7 +141,7 @@ class _Writer:
         charts, pieces = [], [Piece(0, ROW_POINTS * row + 7)]
         for before, block, after in zip([None, *sheet.blocks], sheet.blocks, [*sheet.blocks[1:], None], strict=False):
             top, extra = row, 0
-            if heading := block.text if isinstance(block, Heading) else getattr(block, "heading", ""):
+            if heading := block.text if isinstance(block, Subhead) else getattr(block, "heading", ""):
                 page.write_string(row, 0, heading, self.style(bold=True, font_size=12))
                 row += 1
             if isinstance(block, str):
@@ -157,7 +157,7 @@ class _Writer:
                     page.set_row(row + offset, points)
                     extra += points - ROW_POINTS
                 row += min(len(block.frame), LAST_ROW) + 2
-            head = pieces.pop() if isinstance(before, Heading) else Piece(top, 0)
+            head = pieces.pop() if isinstance(before, Subhead) else Piece(top, 0)
             pieces.append(Piece(head.row, head.points + ROW_POINTS * (row - top) + extra))
         if sheet.hidden:
             page.hide()

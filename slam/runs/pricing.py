@@ -18,7 +18,7 @@ from slam.runs.engines import Engine, engine_for
 from slam.runs.projecting_stages import joined, projection_of_all
 from slam.runs.request import Request
 from slam.runs.stacking import stacked
-from slam.runs.stages import System, given_for, one_or_each
+from slam.runs.stages import AllStages, given_for, one_or_each
 from slam.runs.whole_years import offering_whole_years
 from slam.settings import Settings
 from slam.stages.carrying import Stage, StageOutcome, SystemOutcome
@@ -36,7 +36,7 @@ def _comparison(request: Request[Settings], bills: Sequence[Scenario]) -> Compar
     engine = one_or_each(request, lambda own: engine_for(own, [name for bill in bills for name in bill.needs.columns]))
     if isinstance(engine, dict):
         return _across_stages(
-            System.of(
+            AllStages.of(
                 request, engine, lambda stage: [name for bill in bills for name in bill.in_stage(stage).needs.columns]
             ),
             bills,
@@ -51,7 +51,7 @@ def _comparison(request: Request[Settings], bills: Sequence[Scenario]) -> Compar
     return comparison_of(request, projection, bills, outcome)
 
 
-def _basis_for(name: str, engine: Engine, system: System) -> Callable[[Needs], Basis]:
+def _basis_for(name: str, engine: Engine, system: AllStages) -> Callable[[Needs], Basis]:
     engine.moves = None if name in system.shares else system.moves.get(name)
     revoked = (
         0.0 if is_custody(name) else sum(share for to, share in system.shares.get(name, {}).items() if is_custody(to))
@@ -59,7 +59,7 @@ def _basis_for(name: str, engine: Engine, system: System) -> Callable[[Needs], B
     return Bases(lambda needs: replace(engine.basis(needs), failure_share=revoked))
 
 
-def _across_stages(system: System, bills: Sequence[Scenario]) -> Comparison:
+def _across_stages(system: AllStages, bills: Sequence[Scenario]) -> Comparison:
     request, log = system.request, system.request.log
     projections = system.projections()
     baselines = {name: baseline_of(projections[name], own.settings) for name, own in system.requests.items()}
@@ -131,13 +131,13 @@ def _by_name(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return joined if len(frames) > 1 else joined.drop(columns="name")
 
 
-def _payer(name: str, result: Comparison, system: System) -> Payer:
+def _payer(name: str, result: Comparison, system: AllStages) -> Payer:
     given, costs = given_for(name, system.request.settings), result.baseline._costs
     priced = is_priced(costs) if name == next(iter(system.engines)) else given.cost_per_day is not None
     return Payer(Payer.name_for(name, given), given.caseload, costs.cost_per_day, priced)
 
 
-def _warn_of_links(system: System, bills: Sequence[Scenario]) -> None:
+def _warn_of_links(system: AllStages, bills: Sequence[Scenario]) -> None:
     log, linked = system.request.log, set(system.links["from"])
     if unlinked := [name for name in system.engines if name not in linked]:
         (log.note if linked else log.warn)(

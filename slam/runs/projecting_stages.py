@@ -9,7 +9,7 @@ from slam.report.results import Projection
 from slam.runs.engines import engine_for
 from slam.runs.request import Request
 from slam.runs.stacking import stacked
-from slam.runs.stages import System, one_or_each
+from slam.runs.stages import AllStages, one_or_each
 from slam.runs.whole_years import offering_whole_years
 from slam.settings import Settings
 
@@ -22,11 +22,11 @@ def _projection(request: Request[Settings]) -> Projection:
     engine = one_or_each(request, engine_for)
     if not isinstance(engine, dict):
         return engine.projection()
-    system = System.of(request, engine)
+    system = AllStages.of(request, engine)
     return joined(system, system.projections())
 
 
-def joined(system: System, projections: Mapping[str, Projection]) -> Projection:
+def joined(system: AllStages, projections: Mapping[str, Projection]) -> Projection:
     headline = []
     for name, each in projections.items():
         year = each.annual.iloc[: max(each._options.short_range_years, 1)].iloc[-1]

@@ -124,7 +124,7 @@ def each_stage(requests: Requests, work: Callable[[Request[Settings]], Made]) ->
 
 
 @dataclass(frozen=True)
-class System:
+class AllStages:
     """Every stage, read and brought to one as-of month."""
 
     request: Request[Settings]  # as it was made
@@ -137,7 +137,7 @@ class System:
         request: Request[Settings],
         requests: Requests,
         columns: Callable[[str], Sequence[str] | None] = lambda _: None,
-    ) -> "System":
+    ) -> "AllStages":
         def read(own: Request[Settings]) -> Engine:
             return engine_for(own, columns(own.stage or PRISON))
 

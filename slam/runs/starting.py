@@ -21,7 +21,7 @@ from slam.runs.engines import Engine, engine_for
 from slam.runs.loading import EXAMPLE, data_check, slam_request
 from slam.runs.request import Given, Request
 from slam.runs.stacking import stacked
-from slam.runs.stages import System, one_or_each
+from slam.runs.stages import AllStages, one_or_each
 from slam.settings import Settings
 from slam.stages.agreement import agreement_frame
 
@@ -30,7 +30,7 @@ def check_of(request: Request[Settings]) -> DataCheck:
     engine = one_or_each(request, engine_for)
     if not isinstance(engine, dict):
         return _checked(request, engine)
-    system = System.of(request, engine)
+    system = AllStages.of(request, engine)
     checks = {name: _checked(system.requests[name], each) for name, each in system.engines.items()}
     shares = {name: then for name, then in system.shares.items() if {name, *then} <= system.histories.keys()}
     return stacked(

@@ -21,7 +21,7 @@ def test_every_parameter_is_listed_and_explained(name):
     function = getattr(slam, name)
     parameters = inspect.signature(function).parameters.values()
     explained = re.findall(r"^([\w, *]+) : ", inspect.getdoc(function).partition("\nReturns\n")[0], re.M)
-    assert sorted(", ".join(explained).replace("*", "").split(", ")) == sorted(each.name for each in parameters)
+    assert sorted(re.findall(r"\w+", " ".join(explained))) == sorted(each.name for each in parameters)
     assert all(each.kind != each.VAR_KEYWORD for each in parameters)
     assert "\nReturns\n-------\n" in inspect.getdoc(function)
 

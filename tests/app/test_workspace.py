@@ -1,5 +1,7 @@
 """What the page does with files and edits, without a browser."""
 
+import html
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -10,7 +12,7 @@ from helpers import ROOT, invented_counts, invented_records, refusal, write
 
 import slam
 from slam.app import bill_form, data_form, edits, run_forms, views
-from slam.app.data_form import Contents
+from slam.app.data_form import Holdings
 from slam.app.intake import take_in
 from slam.app.keys import keys_of, value_of
 from slam.app.workspace import BILL, EXAMPLES, FORECAST, RUN, WORKBOOK, Workspace
@@ -32,6 +34,12 @@ def drop(work, *paths, name=None):
 def counts(name="counts.csv", **options):
     invented_counts(**options).to_csv(name, index=False)
     return name
+
+
+def read_as(work, column, label):
+    form = str(data_form.columns_form(work, Holdings.of(work))).partition(f"Read {column} as")[2]
+    value = re.search(rf'<option value="([^"]*)"[^>]*>{re.escape(label)}<', form)[1]
+    edits.role(work, html.unescape(value), column)
 
 
 def price(work, key, text):
@@ -57,9 +65,9 @@ def test_what_is_typed(typed, kind, value):
 @pytest.mark.parametrize("title", EXAMPLES)
 def test_an_examples_run_file_works_anywhere(work, title):
     work.open_example(title)
-    shown, contents = work.call(slam.project), Contents.of(work)
+    shown, holdings = work.call(slam.project), Holdings.of(work)
     assert shown.label in str(views.projection_view(work, shown))
-    assert "Full cost a day" in str(run_forms.prices_form(work, contents))
+    assert "Full cost a day" in str(run_forms.prices_form(work, holdings))
     assert slam.project(write("elsewhere.toml", work.text_of(RUN))).annual.equals(shown.annual)
 
 
@@ -122,39 +130,59 @@ def test_names_cannot_lead_out_of_the_folder(work):
 def test_the_best_guess_and_a_column_left_out(work):
     invented_records(per_month=5).rename(columns={"admission_date": "Kam"}).to_csv("stays.csv", index=False)
     drop(work, "stays.csv")
-    edits.guess(work, None, Contents.of(work).refusal.arguments)
-    assert Contents.of(work).roles["Kam"] == "admission_date"
-    edits.role(work, edits.LEFT_OUT, "id", "id")
-    assert "id" not in Contents.of(work).roles
-    edits.role(work, "", "id", "")
-    assert Contents.of(work).roles["id"] == "id"
+    edits.guess(work, None, Holdings.of(work).refusal.arguments)
+    assert Holdings.of(work).roles["Kam"] == "admission_date"
+    read_as(work, "id", "(not used)")
+    assert "id" not in Holdings.of(work).roles
+    read_as(work, "id", "(automatic)")
+    assert Holdings.of(work).roles["id"] == "id"
+
+
+def test_columns_are_added_only_when_that_is_chosen(work):
+    pd.DataFrame({"year": range(2010, 2020), "JA": 1000, "JB": 200, "JC": 30}).to_csv("coded.csv", index=False)
+    drop(work, "coded.csv")
+    for column, label, people in [
+        ("JA", "Population", 1000),
+        ("JB", "Population", 200),
+        ("JC", "Add to the population", 230),
+        ("JA", "Add to the population", 1230),
+        ("JB", "(not used)", 1030),
+    ]:
+        read_as(work, column, label)
+        assert work.call(slam.project).opening == people
+
+
+def test_groups_that_run_across_the_columns_can_be_chosen(work):
+    pd.DataFrame({"year": range(2010, 2020), "Male": range(1000, 1010), "Female": 90}).to_csv("wide.csv", index=False)
+    drop(work, "wide.csv")
+    assert Holdings.of(work).groups == {"group": ("Male", "Female")}
 
 
 def test_names_of_people_are_never_on_the_page(work):
     invented_records(per_month=5).assign(last_name="Quillfeather").to_csv("stays.csv", index=False)
     drop(work, "stays.csv")
     edits.new_lever(work, None)
-    page = str(data_form.columns_form(work, Contents.of(work))) + str(bill_form.bill_form(work, Contents.of(work)))
+    page = str(data_form.columns_form(work, Holdings.of(work))) + str(bill_form.bill_form(work, Holdings.of(work)))
     assert "female" in page
     assert "Quillfeather" not in page
 
 
 def test_every_key_of_every_lever_has_a_control(work):
     work.open_example("Prison, parole, probation and jail (invented)")
-    contents = Contents.of(work)
+    holdings = Holdings.of(work)
     edits.new_lever(work, None)
     for kind in KINDS:
         edits.lever_kind(work, kind, 0)
-        form = str(bill_form.bill_form(work, contents))
+        form = str(bill_form.bill_form(work, holdings))
         assert [key for key in keys_of("lever", kind) if f"0, &quot;{key}&quot;]" not in form] == ["kind"]
 
 
 def test_every_bill_of_the_cookbook_loads_and_comes_back_the_same(work):
     drop(work, ROOT / "reports/cookbook/stays.csv")
-    contents = Contents.of(work)
+    holdings = Holdings.of(work)
     for path in COOKBOOK:
         assert drop(work, path) == bill_form.unfinished(work) == []
-        assert "Change 1" in str(bill_form.bill_form(work, contents))
+        assert "Change 1" in str(bill_form.bill_form(work, holdings))
         assert tomllib.loads(work.text_of(BILL)) == {"version": 1} | tomllib.loads(path.read_text())
     expected = slam.compare(ROOT / "reports/cookbook/stays.csv", COOKBOOK[-1], whole_years=True)
     pd.testing.assert_frame_equal(work.priced().annual, expected.annual)

@@ -24,7 +24,8 @@ def test_a_population_alone_follows_its_trend_with_blank_flows():
     assert "only a population" in refusal("curves", "alone.csv")
     later = pd.concat([growing, pd.DataFrame({"year": [2020], "population": [1400]})])
     assert slam.track("saved.json", later).monthly["over"].tolist() == [rows["population"].iloc[-1] - 1400]
-    assert slam.backtest("alone.csv").accuracy["error_percent"][0] == pytest.approx(0.4, abs=0.3)
+    past = slam.backtest("alone.csv", months=12).forecasts.query("origin >= '2015'")  # five steady years are trusted
+    assert past["projected"].tolist() == pytest.approx(past["actual"].tolist(), rel=0.003)
 
 
 def test_groups_without_flows_follow_their_own_trends():

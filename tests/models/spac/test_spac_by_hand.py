@@ -12,7 +12,7 @@ from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import outputs, stays
 from slam.models.spac.persons import Persons
-from slam.models.spac.simulation import AGES, Simulation
+from slam.models.spac.simulation import AGES, RANKS_IN_ALL, Simulation
 from slam.months import last_day, month_number
 from slam.prbfct.stays import Window
 from slam.schema import update
@@ -116,7 +116,7 @@ def test_a_random_third_stands_for_three_years():
     found = simulation(*[{"admitted": TODAY - 9 * n, "released": TODAY - 9 * n} for n in range(99)])
     assert (len(found.intake(3).weight), found.intake(3).weight.max()) == (45, 3)
     evenly = found.intake(None)
-    assert (len(evenly.weight), evenly.weight.sum()) == (135 * 400, approx(99))
+    assert (len(evenly.weight), evenly.weight.sum()) == (135 * (RANKS_IN_ALL // 135), approx(99))
 
 
 def test_violators_draw_from_their_own_year():
