@@ -81,12 +81,13 @@ class Holdings:
     @property
     def groups(self) -> dict[str, tuple[str, ...]]:
         """The columns that people can be grouped or chosen by. Among counts, a column of numbers is none."""
-        counted = self.columns["column"][self.columns["kind"] != "text"] if "population" in self.headers else []
+        numbers = set(self.columns["column"][self.columns["kind"] != "text"])
+        counted = numbers - self.roles.keys() if "population" in self.headers else set()
         roles = {name: self.roles.get(name, name.lower()) for name in self.values}
         return {
             name: self.values[name]
             for name, role in roles.items()
-            if not re.fullmatch(OF_THE_RECORD, role) and (name in self.roles or name not in set(counted))
+            if not re.fullmatch(OF_THE_RECORD, role) and name not in counted
         }
 
     @property

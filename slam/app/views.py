@@ -1,6 +1,7 @@
 """Each result, as the page shows it. Warnings come before the figures."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 from htmltools import Tag, TagChild, TagList, tags
@@ -8,8 +9,9 @@ from htmltools import Tag, TagChild, TagList, tags
 import slam
 from slam.app import edits
 from slam.app.charts import COLORS, Band, Line, chart
-from slam.app.controls import asking, button, folded, in_words
+from slam.app.controls import asking, button, field, fields, folded, in_words
 from slam.app.data_form import READING
+from slam.app.keys import keys_of
 from slam.app.tables import by_year, notice, table
 from slam.app.workspace import Workspace
 from slam.errors import as_typed
@@ -95,10 +97,24 @@ def data_view(work: Workspace, check: slam.DataCheck) -> TagList:
 
 
 def projection_view(work: Workspace, result: slam.Projection) -> TagList:
+    main = next(iter(result.stages.values()), result)
     return _told(
-        work,
-        result,
-        _each_stage(result, lambda each: _projection(work, each, each is next(iter(result.stages.values()), result))),
+        work, result, _shocks(work, result), _each_stage(result, lambda each: _projection(work, each, each is main))
+    )
+
+
+def _shocks(work: Workspace, result: slam.Projection) -> Tag:
+    """One that was marked as ordinary is no longer found, and stays on the form."""
+    given = work.run.get("projection", {}).get("shocks", {})
+    found = [month for month in result.shocks["from"] if not any(key.startswith(month) for key in given)]
+    key = replace(
+        keys_of("projection")["shocks"], meaning="Temporary if things will go back, and ordinary if it was no shock."
+    )
+    return fields(
+        [
+            field(key, ("run", "projection", "shocks", month), given.get(month), f"Read the shock of {month} as")
+            for month in sorted({*found, *given})
+        ]
     )
 
 

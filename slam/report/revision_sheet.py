@@ -33,7 +33,7 @@ def revision_sheet(projection: Projection, previous: Tracking) -> Sheet:
             else previous.revision.tail(1).filter(["month", *_HEADERS])
         )
         table = SheetTable(
-            shown.dropna(axis=1, how="all"), "At each year's end", _HEADERS, dict.fromkeys(_HEADERS, SIGNED)
+            shown.dropna(axis=1, how="all").round(), "At each year's end", _HEADERS, dict.fromkeys(_HEADERS, SIGNED)
         )
         blocks.append(table)
         if previous.revision["admissions"].isna().all():

@@ -72,24 +72,31 @@ def _chart(result: Projection | Comparison) -> Chart:
 
 
 def _figures(result: Projection | Comparison, payer_sheets: Sequence[Sheet]) -> list[KeyFigure]:
-    """A bill's effect on the first stage, and what it costs each payer."""
+    """A bill's effect on each stage, and what it costs each payer."""
     figures = [
         projected_figure(each, budget_year(each), f"{stage.capitalize()}, projected")
         for stage, each in _baselines(result).items()
     ]
     if isinstance(result, Comparison):
-        main, own = next(iter(result.stages.items()))
-        for effect, sheet in list(zip(effect_figures(own, f": {main}"), payer_sheets, strict=False))[:BILLS_SHOWN]:
+        effects = {stage: effect_figures(each, f": {stage}") for stage, each in result.stages.items()}
+        for number, sheet in enumerate(payer_sheets[:BILLS_SHOWN]):
+            first, *others = (each[number] for each in effects.values())
+            figures += [
+                first,
+                *(
+                    replace(each, item=f"    In {stage}")
+                    for stage, each in zip(list(effects)[1:], others, strict=True)
+                    if each.value
+                ),
+            ]
             table = table_with("One-time", sheet)
             years = table.frame["fiscal_year"].tolist()
             remark = f"In all, {years[0]} to {years[-1]}; brackets are savings"
+            remark += "; some prices are illustrative" if result.baseline._costs.illustrative else ""
             paid = [name for name in table.frame.columns[1:-2] if result.priced]
             figures += [
-                effect,
-                *(
-                    KeyFigure(f"    {name}", table.frame[name].sum(), DOLLARS, remark, live_sum(table, name))
-                    for name in paid
-                ),
+                KeyFigure(f"    {name}", table.frame[name].sum(), DOLLARS, remark, live_sum(table, name))
+                for name in paid
             ]
     return figures
 
@@ -163,11 +170,7 @@ def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
             flows = moved.assign(stage=moved["from"] + " to " + moved["to"])
             blocks.append(_side_by_side(flows, "difference", "Change in the people who move, each year", SIGNED))
         first = [prices] if not sheets and inputs else []
-        sheets.append(
-            Sheet(
-                note.name.replace("Impact", "Who pays"), f"Who pays: {impact.name}", [*blocks, *first], two_pages=True
-            )
-        )
+        sheets.append(Sheet(note.name.replace("Impact", "Who pays"), f"Who pays: {impact.name}", [*blocks, *first]))
     return sheets
 
 

@@ -210,9 +210,10 @@ class _Writer:
         if printed.sideways:
             page.set_landscape()
         page.set_h_pagebreaks(list(printed.breaks))
-        if (spare := printed.characters - sum(widths)) > 0:
-            page.set_column(len(widths), len(widths), spare)
-        page.print_area(0, 0, rows - 2, len(widths) - (spare <= 0))
+        spare = printed.characters - sum(widths)
+        if more := max(math.ceil(spare / 20), 0):  # several, since LibreOffice does not shrink a single wide column
+            page.set_column(len(widths), len(widths) + more - 1, spare / more)
+        page.print_area(0, 0, rows - 2, len(widths) + more - 1)
         tables = [block for block in sheet.blocks if isinstance(block, SheetTable)]
         if tables and len(tables[-1].frame) > 30:
             header_row = self.places[tables[-1]].header_row

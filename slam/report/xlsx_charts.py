@@ -76,7 +76,8 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
         step = 12 * math.ceil(rows / 120) if rows > 24 else math.ceil(rows / 12)
         x_axis |= {"date_axis": True, "num_format": "0", "major_unit": step, "major_unit_type": "days"}
     else:
-        x_axis["interval_unit"] = x_axis["interval_tick"] = max(round(rows / 10), 1)
+        x_axis["interval_unit"] = x_axis["interval_tick"] = math.ceil(rows / 16)
+        x_axis["num_font"] = {"rotation": -45} if chart.x == "fiscal_year" and rows > 8 else {}
     drawing.set_x_axis(x_axis)
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     low, high = chart.y_range

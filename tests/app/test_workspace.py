@@ -6,6 +6,7 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, invented_counts, invented_records, refusal, write
@@ -156,6 +157,19 @@ def test_groups_that_run_across_the_columns_can_be_chosen(work):
     pd.DataFrame({"year": range(2010, 2020), "Male": range(1000, 1010), "Female": 90}).to_csv("wide.csv", index=False)
     drop(work, "wide.csv")
     assert Holdings.of(work).groups == {"group": ("Male", "Female")}
+
+
+def test_a_shock_can_be_read_another_way(work):
+    months = pd.date_range("2012-01-31", "2021-12-31", freq="ME")
+    fall = np.interp(np.arange(120), [97, 109], [20000, 16000]).round()
+    pd.DataFrame({"date": months, "population": fall}).to_csv("pandemic.csv", index=False)
+    drop(work, "pandemic.csv")
+    refilled = work.call(slam.project).monthly["population"].iloc[-1]
+    for reading in ("lasting", "ordinary"):
+        assert "Read the shock of 2020-03 as" in str(views.projection_view(work, work.call(slam.project)))
+        edits.typed(work, reading, ("run", "projection", "shocks", "2020-03"), "text", False)
+        assert work.call(slam.project).monthly["population"].iloc[-1] < refilled - 500
+    assert "Read the shock of 2020-03 as" in str(views.projection_view(work, work.call(slam.project)))
 
 
 def test_names_of_people_are_never_on_the_page(work):
