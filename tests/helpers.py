@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ import openpyxl
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from openpyxl.utils import coordinate_to_tuple
+from python_calamine import CalamineWorkbook
 
 import slam
 from slam.cli import cli
@@ -99,20 +102,30 @@ def recalculated(path, **inputs):
     profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
     convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "recalculated", "edited.xlsx"]
     subprocess.run(convert, check=True, capture_output=True, timeout=180)
-    values = stored_values("recalculated/edited.xlsx")
-    return [values[place] for place in formula_cells(path)]
+    return values_at(formula_cells(path), "recalculated/edited.xlsx")
 
 
 def formula_cells(path):
-    book = openpyxl.load_workbook(path)
-    return [(sheet.title, cell.coordinate) for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    """From the workbook's own XML, which is much quicker than opening it."""
+    with zipfile.ZipFile(path) as archive:
+        return [
+            (name, cell.decode())
+            for number, name in enumerate(CalamineWorkbook.from_path(path).sheet_names, 1)
+            for cell in re.findall(rb'<c r="(\w+)"[^>]*><f>', archive.read(f"xl/worksheets/sheet{number}.xml"))
+        ]
+
+
+def values_at(places, path):
+    book = CalamineWorkbook.from_path(path)
+    sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    return [sheets[name][row - 1][column - 1] for name, cell in places for row, column in [coordinate_to_tuple(cell)]]
 
 
 def assert_same_values(computed, path):
-    stored = stored_values(path)
+    places = formula_cells(path)
     assert len(computed) > 20
-    for place, value in zip(formula_cells(path), computed, strict=True):
-        assert value == pytest.approx(stored[place], rel=1e-9, abs=1e-4), place
+    for place, value, stored in zip(places, computed, values_at(places, path), strict=True):
+        assert value == stored or value == pytest.approx(stored, rel=1e-9, abs=1e-4), place
 
 
 def counted(data, **options):

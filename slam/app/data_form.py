@@ -179,7 +179,10 @@ def _role_list(work: Workspace, holdings: Holdings, name: str) -> Tag:
 
     options = {"": f"{in_words(own)} (found)" if own and own not in given else "(automatic)"}
     options |= {json.dumps(rest): "(not used)"} if own else {}
-    options |= {choice({role: "+".join(now[own]) if role == own else name}): in_words(role) for role in sorted(roles)}
+    options |= {
+        choice({role: "+".join(now[own]) if role == own and own in given else name}): in_words(role)
+        for role in sorted(roles)
+    }
     for role in (role for role in ADDABLE if any(now.get(role, [])) and role != own):
         options[choice({role: "+".join([*now[role], name])})] = f"Add to the {role}"
     chosen = choice({own: "+".join(given[own])}) if own in given else ""

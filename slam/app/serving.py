@@ -54,9 +54,11 @@ def _listening(port: int) -> socket.socket:
 @contextmanager
 def _private_folder() -> Iterator[Path]:
     """Every temporary file goes in it, the framework's uploads too. Closing the terminal also deletes it."""
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+    # The server ends in good order on SIGTERM, and then passes it on. An exit amid its work can be swallowed.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    for name in ("SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+            signal.signal(getattr(signal, name), lambda *_: signal.raise_signal(signal.SIGTERM))
     with tempfile.TemporaryDirectory(prefix="slam-") as folder:
         usual, tempfile.tempdir = tempfile.tempdir, folder
         try:

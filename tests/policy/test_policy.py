@@ -5,12 +5,12 @@ from helpers import (
     ROOT,
     assert_same_values,
     csv_of,
+    formula_cells,
     invented_records,
     needs_libreoffice,
     recalculated,
     refusal,
     run,
-    stored_values,
     write,
 )
 from hypothesis import given, settings, strategies as st
@@ -308,7 +308,7 @@ def test_the_worked_bills_give_the_output_kept_beside_them():
 @needs_libreoffice
 def test_the_fiscal_note_is_live():
     run("report", ROOT / "reports/example.toml", "-o", "bills.xlsx")
-    assert any(sheet == "Impact 3" for sheet, _ in stored_values("bills.xlsx"))
+    assert any(sheet == "Impact 3" for sheet, _ in formula_cells("bills.xlsx"))
     assert_same_values(recalculated("bills.xlsx"), "bills.xlsx")
     changes = {"capacity": 1200, "unit_beds": 20, "lead_years": 4, "marginal_cost_per_day": 40}
     slam.write_report(slam.compare(ROOT / "reports/example.toml", settings={"budget": changes}), "changed.xlsx")

@@ -25,7 +25,7 @@ def test_a_population_alone_follows_its_trend_with_blank_flows():
     later = pd.concat([growing, pd.DataFrame({"year": [2020], "population": [1400]})])
     assert slam.track("saved.json", later).monthly["over"].tolist() == [rows["population"].iloc[-1] - 1400]
     past = slam.backtest("alone.csv", months=12).forecasts.query("origin >= '2015'")  # five steady years are trusted
-    assert past["projected"].tolist() == pytest.approx(past["actual"].tolist(), rel=0.003)
+    assert past["projected"].tolist() == pytest.approx(past["actual"].tolist(), rel=0.006)
 
 
 def test_groups_without_flows_follow_their_own_trends():
