@@ -27,11 +27,13 @@ def take_in(work: Workspace, given: Sequence[tuple[str, Path]]) -> list[str]:
         except (slam.InputError, OSError) as error:
             problems.append(work.brief(str(error)))
     bills = {path: keys for path, keys in found.items() if keys and keys.keys() & _KEYS_OF_A_BILL}
-    for keys in [keys for path, keys in found.items() if keys and path not in bills][-1:]:
-        _load_run(work, keys)
+    if runs := [keys for path, keys in found.items() if keys and path not in bills]:
+        _load_run(work, runs[-1])
     first = as_list(work.run.get("scenarios"))[:1]
     for path, keys in bills.items():
         _load_bill(work, path, keys, first)
+    if runs and first == [BILL] and not work.levers:
+        problems.append(f"The run file goes with {BILL}. Drop that too, or there is no bill.")
     others = [path for path, keys in found.items() if keys is None]
     awaited = [path for path in others if path.name in work.missing]
     for path in awaited:
@@ -57,8 +59,6 @@ def _load_run(work: Workspace, run: Values) -> None:
     )
     work.put_aside()
     work.run = run
-    if work.levers and BILL in as_list(run.get("scenarios")):  # it was dropped first
-        set_value(run, ("scenarios",), [name for name in as_list(run["scenarios"]) if name != BILL])
 
 
 def _load_bill(work: Workspace, path: Path, keys: Values, first: Sequence[str]) -> None:

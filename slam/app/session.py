@@ -93,8 +93,8 @@ class OpenPage:
                 with ui.Progress(session=self.session) as bar:
                     while not task.done():
                         doing, share = reached[-1]
-                        detail = f"{doing if share < 1 else ''} ({time.monotonic() - began:.0f} s)"
-                        bar.set(share if 0 < share < 1 else None, words, detail)
+                        known, seconds = 0 < share < 1, f"{time.monotonic() - began:.0f} s"
+                        bar.set(share if known else None, doing if known else words, seconds)
                         await asyncio.wait([task], timeout=0.25)
             return task.result()
 

@@ -53,7 +53,11 @@ class Workspace:
     @property
     def missing(self) -> list[str]:
         """The files that a loaded run file names, and that are still to be given."""
-        return [name for name in self._named() if not name.startswith(EMBEDDED) and not (self.folder / name).is_file()]
+        return [
+            name
+            for name in self._named()
+            if name != BILL and not name.startswith(EMBEDDED) and not (self.folder / name).is_file()
+        ]
 
     def call(self, function: Callable[..., Made], *more: object) -> Made:
         """A public function on the run file as it now stands, with the command line's message for any refusal."""
@@ -100,7 +104,8 @@ class Workspace:
             return tomli_w.dumps({"version": 1, "name": UNNAMED} | _filled(self.bill))
         run = {"version": 1} | _filled(self.run)
         set_value(run, ("projection", "whole_years"), True)
-        set_value(run, ("scenarios",), [*([BILL] if self.levers else []), *as_list(run.get("scenarios"))])
+        others = [name for name in as_list(run.get("scenarios")) if name != BILL]
+        set_value(run, ("scenarios",), [BILL, *others] if self.levers else others)
         if value_at(run, ("budget", "capacity_by_group")):
             set_value(run, ("budget", "capacity"), None)
         return tomli_w.dumps(run)

@@ -210,6 +210,16 @@ def test_a_run_file_with_several_bills_keeps_them_all(work):
     assert work.call(slam.run).annual.equals(slam.run(reports / "example.toml", whole_years=True).annual)
 
 
+def test_a_run_file_without_its_bill_says_so_and_a_new_bill_is_priced_once(work):
+    drop(work, counts())
+    work.call(slam.project)
+    (problem,) = drop(work, write(RUN, 'scenarios = ["bill.toml"]\ndata.files = ["counts.csv"]'))
+    assert "Drop that too" in problem
+    assert isinstance(work.call(slam.run), slam.Projection)
+    work.levers.append({"kind": "admissions", "change": "-5%"})
+    assert tomllib.loads(work.text_of(RUN))["scenarios"] == [BILL]
+
+
 def test_a_workbook_and_a_saved_forecast_carry_on(work):
     drop(work, counts())
     edits.capacity_column(work, "region")

@@ -259,3 +259,10 @@ def test_the_examples_workbook_is_live_and_repeats_its_run():
     write("stages/run.toml", Path("stages/run.toml").read_text().replace("= 70", "= 50").replace("= 55", "= 40"))
     run("report", "stages/run.toml", *bills, "-o", "changed.xlsx")
     assert_same_values(recalculated("book.xlsx", cost_per_day_3=50, caseload_1=40), "changed.xlsx")
+
+
+def test_a_stray_stage_does_not_set_the_others_back_in_time():
+    spells = pd.read_csv(ROOT / "fixtures/example/stages/spells.csv")
+    spells.loc[spells.index[spells["admission_date"].str.startswith("2012")][:3], "stage"] = "parol"
+    with pytest.raises(slam.InputError, match=r"'parol' ends in 201[2-4].*misspelled"):
+        slam.project(spells)
