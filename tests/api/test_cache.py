@@ -12,11 +12,11 @@ DRUG = slam.lever("time_served", change="-20%", where={"offense_group": "drug"})
 TRUTH = slam.lever("truth_in_sentencing", serve="85%")
 CALLS = [
     (DRUG, {}),
+    (DRUG, {"settings": {"adjustments": {"status_factor": 1.1}}}),
     (TRUTH, {"capacity": 1200}),
     (DRUG, {"settings": {"budget": {"lead_years": 8, "capacity": 1200, "cost_per_day": 50}}}),
     (DRUG, {"months": 24, "by": "sex"}),
     (DRUG, {"as_of": "2015-06", "fiscal_year_start": 1}),
-    (DRUG, {"settings": {"adjustments": {"status_factor": 1.1}}, "level": 0}),
     (DRUG, {"model": "spac", "level": 0}),
     (DRUG, {}),
 ]
