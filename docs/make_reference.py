@@ -14,27 +14,22 @@ import slam
 from slam.policy.levers import KINDS
 from slam.policy.levers.base import Lever, class_of
 from slam.report.results import Result
-from slam.schema import Percent, declared_keys
+from slam.schema import declared_keys, default_as_written, types_within
 
 KEYS = re.compile(r"(<!-- keys of ([\w.]+):(\w+)(?: as (\w+))? -->\n).*?(<!-- end -->)", re.S)
 DOCSTRINGS = re.compile(r"(<!-- docstrings -->\n).*?(<!-- end -->)", re.S)
 
 
-def parts(kind):
-    return [kind, *(part for argument in get_args(kind) for part in parts(argument))]
-
-
 def default_of(item):
-    if item.default_factory is not MISSING or item.default in (None, (), ""):
-        return ""
-    if item.default is MISSING:
+    if item.default is MISSING and item.default_factory is MISSING:
         return "required"
-    is_percent = Percent in parts(item.type) and isinstance(item.default, float)
-    return f"`{json.dumps(f'{100 * item.default:g}%' if is_percent else item.default)}`"
+    return "" if (default := default_as_written(item)) is None else f"`{json.dumps(default)}`"
 
 
 def meaning_of(item, words=()):
-    words = words or [word for kind in parts(item.type) if get_origin(kind) is Literal for word in get_args(kind)]
+    words = words or [
+        word for kind in types_within(item.type) if get_origin(kind) is Literal for word in get_args(kind)
+    ]
     return item.metadata["doc"] + (f" Choices: {quoted(words)}." if words else "")
 
 
@@ -44,7 +39,7 @@ def quoted(words):
 
 def rows(section, prefix="", described=()):
     for key, item in declared_keys(section).items():
-        nested = next((kind for kind in parts(item.type) if isinstance(kind, type) and is_dataclass(kind)), None)
+        nested = next((kind for kind in types_within(item.type) if isinstance(kind, type) and is_dataclass(kind)), None)
         if nested is None:
             words = KINDS if (section, key) == (Lever, "kind") else ()
             yield f"| `{key}` | {default_of(item)} | {meaning_of(item, words)} |\n"

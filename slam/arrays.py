@@ -10,6 +10,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 EVEN_STRIDES = (0.7548776662466927, 0.5698402909980532)  # steps that fill a square evenly
+GOLDEN_STRIDE = (5**0.5 - 1) / 2  # the step that fills a line most evenly, unrelated to those
 
 
 def tally(index: Ints, weights: Floats, size: int) -> Floats:
@@ -81,3 +82,8 @@ def repeats(values: Ints) -> Flags:
     repeated = np.ones(len(values), np.bool_)
     repeated[np.unique(values, return_index=True)[1]] = False
     return repeated
+
+
+def even_ranks(size: int, stride: float) -> Floats:
+    """From 0 to 1, evenly spread in place of random."""
+    return (np.arange(size) + 0.5) * stride % 1

@@ -88,6 +88,19 @@ def declared_keys(section: object) -> dict[str, Field[object]]:
     return {key_of(item.name): item for item in fields(section)} if is_dataclass(section) else {}
 
 
+def types_within(kind: object) -> list[object]:
+    """A declared type, and every one that it is made of."""
+    return [kind, *(part for each in get_args(kind) if each is not NoneType for part in types_within(each))]
+
+
+def default_as_written(item: Field[object]) -> object:
+    """None if the key has none, or an empty one."""
+    if item.default in (MISSING, (), ""):
+        return None
+    is_percent = Percent in types_within(item.type)
+    return f"{100 * item.default:g}%" if is_percent and isinstance(item.default, float) else item.default
+
+
 def _convert(kind: Any, value: object, key: str, limits: Mapping[str, float], locate: Locate) -> Any:
     origin, parts = get_origin(kind), [part for part in get_args(kind) if part is not NoneType]
     if origin in (Union, UnionType):

@@ -53,6 +53,11 @@ class DataSettings:
     max_unusable: Percent = setting(0.05, "The share of unusable rows past which the run stops.", 0, 1)
     strict: bool = setting(False, "Stop at any unusable row.")
 
+    @property
+    def sole_values(self) -> list[str]:
+        """Those that `where` keeps alone in their column, in lower case. One may be a stage."""
+        return [str(values[0]).casefold() for values in self.where.values() if len(values) == 1]
+
 
 @dataclass(frozen=True)
 class ProjectionSettings:

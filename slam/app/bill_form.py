@@ -16,10 +16,9 @@ MOST_TICKED = 12  # a column with more numbers than this is chosen by a range
 def bill_form(work: Workspace, holdings: Holdings) -> TagList:
     name = controls.text_box(("bill", "name"), work.bill.get("name"), hint=UNNAMED)
     about = controls.text_box(("bill", "description"), work.bill.get("description"))
-    returns = [
-        controls.field(key, ("bill", "returns", name), work.bill.get("returns", {}).get(name))
-        for name, key in keys_of("returns").items()
-    ]
+    returns = controls.section(
+        "returns", ("bill", "returns"), work.bill.get("returns", {}), dict.fromkeys(keys_of("returns"), "")
+    )
     return TagList(
         controls.fields(controls.labelled("Name of the bill", name), controls.labelled("What it does", about)),
         [_lever(number, lever, holdings) for number, lever in enumerate(work.levers)],

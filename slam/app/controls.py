@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from htmltools import Tag, TagChild, tags
 
 from slam.app.edits import Edit, flagged, ticked, typed
-from slam.app.keys import Address, Key, as_list, as_text
+from slam.app.keys import Address, Key, as_list, as_text, keys_of
 
 _OWN = {"data-shiny-no-bind-input": ""}
 _PATTERNS = {"month": "YYYY-MM"}
@@ -101,6 +101,12 @@ def field(key: Key, address: Address, value: object, label: str = "", own_values
         hint = as_text(key.default).removesuffix(".0") or _PATTERNS.get(key.type, "")
         control = text_box(address, value, key.type, key.many, hint)
     return labelled(label, control, key.meaning, key.required)
+
+
+def section(name: str, address: Address, given: Mapping[str, object], labels: Mapping[str, str]) -> list[TagChild]:
+    """A control for each of a section's keys that `labels` names. An empty label stands for the key's own words."""
+    declared = keys_of(name)
+    return [field(declared[key], (*address, key), given.get(key), label) for key, label in labels.items()]
 
 
 def fields(*children: TagChild) -> Tag:

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 from htmltools import Tag, TagList, tags
@@ -53,7 +54,7 @@ class Holdings:
         except slam.InputError as error:
             return cls(columns, refusal=error)
 
-    @property
+    @cached_property
     def headers(self) -> dict[str, list[str]]:
         """By role: its column, or those that are added up."""
         rows = self.check.columns.to_dict("records") if self.check else []
@@ -62,23 +63,23 @@ class Holdings:
     def parts(self, header: str) -> list[str]:
         return [header] if header in set(self.columns["column"]) else header.split("+")
 
-    @property
+    @cached_property
     def roles(self) -> dict[str, str]:
         """By column."""
         return {name: role for role, names in self.headers.items() for name in names}
 
-    @property
+    @cached_property
     def stages(self) -> list[str]:
         return list(self.check.stages) if self.check else []
 
-    @property
+    @cached_property
     def values(self) -> dict[str, tuple[str, ...]]:
         """Where groups run across the columns, their names are the values of `group`."""
         listed = {name: own for name, own in zip(self.columns["column"], self.columns["values"], strict=True) if own}
         across = self.headers.get("population", []) if self.roles.get("group") == "group" else []
         return ({"group": tuple(across)} if len(across) > 1 else {}) | listed
 
-    @property
+    @cached_property
     def groups(self) -> dict[str, tuple[str, ...]]:
         """The columns that people can be grouped or chosen by. Among counts, a column of numbers is none."""
         numbers = set(self.columns["column"][self.columns["kind"] != "text"])
@@ -90,21 +91,19 @@ class Holdings:
             if not re.fullmatch(OF_THE_RECORD, role) and name not in counted
         }
 
-    @property
+    @cached_property
     def worked_out(self) -> dict[str, tuple[str, ...]]:
         """What else a lever can choose people by. Those with no values take a range."""
         roles = {*self.roles.values(), *(name.lower() for name in self.columns["column"])}
-        found: dict[str, tuple[str, ...]] = {}
-        for name, words in (
-            ("sentence_years", "sentence"),
-            ("minimum_years", "minimum"),
-            ("age_now", ("age", "birth", "dob")),
-        ):
-            found |= (
-                {name: ()}
-                if (self.columns.empty and name != "age_now") or any(role.startswith(words) for role in roles)
-                else {}
-            )
+        beginnings = {
+            "sentence_years": ("sentence",),
+            "minimum_years": ("minimum",),
+            "age_now": ("age", "birth", "dob"),
+        }
+        names = [name for name, words in beginnings.items() if any(role.startswith(words) for role in roles)]
+        if self.columns.empty:  # cohorts
+            names = ["sentence_years", "minimum_years"]
+        found: dict[str, tuple[str, ...]] = dict.fromkeys(names, ())
         return found | ({"previous_stage": tuple(self.stages)} if self.stages else {})
 
     def values_of(self, role: str) -> tuple[str, ...]:
@@ -147,14 +146,12 @@ def files_form(work: Workspace) -> TagList:
 def columns_form(work: Workspace, holdings: Holdings) -> TagList:
     if not work.has_data:
         return TagList()
-    data, declared = work.run.get("data", {}), keys_of("data")
+    data = work.run.get("data", {})
     holds = dict(zip(holdings.columns["column"], holdings.columns["holds"], strict=True))
     holds |= {name: "" for name in (*holdings.values, *data.get("where", {})) if name not in holds}
     rows = [_column_row(work, holdings, name, words) for name, words in holds.items()]
     head = tags.tr([tags.th(name, scope="col") for name in ("Column", "Holds", "Read as", "Keep only")])
-    options = [
-        controls.field(declared[key], ("run", "data", key), data.get(key), label) for key, label in READING.items()
-    ]
+    options = controls.section("data", ("run", "data"), data, READING)
     return TagList(
         tags.h2("How each column is read") if rows else None,
         tags.table(tags.thead(head), tags.tbody(rows), class_="table table-sm columns") if rows else None,

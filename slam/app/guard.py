@@ -6,6 +6,7 @@ import secrets
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -30,14 +31,14 @@ class Guard:
         if not self._admits(scope["path"], headers):
             refusal = PlainTextResponse("Open the link that `slam app` printed, exactly as it is.", 403)
             await (WebSocketClose(1008) if scope["type"] == "websocket" else refusal)(scope, receive, send)
-        elif int(headers.get("content-length", 0)) > (
-            room := min(LARGEST_UPLOAD, shutil.disk_usage(self.folder).free // 2)
-        ):
-            await PlainTextResponse(f"Over the limit of {room >> 20:,} MB. Zip it, or export fewer years.", 413)(
-                scope, receive, send
-            )
+        elif (size := int(headers.get("content-length", 0))) and size > (room := self._room()):
+            refusal = PlainTextResponse(f"Over the limit of {room >> 20:,} MB. Zip it, or export fewer years.", 413)
+            await refusal(scope, receive, send)
         else:
             await self.pages(scope, receive, lambda message: send(self._restricted(message)))
+
+    def _room(self) -> int:
+        return min(LARGEST_UPLOAD, shutil.disk_usage(self.folder).free // 2)
 
     @property
     def _address(self) -> str:
@@ -52,21 +53,23 @@ class Guard:
             and headers.get("origin", origin) == origin
         )
 
-    def _restricted(self, message: Message) -> Message:
+    @cached_property
+    def _restrictions(self) -> dict[str, str]:
         """The browser is told to fetch and send nothing elsewhere, and to keep no copy."""
+        digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in self.scripts)
+        scripts = " ".join(f"'sha256-{digest}'" for digest in digests)
+        return {
+            "content-security-policy": (
+                f"default-src 'self'; connect-src 'self' ws://{self._address}; img-src 'self' data:; "
+                f"script-src 'self' {scripts}; "
+                "style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'"
+            ),
+            "referrer-policy": "same-origin",
+            "x-content-type-options": "nosniff",
+            "cache-control": "no-store",
+        }
+
+    def _restricted(self, message: Message) -> Message:
         if message["type"] == "http.response.start":
-            digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in self.scripts)
-            scripts = " ".join(f"'sha256-{digest}'" for digest in digests)
-            MutableHeaders(scope=message).update(
-                {
-                    "content-security-policy": (
-                        f"default-src 'self'; connect-src 'self' ws://{self._address}; img-src 'self' data:; "
-                        f"script-src 'self' {scripts}; "
-                        "style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'"
-                    ),
-                    "referrer-policy": "same-origin",
-                    "x-content-type-options": "nosniff",
-                    "cache-control": "no-store",
-                }
-            )
+            MutableHeaders(scope=message).update(self._restrictions)
         return message

@@ -24,10 +24,7 @@ OF_A_STAGE = {"cost_per_day": "cost a day, $", "payer": "payer", "caseload": "ca
 
 
 def _section(work: Workspace, section: str, labels: dict[str, str]) -> list[TagChild]:
-    declared, given = keys_of(section), work.run.get(section, {})
-    return [
-        controls.field(declared[key], ("run", section, key), given.get(key), label) for key, label in labels.items()
-    ]
+    return controls.section(section, ("run", section), work.run.get(section, {}), labels)
 
 
 def _few(holdings: Holdings) -> dict[str, tuple[str, ...]]:
@@ -43,14 +40,11 @@ def projection_form(work: Workspace, holdings: Holdings) -> TagList:
 
 def prices_form(work: Workspace, holdings: Holdings) -> TagList:
     parts = TagList(_capacity(work, holdings), controls.fields(_section(work, "budget", PRICES)))
-    declared, spelled = keys_of("stages"), {name.casefold(): name for name in work.run.get("stages", {})}
+    spelled = {name.casefold(): name for name in work.run.get("stages", {})}
     for stage in holdings.stages[1:]:
         address = ("stages", spelled.get(stage, stage))
-        given = value_at(work.run, address) or {}
-        own = [
-            controls.field(declared[key], ("run", *address, key), given.get(key), f"{in_words(stage)}: {label}")
-            for key, label in OF_A_STAGE.items()
-        ]
+        labels = {key: f"{in_words(stage)}: {label}" for key, label in OF_A_STAGE.items()}
+        own = controls.section("stages", ("run", *address), value_at(work.run, address) or {}, labels)
         parts.append(tags.h3(in_words(stage)), controls.fields(own))
     return parts
 

@@ -47,8 +47,9 @@ class Shared:
 
     def changed(self, forms_too: bool) -> None:
         with reactive.isolate():
-            for counter in (self.edits, self.forms)[: 1 + forms_too]:
-                counter.set(counter.get() + 1)
+            self.edits.set(self.edits.get() + 1)
+            if forms_too:
+                self.forms.set(self.forms.get() + 1)
 
 
 class OpenPage:

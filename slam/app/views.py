@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 from htmltools import Tag, TagChild, TagList, tags
@@ -90,7 +91,7 @@ def _each_stage(result: Told, view: Callable[..., TagChild]) -> TagChild:
 
 
 def data_view(work: Workspace, check: slam.DataCheck) -> TagList:
-    rows = check.rows.assign(file=[name.replace("\\", "/").rpartition("/")[2] for name in check.rows["file"]])
+    rows = check.rows.assign(file=[Path(name).name for name in check.rows["file"]])
     headers = {"file": "File", "stage": "Stage", "read_as": "Read as", "outcome": "What became of them", "rows": "Rows"}
     links = {"from": "From", "to": "To", "people_a_year": "People a year", "share_of_exits": "Share of exits"}
     return _told(work, check, table("Every row", rows, headers), table("Moves between stages", check.links, links))
@@ -118,6 +119,11 @@ def _shocks(work: Workspace, result: slam.Projection) -> Tag:
     )
 
 
+def _has_capacity(work: Workspace) -> bool:
+    given = work.run.get("budget", {})
+    return bool(given.get("capacity") or given.get("capacity_by_group"))
+
+
 def _by_month(frame: pd.DataFrame, column: str) -> pd.Series:
     return frame.set_index("month")[column].astype(float)
 
@@ -134,7 +140,7 @@ def _projection(work: Workspace, result: slam.Projection, has_beds: bool) -> Tag
     ahead = pd.concat([pd.Series({result.as_of: float(result.opening)}), _by_month(result.monthly, "population")])
     lines = [Line("Actual", history, COLORS[0])] if len(history) > 1 else []
     lines.append(Line("Projected", ahead, COLORS[1]))
-    if has_beds and any(work.run.get("budget", {}).get(key) for key in ("capacity", "capacity_by_group")):
+    if has_beds and _has_capacity(work):
         planned = _by_month(result.monthly, "contract_beds") if "contract_beds" in result.monthly else 0 * ahead
         lines.append(
             Line(
@@ -180,7 +186,7 @@ def _groups(monthly: pd.DataFrame, annual: pd.DataFrame, total: pd.DataFrame, co
 
 def budget_view(work: Workspace, result: slam.Projection) -> TagList:
     given = work.run.get("budget", {})
-    has_capacity = bool(given.get("capacity") or given.get("capacity_by_group"))
+    has_capacity = _has_capacity(work)
     hidden = set() if has_capacity else {"bed_surplus", "beds_needed", "contract_cost", "construction_cost"}
     hidden |= set() if "cost_per_day" in given else {name for name in BUDGET if name.endswith("cost")}
     main = next(iter(result.stages.values()), result)

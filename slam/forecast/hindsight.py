@@ -8,7 +8,7 @@ from slam.arrays import Flags, Ints
 from slam.errors import InputError
 from slam.forecast.people import STILL_INSIDE, People
 from slam.log import Log
-from slam.months import last_day
+from slam.months import DAYS_A_YEAR, last_day
 
 FEWEST_TELLING = 20
 NEARLY_ALL = 0.95
@@ -61,7 +61,7 @@ def _doubt_ages(people: People, inside: Flags, log: Log) -> None:
     """Many who came long ago were young then. If all are older than their time served allows, the ages are today's."""
     if "age" not in people.numbers:
         return
-    served = (last_day(people.as_of) - people.admitted[inside]) / 365.25
+    served = (last_day(people.as_of) - people.admitted[inside]) / DAYS_A_YEAR
     ages = people.numbers["age"][inside]
     long_ago = (served >= LONG_SERVED) & ~np.isnan(ages)
     if long_ago.sum() >= FEWEST_TELLING and np.mean((ages - served)[long_ago] >= YOUNGEST_ADMITTED) >= NEARLY_ALL:

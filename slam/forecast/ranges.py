@@ -12,7 +12,7 @@ import numpy as np
 from slam.arrays import Floats, Ints, tally
 from slam.forecast.population import fitted
 from slam.forecast.population.past import USUAL_STAY, USUAL_VARIATION, VARIATION_YEARS, PopulationPast
-from slam.forecast.population.refilling import pandemic_grip
+from slam.forecast.population.refilling import grip_today
 
 PRIOR_YEARS = 0.15  # the usual variation of growth counts as this many years of a system's own
 CHANCE_MARGIN = 1.5  # a few years of pure chance often vary this much more than is expected
@@ -48,10 +48,7 @@ def unsteadiness(past: PopulationPast) -> float:
     chance = _chance_variance(np.array([12.0]), history.population[-1:], last_year)[0][0]
     own = (len(growth) - 1) * max(growth.var(ddof=1) - CHANCE_MARGIN * chance, 0) / USUAL_VARIATION**2
     prior = PRIOR_YEARS * (VARIATION_YEARS + 1 - len(growth))
-    grips = [float(pandemic_grip(shock, history.last)) for shock in history.shocks if shock.pandemic]
-    return max(
-        [float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), *(AFTER_THE_PANDEMIC * grip for grip in grips)]
-    )
+    return max(float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), AFTER_THE_PANDEMIC * grip_today(history))
 
 
 def usual_error(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations
+from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, even_ranks
 from slam.forecast.inputs import Category
 from slam.forecast.people import STILL_INSIDE, People
 from slam.months import last_day
@@ -68,7 +68,7 @@ class Sightings:
 
 def _ranks(size: int, which: int = 0) -> Floats:
     """Evenly spread in place of random, so that the same rosters always give the same stays."""
-    return (np.arange(size) + 0.5) * EVEN_STRIDES[which] % 1
+    return even_ranks(size, EVEN_STRIDES[which])
 
 
 def _entered(admitted: Ints, first: Ints, days: Ints) -> Ints:

@@ -42,10 +42,14 @@ def current_level(monthly: Floats, records_a_year: float) -> float:
     return float(trust * monthly[-12:].mean() + (1 - trust) * monthly[-36:].mean())
 
 
-def yearly_growth(totals: Floats) -> Floats:
-    """Log changes over the latest unbroken run of positive yearly figures."""
+def _latest_logs(totals: Floats) -> Floats:
+    """Of the latest unbroken run of positive figures."""
     broken = np.flatnonzero(~(totals > 0))
-    return np.diff(np.log(totals[broken[-1] + 1 if len(broken) else 0 :]))
+    return np.log(totals[broken[-1] + 1 if len(broken) else 0 :])
+
+
+def yearly_growth(totals: Floats) -> Floats:
+    return np.diff(_latest_logs(totals))
 
 
 def swing(growth: Floats) -> float:
@@ -76,8 +80,7 @@ def faded(years: Floats, in_all: float) -> Floats:
 
 def clear_slope(yearly: Floats, people_a_year: float) -> float:
     """Yearly log growth, as far as it stands out from the wobble about it and the last four years bear it out."""
-    broken = np.flatnonzero(~(yearly > 0))
-    logs = np.log(yearly[broken[-1] + 1 if len(broken) else 0 :][-TREND_YEARS:])
+    logs = _latest_logs(yearly)[-TREND_YEARS:]
     if len(logs) < 3:
         return 0.0
 

@@ -1,5 +1,6 @@
 """A history with its shocks taken out, for trends, seasons and curves to learn from."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -49,21 +50,25 @@ def usual_admissions(monthly: Floats, history: History) -> Floats:
     return usual
 
 
+def _outside(months: Ints, shocks: Sequence[Shock]) -> Ints:
+    """Without those of a temporary shock, or those before a lasting one."""
+    for shock in shocks:
+        kept = months >= shock.first if shock.lasting else (months < shock.first) | (months > shock.last)
+        months = months[kept]
+    return months
+
+
 def usual_months(history: History, months: int, since: int) -> Ints:
     """The latest so many in which admissions were as they are expected to be, from `since` on."""
-    every = usual = np.arange(since, history.last + 1)
-    for shock in (shock for shock in history.shocks if "admissions" in shock.changes):
-        usual = usual[usual >= shock.first] if shock.lasting else usual[(usual < shock.first) | (usual > shock.last)]
+    every = np.arange(since, history.last + 1)
+    usual = _outside(every, [shock for shock in history.shocks if "admissions" in shock.changes])
     return (usual if len(usual) else every)[-months:]
 
 
 def usual_window(window: Window, history: History, since: int) -> Window:
     """It skips a temporary shock to releases, reaching further back instead, and begins with any lasting one."""
     shocks = [shock for shock in history.shocks if "releases" in shock.changes and shock.last >= since]
-    usual = np.arange(since, window.last + 1)
-    for shock in shocks:
-        usual = usual[usual >= shock.first] if shock.lasting else usual[(usual < shock.first) | (usual > shock.last)]
-    usual = usual[window.first - window.last - 1 :]
+    usual = _outside(np.arange(since, window.last + 1), shocks)[window.first - window.last - 1 :]
     if not shocks or len(usual) < FEWEST_MONTHS:
         return window
     skips = np.flatnonzero(np.diff(usual) > 1)

@@ -77,8 +77,7 @@ def stop_at_stages(tables: Sequence[Headers], options: DataSettings, items: int,
     if len(names) > MOST_STAGES:
         raise InputError(
             f"'{header}' has {len(names):,} values, too many to be stages such as prison and parole. If it "
-            "is something "
-            "else, say so with --column stage=."
+            "is something else, say so with --column stage=."
         )
     if names:
         raise SeveralStagesError(header, names, [_LoadedOnce(table.source) for table in tables], items)

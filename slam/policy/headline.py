@@ -14,11 +14,18 @@ def is_priced(costs: Costs) -> bool:
     return bool(costs.given & {*DAILY_PRICES, BUILDING_PRICE})
 
 
+def final_range(difference: Floats, width: Floats | None) -> str:
+    """Empty if there is none, or it is too narrow to show in whole people."""
+    if width is not None and width[-1] >= 0.5:
+        return f"range {round(difference[-1] - width[-1]):+,} to {round(difference[-1] + width[-1]):+,}"
+    return ""
+
+
 def effect_in_words(name: str, difference: Floats, width: Floats | None, level: float, years: FiscalYears) -> str:
     final, peak = difference[-1], difference[np.abs(difference).argmax()]
     asides = [f"{peak:+,.0f} at most"] if abs(peak) > 1.1 * abs(final) + 1 else []
-    if width is not None and width[-1] >= 0.5:
-        asides.append(f"{level:g}% range {round(final - width[-1]):+,} to {round(final + width[-1]):+,}")
+    if within := final_range(difference, width):
+        asides.append(f"{level:g}% {within}")
     aside = f" ({'; '.join(asides)})" if asides else ""
     return f"{name}: by {month_in_words(int(years.months[-1]))} the population changes by {round(final):+,}{aside}."
 

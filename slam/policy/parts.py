@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from slam.arrays import Floats, ratio, tally
+from slam.arrays import GOLDEN_STRIDE, Floats, even_ranks, ratio, tally
 from slam.errors import InputError
 from slam.policy.basis import Basis
 from slam.policy.filters import Filter, filter_in_words
@@ -13,7 +13,6 @@ from slam.policy.stay_mix import StayMix
 
 MAX_ROWS = 20_000_000
 ROWS_A_PART = 1000  # a part's own cost
-GOLDEN_STRIDE = (5**0.5 - 1) / 2  # spreads the days of admission evenly, and apart from the ranks of stays
 DATED_ROWS = 40_000  # past this, each month of admission takes its turn of the rows
 
 
@@ -62,7 +61,7 @@ def dated(stays: StayMix, months: int, by_day: bool) -> Iterator[StayMix]:
     admitted = np.repeat(np.arange(months), list(map(len, rows)))
     copies = stays.where(np.concatenate(rows))
     each_month = ratio(stays.schedule[:months] * stays.people.sum(), tally(admitted, copies.people, months))
-    entered = admitted + (np.arange(len(admitted)) + 0.5) * GOLDEN_STRIDE % 1 if by_day else copies.entered
+    entered = admitted + even_ranks(len(admitted), GOLDEN_STRIDE) if by_day else copies.entered
     yield replace(
         copies, admitted=admitted, entered=entered, people=copies.people * each_month[admitted], schedule=None
     )

@@ -35,9 +35,8 @@ class SheetTable:
     heading: str = ""
     headers: Mapping[str, str] = field(default_factory=dict)  # where the column's name will not do
     formats: Mapping[str, str | Sequence[str]] = field(default_factory=dict)  # for a column, or each of its rows
-    formulas: Mapping[str, Callable[[Cells], str]] = field(
-        default_factory=dict
-    )  # or "" for none; the frame holds the values
+    # Each gives "" for a cell with no formula. The frame holds the values.
+    formulas: Mapping[str, Callable[[Cells], str]] = field(default_factory=dict)
     continues: "SheetTable | None" = None  # a table above, with the same rows, whose columns formulas may use
     input_names: Sequence[str] = ()  # names for the cells of the `value` column, which users may change
     label_columns: int = 1  # that its first column runs across, so that long labels do not widen the sheet

@@ -16,14 +16,19 @@ def change_in_words(before: float, after: float) -> str:
     return f"{'up' if after > before else 'down'} {abs(after - before):,.0f}{share}"
 
 
+def outlook_in_words(opening: float, year: pd.Series, level: float) -> str:
+    """The change by the end of one row of the annual table, and its range."""
+    within = f"; the {level:g}% range is {year['low']:,} to {year['high']:,}" if "low" in year else ""
+    return change_in_words(opening, year["population"]) + within
+
+
 def headline(as_of: int, opening: float, annual: pd.DataFrame, short_range_years: int, level: float) -> list[str]:
     sentences = [f"At the end of {month_in_words(as_of)} the population was {opening:,.0f}."]
     for position in sorted({0, min(short_range_years or 1, len(annual)) - 1, len(annual) - 1}):
         year = annual.iloc[position]
-        within = f"; the {level:g}% range is {year['low']:,} to {year['high']:,}" if "low" in year else ""
         sentences.append(
             f"By {month_in_words(month_number(year['month']))} it is projected to be {year['population']:,}, "
-            f"{change_in_words(opening, year['population'])}{within}."
+            f"{outlook_in_words(opening, year, level)}."
         )
     return sentences
 

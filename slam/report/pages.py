@@ -58,14 +58,10 @@ def _on_two_pages(pieces: Sequence[Piece], characters: int) -> Paging | None:
 def _breaks(pieces: Sequence[Piece], page: float) -> list[int]:
     """Before any piece that would be cut, unless it is longer than a page and makes a fair start on this one."""
     breaks, used = [], 0.0
-    for before, piece in zip([None, *pieces], pieces, strict=False):
+    for number, piece in enumerate(pieces):
         left = 0.95 * page - used
-        if (
-            before is not pieces[0]
-            and before
-            and piece.points > left
-            and (piece.points < page or left < FEWEST_ROWS * ROW_POINTS)
-        ):
+        moves_on = piece.points > left and (piece.points < page or left < FEWEST_ROWS * ROW_POINTS)
+        if moves_on and number > 1:  # the first stays with the sheet's title
             breaks.append(piece.row)
             used = 0.0
         used += piece.points

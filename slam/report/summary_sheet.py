@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from slam.months import month_in_words, month_number
-from slam.policy.headline import BUILDING_PRICE, DAILY_PRICES, is_priced
+from slam.policy.headline import BUILDING_PRICE, DAILY_PRICES, final_range, is_priced
 from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Sheet, SheetTable, Subhead
 from slam.report.narrative import change_in_words
 from slam.report.projection_charts import population_chart
@@ -93,10 +93,8 @@ def effect_figures(result: Comparison, where: str = "") -> list[KeyFigure]:
     for impact in result._impacts:
         final, when = impact.difference[-1], month_in_words(int(impact.paths.years.months[-1]))
         remark = f"People, by {when}"
-        if impact.width is not None and (width := impact.width[-1]) >= 0.5:
-            remark += (
-                f"; {result.baseline._options.level:g}% range {round(final - width):+,} to {round(final + width):+,}"
-            )
+        if within := final_range(impact.difference, impact.width):
+            remark += f"; {result.baseline._options.level:g}% {within}"
         figures.append(KeyFigure(impact.name + where, round(final), PLUS_OR_MINUS, remark))
     return figures
 

@@ -21,6 +21,7 @@ from slam.policy.scenario import Scenario
 from slam.report import impact_frames
 from slam.report.results import Comparison, Projection
 from slam.runs.enacted import read_scenario
+from slam.runs.looking_ahead import pool_column
 from slam.runs.request import Request, items_of
 from slam.settings import Settings
 
@@ -123,8 +124,7 @@ def baseline_of(projection: Projection, settings: Settings) -> Baseline:
         )
         for pool in projection._pools
     ]
-    column = next(map(settings.data.by.index, settings.budget.capacity_by_group), None)
-    return Baseline(years, own_beds, column, projection._costs, options.level, range_ends)
+    return Baseline(years, own_beds, pool_column(settings), projection._costs, options.level, range_ends)
 
 
 def _with_room_for(baseline: Projection, capacity: float) -> Projection:

@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Iterator
-from dataclasses import MISSING, Field, asdict, is_dataclass
+from dataclasses import MISSING, asdict, is_dataclass
 from pathlib import Path
-from types import NoneType
 from typing import Literal, get_args, get_origin
 
 import pandas as pd
@@ -19,7 +18,7 @@ from slam.policy.levers import KINDS
 from slam.policy.levers.base import Lever, class_of
 from slam.policy.scenario import SCENARIO_VERSION, Scenario
 from slam.runs.request import Request
-from slam.schema import Month, Percent, declared_keys
+from slam.schema import Month, Percent, declared_keys, default_as_written, types_within
 from slam.settings import RUN_FILE_VERSION, Settings
 
 _TYPES: dict[object, str] = {
@@ -67,13 +66,9 @@ def keys_frame() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _parts(kind: object) -> list[object]:
-    return [kind, *(part for each in get_args(kind) if each is not NoneType for part in _parts(each))]
-
-
 def _rows(section: object, name: str) -> Iterator[dict[str, object]]:
     for key, item in declared_keys(section).items():
-        parts = _parts(item.type)
+        parts = types_within(item.type)
         if nested := next((part for part in parts if isinstance(part, type) and is_dataclass(part)), None):
             yield from _rows(nested, f"{name}.{key}".lstrip("."))
             continue
@@ -85,7 +80,7 @@ def _rows(section: object, name: str) -> Iterator[dict[str, object]]:
             "type": _type_of(parts, bool(words)),
             "many": tuple in map(get_origin, parts),
             "required": item.default is MISSING and item.default_factory is MISSING,
-            "default": _default_of(item, Percent in parts),
+            "default": default_as_written(item),
             "choices": tuple(ROLES) if (name, key) == ("data", "columns") else words,
             "shared": False,
             "meaning": item.metadata["doc"],
@@ -97,9 +92,3 @@ def _type_of(parts: list[object], has_choices: bool) -> str:
         return "filter" if object in parts else "table"
     plain = [word for kind, word in _TYPES.items() if kind in parts]
     return "choice" if has_choices and not plain else " or ".join(plain)
-
-
-def _default_of(item: Field[object], is_percent: bool) -> object:
-    if item.default in (MISSING, (), ""):
-        return None
-    return f"{100 * item.default:g}%" if is_percent and isinstance(item.default, float) else item.default

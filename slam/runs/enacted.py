@@ -44,9 +44,8 @@ def enacted_laws(request: Request[Settings]) -> Scenario:
 
 def check_one_stage(bill: Scenario, settings: Settings) -> None:
     """For an input with no stages, or one of them chosen by `where`."""
-    chosen = [str(values[0]).casefold() for values in settings.data.where.values() if len(values) == 1]
     for lever in bill.lever:
-        if lever.sends_to or lever.acts_on not in (PRISON, *chosen):
+        if lever.sends_to or lever.acts_on not in (PRISON, *settings.data.sole_values):
             raise InputError(
                 f"the lever '{lever.label}' names the stage "
                 f"'{lever.sends_to[0] if lever.sends_to else lever.acts_on}', "

@@ -60,10 +60,16 @@ def engine_for(request: Request[Settings], columns: Sequence[str] | None = None)
     return engine
 
 
-def _with_laws(run: Run, columns: Sequence[str] | None) -> Run:
+def _loaded(request: Request[Settings], columns: Sequence[str] | None) -> Run:
+    run = load(request, columns)
+    return replace(run, request=to_years_end(request, run.inputs.as_of))
+
+
+def _with_laws(request: Request[Settings], columns: Sequence[str] | None) -> Run:
     from slam.runs.enacted import effect_of_laws, enacted_laws
 
-    laws = enacted_laws(run.request)
+    laws = enacted_laws(request)
+    run = _loaded(request, [*(columns or ()), *laws.needs.columns])
     if not laws.lever:
         return run
     effect = run.request.recall(
@@ -87,13 +93,7 @@ class SlamEngine:
             raise InputError(
                 "--seed, --adjustment and [spac] are for the SPAC simulation. Use `slam spac`, or --model spac."
             )
-        if request.settings.enacted:
-            from slam.runs.enacted import enacted_laws
-
-            columns = [*(columns or ()), *enacted_laws(request).needs.columns]
-        run = load(request, columns)
-        run = replace(run, request=to_years_end(request, run.inputs.as_of))
-        self.run = _with_laws(run, columns) if request.settings.enacted else run
+        self.run = _with_laws(request, columns) if request.settings.enacted else _loaded(request, columns)
         self.inputs, self.accounts, self.people = self.run.inputs, self.run.accounts, self.run.people
         self._depends_on = what_is_modelled(self.run.settings, columns)
 

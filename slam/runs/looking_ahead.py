@@ -27,14 +27,19 @@ def longer(settings: Settings) -> Settings:
     return replace(settings, projection=replace(settings.projection, months=months))
 
 
+def pool_column(settings: Settings) -> int | None:
+    """The place, among a group's labels, of the one that names its pool. None if everyone shares the beds."""
+    return next(map(settings.data.by.index, settings.budget.capacity_by_group), None)
+
+
 def pools_of(ahead: Ahead, settings: Settings) -> list[Pool]:
     """Where the projection could not be run on, its last month holds."""
     months = longer(settings).projection.months
     total, planned = hold_last(ahead.flows.population, months), hold_last(ahead.contract_beds, months)
-    if not settings.budget.capacity_by_group:
+    if (at := pool_column(settings)) is None:
         return [Pool("", 1.0, ahead.flows.opening, total, planned)]
     ((column, given),) = settings.budget.capacity_by_group.items()
-    beds, at = {name.strip().casefold(): count for name, count in given.items()}, settings.data.by.index(column)
+    beds = {name.strip().casefold(): count for name, count in given.items()}
     labels = list(dict.fromkeys(labels[at] for labels in ahead.groups))
     for name in (name for name in given if name.strip().casefold() not in map(str.casefold, labels)):
         raise InputError(f"budget.capacity_by_group: nobody has {column} = '{name}'. {choices(name, labels)}")

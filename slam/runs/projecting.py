@@ -22,7 +22,7 @@ from slam.prbfct.curves import Curves
 from slam.report import frames, narrative
 from slam.report.results import Projection
 from slam.runs.loading import Run, data_check
-from slam.runs.looking_ahead import Ahead, pools_of
+from slam.runs.looking_ahead import Ahead, pool_column, pools_of
 from slam.runs.request import Request
 from slam.runs.revising import against_previous
 from slam.runs.time_served import curve_set
@@ -190,7 +190,7 @@ def _budgeted(
     """From the start of the current fiscal year, if every pool's actual months are known."""
     if so_far is None:
         return years, pools
-    column = next(map(settings.data.by.index, settings.budget.capacity_by_group), None)
+    column = pool_column(settings)
     joined = []
     for pool in pools:
         groups = (path for labels, path in modelled.groups.items() if labels[column or 0] == pool.label)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from slam.months import month_in_words, month_number
-from slam.report.narrative import change_in_words
+from slam.report.narrative import outlook_in_words
 from slam.report.results import Projection
 from slam.runs.engines import engine_for
 from slam.runs.request import Request
@@ -30,11 +30,10 @@ def joined(system: AllStages, projections: Mapping[str, Projection]) -> Projecti
     headline = []
     for name, each in projections.items():
         year = each.annual.iloc[: max(each._options.short_range_years, 1)].iloc[-1]
-        within = f"; the {each._options.level:g}% range is {year['low']:,} to {year['high']:,}" if "low" in year else ""
         headline.append(
             f"{name.capitalize()}: {each.opening:,} at the end of {month_in_words(month_number(each.as_of))}, and "
             f"{year['population']:,} by {month_in_words(month_number(year['month']))}, "
-            f"{change_in_words(each.opening, year['population'])}{within}."
+            f"{outlook_in_words(each.opening, year, each._options.level)}."
         )
     saved = {name: each._saved for name, each in projections.items()}
     return stacked(

@@ -21,8 +21,7 @@ def against_previous(request: Request[Settings], new: SavedForecast, history: pd
         return None
     saved = request.recall("previous", path, lambda _: read_forecast(path))
     stages = saved.stages or {PRISON: saved}
-    chosen = [str(values[0]).casefold() for values in request.settings.data.where.values() if len(values) == 1]
-    stage = request.stage or next((name for name in chosen if name in stages), PRISON)
+    stage = request.stage or next((name for name in request.settings.data.sole_values if name in stages), PRISON)
     if stage not in stages:
         request.log.warn(f"{path} is a forecast of {named(stages)} only, so it is not shown for {stage}.")
         return None

@@ -143,17 +143,16 @@ class AllStages:
             return engine_for(own, columns(own.stage or PRISON))
 
         engines = each_stage(requests, read)
-        as_of = min(engine.inputs.as_of for engine in engines.values())
         ends = {name: engine.inputs.as_of for name, engine in engines.items()}
+        as_of = min(ends.values())
         if max(ends.values()) - as_of > LONGEST_LAG and request.settings.data.as_of is None:
             raise UnsettledError(
                 f"The stage '{min(ends, key=ends.__getitem__)}' ends in {month_label(as_of)}, and others go on to "
-                f"{month_label(max(ends.values()))}. If its name is misspelled, correct it. Otherwise leave "
-                "it out with "
-                f"--where, or start them all from then with --as-of {month_label(as_of)}.",
+                f"{month_label(max(ends.values()))}. If its name is misspelled, correct it. Otherwise leave it out "
+                f"with --where, or start them all from then with --as-of {month_label(as_of)}.",
                 ["--as-of", month_label(as_of)],
             )
-        if later := [name for name, engine in engines.items() if engine.inputs.as_of > as_of]:
+        if later := [name for name, end in ends.items() if end > as_of]:
             request.log.warn(
                 f"The data of {' and '.join(later)} go on past {month_label(as_of)}, but all stages start from "
                 "that month."

@@ -56,7 +56,6 @@ def agreement_frame(
             log.warn(
                 f"The flows into {to} disagree in {(~agrees).sum()} of {len(agrees)} years. In the year to {year}, the "
                 f"shares in 'then' send it {people:,} people from {names}, and it counts {admissions:,} "
-                "admissions. Check "
-                "the shares: they carry a bill's effect, though not the baselines."
+                "admissions. Check the shares: they carry a bill's effect, though not the baselines."
             )
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -10,7 +10,7 @@ from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.inputs import Category
 from slam.forecast.people import STILL_INSIDE, People
 from slam.log import Log
-from slam.months import last_day
+from slam.months import DAYS_A_YEAR, last_day
 from slam.policy.moves import OUTSIDE, Moves, is_custody, is_failure
 
 NEAR_DAYS = 31  # between the one spell's end and the next one's start, either way
@@ -89,7 +89,7 @@ def links_of(name: str, people: People, moves: Moves) -> list[tuple[str, str, fl
         return []
     weight = people.numbers["weight"][lately] if "weight" in people.numbers else None
     went = np.bincount(moves.went_to[lately], weight, len(moves.destinations) + 1)
-    years = max(last_day(people.as_of) + 1 - int(people.released[lately].min()), 1) / 365.25
+    years = max(last_day(people.as_of) + 1 - int(people.released[lately].min()), 1) / DAYS_A_YEAR
     return [
         (name, to, count / years, count / went.sum(), "records")
         for to, count in zip(moves.destinations, went[1:], strict=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from slam.months import month_in_words
-from slam.policy.headline import dollars
+from slam.policy.headline import dollars, final_range
 from slam.policy.impact import Impact
 from slam.settings import StageSettings
 
@@ -51,11 +51,7 @@ def system_in_words(impacts: Mapping[str, Impact], payers: Mapping[str, Payer], 
     changes = []
     for stage, impact in impacts.items():
         final, caseload = impact.difference[-1], payers[stage].caseload
-        asides = (
-            [f"range {round(final - impact.width[-1]):+,} to {round(final + impact.width[-1]):+,}"]
-            if impact.width is not None and impact.width[-1] >= 0.5
-            else []
-        )
+        asides = [within] if (within := final_range(impact.difference, impact.width)) else []
         asides += [f"{final / caseload:+,.1f} officers"] if caseload and round(final) else []
         changes.append(f"{stage} {round(final):+,}" + (f" ({'; '.join(asides)})" if asides else ""))
     when = month_in_words(int(first.paths.years.months[-1]))

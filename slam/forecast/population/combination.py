@@ -8,7 +8,7 @@ from slam.arrays import Floats
 from slam.forecast.population import fitted
 from slam.forecast.population.forecasters import DECLINE_YEARS, PARTS, ByGrowth, unfaded
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
-from slam.forecast.population.refilling import pandemic_grip
+from slam.forecast.population.refilling import grip_today
 from slam.forecast.trends import swing
 
 Values = Mapping[str, Floats]
@@ -18,8 +18,7 @@ UNWAVERING, UNWAVERING_YEARS = 0.007, 5  # growth that has varied less than this
 
 def signs_of(past: PopulationPast) -> dict[str, float]:
     """What the weights depend on."""
-    recent, history = past.yearly_growth[-DECLINE_YEARS:], past.counted
-    grips = [float(pandemic_grip(shock, history.last)) for shock in history.shocks if shock.pandemic]
+    recent = past.yearly_growth[-DECLINE_YEARS:]
     return {
         "swing": swing(past.yearly_growth),
         "variation": past.variation,
@@ -27,7 +26,7 @@ def signs_of(past: PopulationPast) -> dict[str, float]:
         "years": len(recent),
         "chance_in_a_year": past.chance(1),
         "chance_in_the_mean": past.chance(len(recent)),
-        "pandemic": max(grips, default=0.0),
+        "pandemic": grip_today(past.counted),
     }
 
 

@@ -1,4 +1,4 @@
-"""The simple forecasters that the default combines. docs/method.md gives each in words."""
+"""The simple forecasters that the default combines."""
 
 import math
 from abc import ABC, abstractmethod
@@ -25,7 +25,7 @@ class PopulationForecaster(Protocol):
         """The population at the end of each of the `months` ahead."""
 
 
-class ByGrowth(ABC):
+class ByGrowth(PopulationForecaster, ABC):
     name: ClassVar[str]
 
     @abstractmethod

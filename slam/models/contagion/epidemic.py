@@ -6,19 +6,18 @@ from itertools import count
 
 import numpy as np
 
-from slam.arrays import Floats, Ints, tally
+from slam.arrays import GOLDEN_STRIDE, Floats, Ints, tally
 from slam.errors import InputError
 from slam.models.contagion.population import FRIENDSHIP_AGE, Person
 from slam.models.contagion.rates import RELATIONS
 
 MOTHER, FATHER, SISTER, BROTHER, SPOUSE, CHILD = range(len(RELATIONS))
-GOLDEN_RATIO = (5**0.5 - 1) / 2
 FOLLOW_UP = 36  # months
 
 
 def _ties(people: Sequence[Person], mutual_share: float) -> Iterator[tuple[int, int, int, int]]:
     """From whom, to whom, what the second is to the first, and from which year. Friends count as siblings."""
-    lots = (turn * GOLDEN_RATIO % 1 for turn in count(1))  # evenly spread, so that a larger share only adds ties
+    lots = (turn * GOLDEN_STRIDE % 1 for turn in count(1))  # evenly spread, so that a larger share only adds ties
     for number, person in enumerate(people):
         yield from ((number, other, FATHER if people[other].male else MOTHER, person.birth) for other in person.parents)
         yield from (

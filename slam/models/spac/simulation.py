@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, ratio, tally
+from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, even_ranks, ratio, tally
 from slam.errors import InputError
 from slam.forecast.admissions import Past
 from slam.forecast.forecasters import forecast_admissions
@@ -140,8 +140,8 @@ class Simulation:
         each = int(np.clip(RANKS_IN_ALL // max(len(rows), 1), 1, MOST_RANKS))
         # Like people are put side by side, so that between them they cover the ranks evenly.
         rows = rows[np.lexsort((self.people.admitted[rows], self.people.age[rows], self.people.preliminary[rows]))]
-        count = np.arange(len(rows) * each) + 0.5
-        return np.repeat(rows, each), count * EVEN_STRIDES[0] % 1, count * EVEN_STRIDES[1] % 1, 1 / each
+        first, second = (even_ranks(len(rows) * each, stride) for stride in EVEN_STRIDES)
+        return np.repeat(rows, each), first, second, 1 / each
 
     def _follow(self, rows: Ints, seed: int | None, stream: int) -> Simulated:
         """Stream 0 is the opening stock, known to be inside and alive today."""
@@ -235,15 +235,9 @@ class Simulation:
         ]
         return flows, np.cumsum(aged, axis=1)[:, :-1]
 
-    def curves(self, group: Ints, groups: int) -> Floats:
-        """The chance that an admission is inside at each month's end, a row a group."""
+    def overall_curve(self) -> Floats:
+        """The chance that an admission is inside at each month's end."""
         batch = self.intake(self.options.seed)
         months = np.minimum(month_of_day(batch.leaving) - self.admitted[batch.person], CURVE_MONTHS)
-        left = tally(
-            group[batch.person] * (CURVE_MONTHS + 1) + months, batch.weight, groups * (CURVE_MONTHS + 1)
-        ).reshape(groups, -1)
-        return np.maximum(1 - ratio(np.cumsum(left, axis=1), left.sum(axis=1, keepdims=True)), 0)[:, :-1]
-
-    def overall_curve(self) -> Floats:
-        curve: Floats = self.curves(np.zeros(len(self.admitted), np.int64), 1)[0]
-        return curve
+        left = tally(months, batch.weight, CURVE_MONTHS + 1)
+        return np.maximum(1 - ratio(np.cumsum(left), left.sum()), 0)[:-1]

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from slam.arrays import EVEN_STRIDES, Flags, Floats, Ints, combinations, tally
+from slam.arrays import EVEN_STRIDES, Flags, Floats, Ints, combinations, even_ranks, tally
 from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.people import STILL_INSIDE
 from slam.life_tables import days_to_death
@@ -133,7 +133,7 @@ def _drawn(
     are_inside: bool,
 ) -> StayMix:
     people, cell, years = followed.people, cells[rows], followed.years[rows]
-    stay_rank, death_rank = ((np.arange(len(rows)) + 0.5) * stride % 1 for stride in EVEN_STRIDES)
+    stay_rank, death_rank = (even_ranks(len(rows), stride) for stride in EVEN_STRIDES)
     planned = np.full(len(rows), np.nan) if followed.planned is None else followed.planned[rows]
     # What became of an admission counts only if all of it lies in the window.
     in_window = (people.admitted[rows] > last_day(followed.window.parts[-1].first - 1)) & (
@@ -163,7 +163,7 @@ def _drawn(
 
     revocations = {}
     if failing is not None:
-        rank, so_far = (np.arange(len(rows)) + 0.5) * THIRD_STRIDE % 1, followed.share(rows, served)
+        rank, so_far = even_ranks(len(rows), THIRD_STRIDE), followed.share(rows, served)
         height = np.where(
             failed, failing.level_of_exit(cell, so_far, rank), failing.level_at(cell, so_far) - np.log1p(-rank)
         )

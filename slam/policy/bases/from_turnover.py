@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from slam.arrays import EVEN_STRIDES, Floats, Ints, ratio
+from slam.arrays import EVEN_STRIDES, Floats, Ints, even_ranks, ratio
 from slam.forecast.inputs import Inputs
 from slam.forecast.outlook import Outlook
 from slam.forecast.segments import Segment, segments_of
@@ -62,7 +62,7 @@ def _spread_within(means: Floats, shares: Floats) -> float:
 
 def _inside(part: Segment, kind: int, lengths: Floats, as_of: int) -> tuple[Ints, Floats, Floats, Floats]:
     """Their kind, time served, stays and numbers. A long stay is the likelier to be under way, at any point of it."""
-    served = lengths * ((np.arange(len(lengths)) + 0.5) * EVEN_STRIDES[0] % 1)
+    served = lengths * even_ranks(len(lengths), EVEN_STRIDES[0])
     months_ago = as_of - part.stock.admitted
     admitted = ratio(part.stock.count, part.curves.survival[0][months_ago])
     claims = lengths * np.interp(-served, -months_ago - 0.5, admitted)
