@@ -11,7 +11,8 @@ import pandas as pd
 from slam.errors import InputError, UnsettledError, choices
 from slam.forecast.from_records import checked_history
 from slam.forecast.inputs import Counts, History, Records
-from slam.io.stage_column import SeveralStagesError
+from slam.io.agency import open_tables
+from slam.io.stage_column import SeveralStagesError, stop_at_stages
 from slam.io.tables.layout import header_key
 from slam.log import Log
 from slam.months import month_label
@@ -38,16 +39,14 @@ def one_or_each(request: Request[Settings], work: Callable[[Request[Settings]], 
     """The work done, if the input has no stages. Otherwise a request for each, the prison's first."""
     settings, found = request.settings, None
     own_files = {name.casefold(): own.files for name, own in settings.stages.items() if own.files}
-    if request.tables or not own_files:
-        try:
-            # With stages in files of their own, this only looks for a stage column.
-            made = work(replace(request, log=Log()) if own_files else request)
-        except SeveralStagesError as stages:
-            found = stages
-        else:
-            if not own_files:
-                _check_names(settings, [PRISON], chosen=bool(settings.data.where))
-                return made
+    try:
+        if not own_files:
+            made = work(request)
+            _check_names(settings, [PRISON], chosen=bool(settings.data.where))
+            return made
+        request.recall("stage column", settings.data, _look_for_stages)
+    except SeveralStagesError as stages:
+        found = stages
     shared = list(found.stages) if found else [PRISON] if request.tables else []
     for name in (name for name in own_files if name in shared):
         raise InputError(f"The stage '{name}' is in data.files and has files of its own. Give it only one way.")
@@ -56,6 +55,11 @@ def one_or_each(request: Request[Settings], work: Callable[[Request[Settings]], 
     )
     _check_names(settings, names)
     return {name: _request_for(name, name == names[0], request, found if name in shared else None) for name in names}
+
+
+def _look_for_stages(request: Request[Settings]) -> None:
+    options, log = request.settings.data, Log()
+    stop_at_stages(open_tables(request.tables, options, log, request.progress), options, len(request.tables), log)
 
 
 def _check_names(settings: Settings, names: Sequence[str], chosen: bool = False) -> None:

@@ -10,6 +10,7 @@ from helpers import (
     ROOT,
     assert_same_values,
     csv_of,
+    invented_counts,
     needs_libreoffice,
     recalculated,
     refusal,
@@ -24,6 +25,7 @@ from pytest import approx
 
 import slam
 from slam import lever
+from slam.runs import loading
 
 EXAMPLE = ROOT / "fixtures/example/stages"
 SMALL = exported(spells(yearly=300))
@@ -266,3 +268,15 @@ def test_a_stray_stage_does_not_set_the_others_back_in_time():
     spells.loc[spells.index[spells["admission_date"].str.startswith("2012")][:3], "stage"] = "parol"
     with pytest.raises(slam.InputError, match=r"'parol' ends in 201[2-4].*misspelled"):
         slam.project(spells)
+
+
+def test_with_files_for_each_stage_the_prisons_is_read_once_and_needs_no_other_stages_columns(monkeypatch):
+    reads, read = [], loading.read_agency_data
+    monkeypatch.setattr(loading, "read_agency_data", lambda *given, **named: reads.append(1) or read(*given, **named))
+    invented_counts().to_csv("parole.csv", index=False)
+    invented_counts(seed=1).drop(columns="region").groupby("date").sum().to_csv("prison.csv")
+    bill = slam.lever("admissions", change="-10%", stage="parole", where={"region": "West"})
+    result = slam.compare("prison.csv", bill, months=12, settings={"stages": {"parole": {"files": ["parole.csv"]}}})
+    assert len(reads) == 2
+    alone = slam.compare("parole.csv", slam.lever("admissions", change="-10%", where={"region": "West"}), months=12)
+    assert result.stages["parole"].monthly["difference"].equals(alone.monthly["difference"])
