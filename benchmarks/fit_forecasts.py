@@ -21,7 +21,7 @@ from slam.forecast.population import fitted
 from slam.forecast.population.combination import combined, signs_of
 from slam.forecast.population.forecasters import PARTS
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks import with_shocks
+from slam.forecast.shocks.finding import with_shocks
 from slam.months import month_number
 
 # The regimes that are hardest to win count for more. Recovery has a constant of its own.
@@ -90,7 +90,7 @@ def fit(cases):
 
     def pinball(tried):
         """Least where the 80% range holds 80%."""
-        error = ranges.usual_error(months, cases["unsteady"].to_numpy(), tried)
+        error = ranges.typical_error(months, cases["unsteady"].to_numpy(), tried)
         edge = np.log(5) * ranges.with_chance(error, months, forecasts, cases["admitted"].to_numpy() * years(cases))
         return evenly @ (np.maximum(0.8 * (misses - edge), 0.2 * (edge - misses)) / years(cases) ** 0.8)
 

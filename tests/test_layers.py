@@ -98,8 +98,10 @@ def test_commands_call_only_the_public_functions():
 def test_a_lever_or_a_forecaster_is_one_file_and_one_line():
     assert [kind for kind in KINDS if importers("policy", "levers", kind)] == []
     assert quoting("gain_time") == quoting("sentence_cap") == {"policy/levers/__init__"}
-    users = {user for name in get_args(AdmissionMethod) for user in importers("forecast", "forecasters", name)}
-    assert all(user.startswith("forecast/forecasters/") for user in users)
+    users = {
+        user for name in get_args(AdmissionMethod) for user in importers("forecast", "admissions", "methods", name)
+    }
+    assert all(user.startswith("forecast/admissions/methods/") for user in users)
     assert quoting("damped_trend") == {"settings"}
 
 

@@ -15,7 +15,7 @@ from slam.prbfct.weights import YearWeights
 from slam.settings import MAX_GROUPS
 from slam.slam2.cohorts import Cohorts
 
-STIRRED_MONTHS = 36
+SETTLING_MONTHS = 36
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Shock:
     @property
     def felt_until(self) -> int:
         """The last month in which the population, if it moved, is still settling. The pandemic has its own rule."""
-        return self.last + STIRRED_MONTHS if self.in_flows and not self.pandemic else self.last
+        return self.last + SETTLING_MONTHS if self.in_flows and not self.pandemic else self.last
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import numpy as np
 
 from slam.arrays import Floats
 from slam.errors import InputError
-from slam.forecast.admissions import AdmissionForecast, Past
-from slam.forecast.forecasters import forecast_admissions
+from slam.forecast.admissions.methods import forecast_admissions
+from slam.forecast.admissions.past import AdmissionForecast, Past
+from slam.forecast.engine_options import engine_options
 from slam.forecast.inputs import History, Inputs, Records
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.run_options import engine_options
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.curves import Curves

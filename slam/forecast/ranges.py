@@ -51,7 +51,7 @@ def unsteadiness(past: PopulationPast) -> float:
     return max(float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), AFTER_THE_PANDEMIC * grip_today(history))
 
 
-def usual_error(
+def typical_error(
     months_ahead: Floats, unsteady: Floats | float, constants: Mapping[str, float] = vars(fitted)
 ) -> Floats:
     """The mean size of error that is not chance, across the systems that it was fitted on."""
@@ -80,7 +80,7 @@ def surprise_by_month(past: PastErrors, months: int) -> Floats:
 def error_scale(population: Floats, admissions: Floats, past: PastErrors, unsteady: float) -> Floats:
     """Past errors scale only the part that is not chance: a small group has its full share of that."""
     months = np.arange(1.0, len(population) + 1)
-    error = usual_error(months, unsteady) * surprise_by_month(past, len(months))
+    error = typical_error(months, unsteady) * surprise_by_month(past, len(months))
     return np.maximum.accumulate(
         np.minimum(with_chance(error, months, population, np.cumsum(admissions)), WIDEST_ERROR)
     )

@@ -7,15 +7,15 @@ import numpy as np
 
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
-from slam.forecast import from_records
-from slam.forecast.admissions import monthly_admissions
-from slam.forecast.from_counts import has_flows, known_from_counts, one_class, with_estimated_flows
+from slam.forecast.admissions.past import monthly_admissions
+from slam.forecast.admissions.trends import share_path
 from slam.forecast.inputs import Category, Counts, History, Inputs, Records, cross
 from slam.forecast.outlook import Outlook
 from slam.forecast.population.combination import Combination
+from slam.forecast.population.from_counts import has_flows, known_from_counts, one_class, with_estimated_flows
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.trends import share_path
-from slam.forecast.usual import usual_months
+from slam.forecast.records import from_records
+from slam.forecast.shocks.adjusted_history import months_without_shocks
 from slam.log import Log
 from slam.prbfct import product_limit
 from slam.prbfct.curves import Curves
@@ -85,7 +85,9 @@ def _of_counts(
             )
         known = known_from_counts(history, inputs.curves, settings, Log())
         own = monthly_admissions(history)
-        lately = usual_months(everyone, 12, everyone.last + 1 - min(len(own), len(admitted))) - everyone.last - 1
+        lately = (
+            months_without_shocks(everyone, 12, everyone.last + 1 - min(len(own), len(admitted))) - everyone.last - 1
+        )
         share = own[lately].sum() / admitted[lately].sum() if admitted[lately].any() else members.mean()
         segments.append(
             Segment(labels, known.curves, known.cohorts, one_class(np.array([share]), inputs.as_of), history)

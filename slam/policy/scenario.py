@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from slam.errors import InputError, choices
 from slam.forecast.returns import Returns
-from slam.policy.basis import Needs
-from slam.policy.filters import SENTENCE
 from slam.policy.levers.base import Lever
+from slam.policy.stays.basis import Needs
+from slam.policy.stays.filters import SENTENCE
 from slam.schema import setting
 
 SCENARIO_VERSION = 1

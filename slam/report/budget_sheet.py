@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slam.months import month_labels
-from slam.policy.budget import Costs, FiscalYears, Pool, bed_plan
+from slam.policy.money.budget import Costs, FiscalYears, Pool, bed_plan
 from slam.report.layout import CENTS, CHANCE, DOLLARS, PERCENT, SIGNED, WHOLE, Cells, Sheet, SheetTable
 
 INPUTS = {

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Floats, ratio
-from slam.forecast.fiscal_years import past_years
+from slam.forecast.admissions.fiscal_years import past_years
 from slam.forecast.inputs import History, Series
 from slam.forecast.outlook import Outlook
-from slam.forecast.readings import reading_of, shock_in_words
-from slam.forecast.short_stays import ShortStay
+from slam.forecast.records.short_stays import ShortStay
+from slam.forecast.shocks.explaining import duration_of, shock_in_words
 from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_label, month_labels
-from slam.policy.budget import FiscalYears
+from slam.policy.money.budget import FiscalYears
 from slam.prbfct.curves import Curves, mean_months, median_months
 from slam.settings import Settings
 from slam.slam2.flows import Flows
@@ -175,7 +175,7 @@ def in_days(frame: pd.DataFrame, short_stays: Sequence[ShortStay | None]) -> pd.
 
 def shocks_frame(history: History) -> pd.DataFrame:
     rows = [
-        (month_label(shock.first), month_label(shock.last), reading_of(shock), shock_in_words(shock, history.last))
+        (month_label(shock.first), month_label(shock.last), duration_of(shock), shock_in_words(shock, history.last))
         for shock in history.shocks
     ]
     return pd.DataFrame(rows, columns=["from", "until", "reading", "what"])

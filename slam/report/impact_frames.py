@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from slam.arrays import Floats, Ints, rounded
 from slam.months import month_labels
-from slam.policy.impact import Impact
+from slam.policy.money.impact import Impact
 from slam.report.frames import group_columns, whole
 
 MONEY = ("operating_cost", "contract_cost", "construction_cost", "total_cost", "cumulative_cost")

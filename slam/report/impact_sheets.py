@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from slam.policy.budget import LASTING_MONTHS, Costs
-from slam.policy.fiscal_note import SIDES, monthly_columns
-from slam.policy.impact import Impact
+from slam.policy.money.budget import LASTING_MONTHS, Costs
+from slam.policy.money.fiscal_note import SIDES, monthly_columns
+from slam.policy.money.impact import Impact
 from slam.report.budget_sheet import (
     PAST_THE_HORIZON,
     PLAN_HEADERS,

@@ -9,8 +9,8 @@ import pandas as pd
 
 if TYPE_CHECKING:
     from slam.deferred import Deferred
-    from slam.policy.budget import Costs, Pool
-    from slam.policy.impact import Impact
+    from slam.policy.money.budget import Costs, Pool
+    from slam.policy.money.impact import Impact
     from slam.report.layout import Chart, Sheet, SheetTable
     from slam.settings import ProjectionSettings, RunFile
     from slam.stages.payers import Payer

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from slam.months import month_in_words, month_number
-from slam.policy.headline import BUILDING_PRICE, DAILY_PRICES, final_range, is_priced
+from slam.policy.money.headline import BUILDING_PRICE, DAILY_PRICES, final_range, is_priced
 from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Sheet, SheetTable, Subhead
 from slam.report.narrative import change_in_words
 from slam.report.projection_charts import population_chart

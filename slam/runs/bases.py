@@ -8,21 +8,21 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats
 from slam.errors import InputError
-from slam.forecast import from_records
 from slam.forecast.inputs import Counts, Records
 from slam.forecast.outlook import Outlook
-from slam.forecast.people import People
-from slam.forecast.short_stays import SHORT_MONTHS
+from slam.forecast.records import from_records
+from slam.forecast.records.people import People
+from slam.forecast.records.short_stays import SHORT_MONTHS
 from slam.io.life_tables import read_life_table
 from slam.io.shapes.records.details import DEATHS, matching
 from slam.log import Log
 from slam.months import DAYS_A_MONTH
-from slam.policy.bases.followed import Followed, Mortality
-from slam.policy.bases.from_curves import basis_from_curves
-from slam.policy.bases.from_people import basis_from_people
-from slam.policy.bases.from_turnover import basis_from_turnover
-from slam.policy.basis import Basis, Needs
-from slam.policy.moves import Moves
+from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.followed import Followed, Mortality
+from slam.policy.stays.from_curves import basis_from_curves
+from slam.policy.stays.from_people import basis_from_people
+from slam.policy.stays.from_turnover import basis_from_turnover
+from slam.policy.stays.moves import Moves
 from slam.prbfct.classes import SentenceClasses
 from slam.prbfct.curves import mean_months
 from slam.runs.loading import Run

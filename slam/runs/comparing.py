@@ -11,13 +11,13 @@ from slam.arrays import Floats
 from slam.errors import InputError
 from slam.keywords import File
 from slam.months import month_number
-from slam.policy.basis import Basis, Needs
-from slam.policy.budget import FiscalYears
-from slam.policy.headline import is_priced
-from slam.policy.impact import Baseline, impact_of
+from slam.policy.effects.of_bill import Priceable
 from slam.policy.levers.base import Lever
-from slam.policy.outcome import Priceable
+from slam.policy.money.budget import FiscalYears
+from slam.policy.money.headline import is_priced
+from slam.policy.money.impact import Baseline, impact_of
 from slam.policy.scenario import Scenario
+from slam.policy.stays.basis import Basis, Needs
 from slam.report import impact_frames
 from slam.report.results import Comparison, Projection
 from slam.runs.enacted import read_scenario

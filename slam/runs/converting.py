@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from slam.errors import InputError
+from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Records
-from slam.forecast.projecting import forecast
 from slam.io.files import write_text
 from slam.io.tapes import convert as tapes
 from slam.log import Log

@@ -4,15 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from slam.errors import InputError
+from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Counts, Enacted, Records
-from slam.forecast.projecting import forecast
 from slam.io.saved.run_files import load_from, read_toml
 from slam.log import Log
 from slam.months import month_label
-from slam.policy.effects import effect_of, net_of_returns
-from slam.policy.moves import PRISON
+from slam.policy.effects.of_levers import effect_of, net_of_returns
+from slam.policy.effects.shown_in_records import unseen_effect
 from slam.policy.scenario import SCENARIO_VERSION, Scenario
-from slam.policy.still_to_come import unseen_effect
+from slam.policy.stays.moves import PRISON
 from slam.runs.bases import SlamBases
 from slam.runs.loading import Run
 from slam.runs.looking_ahead import longer

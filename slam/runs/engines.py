@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Protocol
 
 from slam.errors import InputError
+from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Inputs
 from slam.forecast.outlook import Outlook
-from slam.forecast.people import People
-from slam.forecast.projecting import forecast
+from slam.forecast.records.people import People
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
 from slam.report.results import Projection
@@ -25,8 +25,8 @@ from slam.slam2.cohorts import Cohorts
 from slam.validation import backtest
 
 if TYPE_CHECKING:
-    from slam.policy.basis import Basis, Needs
-    from slam.policy.moves import Moves
+    from slam.policy.stays.basis import Basis, Needs
+    from slam.policy.stays.moves import Moves
     from slam.runs.bases import SlamBases
 
 

@@ -10,11 +10,11 @@ from typing import get_args
 import numpy as np
 
 from slam.errors import InputError
-from slam.forecast.from_records import RELEASE_TYPE
-from slam.forecast.hindsight import check_groups
 from slam.forecast.inputs import Inputs, Series
-from slam.forecast.people import People
 from slam.forecast.population.chosen import check_forecasters
+from slam.forecast.records.from_records import RELEASE_TYPE
+from slam.forecast.records.hindsight import check_groups
+from slam.forecast.records.people import People
 from slam.io.agency import read_agency_data
 from slam.io.files import FIXTURES
 from slam.io.saved import run_tables
@@ -24,7 +24,7 @@ from slam.io.shapes.records.details import read_details
 from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES
 from slam.keywords import PROJECT
 from slam.months import month_label
-from slam.policy.budget import months_looked_ahead
+from slam.policy.money.budget import months_looked_ahead
 from slam.prbfct.classes import SentenceClasses
 from slam.report.results import CurveSet, DataCheck
 from slam.runs.memory import Cache, Memory

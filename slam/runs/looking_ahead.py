@@ -8,7 +8,7 @@ import numpy as np
 from slam.arrays import Floats, hold_last, ratio
 from slam.errors import InputError, choices
 from slam.forecast.segments import GroupPath
-from slam.policy.budget import Pool, months_looked_ahead
+from slam.policy.money.budget import Pool, months_looked_ahead
 from slam.settings import Settings
 from slam.slam2.flows import Flows
 

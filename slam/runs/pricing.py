@@ -6,11 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from slam.errors import InputError
-from slam.policy.basis import Basis, Needs
-from slam.policy.headline import is_priced
-from slam.policy.moves import is_custody
-from slam.policy.outcome import BillOutcome
+from slam.policy.effects.of_bill import BillOutcome
+from slam.policy.money.headline import is_priced
 from slam.policy.scenario import Scenario
+from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.moves import is_custody
 from slam.report.results import Comparison, Projection
 from slam.runs.comparing import FULL_HEADLINES, Bases, Scenarios, baseline_of, comparison_of, read_scenarios
 from slam.runs.enacted import check_one_stage

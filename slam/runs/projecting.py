@@ -8,16 +8,16 @@ import pandas as pd
 
 from slam.arrays import Floats, ratio
 from slam.forecast import ranges
+from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Enacted, History
 from slam.forecast.outlook import Outlook
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.projecting import forecast
-from slam.forecast.readings import latest_shock, read_the_other_way, tell_of_shocks
 from slam.forecast.segments import GroupPath, group_flows
+from slam.forecast.shocks.explaining import latest_shock, read_the_other_way, tell_of_shocks
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
 from slam.months import month_in_words, month_label
-from slam.policy.budget import Costs, FiscalYears, Pool, budget_table
+from slam.policy.money.budget import Costs, FiscalYears, Pool, budget_table
 from slam.prbfct.curves import Curves
 from slam.report import frames, narrative
 from slam.report.results import Projection

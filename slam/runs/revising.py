@@ -8,7 +8,7 @@ import pandas as pd
 from slam.errors import InputError, named
 from slam.io.saved.forecast_files import read_forecast
 from slam.months import month_in_words, month_label, month_number
-from slam.policy.moves import PRISON
+from slam.policy.stays.moves import PRISON
 from slam.report.results import Tracking
 from slam.runs.request import Request
 from slam.settings import Settings

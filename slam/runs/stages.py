@@ -9,14 +9,14 @@ from typing import TypeVar
 import pandas as pd
 
 from slam.errors import InputError, UnsettledError, choices
-from slam.forecast.from_records import checked_history
 from slam.forecast.inputs import Counts, History, Records
+from slam.forecast.records.from_records import checked_history
 from slam.io.agency import open_tables
 from slam.io.stage_column import SeveralStagesError, stop_at_stages
 from slam.io.tables.layout import header_key
 from slam.log import Log
 from slam.months import month_label
-from slam.policy.moves import PRISON, Moves, is_custody
+from slam.policy.stays.moves import PRISON, Moves, is_custody
 from slam.report.results import Projection
 from slam.runs.engines import Engine, engine_for
 from slam.runs.request import Request

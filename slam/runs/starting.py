@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from slam.errors import InputError
-from slam.forecast.from_records import checked_history
 from slam.forecast.inputs import Counts, Records
+from slam.forecast.records.from_records import checked_history
 from slam.io.files import check_target, write_text
 from slam.io.saved.run_files import commented_toml
 from slam.io.shapes.counting.calendar import PERIOD_NAMES

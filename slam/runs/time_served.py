@@ -5,12 +5,12 @@ import pandas as pd
 
 from slam.arrays import tally
 from slam.errors import InputError
-from slam.forecast import from_records
+from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Records
 from slam.forecast.outlook import Outlook
-from slam.forecast.projecting import forecast
+from slam.forecast.records import from_records
+from slam.forecast.records.short_stays import SHORT_MONTHS, ShortStay, short_stay
 from slam.forecast.segments import segments_of
-from slam.forecast.short_stays import SHORT_MONTHS, ShortStay, short_stay
 from slam.io.saved.curve_files import curves_table
 from slam.log import Log
 from slam.prbfct.classes import UNKNOWN

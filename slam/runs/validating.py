@@ -13,7 +13,7 @@ from slam.io.saved.forecast_files import read_forecast
 from slam.keywords import File, Progress
 from slam.log import Log
 from slam.months import month_label
-from slam.policy.moves import PRISON
+from slam.policy.stays.moves import PRISON
 from slam.report.results import Backtest, Projection, Tracking
 from slam.runs.engines import engine_for
 from slam.runs.loading import slam_request

@@ -11,7 +11,7 @@ from slam.deferred import Deferred
 from slam.errors import InputError
 from slam.log import Log
 from slam.months import fiscal_year, fiscal_year_end, month_number
-from slam.policy.budget import Pool
+from slam.policy.money.budget import Pool
 from slam.report.results import Comparison, Projection
 from slam.runs.request import Request
 from slam.settings import MAX_MONTHS, Settings

@@ -12,16 +12,16 @@ import numpy as np
 from slam.arrays import Floats, ratio, rounded
 from slam.errors import InputError
 from slam.log import Log
-from slam.policy.basis import Basis, Needs
-from slam.policy.durations import OWN_STAY, months_in
-from slam.policy.effects import Diversion
-from slam.policy.filters import PREVIOUS_STAGE
+from slam.policy.effects.of_bill import BillOutcome, Labels
+from slam.policy.effects.of_levers import Diversion
 from slam.policy.levers.base import OnStays
-from slam.policy.moves import OUTSIDE
-from slam.policy.outcome import BillOutcome, Labels
-from slam.policy.parts import total_population, total_releases
+from slam.policy.levers.durations import OWN_STAY, months_in
 from slam.policy.scenario import Scenario
-from slam.policy.stay_mix import StayMix
+from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.filters import PREVIOUS_STAGE
+from slam.policy.stays.moves import OUTSIDE
+from slam.policy.stays.parts import total_population, total_releases
+from slam.policy.stays.stay_mix import StayMix
 from slam.stages.exits import exits_to
 
 MOST_ROUNDS = 200

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Floats
-from slam.policy.basis import Basis, Draws
-from slam.policy.budget import mid_month
-from slam.policy.moves import is_custody
-from slam.policy.parts import total_population, total_releases
-from slam.policy.stay_mix import LIFELONG, StayMix
+from slam.policy.money.budget import mid_month
+from slam.policy.stays.basis import Basis, Draws
+from slam.policy.stays.moves import is_custody
+from slam.policy.stays.parts import total_population, total_releases
+from slam.policy.stays.stay_mix import LIFELONG, StayMix
 
 
 def exits_to(parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, float]) -> dict[str, Floats]:
@@ -28,7 +28,7 @@ def exits_to(parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, float]
 def _bound_for(stage: str, stays: StayMix, draws: Draws) -> StayMix:
     """Someone who is let out early goes where they would have gone. The dead go nowhere."""
     ways, cell = np.array(draws.leads_to) == stage, draws.cell[stays.draw]
-    share = draws.ladders.paced(stays.pace).shares_of(ways, cell, stays.level)
+    share = draws.hazards.paced(stays.pace).shares_of(ways, cell, stays.level)
     if draws.failing is not None:
         revoked = draws.failing.paced(stays.pace).shares_of(ways, cell, stays.failing_level)
         share = np.where(stays.failing <= stays.months, revoked, share)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Ints
-from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.inputs import Category
-from slam.forecast.people import STILL_INSIDE, People
+from slam.forecast.records.from_records import RELEASE_TYPE
+from slam.forecast.records.people import STILL_INSIDE, People
 from slam.log import Log
 from slam.months import DAYS_A_YEAR, last_day
-from slam.policy.moves import OUTSIDE, Moves, is_custody, is_failure
+from slam.policy.stays.moves import OUTSIDE, Moves, is_custody, is_failure
 
 NEAR_DAYS = 31  # between the one spell's end and the next one's start, either way
 LATELY = 36  # months

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from slam.months import month_in_words
-from slam.policy.headline import dollars, final_range
-from slam.policy.impact import Impact
+from slam.policy.money.headline import dollars, final_range
+from slam.policy.money.impact import Impact
 from slam.settings import StageSettings
 
 STAND_IN_COSTS = {True: 60.0, False: 8.0}  # invented dollars a day, in custody and outside

@@ -11,14 +11,14 @@ import pandas as pd
 from slam.arrays import Floats, Ints, ratio
 from slam.errors import InputError
 from slam.forecast import ranges
+from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import History, Inputs
 from slam.forecast.outlook import Outlook
 from slam.forecast.population.chosen import NO_CHANGE
 from slam.forecast.population.forecasters import PARTS
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.projecting import forecast
-from slam.forecast.readings import latest_shock, read_the_other_way
-from slam.forecast.usual import stirred_by
+from slam.forecast.shocks.adjusted_history import settling_from
+from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
@@ -68,7 +68,7 @@ class Trial:
         months, flows = np.arange(1.0, SCORED_MONTHS + 1), self.flows
         so_far = np.cumsum(flows.admissions[:SCORED_MONTHS])
         return ranges.with_chance(
-            ranges.usual_error(months, self.unsteady), months, flows.population[:SCORED_MONTHS], so_far
+            ranges.typical_error(months, self.unsteady), months, flows.population[:SCORED_MONTHS], so_far
         )
 
 
@@ -107,7 +107,7 @@ class Backtester:
                     trial.prior[ahead - 1],
                     (actual > 0) & (projected > 0) & (origin + ahead <= (until or history.last)),
                 )
-                for shock in (shock for shock in history.shocks if shock.pandemic or stirred_by(history) is shock):
+                for shock in (shock for shock in history.shocks if shock.pandemic or settling_from(history) is shock):
                     seen &= (origin + ahead < shock.first) | (origin > shock.last)  # such errors will not soon recur
                 years += (ahead[seen] // 12).tolist()
                 surprises += (np.abs(np.log(actual[seen] / projected[seen])) / prior[seen]).tolist()

@@ -6,7 +6,7 @@ from helpers import ROOT, csv_of, floats, history_of, invented_records
 from pytest import approx
 
 import slam
-from slam.forecast import trends
+from slam.forecast.admissions import trends
 from slam.forecast.population import forecasters
 from slam.forecast.population.combination import combined
 from slam.forecast.population.past import PopulationPast

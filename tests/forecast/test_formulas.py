@@ -8,7 +8,9 @@ from helpers import floats, history_of
 from pytest import approx
 from scipy.stats import laplace, lognorm
 
-from slam.forecast import ranges, trends, turnover
+from slam.forecast import ranges
+from slam.forecast.admissions import trends
+from slam.forecast.population import turnover
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.returns import Returns, returned_by
 
@@ -29,7 +31,7 @@ def test_the_error_that_chance_adds(months, people, admitted):
 
 def test_the_usual_error_grows_with_the_horizon_and_with_unsteady_growth():
     constants = {"ERROR_IN_A_YEAR": 0.02, "ERROR_BY_MONTHS": 0.5, "ERROR_BY_YEARS": 1, "ERROR_BY_VARIATION": 0.5}
-    assert ranges.usual_error(floats(3, 36), 4, constants) == approx([0.02, 0.12])
+    assert ranges.typical_error(floats(3, 36), 4, constants) == approx([0.02, 0.12])
     uneven = PopulationPast(history_of(1e12 * np.exp([0, 0.06, 0, 0.06]), 1e11))
     assert ranges.unsteadiness(uneven) == approx(math.sqrt((2 * 0.0048 / 0.03**2 + 0.9) / 2.9))
     assert ranges.unsteadiness(PopulationPast(history_of([5, 9]))) == 1
@@ -49,7 +51,7 @@ def test_past_errors_are_weighed_against_the_prior():
 
 def test_the_scale_never_narrows_and_has_a_top():
     scale = ranges.error_scale(floats(100, 1e6, 1), floats(10, 10, 900), NONE_YET, 1)
-    first = ranges.with_chance(ranges.usual_error(floats(1), 1), floats(1), floats(100), floats(10))[0]
+    first = ranges.with_chance(ranges.typical_error(floats(1), 1), floats(1), floats(100), floats(10))[0]
     assert scale == approx([first, first, 0.75])
 
 

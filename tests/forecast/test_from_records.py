@@ -5,11 +5,11 @@ import pytest
 from helpers import curves_of, floats, history_of, stays_of
 from pytest import approx
 
-from slam.forecast import from_records, holes, rosters
 from slam.forecast.inputs import Coverage, Inputs, Records
-from slam.forecast.people import STILL_INSIDE, People
-from slam.forecast.short_stays import short_stay
-from slam.forecast.survivors import with_those_who_left
+from slam.forecast.records import from_records, holes, rosters
+from slam.forecast.records.people import STILL_INSIDE, People
+from slam.forecast.records.short_stays import short_stay
+from slam.forecast.records.survivors import with_those_who_left
 from slam.log import Log
 from slam.months import last_day, month_label, month_number
 from slam.prbfct.classes import UNKNOWN, SentenceClasses

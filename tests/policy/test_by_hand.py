@@ -11,11 +11,11 @@ from pytest import approx
 import slam
 from slam.log import Log
 from slam.months import month_number
-from slam.policy.bases.from_curves import _spread
-from slam.policy.basis import Basis
-from slam.policy.durations import months_in
-from slam.policy.effects import effect_of
-from slam.policy.stay_mix import FOR_EVER, StayMix
+from slam.policy.effects.of_levers import effect_of
+from slam.policy.levers.durations import months_in
+from slam.policy.stays.basis import Basis
+from slam.policy.stays.from_curves import _spread
+from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.prbfct.classes import LIFE
 
 FIRST = month_number("2021-01")

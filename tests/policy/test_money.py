@@ -11,8 +11,8 @@ from pytest import approx
 import slam
 from slam import lever
 from slam.months import month_number
-from slam.policy import fiscal_note, headline
-from slam.policy.budget import Costs, FiscalYears, Pool, budget_table
+from slam.policy.money import fiscal_note, headline
+from slam.policy.money.budget import Costs, FiscalYears, Pool, budget_table
 from slam.settings import BudgetSettings
 
 COSTS = Costs(1000, 100, 20, 50, 80, 1000, 1, 0.1)

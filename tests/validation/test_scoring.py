@@ -44,7 +44,7 @@ def test_ranges_come_from_the_errors_known_at_the_origin():
     tester = backtest.Backtester(always_1080, HISTORY)
     past = tester.forecast_errors(HISTORY.until(LAST - 12))
     months, unsteady = floats(12, 24, 12), floats(*(tester.trial(LAST - back).unsteady for back in (36, 36, 24)))
-    prior = ranges.with_chance(ranges.usual_error(months, unsteady), months, np.full(3, 1080), 50 * months)
+    prior = ranges.with_chance(ranges.typical_error(months, unsteady), months, np.full(3, 1080), 50 * months)
     assert past.years_ahead.tolist() == [1, 2, 1]
     assert past.surprises == approx(np.abs(np.log(floats(1030, 1100, 1100) / 1080)) / prior)
     flows = always_1080(LAST).flows

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from slam.arrays import Floats
+from slam.forecast.admissions.trends import swing
 from slam.forecast.population import fitted
 from slam.forecast.population.forecasters import DECLINE_YEARS, PARTS, ByGrowth, unfaded
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
 from slam.forecast.population.refilling import grip_today
-from slam.forecast.trends import swing
 
 Values = Mapping[str, Floats]
 TOLERATED_SWING = 0.07  # growth that swings this much from year to year gets half its weight

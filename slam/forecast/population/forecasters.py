@@ -8,10 +8,10 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from slam.arrays import Floats
-from slam.forecast.admissions import last_year
+from slam.forecast.admissions.past import last_year
+from slam.forecast.admissions.trends import faded
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.population.refilling import after_the_pandemic
-from slam.forecast.trends import faded
 
 RECENT_YEARS_AHEAD, MOMENTUM_YEARS_AHEAD = 2.0, 1.0  # the years of its growth that each adds in the end
 FASTEST_TURNOVER = 0.1  # a year: flows that imply more are taken to be miscounted
@@ -73,7 +73,7 @@ class Turnover(ByGrowth):
         history = past.counted
         if not past.population > 0 or np.isnan(stay := past.mean_stay):
             return RecentGrowth().growth(past, years / 2) * 2
-        settled = stay * last_year(history, usual=True).mean() / past.population
+        settled = stay * last_year(history, without_shocks=True).mean() / past.population
         growth: Floats = np.log(np.maximum(settled + (1 - settled) * np.exp(-12 * years / stay), 1e-9))
         growth = np.clip(growth, -FASTEST_TURNOVER * years, FASTEST_TURNOVER * years)
         return growth

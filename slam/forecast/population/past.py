@@ -9,8 +9,8 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats
 from slam.forecast.inputs import History
-from slam.forecast.turnover import mean_stay
-from slam.forecast.usual import growth_by_period
+from slam.forecast.population.turnover import mean_stay
+from slam.forecast.shocks.adjusted_history import growth_by_period
 from slam.months import month_labels
 
 SEASON_YEARS, VARIATION_YEARS = 8, 8
@@ -52,7 +52,7 @@ class PopulationPast:
         return growth_by_period(self.counted)
 
     @cached_property
-    def _usual(self) -> Flags:
+    def _without_shocks(self) -> Flags:
         months = self.counted.months
         usual: Flags = ~np.isnan(self._growth)
         for shock in (shock for shock in self.counted.shocks if "population" in shock.changes):
@@ -63,10 +63,10 @@ class PopulationPast:
     def _season(self) -> Floats:
         """Each period of the calendar year's own growth, as far as chance could not explain it."""
         step, a_year = self.counted.step, 12 // self.counted.step
-        years = min(int(self._usual.sum()) // a_year, SEASON_YEARS)
+        years = min(int(self._without_shocks.sum()) // a_year, SEASON_YEARS)
         if a_year == 1 or years < 2:
             return np.zeros(a_year)
-        rows = np.flatnonzero(self._usual)[-years * a_year :]
+        rows = np.flatnonzero(self._without_shocks)[-years * a_year :]
         by_year, slot = self._growth[rows].reshape(years, a_year), self.counted.months[rows] % 12 // step
         own = (by_year - by_year.mean(axis=1, keepdims=True)).ravel()
         means = np.bincount(slot, own, a_year) / np.maximum(np.bincount(slot, minlength=a_year), 1)
@@ -81,7 +81,7 @@ class PopulationPast:
 
     @cached_property
     def yearly_growth(self) -> Floats:
-        usual, a_year = self.plain_growth[self._usual], 12 // self.counted.step
+        usual, a_year = self.plain_growth[self._without_shocks], 12 // self.counted.step
         yearly: Floats = usual[len(usual) % a_year :].reshape(-1, a_year).sum(axis=1)
         return yearly
 
@@ -89,7 +89,7 @@ class PopulationPast:
     def last_quarter(self) -> float | None:
         """Its growth, as a yearly rate. None for longer periods, or if it lay in a shock."""
         periods = 3 // self.counted.step
-        if not periods or len(self._usual) < periods or not self._usual[-periods:].all():
+        if not periods or len(self._without_shocks) < periods or not self._without_shocks[-periods:].all():
             return None
         return 4 * float(self.plain_growth[-periods:].sum())
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from slam.forecast.inputs import Counts
-from slam.forecast.people import People
+from slam.forecast.records.people import People
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.headers import Headers
 from slam.io.shapes.records.file import RecordFile, read_record_files

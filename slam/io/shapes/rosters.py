@@ -9,8 +9,8 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError, UnsettledError
-from slam.forecast.people import STILL_INSIDE
-from slam.forecast.rosters import Sightings
+from slam.forecast.records.people import STILL_INSIDE
+from slam.forecast.records.rosters import Sightings
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.records.roles import RECORD_ROLES

@@ -9,7 +9,7 @@ import pandas as pd
 from slam.arrays import Flags
 from slam.errors import InputError, UnsettledError
 from slam.forecast.inputs import Category
-from slam.forecast.people import STILL_INSIDE, People
+from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.as_of import settle_as_of
 from slam.io.shapes.records.file import RecordFile

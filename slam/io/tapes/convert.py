@@ -10,9 +10,9 @@ import pandas as pd
 
 from slam.arrays import Floats, Ints, combinations
 from slam.errors import InputError
-from slam.forecast.from_records import RELEASE_TYPE
 from slam.forecast.inputs import Inputs, Records
 from slam.forecast.outlook import Outlook
+from slam.forecast.records.from_records import RELEASE_TYPE
 from slam.io.output import to_csv
 from slam.io.saved.curve_files import curves_table
 from slam.io.saved.run_files import to_toml

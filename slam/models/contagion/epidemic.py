@@ -59,8 +59,8 @@ class Network:
         source, self.target, relation, since = ties.T
         self.since = 12 * (since - first_year)
         hazard = -np.log1p(-chances[relation, np.array([person.male for person in people], np.int64)[source]])
-        self.ladder, self.hazard = np.cumsum(hazard), tally(source, hazard, len(people))
-        self.rung = np.cumsum(self.hazard) - self.hazard
+        self.cumulative_hazard, self.hazard = np.cumsum(hazard), tally(source, hazard, len(people))
+        self.hazard_before = np.cumsum(self.hazard) - self.hazard
 
     def can_enter(self, person: Ints, month: int) -> np.ndarray:
         eligible: np.ndarray = (self.of_age[person] <= month) & (self.dies[person] > month)
@@ -102,7 +102,8 @@ def simulate(
         trying = np.repeat(inside, random.poisson(network.hazard[inside % size])) if transmission else inside[:0]
         source = trying % size
         tie = np.searchsorted(
-            network.ladder[:-1], network.rung[source] + random.random(len(source)) * network.hazard[source]
+            network.cumulative_hazard[:-1],
+            network.hazard_before[source] + random.random(len(source)) * network.hazard[source],
         )
         reached = (trying - source + network.target[tie])[network.since[tie] <= month]
         unprompted = random.integers(runs * size, size=random.poisson(-np.log1p(-spontaneous) * runs * size))

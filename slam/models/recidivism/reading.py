@@ -18,7 +18,7 @@ from slam.log import Log
 from slam.models.recidivism.projection import System
 from slam.models.recidivism.settings import RecidivismSettings
 from slam.months import DAYS_A_MONTH, last_day
-from slam.policy.durations import months_in
+from slam.policy.levers.durations import months_in
 
 _MONTHS_IN = {"days": 1 / DAYS_A_MONTH, "months": 1.0, "years": 12.0}
 _CLASS_COLUMNS = (

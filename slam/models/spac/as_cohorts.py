@@ -3,7 +3,7 @@
 import numpy as np
 
 from slam.arrays import Floats, ratio, tally
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.models.spac.simulation import Simulation
 from slam.months import month_of_day
 from slam.prbfct import product_limit

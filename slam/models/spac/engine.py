@@ -10,12 +10,12 @@ import pandas as pd
 
 from slam.arrays import Floats, combinations, ratio, tally
 from slam.errors import InputError
-from slam.forecast.from_records import first_flows, history_of
-from slam.forecast.hindsight import check_groups
 from slam.forecast.inputs import Inputs, Series, cross
-from slam.forecast.people import People
-from slam.forecast.readings import latest_shock, read_the_other_way
+from slam.forecast.records.from_records import first_flows, history_of
+from slam.forecast.records.hindsight import check_groups
+from slam.forecast.records.people import People
 from slam.forecast.segments import GroupPath, split_whole, trending_shares
+from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
 from slam.io.agency import read_agency_data
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
@@ -29,10 +29,10 @@ from slam.models.spac.persons import Persons
 from slam.models.spac.results import SpacProjection, age_frames, age_sheets
 from slam.models.spac.simulation import AGES, Simulation
 from slam.months import month_in_words
-from slam.policy.bases.followed import Followed, Mortality
-from slam.policy.bases.from_people import basis_from_people
-from slam.policy.basis import Basis, Needs
-from slam.policy.moves import Moves
+from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.followed import Followed, Mortality
+from slam.policy.stays.from_people import basis_from_people
+from slam.policy.stays.moves import Moves
 from slam.prbfct.classes import SentenceClasses
 from slam.report import frames
 from slam.runs.bases import marked_deaths, note_what_is_estimated

@@ -7,7 +7,7 @@ import numpy as np
 
 from slam.arrays import Flags, Floats, Ints
 from slam.forecast.inputs import Category, Coverage
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from slam.arrays import Flags, Floats, combinations
 from slam.errors import InputError, choices
 from slam.forecast.inputs import Category, Coverage, cross
-from slam.forecast.people import People
+from slam.forecast.records.people import People
 from slam.io.shapes.records.details import DAY_FOR_DAY, DEATHS, VIOLATOR, YES, matching
 from slam.life_tables import ALL, TYPICAL_AGE, LifeTable, race_of, sex_of
 from slam.log import Log

@@ -9,12 +9,12 @@ import numpy as np
 
 from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, even_ranks, ratio, tally
 from slam.errors import InputError
-from slam.forecast.admissions import Past
-from slam.forecast.forecasters import forecast_admissions
-from slam.forecast.from_records import checked_history, first_flows, shocked_history
+from slam.forecast.admissions.methods import forecast_admissions
+from slam.forecast.admissions.past import Past
 from slam.forecast.inputs import Enacted, Series
-from slam.forecast.people import STILL_INSIDE
-from slam.forecast.usual import usual_months, usual_window
+from slam.forecast.records.from_records import checked_history, first_flows, shocked_history
+from slam.forecast.records.people import STILL_INSIDE
+from slam.forecast.shocks.adjusted_history import months_without_shocks, window_without_shocks
 from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import stays
@@ -68,8 +68,8 @@ class Simulation:
             checked_history(self.stays.counted(), people.coverage.until(as_of), as_of, log), enacted, settings
         )
         self.enacted, first = enacted, first_flows(self.history)
-        self.window = usual_window(Window(max(as_of - BASE_MONTHS + 1, first), as_of), self.history, first)
-        self.base_months = usual_months(self.history, BASE_MONTHS, first)
+        self.window = window_without_shocks(Window(max(as_of - BASE_MONTHS + 1, first), as_of), self.history, first)
+        self.base_months = months_without_shocks(self.history, BASE_MONTHS, first)
         if len(np.unique(self.base_months % 12)) < 12:  # each month of the year needs admissions to copy
             self.base_months = np.arange(max(as_of - BASE_MONTHS + 1, first), as_of + 1)
         self.recent = np.flatnonzero(np.isin(self.admitted, self.base_months))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, combinations, ratio, tally
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.models.spac.persons import Persons
 from slam.months import DAYS_A_YEAR, first_day, month_of_day
 from slam.prbfct import product_limit
@@ -51,10 +51,10 @@ class Spread:
         """The stay at the given rank, among those of the cell who last the `served` month ends."""
         cell, months = self.cell[rows], self.hazard.shape[1]
         step = float(self.hazard[:, -1].max()) + 50
-        ladder = (self.hazard + step * np.arange(len(self.hazard))[:, None]).ravel()
+        end_to_end = (self.hazard + step * np.arange(len(self.hazard))[:, None]).ravel()
         passed = np.where(np.greater(served, 0), self.hazard[cell, np.clip(np.subtract(served, 1), 0, months - 1)], 0)
         level = step * cell + passed - np.log1p(-chance)
-        month = np.maximum(np.searchsorted(ladder, level, side="right") - cell * months, served)
+        month = np.maximum(np.searchsorted(end_to_end, level, side="right") - cell * months, served)
         # Any day of that month will do: the last digits of the rank choose one.
         leaving = month_of_day(admitted) + month
         opens, closes = np.maximum(first_day(leaving), admitted), first_day(leaving + 1)

@@ -7,11 +7,11 @@ import numpy as np
 from slam.arrays import Floats, ratio
 from slam.errors import InputError
 from slam.log import Log
-from slam.policy.durations import OWN_STAY, checked_length
-from slam.policy.filters import Filter, filter_in_words
 from slam.policy.levers.base import Aim, OnAdmissions, checked_percent
-from slam.policy.parts import like_admissions, total_admissions
-from slam.policy.stay_mix import StayMix
+from slam.policy.levers.durations import OWN_STAY, checked_length
+from slam.policy.stays.filters import Filter, filter_in_words
+from slam.policy.stays.parts import like_admissions, total_admissions
+from slam.policy.stays.stay_mix import StayMix
 from slam.schema import Percent, setting
 
 

@@ -12,13 +12,13 @@ from slam.arrays import Flags, Floats
 from slam.errors import InputError, choices
 from slam.log import Log
 from slam.months import month_in_words, month_label
-from slam.policy.basis import Basis, Detail
-from slam.policy.durations import checked_length, months_in
-from slam.policy.filters import Filter, filter_in_words, names_life
 from slam.policy.levers import KINDS
-from slam.policy.moves import PRISON
-from slam.policy.offense_lag import by_month_of_admission
-from slam.policy.stay_mix import StayMix
+from slam.policy.levers.durations import checked_length, months_in
+from slam.policy.levers.offense_lag import by_month_of_admission
+from slam.policy.stays.basis import Basis, Detail
+from slam.policy.stays.filters import Filter, filter_in_words, names_life
+from slam.policy.stays.moves import PRISON
+from slam.policy.stays.stay_mix import StayMix
 from slam.schema import Month, Percent, Variants, declared_keys, read_percent, setting
 
 _FOLLOWING = "records, with no supplied curves and the default estimator"

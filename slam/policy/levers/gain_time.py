@@ -5,7 +5,7 @@ from dataclasses import MISSING, dataclass, replace
 from slam.arrays import Floats
 from slam.months import DAYS_A_MONTH
 from slam.policy.levers.stay_rules import RuleWithFloor
-from slam.policy.stay_mix import StayMix
+from slam.policy.stays.stay_mix import StayMix
 from slam.schema import setting
 
 

@@ -4,10 +4,10 @@ from dataclasses import MISSING, dataclass, replace
 
 from slam.errors import InputError
 from slam.log import Log
-from slam.policy.filters import Filter, filter_in_words
 from slam.policy.levers.base import Aim, OnAdmissions
-from slam.policy.parts import like_admissions
-from slam.policy.stay_mix import StayMix
+from slam.policy.stays.filters import Filter, filter_in_words
+from slam.policy.stays.parts import like_admissions
+from slam.policy.stays.stay_mix import StayMix
 from slam.schema import setting
 
 

@@ -8,8 +8,8 @@ from slam.arrays import Flags, Floats, ratio, tally
 from slam.errors import InputError
 from slam.log import Log
 from slam.policy.levers.base import Aim, Lever, OnStays
-from slam.policy.parts import gathered
-from slam.policy.stay_mix import FOR_EVER, StayMix
+from slam.policy.stays.parts import gathered
+from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.schema import Percent, setting
 
 LATEST_DUE = 3000  # months

@@ -7,12 +7,12 @@ import numpy as np
 from slam.arrays import Floats, ratio
 from slam.errors import InputError, choices
 from slam.log import Log
-from slam.policy.basis import Basis, Draws
-from slam.policy.ladders import Ladders
 from slam.policy.levers.base import LACKING, Aim, checked_percent
 from slam.policy.levers.stay_rules import StaysReached
-from slam.policy.moves import is_failure
-from slam.policy.stay_mix import LIFELONG, StayMix
+from slam.policy.stays.basis import Basis, Draws
+from slam.policy.stays.hazards import CumulativeHazards
+from slam.policy.stays.moves import is_failure
+from slam.policy.stays.stay_mix import LIFELONG, StayMix
 from slam.schema import setting
 
 
@@ -55,7 +55,7 @@ class ReleaseRate(StaysReached):
         ways = zip(draws.ways_out, stays.pace or (1.0,) * len(draws.ways_out), strict=True)
         pace = tuple(now * factor if name in self.ways_out else now for name, now in ways)
         anew, earliest = replace(stays, pace=pace), np.maximum(served, np.minimum(stays.least, stays.months))
-        months, level = _on_other_ladders(draws.ladders, draws, stays, pace, stays.months, stays.level, earliest)
+        months, level = _on_other_hazards(draws.hazards, draws, stays, pace, stays.months, stays.level, earliest)
         anew = replace(
             anew,
             months=np.minimum(months, stays.months) if factor > 1 else np.maximum(months, stays.months),
@@ -63,7 +63,7 @@ class ReleaseRate(StaysReached):
         )
         if draws.failing is None:
             return anew
-        failing, level = _on_other_ladders(
+        failing, level = _on_other_hazards(
             draws.failing, draws, stays, pace, stays.failing, stays.failing_level, served
         )
         return replace(anew, failing=np.where(stays.failing < served, stays.failing, failing), failing_level=level)
@@ -72,8 +72,8 @@ class ReleaseRate(StaysReached):
         return f"The monthly chance of leaving by {' or '.join(self._named)} changes by {self.change}"
 
 
-def _on_other_ladders(
-    ladders: Ladders,
+def _on_other_hazards(
+    hazards: CumulativeHazards,
     draws: Draws,
     stays: StayMix,
     pace: tuple[float, ...],
@@ -81,10 +81,10 @@ def _on_other_ladders(
     level: Floats,
     earliest: Floats | float,
 ) -> tuple[Floats, Floats]:
-    """Each keeps their luck: the hazard still to be climbed is the same, on a steeper or gentler ladder."""
-    if not ladders.chances[np.not_equal(pace, stays.pace or 1.0)].any():
+    """Each keeps their luck: the cumulative hazard still ahead is the same, and is reached sooner or later."""
+    if not hazards.chances[np.not_equal(pace, stays.pace or 1.0)].any():
         return months, level
-    before, after = ladders.paced(stays.pace), ladders.paced(pace)
+    before, after = hazards.paced(stays.pace), hazards.paced(pace)
     cell, scale, credit = draws.cell[stays.draw], draws.scale[stays.draw], draws.credit[stays.draw]
     start = (earliest + credit) / scale
     new_level = after.level_at(cell, start) + np.maximum(level - before.level_at(cell, start), 0)

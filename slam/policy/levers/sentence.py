@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats, ratio
-from slam.policy.basis import Detail
-from slam.policy.durations import months_in
+from slam.policy.levers.durations import months_in
 from slam.policy.levers.stay_rules import ChangeOfLength
-from slam.policy.stay_mix import FOR_EVER, StayMix
+from slam.policy.stays.basis import Detail
+from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,10 @@ from dataclasses import MISSING, dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats
-from slam.policy.basis import Detail
-from slam.policy.durations import checked_length, months_in
+from slam.policy.levers.durations import checked_length, months_in
 from slam.policy.levers.stay_rules import StayRule
-from slam.policy.stay_mix import StayMix
+from slam.policy.stays.basis import Detail
+from slam.policy.stays.stay_mix import StayMix
 from slam.schema import setting
 
 

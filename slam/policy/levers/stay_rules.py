@@ -10,10 +10,10 @@ import numpy as np
 from slam.arrays import Floats, Ints
 from slam.errors import InputError
 from slam.log import Log
-from slam.policy.durations import checked_length, months_in
 from slam.policy.levers.base import Aim, OnStays, checked_percent
-from slam.policy.parts import gathered
-from slam.policy.stay_mix import FOR_EVER, StayMix
+from slam.policy.levers.durations import checked_length, months_in
+from slam.policy.stays.parts import gathered
+from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.schema import setting
 
 SPLIT_ROWS = 30_000

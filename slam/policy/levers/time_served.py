@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from slam.arrays import Floats
 from slam.log import Log
-from slam.policy.basis import Basis
-from slam.policy.durations import months_in
+from slam.policy.levers.durations import months_in
 from slam.policy.levers.stay_rules import ChangeOfLength
-from slam.policy.stay_mix import StayMix
+from slam.policy.stays.basis import Basis
+from slam.policy.stays.stay_mix import StayMix
 
 
 @dataclass(frozen=True, kw_only=True)

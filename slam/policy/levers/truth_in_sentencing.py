@@ -6,9 +6,9 @@ import numpy as np
 
 from slam.arrays import Floats
 from slam.log import Log
-from slam.policy.basis import Basis, Detail
 from slam.policy.levers.stay_rules import StayRule
-from slam.policy.stay_mix import StayMix
+from slam.policy.stays.basis import Basis, Detail
+from slam.policy.stays.stay_mix import StayMix
 from slam.schema import Percent, setting
 
 

@@ -25,7 +25,7 @@ def test_ties_their_chances_and_their_dates():
     network = epidemic.Network(people, CHANCES, 20, 13, 15, 1.0)
     assert network.target.tolist() == [1, 2, 0, 1, 3, 4, 2]
     assert (network.since // 12 + 20).tolist() == [3, 0, 5, 5, 5, 15, 15]
-    assert 1 - np.exp(-np.diff(network.ladder, prepend=0)) == approx([0.5, 0.6, 0.01, 0.02, 0.03, 0.03, 0.4])
+    assert 1 - np.exp(-np.diff(network.cumulative_hazard, prepend=0)) == approx([0.5, 0.6, 0.01, 0.02, 0.03, 0.03, 0.4])
     assert network.living.tolist() == [4] * 14
     eligible = [np.flatnonzero(network.can_enter(np.arange(5), month)).tolist() for month in (11, 12)]
     assert eligible == [[0, 1, 2], [1, 2, 4]]

@@ -7,7 +7,7 @@ from helpers import floats
 from pytest import approx
 
 from slam.forecast.inputs import Series
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import outputs, stays

@@ -4,7 +4,7 @@ import numpy as np
 
 from slam.arrays import Ints
 from slam.errors import InputError
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.io.cells.dates import today
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day

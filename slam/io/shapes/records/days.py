@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.io.cells.dates import BLANK, UNREADABLE, read_dates, today
 from slam.io.cells.numbers import is_error, is_missing
 from slam.io.tables.table import Column, Table

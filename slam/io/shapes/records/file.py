@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError, UnsettledError, as_typed, choices
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.io.cells.dates import BLANK, UNREADABLE, today
 from slam.io.cells.labels import check_not_personal
 from slam.io.cells.numbers import parse_number, uses_decimal_comma

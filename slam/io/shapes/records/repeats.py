@@ -5,7 +5,7 @@ import pandas as pd
 
 from slam.arrays import Flags, Ints
 from slam.errors import InputError
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.io.shapes.records.rows import Keys, Rows, mixed
 from slam.log import Log
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slam.arrays import Floats, Ints
-from slam.forecast.rosters import Sightings
+from slam.forecast.records.rosters import Sightings
 from slam.log import Log
 from slam.months import day_label
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
 from slam.forecast.inputs import Category
-from slam.forecast.people import STILL_INSIDE
+from slam.forecast.records.people import STILL_INSIDE
 from slam.io.cells.labels import merge_labels
 from slam.io.shapes import account
 from slam.io.shapes.records.file import RecordFile

@@ -1,0 +1,67 @@
+"""Admissions by fiscal year: those of the past, and a yearly forecast spread over its months."""
+
+import numpy as np
+
+from slam.arrays import Floats, Ints, known_length, ratio, tally
+from slam.errors import InputError
+from slam.forecast.admissions.past import AdmissionForecast, Past, last_year, monthly_admissions
+from slam.forecast.inputs import History, Series
+from slam.months import fiscal_year, fiscal_year_end, fiscal_year_label
+from slam.slam2.regression import Equation, Regression
+
+
+def past_years(history: History, series: Series | None, first_month: int, as_of: int) -> tuple[Ints, Floats]:
+    """Admissions in each whole fiscal year to `as_of`: the table's where it has them, else the data's."""
+    monthly = monthly_admissions(history)
+    year = fiscal_year(history.last - np.arange(len(monthly))[::-1], first_month)
+    listed = series.periods if series and not series.monthly else year[:0]
+    years = np.array([y for y in np.union1d(year, listed) if fiscal_year_end(y, first_month) <= as_of], np.int64)
+    size = int(years.max(initial=0)) + 1
+    whole = tally(year, np.ones(len(year)), size)[years] == 12
+    totals = np.where(whole, tally(year, monthly, size)[years], np.nan)
+    if series and not series.monthly:
+        given = series.at("admissions", years)
+        totals = np.where(np.isnan(given), totals, given)
+    return years[~np.isnan(totals)], totals[~np.isnan(totals)]
+
+
+def observed(past: Past) -> tuple[Floats, dict[str, Floats]]:
+    """Admissions and predictors, in the past years that have them all."""
+    options, table = past.settings.admissions, past.yearly_table()
+    if not options.predictors:
+        raise InputError(f"The admissions method '{options.method}' needs admissions.predictors.")
+    years, totals = past_years(past.history, table, past.settings.projection.fiscal_year_start, past.as_of)
+    predictors = {name: table.at(name, years) for name in options.predictors}
+    usable = ~np.isnan(list(predictors.values())).any(axis=0)
+    if options.fit_years:
+        usable &= (years >= min(options.fit_years)) & (years <= max(options.fit_years))
+    return totals[usable], {name: values[usable] for name, values in predictors.items()}
+
+
+def by_equation(equation: Equation, description: str, past: Past, fit: Regression | None = None) -> AdmissionForecast:
+    """Years that are over keep the table's own admissions."""
+    table, years, first_month = past.yearly_table(), past.future_years, past.settings.projection.fiscal_year_start
+    predicted = equation.predict({name: table.at(name, years) for name in equation.coefficients})
+    if (predicted < 0).any():
+        past.log.warn("The admissions equation goes below zero in some years, where zero is used instead.")
+    listed = table.at("admissions", years)
+    over = np.array([fiscal_year_end(year, first_month) <= past.as_of for year in years])
+    yearly = np.where(over & ~np.isnan(listed), listed, np.maximum(predicted, 0))
+    return AdmissionForecast(spread_over_months(yearly, past), f"{description}: {equation}.", equation, fit)
+
+
+def spread_over_months(yearly: Floats, past: Past) -> Floats:
+    """Each of the future years' admissions, in the pattern of the last twelve months."""
+    name, years, first_month = past.yearly_table().name, past.future_years, past.settings.projection.fiscal_year_start
+    known = known_length(yearly)
+    if not known or np.isnan(yearly[:known]).any():
+        year = fiscal_year_label(int(years[np.isnan(yearly).argmax()]), first_month)
+        raise InputError(f"{name} lacks the figures for {year}. Add or complete that row.")
+    if known < len(years):
+        year = fiscal_year_label(int(years[known - 1]), first_month)
+        past.log.warn(f"{name} ends in {year}. Later years repeat that year's admissions.")
+        yearly[known:] = yearly[known - 1]
+    base = last_year(past.history, without_shocks=True)
+    shares = np.resize(ratio(base, base.sum(), 1 / 12), past.months)
+    totals: Floats = yearly[fiscal_year(past.future, first_month) - years[0]] * shares
+    return totals

@@ -1,0 +1,19 @@
+"""A straight-line function of predictors, with given coefficients."""
+
+from slam.errors import InputError
+from slam.forecast.admissions.fiscal_years import by_equation, observed
+from slam.forecast.admissions.past import AdmissionForecast, Past
+from slam.slam2.regression import Equation, fit_regression
+
+
+class GivenEquation:
+    def forecast(self, past: Past) -> AdmissionForecast:
+        options = past.settings.admissions
+        past.yearly_table()
+        if not options.coefficients:
+            raise InputError("The admissions method 'equation' needs admissions.coefficients.")
+        fit = fit_regression(*observed(past)) if options.predictors else None  # only to be shown
+        return by_equation(Equation(options.intercept, options.coefficients), "A given equation", past, fit)
+
+
+FORECASTER = GivenEquation()

@@ -1,0 +1,1 @@
+"""From records of stays, or rosters, to a history, curves and cohorts."""

@@ -1,0 +1,40 @@
+"""Time served by the day. Month ends cannot tell a jail's stay of two days from one of two weeks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slam.arrays import Flags, ratio, tally
+from slam.forecast.records.people import People
+from slam.months import last_day
+from slam.prbfct.stays import Window
+
+SHORT_MONTHS = 3  # a median under this is measured in days
+FOLLOWED_DAYS = 3650
+NEARLY_ALL_GONE = 0.002
+
+
+@dataclass(frozen=True)
+class ShortStay:
+    """In days. NaN where too many outlast the records to tell."""
+
+    mean: float
+    median: float
+
+
+def short_stay(people: People, members: Flags, window: Window) -> ShortStay | None:
+    """The product-limit estimate with delayed entry, by the day. None if the dates have no real days."""
+    opens, closes = last_day(window.first - 1) + 1, last_day(window.last)
+    rows = np.flatnonzero(members & (people.released >= opens) & (people.admitted <= closes))
+    admitted, released = people.admitted[rows], people.released[rows]
+    days = np.unique(admitted)
+    if people.years_only or len(days) < 2 or np.diff(days).min() > 27:
+        return None
+    weight = people.numbers["weight"][rows] if "weight" in people.numbers else np.ones(len(rows))
+    entry, served, left = np.maximum(opens - admitted, 0), np.minimum(released, closes) - admitted, released <= closes
+    at_risk = np.cumsum(tally(entry, weight, FOLLOWED_DAYS) - tally(served + 1, weight, FOLLOWED_DAYS))
+    exits = tally(served[left], weight[left], FOLLOWED_DAYS)
+    staying = np.cumprod(1 - np.minimum(ratio(exits, at_risk.round(9)), 1))
+    followed = staying[: int(served.max()) + 1]
+    mean = float(followed.sum()) if followed[-1] <= NEARLY_ALL_GONE else np.nan
+    return ShortStay(mean, float(np.argmax(staying <= 0.5)) if staying[-1] <= 0.5 else np.nan)

@@ -1,0 +1,1 @@
+"""Shocks, such as the pandemic: finding them, keeping them out of what is learned, and explaining them."""

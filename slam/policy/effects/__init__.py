@@ -1,0 +1,1 @@
+"""What levers do to the population."""

@@ -1,0 +1,129 @@
+"""What levers do to the population, month by month.
+
+Levers on admissions act first. Those on stays and one-off releases follow, by start month and then in the
+file's order, each on what the last one left. Delays act last. Eligible shares are independent of each other.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slam.arrays import Flags, Floats, combinations, rounded
+from slam.errors import InputError
+from slam.forecast.returns import Returns
+from slam.log import Log
+from slam.policy.effects.delays import kept_waiting
+from slam.policy.levers.base import Aim, Lever, OnAdmissions, OnReleases, OnStays
+from slam.policy.stays.basis import Basis
+from slam.policy.stays.parts import dated, total_admissions, total_population
+from slam.policy.stays.stay_mix import StayMix
+
+FEW_ADMISSIONS = 10  # a year
+
+
+@dataclass(frozen=True)
+class Diversion:
+    """Admissions that go to another stage instead, by month."""
+
+    stage: str
+    stay: str | None
+    people: Floats
+    own_population: Floats  # theirs, had they been admitted
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Scenario less baseline, with a row a group and a column a month."""
+
+    admissions: Floats
+    population: Floats
+    gained: Sequence[StayMix]  # with `lost`, the rows whose difference it is
+    lost: Sequence[StayMix]
+    diversions: Sequence[Diversion] = ()
+
+
+@contextmanager
+def _naming(lever: Lever, number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"lever {number} ({lever.label}): {error}") from None
+
+
+def _aimed(basis: Basis, levers: Sequence[Lever], log: Log) -> list[tuple[Lever, Aim]]:
+    aimed = []
+    for number, lever in enumerate(levers, 1):
+        with _naming(lever, number):
+            aim = lever.aim(basis, log)
+        share_of_admissions = basis.admissions.people[aim.kinds[basis.admissions.kind]].sum()
+        if lever.where and (yearly := share_of_admissions * basis.schedule.mean() * 12) < FEW_ADMISSIONS:
+            log.warn(
+                f"The lever '{lever.label}' matches about {yearly:.0f} admissions a year, so its effect rests on very "
+                "few people."
+            )
+        aimed.append((lever, aim))
+    return aimed
+
+
+def _reached_admissions(basis: Basis, reached: Sequence[Flags]) -> list[StayMix]:
+    """A part for each set of levers that reach the same people."""
+    if not reached:
+        return []
+    pattern, levers = combinations(*(kinds.astype(np.int64) for kinds in reached))
+    parts = []
+    for kinds in (pattern == number for number in np.flatnonzero(np.any(levers, axis=0))):
+        stays = basis.admissions.where(kinds[basis.admissions.kind])
+        if basis.trend and not kinds.all():
+            stays = replace(
+                stays, schedule=basis.schedule * basis.trend.factors(kinds, stays.people.sum(), len(basis.schedule))
+            )
+        parts.append(stays)
+    return parts
+
+
+def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
+    aimed = _aimed(basis, levers, log)
+    lost = _reached_admissions(basis, [aim.kinds for _, aim in aimed])
+    after, gained, diversions = lost.copy(), [], []
+    added: list[StayMix] = []
+    for number, (lever, aim) in enumerate(aimed, 1):
+        if isinstance(lever, OnAdmissions):
+            with _naming(lever, number):
+                admitted, more = lever.admit(after, aim, log)
+            if lever.sends_to:
+                fewer = (
+                    (count(after, basis) - count(admitted, basis)).sum(axis=0)
+                    for count in (total_admissions, total_population)
+                )
+                diversions.append(Diversion(*lever.sends_to, next(fewer), next(fewer)))
+            after, added = admitted, added + more
+    after = after + added
+
+    aimed = [(lever, aim) for lever, aim in aimed if aim.start < len(basis.schedule)]
+    if reaching := [(lever, aim) for lever, aim in aimed if lever.reaches_inside]:
+        # Only those admitted before such a lever starts need to be followed by their month of admission.
+        if followed := max((aim.start for lever, aim in reaching if isinstance(lever, OnStays)), default=0):
+            gained = after
+            after = [part for stays in after for part in dated(stays, followed, "days" in basis.details)]
+            lost += after  # so that what dating itself changes is no part of the effect
+        stock = basis.inside.where(np.any([aim.kinds for _, aim in reaching], axis=0)[basis.inside.kind])
+        lost, after = [*lost, stock], [stock, *after]
+    for lever, aim in sorted(aimed, key=lambda pair: pair[1].start):
+        if isinstance(lever, OnStays):
+            after = lever.apply(after, aim, log)
+
+    gained = gained + after
+    waiting = kept_waiting(after, [(lever, aim) for lever, aim in aimed if isinstance(lever, OnReleases)], basis)
+    population = total_population(gained, basis) - total_population(lost, basis) + waiting
+    admissions = total_admissions(gained, basis) - total_admissions(lost, basis)
+    return Effect(rounded(admissions, 9), rounded(population, 6), gained, lost, diversions)
+
+
+def net_of_returns(basis: Basis, effect: Effect, returns: Returns) -> Floats:
+    """The effect on the population, with the returns that its releases bring. They serve the baseline's stays."""
+    releases = effect.admissions - np.diff(effect.population, prepend=0)
+    survival = basis.admissions.survival(len(basis.schedule))
+    returned: Floats = np.array([returns.population(row, survival) for row in releases])
+    return effect.population + returned

@@ -1,0 +1,1 @@
+"""Beds and dollars: the budget, and the price of a bill."""
