@@ -11,7 +11,7 @@ import warnings
 
 import slam
 from slam import lever
-from slam.runs import comparing
+from slam.runs import pricing
 
 DRUG, INSIDE = {"offense_group": "drug"}, {"applies_to": "whole_term"}
 FIRST = lever("admissions", change="1%", where={"offense_group": "violent"})
@@ -32,20 +32,20 @@ LEVERS = [
 
 
 def seconds(bills):
-    """The whole call, and the pricing of the last bill alone: the best of three."""
-    marks, price = [], comparing.impact_of
+    """The whole call, and the last bill's effect alone: the best of three."""
+    marks, price = [], pricing.effect_of_bill
 
     def marked(*arguments):
-        impact = price(*arguments)
+        effect = price(*arguments)
         marks.append(time.perf_counter())
-        return impact
+        return effect
 
-    comparing.impact_of, found = marked, []
+    pricing.effect_of_bill, found = marked, []
     for _ in range(3):
         began = time.perf_counter()
         slam.compare(sys.argv[1], bills)
         found.append((time.perf_counter() - began, marks[-1] - marks[-2]))
-    comparing.impact_of = price
+    pricing.effect_of_bill = price
     return tuple(map(min, zip(*found, strict=True)))
 
 

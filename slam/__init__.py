@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from slam.models import MODELS
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each public name is imported on first use, so that the tape commands never pay for pandas.
 _HOMES = {
@@ -32,7 +32,7 @@ _HOMES = {
         "Audit",
         "ModelResult",
     ),
-    "runs.memory": ("Cache",),
+    "runs.cache": ("Cache",),
     "report.written": ("Written",),
     "forecast.population.past": ("PopulationPast",),
     "errors": ("InputError", "DataWarning"),
@@ -62,7 +62,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run the code be
         Tracking as Tracking,
     )
     from slam.report.written import Written as Written
-    from slam.runs.memory import Cache as Cache
+    from slam.runs.cache import Cache as Cache
 else:
     __all__ = [name for names in _HOMES.values() for name in names]
 

@@ -1,7 +1,8 @@
 """The error and the warning that the package raises."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -19,6 +20,16 @@ class UnsettledError(InputError):
 
 class DataWarning(UserWarning):
     """Something in the data that the user should know of, though the run went on."""
+
+
+@contextmanager
+def prefixing_errors(words: str) -> Iterator[None]:
+    """Say where any bad input was met, such as in which stage or bill."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{words}{error}",)
+        raise
 
 
 def choices(wrong: str, allowed: Iterable[str]) -> str:

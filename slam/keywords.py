@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from slam.report.results import CurveSet
-    from slam.runs.memory import Cache
+    from slam.runs.cache import Cache
 
 File = str | PathLike[str]
 Progress = Callable[[str, float], None]  # what is being done, and the share finished

@@ -1,6 +1,6 @@
 """Every key of a run file, with its default and its meaning. docs/run-file.md is made from these."""
 
-from dataclasses import MISSING, dataclass, field
+from dataclasses import MISSING, dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -19,6 +19,7 @@ AdmissionMethod = Literal[
     "auto", "last_year", "average", "damped_trend", "regression", "equation", "rate", "given", "factors"
 ]
 ModelName = Literal["slam", "spac"]  # those that make a monthly projection
+StageKind = Literal["prison", "jail", "supervision"]
 SentenceUnit = Literal["years", "months", "days", "packed"]
 
 
@@ -198,6 +199,7 @@ class StageSettings:
     cost_per_day: float | None = setting(None, "Of a person for a day. The prison's is under `[budget]`.", 0, 1e6)
     payer: str = setting("", "Who pays for it; by default the counties for a jail, and otherwise the state.")
     caseload: float | None = setting(None, "The people whom one officer supervises.", 1, 1e6)
+    kind: StageKind | None = setting(None, "What it is. Needed only where its name does not say.")
 
     def __post_init__(self) -> None:
         if sum(self.then.values()) > 1 + 1e-9:
@@ -232,3 +234,6 @@ class Settings(RunFile):
     budget: BudgetSettings = setting(BudgetSettings(), "Capacity and costs.")
     stages: dict[str, StageSettings] = setting({}, "A section for each [stage](stages.md), as `[stages.parole]`.")
     spac: SpacSettings = setting(SpacSettings(), "For the [SPAC simulation](spac.md).")
+
+    def for_months(self, months: int) -> "Settings":
+        return replace(self, projection=replace(self.projection, months=months))

@@ -10,10 +10,9 @@ from slam.policy.levers.base import Lever
 from slam.policy.levers.reference import lever_keywords
 from slam.policy.scenario import Scenario
 from slam.report.results import Comparison, Projection
-from slam.runs.comparing import Scenarios
-from slam.runs.loading import slam_request
-from slam.runs.pricing import with_scenarios
+from slam.runs import flow
 from slam.runs.request import Data, items_of
+from slam.runs.settling import Scenarios, settle
 from slam.schema import load
 
 
@@ -98,7 +97,7 @@ def compare(data: Data = None, scenarios: Scenarios = (), **options: Unpack[Proj
     >>> comparison.monthly.columns.tolist()
     ['month', 'baseline', 'scenario', 'difference', 'low', 'high']
     """
-    result = with_scenarios(slam_request("report", data, options), scenarios)
+    result = flow.run(settle("report", data, options, scenarios=scenarios or ()))
     if not isinstance(result, Comparison):
         raise InputError("There is no scenario to compare. Give one with --scenario bill.toml.")
     return result
@@ -126,4 +125,4 @@ def run(data: Data = None, scenarios: Scenarios = (), **options: Unpack[Projecti
     >>> type(slam.run("counts.csv")).__name__
     'Projection'
     """
-    return with_scenarios(slam_request("report", data, options), scenarios)
+    return flow.run(settle("report", data, options, scenarios=scenarios or ()))

@@ -7,8 +7,8 @@ import pandas as pd
 from slam.api.public import public
 from slam.keywords import CHECK, File, Projecting
 from slam.runs.describing import columns_of, keys_frame, settings_in
-from slam.runs.loading import EXAMPLE, slam_request
 from slam.runs.request import Data
+from slam.runs.settling import EXAMPLE, settle
 
 
 @public(CHECK)
@@ -31,7 +31,7 @@ def describe(data: Data = None, **options: Unpack[Projecting]) -> pd.DataFrame:
     >>> slam.describe("stays.csv").set_index("column")["values"]["sex"]
     ('female', 'male')
     """
-    return columns_of(slam_request("check", data, options, EXAMPLE))
+    return columns_of(settle("check", data, options, EXAMPLE))
 
 
 def keys() -> pd.DataFrame:

@@ -8,12 +8,12 @@ from slam.api.public import public
 from slam.keywords import CHECK, CURVES, PROJECT, File, Projecting
 from slam.report.results import CurveSet, DataCheck, Projection
 from slam.report.written import Written
-from slam.runs.loading import EXAMPLE, slam_request
-from slam.runs.projecting_stages import projection_of_all
+from slam.runs import flow
+from slam.runs.checking import check_of
+from slam.runs.estimating import curves_of
+from slam.runs.new_run_file import start_run_file
 from slam.runs.request import Data
-from slam.runs.stacking import for_each_stage
-from slam.runs.starting import check_of, start_run_file
-from slam.runs.time_served import curves_of
+from slam.runs.settling import EXAMPLE, settle
 
 
 @public(PROJECT)
@@ -38,7 +38,7 @@ def project(data: Data = None, **options: Unpack[Projecting]) -> Projection:
     >>> len(projection.monthly)
     12
     """
-    return projection_of_all(slam_request("report", data, options))
+    return flow.project(settle("report", data, options))
 
 
 @public(CURVES)
@@ -62,7 +62,7 @@ def estimate_curves(data: Data = None, **options: Unpack[Projecting]) -> CurveSe
     'overall'
     >>> projection = slam.project("counts.csv", curves=curves)
     """
-    return for_each_stage(slam_request("curves", data, options), curves_of)
+    return curves_of(settle("curves", data, options))
 
 
 @public(CHECK)
@@ -84,7 +84,7 @@ def check(data: Data = None, **options: Unpack[Projecting]) -> DataCheck:
     >>> slam.check("counts.csv", where={"group": "drug"}).rows["outcome"].tolist()
     ['used', 'left out by --where']
     """
-    return check_of(slam_request("check", data, options, EXAMPLE))
+    return check_of(settle("check", data, options, EXAMPLE))
 
 
 @public(PROJECT)

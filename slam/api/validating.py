@@ -6,10 +6,10 @@ from slam.api.public import public
 from slam.keywords import BACKTEST, TRACK, File, Projecting
 from slam.report.results import Audit, Backtest, Projection, Tracking
 from slam.runs.auditing import audit_of
-from slam.runs.loading import EXAMPLE, slam_request
+from slam.runs.backtesting import backtest_of
 from slam.runs.request import Data
-from slam.runs.stacking import for_each_stage
-from slam.runs.validating import backtest_of, tracking_of
+from slam.runs.settling import EXAMPLE, settle
+from slam.runs.tracking import tracking_of
 
 BACKTEST_MONTHS = 60
 
@@ -33,7 +33,7 @@ def backtest(data: Data = None, **options: Unpack[Projecting]) -> Backtest:
     >>> slam.backtest("counts.csv", months=36).accuracy["horizon_months"].tolist()
     [12, 24, 36]
     """
-    return for_each_stage(slam_request("backtest", data, options, EXAMPLE, BACKTEST_MONTHS), backtest_of)
+    return backtest_of(settle("backtest", data, options, EXAMPLE, BACKTEST_MONTHS))
 
 
 @public(TRACK)

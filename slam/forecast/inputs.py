@@ -14,6 +14,7 @@ from slam.prbfct.stays import INSIDE, Stays
 from slam.prbfct.weights import YearWeights
 from slam.settings import MAX_GROUPS
 from slam.slam2.cohorts import Cohorts
+from slam.slam2.flows import Flows
 
 SETTLING_MONTHS = 36
 
@@ -186,29 +187,40 @@ class Counts:
 
 @dataclass(frozen=True)
 class Enacted:
-    """What laws already passed do, for each month from `first` to past the horizon."""
+    """What laws already passed do to one stage, for each month from `first` to past the horizon."""
 
     first: int
     admissions: Floats
     population: Floats
-    unseen: Floats  # after the as-of month: the part that comes from stays, and that curves from records still lack
+    in_records: Floats  # from the as-of month on: the part that today's people and recent releases put in a forecast
 
     def since(self, month: int, months: int, name: str) -> Floats:
         """For the `months` that follow `month`."""
         values, at = getattr(self, name), month + 1 - self.first + np.arange(months)
         return np.where(at < 0, 0.0, values[np.clip(at, 0, len(values) - 1)])
 
-    def taken_from(self, history: History) -> History:
-        """What would have been counted without them."""
-        start, months = history.last - history.step * len(history.months), history.step * len(history.months)
-        admissions = self.since(start, months, "admissions").reshape(-1, history.step).sum(axis=1)
-        population = self.since(start, months, "population")[history.step - 1 :: history.step]
-        return replace(
-            history,
-            admissions=np.maximum(history.admissions - admissions, 0),
-            releases=np.maximum(history.releases - admissions + np.diff(population, prepend=0), 0),
-            population=np.maximum(history.population - population, 0),
+    def added_to(self, flows: Flows, as_of: int) -> Flows:
+        """`flows` were forecast without the laws, as far as the data allow."""
+        months = int(flows.months[-1]) - as_of
+        missing = self.since(as_of - 1, months + 1, "population") - self.since(as_of - 1, months + 1, "in_records")
+        return replace(flows, opening=flows.opening + missing[0]).plus(
+            self.since(as_of, months, "admissions"), missing[1:]
         )
+
+
+def without_laws(history: History, laws: Enacted | None) -> History:
+    """What would have been counted had they not been passed, so that they make no trend and no shock."""
+    if laws is None:
+        return history
+    start, months = history.last - history.step * len(history.months), history.step * len(history.months)
+    admissions = laws.since(start, months, "admissions").reshape(-1, history.step).sum(axis=1)
+    population = laws.since(start, months, "population")[history.step - 1 :: history.step]
+    return replace(
+        history,
+        admissions=np.maximum(history.admissions - admissions, 0),
+        releases=np.maximum(history.releases - admissions + np.diff(population, prepend=0), 0),
+        population=np.maximum(history.population - population, 0),
+    )
 
 
 @dataclass(frozen=True)
@@ -219,5 +231,5 @@ class Inputs:
     admissions: Series | None = None
     actuals: Series | None = None
     weights: YearWeights | None = None
-    enacted: Enacted | None = None
+    enacted: Enacted | None = None  # laws that have begun, which the forecast is to leave out
     forecasters: Sequence[object] = ()  # the user's own choice, by name or as objects

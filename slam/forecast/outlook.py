@@ -10,7 +10,7 @@ from slam.errors import InputError
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.engine_options import engine_options
-from slam.forecast.inputs import History, Inputs, Records
+from slam.forecast.inputs import History, Inputs, without_laws
 from slam.forecast.population.past import PopulationPast
 from slam.log import Log
 from slam.months import month_label
@@ -60,6 +60,12 @@ class Outlook:
         """Whole people in custody, for the months after `as_of`."""
         return self.ledger.custody.after(self.as_of)
 
+    def head(self, months: int) -> "Outlook":
+        """As if it had been made for only so many months."""
+        end = self.as_of + months
+        cohorts = self.cohorts.where(self.cohorts.admitted <= end)
+        return replace(self, cohorts=cohorts, expected=self.expected.head(end - self.expected.start))
+
 
 def known_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log: Log) -> Known:
     start = settings.data.start
@@ -101,8 +107,9 @@ def _future(
     known: Known, inputs: Inputs, settings: Settings, months: int, log: Log
 ) -> tuple[AdmissionForecast, Cohorts]:
     last = known.history.last
-    past = Past(known.history, inputs.admissions, settings, inputs.as_of, months, log, known.start, known.base)
-    forecast = forecast_admissions(past, inputs.enacted if isinstance(inputs.data, Records) else None)
+    history = without_laws(known.history, inputs.enacted)
+    past = Past(history, inputs.admissions, settings, inputs.as_of, months, log, known.start, known.base)
+    forecast = forecast_admissions(past)
     if forecast.cohorts is not None:
         return forecast, forecast.cohorts
     if forecast.totals.any() and not known.base.count.any():

@@ -57,8 +57,11 @@ def counts_of_population(item: Tabular, options: DataSettings) -> bool:
         return False
 
 
-def open_tables(items: Sequence[Tabular], options: DataSettings, log: Log, progress: Progress | None) -> list[Headers]:
-    sources = open_all(items, _recognizer(options.by, options), options, log, progress)
+def open_tables(
+    items: Sequence[Tabular | Source], options: DataSettings, wanted: Sequence[str], log: Log, progress: Progress | None
+) -> list[Headers]:
+    """`wanted` names columns that the user has asked for, which help to find the header."""
+    sources = open_all(items, _recognizer(wanted, options), options, log, progress)
     return [Headers(source, options.columns) for source in sources]
 
 
@@ -77,10 +80,9 @@ def read_agency_data(
 ) -> Reading:
     """`wanted` names the grouping columns to keep. Of records, no other cells are kept but the `further_roles`."""
     wanted = list(dict.fromkeys(wanted))
-    sources = open_all(items, _recognizer(wanted, options), options, log, progress)
-    tables = [Headers(source, options.columns) for source in sources]
-    _check_choices(options.columns, tables)
-    stop_at_stages(tables, options, len(items), log)
+    tables = open_tables(items, options, wanted, log, progress)
+    check_choices(options.columns, tables)
+    stop_at_stages(tables, options, log)
     selection = Selection(options.where)
     batch = Batch(
         tables, options, log, wanted, fiscal_year_start, further_roles, prepare, needs_sentences, selection, keep_ids
@@ -88,7 +90,7 @@ def read_agency_data(
     return next(reading for shape in SHAPES if (reading := shape.read(batch)))
 
 
-def _check_choices(chosen: Mapping[str, str], tables: Sequence[Headers]) -> None:
+def check_choices(chosen: Mapping[str, str], tables: Sequence[Headers]) -> None:
     for role, name in chosen.items():
         if role not in ROLES:
             raise InputError(f"--column: '{role}' is not a role. {choices(role, ROLES)}")

@@ -1,7 +1,7 @@
 """A column that says which stage each row is of: prison, parole, probation, jail or any other."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from slam.errors import InputError, as_typed, named
 from slam.io.cells.labels import label_key
@@ -17,15 +17,11 @@ MOST_STAGES = 12
 _TOTALS = ("total", "all", "all stages")
 
 
-class SeveralStagesError(InputError):
-    """Whoever can project each stage apart catches this, and reads each from the `sources` that are already open."""
-
-    def __init__(self, header: str, stages: Sequence[str], sources: Sequence[Source], items: int) -> None:
-        choice = as_typed(["--where", f"{header}={stages[0]}"])
-        super().__init__(
-            f"'{header}' holds the stages {named(stages)}, which cannot be added up. Choose one, as with {choice}."
-        )
-        self.header, self.stages, self.sources, self.items = header, stages, sources, items
+@dataclass(frozen=True)
+class StageColumn:
+    header: str
+    stages: Sequence[str]
+    sources: Sequence[Source]  # already open, for each stage to be read from
 
 
 class _LoadedOnce:
@@ -46,21 +42,36 @@ class _LoadedOnce:
         return replace(table, ids=None if table.ids is None else table.ids.copy())
 
 
-def stop_at_stages(tables: Sequence[Headers], options: DataSettings, items: int, log: Log) -> None:
-    """Unless `where` has already chosen one."""
-    columns = [(table, table.find("stage", STAGE_ROLES)) for table in tables]
-    staged = [(table, at) for table, at in columns if at is not None]
+def find_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> StageColumn | None:
+    """None if there is no such column, or `where` has already chosen one stage."""
+    columns = [table.find("stage", STAGE_ROLES) for table in tables]
+    staged = [(table, at) for table, at in zip(tables, columns, strict=True) if at is not None]
     if not staged:
-        return
+        return None
     header = staged[0][0].names[staged[0][1]]
     if any(len(values) == 1 and position_of(name, [header], "") == 0 for name, values in options.where.items()):
-        return
-    for table, at in columns:
+        return None
+    for table, at in zip(tables, columns, strict=True):
         if at is None or table.named(header) != at:
             raise InputError(
                 f"{table.table} has no column '{header}', as {staged[0][0].table} has. Add it, or give each stage its "
                 "own files under [stages] in a run file."
             )
+    names = _stages_in(staged, header, options, log)
+    return StageColumn(header, names, [_LoadedOnce(table.source) for table in tables]) if names else None
+
+
+def stop_at_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> None:
+    """For a reader of one population."""
+    if found := find_stages(tables, options, log):
+        choice = as_typed(["--where", f"{found.header}={found.stages[0]}"])
+        raise InputError(
+            f"'{found.header}' holds the stages {named(found.stages)}, which cannot be added up. Choose one, as with "
+            f"{choice}."
+        )
+
+
+def _stages_in(staged: Sequence[tuple[Headers, int]], header: str, options: DataSettings, log: Log) -> list[str]:
     stages: dict[str, None] = {}
     selection = Selection(options.where)
     for headers, at in staged:
@@ -79,8 +90,7 @@ def stop_at_stages(tables: Sequence[Headers], options: DataSettings, items: int,
             f"'{header}' has {len(names):,} values, too many to be stages such as prison and parole. If it "
             "is something else, say so with --column stage=."
         )
-    if names:
-        raise SeveralStagesError(header, names, [_LoadedOnce(table.source) for table in tables], items)
+    return names
 
 
 def anchor_column(headers: Headers, otherwise: int) -> int:

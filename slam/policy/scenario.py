@@ -1,11 +1,13 @@
 """The scenario file, which lists a bill's levers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from slam.errors import InputError, choices
+from slam.errors import InputError
 from slam.forecast.returns import Returns
 from slam.policy.levers.base import Lever
+from slam.policy.stage_roles import StageRole, stage_named
 from slam.policy.stays.basis import Needs
 from slam.policy.stays.filters import SENTENCE
 from slam.schema import setting
@@ -28,21 +30,35 @@ class Scenario:
         if len(self.lever) > MAX_LEVERS:
             raise InputError(f"a scenario has {len(self.lever)} levers, over the limit of {MAX_LEVERS}. Merge some.")
 
-    def in_stage(self, stage: str) -> "Scenario":
-        return replace(self, lever=tuple(lever for lever in self.lever if lever.acts_on == stage))
+    def in_stage(self, stage: StageRole) -> "Scenario":
+        return replace(self, lever=tuple(lever for lever in self.lever if stage.is_named(lever.stage)))
 
-    def check_stages(self, stages: Sequence[str]) -> None:
+    def check_stages(self, stages: Sequence[StageRole]) -> None:
         for lever in self.lever:
-            for name in (lever.acts_on, *(lever.sends_to or ())[:1]):
-                if name not in stages:
-                    raise InputError(
-                        f"the lever '{lever.label}' names the stage '{name}', which this input lacks. "
-                        f"{choices(name or '', stages)}"
-                    )
-            if lever.sends_to and lever.sends_to[0] == lever.acts_on:
+            source = stage_named(lever.stage, stages, f"the lever '{lever.label}'")
+            if not lever.sends_to:
+                continue
+            if (
+                stage_named(lever.sends_to[0], [each for each in stages if each.name], f"the lever '{lever.label}'")
+                is source
+            ):
                 raise InputError(
                     f"the lever '{lever.label}' diverts people to the stage that they came from. Choose another."
                 )
+
+    @property
+    def lever_names(self) -> list[str]:
+        return [f"{number}. {lever.name or lever.kind.replace('_', ' ')}" for number, lever in enumerate(self.lever, 1)]
+
+    def in_words(self, first: int) -> dict[str, str]:
+        """Each lever, and any returns. `first` is the first projected month."""
+        words = {name: lever.in_words(first) for name, lever in zip(self.lever_names, self.lever, strict=True)}
+        if self.returns:
+            words["returns"] = (
+                f"The figures are net of returns: {self.returns.ever_return:.0%} of those released come back, half of "
+                f"them within {math.exp(self.returns.mu):.0f} months."
+            )
+        return words
 
     @property
     def needs(self) -> Needs:

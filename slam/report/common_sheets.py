@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from slam.report.layout import Sheet, SheetTable
-from slam.report.results import DataCheck, ModelResult, Result, RunRecord
+from slam.report.results import DataCheck, ModelResult, Result, workings_of
+from slam.report.workings import RunRecord
 
 
 def assumptions_sheet(result: Result) -> Sheet:
@@ -46,9 +47,9 @@ def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[s
 
 
 def model_sheets(result: ModelResult) -> list[Sheet]:
-    first, *more = result._charts
+    first, *more = workings_of(result).charts
     sheets = [Sheet("Summary", result.title, [*result.headline, first, *more[:1]], True)]
-    sheets += [Sheet(name, name, [table]) for name, table in result._tables.items()]
+    sheets += [Sheet(name, name, [table]) for name, table in workings_of(result).tables.items()]
     sheets += [
         Sheet(f"Charts {page}", "Charts", more[at : at + 3], True) for page, at in enumerate(range(1, len(more), 3), 1)
     ]

@@ -20,6 +20,7 @@ from slam.report.results import (
     Projection,
     Result,
     Tracking,
+    workings_of,
 )
 from slam.report.stage_sheets import staged_sheets
 
@@ -81,7 +82,9 @@ def charts_of(result: Result) -> list[Chart]:
     match result:
         case Projection():
             groups = [projection_charts.groups_chart(result)] if len(result.groups) else []
-            own = [block for sheet in result._own_sheets for block in sheet.blocks if isinstance(block, Chart)]
+            own = [
+                block for sheet in workings_of(result).own_sheets for block in sheet.blocks if isinstance(block, Chart)
+            ]
             return [
                 projection_charts.population_chart(result),
                 *(groups or projection_charts.flows_charts(result)),
@@ -94,7 +97,7 @@ def charts_of(result: Result) -> list[Chart]:
         case Comparison():
             return comparison_charts(result)
         case ModelResult():
-            return list(result._charts)
+            return list(workings_of(result).charts)
         case CurveSet():
             return [projection_charts.curves_chart(projection_charts.curves_by_month(result))]
     raise InputError(f"A {type(result).__name__} has nothing to plot.")

@@ -20,7 +20,7 @@ from slam.report.budget_sheet import (
 )
 from slam.report.layout import CHANCE, DOLLARS, SIGNED, Block, Cells, Chart, Sheet, SheetTable, Subhead
 from slam.report.projection_sheets import projection_sheets
-from slam.report.results import Comparison
+from slam.report.results import Comparison, workings_of
 from slam.report.summary_sheet import bill_figures
 
 NOTES_SHOWN, YEARS_BY_GROUP = 25, 7
@@ -49,7 +49,7 @@ _HEADERS = {
 
 
 def comparison_charts(result: Comparison) -> list[Chart]:
-    shown = result._impacts[:7]
+    shown = workings_of(result).impacts[:7]
     base = result.baseline.monthly[["month", "population"]].rename(columns={"population": "baseline"})
     keys = {f"scenario {number}": each for number, each in enumerate(shown)}
     names = {key: each.name for key, each in keys.items()}
@@ -75,7 +75,7 @@ def comparison_charts(result: Comparison) -> list[Chart]:
 
 
 def comparison_sheets(result: Comparison) -> list[Sheet]:
-    rows = [(each.name, each.difference[-1], each.note["cumulative_cost"][-1]) for each in result._impacts]
+    rows = [(each.name, each.difference[-1], each.note["cumulative_cost"][-1]) for each in workings_of(result).impacts]
     table = SheetTable(
         pd.DataFrame(rows, columns=["scenario", "final_difference", "cumulative_cost"]),
         formats={"final_difference": SIGNED, "cumulative_cost": DOLLARS},
@@ -86,7 +86,7 @@ def comparison_sheets(result: Comparison) -> list[Sheet]:
     )
     notes = [
         _note_sheets(result, each, f" {number}" if len(rows) > 1 else "")
-        for number, each in enumerate(result._impacts[:NOTES_SHOWN], 1)
+        for number, each in enumerate(workings_of(result).impacts[:NOTES_SHOWN], 1)
     ]
     summary, *rest = projection_sheets(result.baseline, result, bill_figures(result, [note for note, _ in notes]))
     return [
@@ -99,7 +99,7 @@ def comparison_sheets(result: Comparison) -> list[Sheet]:
 
 
 def _note_sheets(result: Comparison, impact: Impact, suffix: str) -> tuple[Sheet, list[Sheet]]:
-    paths, plans = impact.paths, _plan_tables(impact, result.baseline._costs)
+    paths, plans = impact.paths, _plan_tables(impact, workings_of(result.baseline).costs)
     columns = {side: paths.total(side) for side in SIDES} | {"difference": impact.difference}
     monthly = SheetTable(
         pd.DataFrame({"month": result.baseline.monthly["month"]} | columns), formats=dict.fromkeys(columns, SIGNED)

@@ -41,7 +41,7 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
     options, ledger, adjustments = outlook.options, outlook.ledger, settings.adjustments
     said = {
         "Starting point": f"The people inside at the end of {month_in_words(outlook.expected.start)}.",
-        "Admissions": outlook.admissions.description,
+        "Admissions": outlook.admissions.in_words(settings.projection.months),
         "Time served": f"{outlook.curves.method}. Sentencing, parole and gain time are taken to stay as they were.",
         "Fiscal year": (
             f"It begins in {NAMES[settings.projection.fiscal_year_start - 1]}. Populations are counts at a month's end."

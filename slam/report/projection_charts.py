@@ -6,7 +6,7 @@ import pandas as pd
 from slam.months import month_labels, month_number
 from slam.report.budget_sheet import Formulas, capacity_names
 from slam.report.layout import CHANCE, Chart, SheetTable
-from slam.report.results import CurveSet, Projection
+from slam.report.results import CurveSet, Projection, workings_of
 
 EVERY_MONTH_UNTIL = 240
 GROUPS_DRAWN, SHOCKS_DRAWN = 7, 2
@@ -28,7 +28,7 @@ def population_chart(projection: Projection) -> Chart:
     frame = past.merge(pd.concat([joint, ahead]), how="outer", on="month")
     band = None
     if "low" in frame:
-        band = ("low", "high", f"{projection._options.level:g}% range")
+        band = ("low", "high", f"{workings_of(projection).options.level:g}% range")
         frame = frame.assign(low=frame["low"].fillna(frame["actual"]), high=frame["high"].fillna(frame["actual"]))
     series = ["actual", "projected"] if len(past) > 1 else ["projected"]
     series += [name for name in ("other_reading", "without_laws") if name in frame]
@@ -43,11 +43,13 @@ def population_chart(projection: Projection) -> Chart:
             frame[name], headers[name] = frame["actual"].where(during), f"Shock, {shock['from']} to {shock['until']}"
             series.append(name)
     formulas: Formulas = {}
-    if "capacity" in projection._costs.given:
+    if "capacity" in workings_of(projection).costs.given:
         planned = frame["month"].map(monthly.set_index("month").get("contract_beds", {})).bfill().fillna(0).tolist()
-        frame["capacity"] = projection._costs.capacity + np.array(planned)
+        frame["capacity"] = workings_of(projection).costs.capacity + np.array(planned)
         headers["capacity"] = "Capacity, with contract beds" if any(planned) else "Capacity"
-        formulas["capacity"] = lambda r: "+".join([*capacity_names(projection._pools), f"{planned[r.index]:.0f}"])
+        formulas["capacity"] = lambda r: "+".join(
+            [*capacity_names(workings_of(projection).pools), f"{planned[r.index]:.0f}"]
+        )
     return Chart(
         "Population at month's end",
         SheetTable(frame, headers=headers, formulas=formulas),

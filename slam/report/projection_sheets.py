@@ -17,7 +17,7 @@ from slam.report.projection_charts import (
     flows_charts,
     groups_chart,
 )
-from slam.report.results import CurveSet, Projection, Result
+from slam.report.results import CurveSet, Projection, Result, workings_of
 from slam.report.revision_sheet import revision_sheet
 from slam.report.summary_sheet import KeyFigure, budget_year, projection_figures, summary_sheet
 from slam.validation.backtest import accuracy_in_words
@@ -38,7 +38,7 @@ def projection_sheets(
 
     Without `live`, no other sheet refers to the budget's, which can then be left out.
     """
-    options, pools = projection._options, projection._budgeted
+    options, pools = workings_of(projection).options, workings_of(projection).pools
     actual = pools[0].actual_months
     months = month_number(projection.as_of) + 1 + np.arange(-actual, len(projection.monthly))
     years = FiscalYears(months, options.fiscal_year_start)
@@ -49,7 +49,7 @@ def projection_sheets(
     )
     short = max(options.short_range_years + budget_year(projection), 1)
     about = _about_years(projection, years)
-    budget, beds_by_month = budget_sheets(projection.budget, projection._costs, pools, years, about)
+    budget, beds_by_month = budget_sheets(projection.budget, workings_of(projection).costs, pools, years, about)
     figures = [*projection_figures(projection, budget if live else None), *of_bills]
     sheets = [
         summary_sheet(projection, figures, comparison or projection),
@@ -73,7 +73,7 @@ def projection_sheets(
         sheets.append(accuracy_sheet(projection.accuracy, words if len(projection.accuracy) else words[:1]))
     if len(projection.groups):
         sheets += _groups(projection)
-    sheets += projection._own_sheets
+    sheets += workings_of(projection).own_sheets
     if projection.curves:
         sheets.append(_admissions(projection, about[:1] if actual else []))
     sheets += curve_sheets(projection.curves) if projection.curves else []
@@ -87,7 +87,7 @@ def projection_sheets(
 
 
 def _about_years(projection: Projection, years: FiscalYears) -> list[str]:
-    said, actual = [], projection._budgeted[0].actual_months
+    said, actual = [], workings_of(projection).pools[0].actual_months
     if actual:
         as_of = month_in_words(month_number(projection.as_of))
         said.append(
@@ -115,7 +115,7 @@ def _annual(projection: Projection, years: int | None = None) -> SheetTable:
 
 
 def _month_by_year(projection: Projection, years: FiscalYears, shown: int) -> SheetTable:
-    actual = sum(pool.population[: pool.actual_months] for pool in projection._budgeted)
+    actual = sum(pool.population[: pool.actual_months] for pool in workings_of(projection).pools)
     grid = np.full((12, len(years.labels)), np.nan)
     grid[(years.months + 1 - years.first_month) % 12, years.index] = np.append(actual, projection.monthly["population"])
     frame = pd.DataFrame(grid[:, :shown], columns=years.labels[:shown])

@@ -2,31 +2,14 @@
 
 from dataclasses import dataclass, field
 from html import escape
-from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self, overload
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from slam.deferred import Deferred
-    from slam.policy.money.budget import Costs, Pool
-    from slam.policy.money.impact import Impact
-    from slam.report.layout import Chart, Sheet, SheetTable
-    from slam.settings import ProjectionSettings, RunFile
-    from slam.stages.payers import Payer
-    from slam.validation.tracking import SavedForecast
+from slam.deferred import Deferred
+from slam.report.workings import ComparisonWorkings, ModelWorkings, ProjectionWorkings, RunRecord
 
 NOTEBOOK_ROWS = 40
-
-
-@dataclass(frozen=True)
-class RunRecord:
-    """Enough to repeat a run."""
-
-    command: str
-    settings: "RunFile | None"
-    inputs: tuple[Path, ...] = ()
-    repeatable: bool = True  # not if some input was an object in memory
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -212,13 +195,7 @@ class Projection(ByFiscalYear):
     admissions: pd.DataFrame = field(default_factory=pd.DataFrame)
     regression: pd.DataFrame = field(default_factory=pd.DataFrame)
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
-    _options: "ProjectionSettings"
-    _costs: "Costs"
-    _pools: "tuple[Pool, ...]"
-    _budgeted: "tuple[Pool, ...]"  # the same, after any actual months that the budget counts
-    _findings: tuple[str, ...]  # the sentences of the headline that no key figure gives
-    _saved: "SavedForecast"
-    _own_sheets: "tuple[Sheet, ...]" = ()  # what only its model has to show
+    _workings: ProjectionWorkings
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -338,8 +315,7 @@ class Comparison(ByFiscalYear):
     priced: bool
     payers: pd.DataFrame = field(default_factory=pd.DataFrame)
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
-    _impacts: "tuple[Impact, ...]"
-    _payers: "dict[str, Payer]" = field(default_factory=dict)
+    _workings: ComparisonWorkings
 
     @property
     def sensitivity(self) -> pd.DataFrame:
@@ -348,8 +324,9 @@ class Comparison(ByFiscalYear):
             return pd.concat(
                 [each.sensitivity.assign(stage=name) for name, each in self.stages.items()], ignore_index=True
             )
-        frame = pd.concat([each.sensitivity().assign(name=each.name) for each in self._impacts], ignore_index=True)
-        return frame if len(self._impacts) > 1 else frame.drop(columns="name")
+        impacts = self._workings.impacts
+        frame = pd.concat([each.sensitivity().assign(name=each.name) for each in impacts], ignore_index=True)
+        return frame if len(impacts) > 1 else frame.drop(columns="name")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -367,10 +344,24 @@ class ModelResult(Result):
     _main_tables = ("table",)
 
     table: pd.DataFrame
-    _tables: "dict[str, SheetTable]"
-    _charts: "tuple[Chart, ...]"
+    _workings: ModelWorkings
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table of the workbook, by its sheet's name."""
-        return {name: table.frame for name, table in self._tables.items()}
+        return {name: table.frame for name, table in self._workings.tables.items()}
+
+
+def record_of(result: Result) -> RunRecord:
+    return result._record
+
+
+@overload
+def workings_of(result: Projection) -> ProjectionWorkings: ...
+@overload
+def workings_of(result: Comparison) -> ComparisonWorkings: ...
+@overload
+def workings_of(result: ModelResult) -> ModelWorkings: ...
+def workings_of(result: Projection | Comparison | ModelResult) -> object:
+    """The one way to what its workbook is drawn from. As an attribute, that would be promised to users."""
+    return result._workings

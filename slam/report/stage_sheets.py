@@ -10,7 +10,7 @@ from slam.months import month_in_words, month_number
 from slam.report.budget_sheet import Formulas
 from slam.report.common_sheets import checks_sheet
 from slam.report.layout import CENTS, DOLLARS, PERCENT, SIGNED, SIGNED_TENTHS, WHOLE, Cells, Chart, Sheet, SheetTable
-from slam.report.results import Comparison, DataCheck, Projection, Result
+from slam.report.results import Comparison, DataCheck, Projection, Result, workings_of
 from slam.report.summary_sheet import (
     KeyFigure,
     budget_year,
@@ -92,7 +92,7 @@ def _figures(result: Projection | Comparison, payer_sheets: Sequence[Sheet]) -> 
             table = table_with("One-time", sheet)
             years = table.frame["fiscal_year"].tolist()
             remark = f"In all, {years[0]} to {years[-1]}; brackets are savings"
-            remark += "; some prices are illustrative" if result.baseline._costs.illustrative else ""
+            remark += "; some prices are illustrative" if workings_of(result.baseline).costs.illustrative else ""
             paid = [name for name in table.frame.columns[1:-2] if result.priced]
             figures += [
                 KeyFigure(f"    {name}", table.frame[name].sum(), DOLLARS, remark, live_sum(table, name))
@@ -132,17 +132,19 @@ def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
     if not isinstance(result, Comparison):
         return []
     notes = [sheet for sheet in main_sheets if re.fullmatch(r"Impact( \d+)?", sheet.name)]
-    numbers = {stage: number for number, stage in enumerate(result._payers)}
+    numbers = {stage: number for number, stage in enumerate(workings_of(result).payers)}
     inputs = [
         (f"{stage.capitalize()}: cost a day", f"cost_per_day_{numbers[stage]}", payer.cost_per_day, payer.priced, CENTS)
-        for stage, payer in list(result._payers.items())[1:]
+        for stage, payer in list(workings_of(result).payers.items())[1:]
     ]
     inputs += [
         (f"{stage.capitalize()}: caseload", f"caseload_{numbers[stage]}", payer.caseload, True, WHOLE)
-        for stage, payer in result._payers.items()
+        for stage, payer in workings_of(result).payers.items()
         if payer.caseload
     ]
-    given = [priced and "cost_per_day" not in result.baseline._costs.illustrative for *_, priced, _ in inputs]
+    given = [
+        priced and "cost_per_day" not in workings_of(result.baseline).costs.illustrative for *_, priced, _ in inputs
+    ]
     frame = pd.DataFrame(
         {
             "input": [row[0] for row in inputs],
@@ -157,7 +159,7 @@ def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
         input_names=[row[1] for row in inputs],
     )
     sheets: list[Sheet] = []
-    for impact, note in zip(result._impacts, notes, strict=False):
+    for impact, note in zip(workings_of(result).impacts, notes, strict=False):
         rows, moved = (
             each[each["name"] == impact.name].drop(columns="name") if "name" in each else each
             for each in (result.payers, result.links)

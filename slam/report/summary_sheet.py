@@ -10,7 +10,7 @@ from slam.policy.money.headline import BUILDING_PRICE, DAILY_PRICES, final_range
 from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Sheet, SheetTable, Subhead
 from slam.report.narrative import change_in_words
 from slam.report.projection_charts import population_chart
-from slam.report.results import Comparison, Projection, Result
+from slam.report.results import Comparison, Projection, Result, workings_of
 
 WARNINGS_SHOWN, BILLS_SHOWN = 4, 3
 PLUS_OR_MINUS = "+#,##0;-#,##0;0"
@@ -48,13 +48,17 @@ def live_sum(table: SheetTable, column: str, first: int = 0, last: int = -1) -> 
 
 def budget_year(projection: Projection) -> int:
     """The row of the first fiscal year that has not begun."""
-    begun = (month_number(projection.as_of) + 2 - projection._options.fiscal_year_start) % 12 > 0
+    begun = (month_number(projection.as_of) + 2 - workings_of(projection).options.fiscal_year_start) % 12 > 0
     return min(int(begun), len(projection.annual) - 1)
 
 
 def projected_figure(projection: Projection, row: int, name: str = "Projected") -> KeyFigure:
     year = projection.annual.iloc[row]
-    within = f"; {projection._options.level:g}% range {year['low']:,} to {year['high']:,}" if "low" in year else ""
+    within = (
+        f"; {workings_of(projection).options.level:g}% range {year['low']:,} to {year['high']:,}"
+        if "low" in year
+        else ""
+    )
     change = change_in_words(projection.opening, year["population"]).capitalize()
     return KeyFigure(
         f"{name}, {month_in_words(month_number(year['month']))}", year["population"], remark=change + within
@@ -62,10 +66,10 @@ def projected_figure(projection: Projection, row: int, name: str = "Projected") 
 
 
 def projection_figures(projection: Projection, budget: Sheet | None) -> list[KeyFigure]:
-    annual, costs, row = projection.annual, projection._costs, budget_year(projection)
+    annual, costs, row = projection.annual, workings_of(projection).costs, budget_year(projection)
     when = month_in_words(month_number(projection.as_of))
     figures = [KeyFigure(f"Population, {when}", projection.opening, remark="At the month's end")]
-    short = min(row + max(projection._options.short_range_years, 1), len(annual)) - 1
+    short = min(row + max(workings_of(projection).options.short_range_years, 1), len(annual)) - 1
     figures += [projected_figure(projection, each) for each in sorted({row, short, len(annual) - 1})]
     year = projection.budget.iloc[row]
     if projection.previous and annual["month"][row] in set(projection.previous.revision.get("month", ())):
@@ -90,24 +94,24 @@ def projection_figures(projection: Projection, budget: Sheet | None) -> list[Key
 def effect_figures(result: Comparison, where: str = "") -> list[KeyFigure]:
     """One for each bill."""
     figures = []
-    for impact in result._impacts:
+    for impact in workings_of(result).impacts:
         final, when = impact.difference[-1], month_in_words(int(impact.paths.years.months[-1]))
         remark = f"People, by {when}"
         if within := final_range(impact.difference, impact.width):
-            remark += f"; {result.baseline._options.level:g}% {within}"
+            remark += f"; {workings_of(result.baseline).options.level:g}% {within}"
         figures.append(KeyFigure(impact.name + where, round(final), PLUS_OR_MINUS, remark))
     return figures
 
 
 def bill_figures(result: Comparison, notes: Sequence[Sheet]) -> list[KeyFigure]:
     """With a few bills, also their money, where it rests on a price that was given."""
-    effects, costs = effect_figures(result), result.baseline._costs
+    effects, costs = effect_figures(result), workings_of(result.baseline).costs
     if len(effects) > BILLS_SHOWN:
         return effects[: 3 * BILLS_SHOWN]
     money = {"recurring_cost": "Recurring cost (saving)"} if costs.given & DAILY_PRICES else {}
     money |= {"construction_cost": "One-time cost (saving)"} if {BUILDING_PRICE, "capacity"} <= costs.given else {}
     figures = []
-    for effect, impact, note in zip(effects, result._impacts, notes, strict=True):
+    for effect, impact, note in zip(effects, workings_of(result).impacts, notes, strict=True):
         years, table = impact.paths.years.labels, table_with("recurring_cost", note)
         remark = f"In all, {years[0]} to {years[-1]}" + ("; some prices are illustrative" if costs.illustrative else "")
         figures.append(effect)
@@ -132,7 +136,7 @@ def summary_sheet(projection: Projection, figures: Sequence[KeyFigure], told: Re
     blocks = [
         key_figures(figures),
         population_chart(projection),
-        *projection._findings,
+        *workings_of(projection).findings,
         *cautions(told, projection.checks),
     ]
     return Sheet("Summary", projection.title, blocks)

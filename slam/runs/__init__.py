@@ -1,1 +1,1 @@
-"""The steps of each command: settle the request, read, compute, and put the result together."""
+"""One run from start to end. Begin with `flow.run`."""

@@ -16,9 +16,10 @@ from slam.log import Log
 from slam.models import MODELS
 from slam.prbfct.job_1978 import run_curve_job
 from slam.report.narrative import assumptions_frame
-from slam.report.results import Audit, RunRecord
-from slam.runs.engines import engine_for
-from slam.runs.loading import FLORIDA, slam_request
+from slam.report.results import Audit
+from slam.report.workings import RunRecord
+from slam.runs.flow import project
+from slam.runs.settling import FLORIDA, settle
 from slam.slam2.job_1978 import run_projection_job
 from slam.validation.audit import florida
 from slam.validation.audit.cells import FAIL, MEANINGS, NOT_REPRODUCED, Evidence, cells_frame, verdicts_frame
@@ -64,7 +65,7 @@ def _run_tapes(folder: Path, log: Log) -> slam2.Printout:
 
 def _florida() -> list[Evidence]:
     report, tapes = Publication("florida_1978"), FLORIDA / "reconstructed"
-    plain = engine_for(slam_request("audit", None, {"case": "unfitted"})).projection()
+    plain = project(settle("audit", None, {"case": "unfitted"}))
     curves = run_curve_job(prbfct.read_curve_job(tapes / "prbfct", Log()), Log()).survival
     lines = _run_tapes(tapes / "slam2", Log())
 

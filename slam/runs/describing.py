@@ -1,8 +1,8 @@
 """What a form needs to know: the columns of the input, and the keys that a run file or a bill can have."""
 
 import sys
-from collections.abc import Iterator
-from dataclasses import MISSING, asdict, is_dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, asdict, dataclass, field, is_dataclass
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -13,13 +13,15 @@ from slam.io.agency import ROLES, open_tables
 from slam.io.files import locate, require_file
 from slam.io.saved.run_files import is_run_file, load_from, read_toml
 from slam.io.survey import survey
+from slam.io.tables.sources import Tabular
+from slam.keywords import Progress
 from slam.log import Log
 from slam.policy.levers import KINDS
 from slam.policy.levers.base import Lever, class_of
 from slam.policy.scenario import SCENARIO_VERSION, Scenario
-from slam.runs.request import Request
+from slam.runs.settling import RunRequest
 from slam.schema import Month, Percent, declared_keys, default_as_written, types_within
-from slam.settings import RUN_FILE_VERSION, Settings
+from slam.settings import RUN_FILE_VERSION, DataSettings, Settings
 
 _TYPES: dict[object, str] = {
     Path: "file",
@@ -32,16 +34,24 @@ _TYPES: dict[object, str] = {
 }
 
 
-def columns_of(request: Request[Settings]) -> pd.DataFrame:
-    settings = request.settings
+def columns_of(request: RunRequest) -> pd.DataFrame:
+    settings, options = request.settings, request.settings.data
     tables = [*request.tables, *(path for stage in settings.stages.values() for path in stage.files)]
-    options = settings.data
-
-    def surveyed(own: Request[Settings]) -> list[dict[str, object]]:
-        return [asdict(each) for table in open_tables(tables, options, own.log, own.progress) for each in survey(table)]
-
-    rows = request.recall("survey", (tables, options.sheet, options.encoding, options.columns), surveyed)
+    opening = DataSettings(sheet=options.sheet, encoding=options.encoding, columns=options.columns)
+    rows = request.cache.once(_surveyed, SurveyRequest(tables, opening, request.progress))
     return pd.DataFrame(rows, columns=["file", "column", "kind", "holds", "values"])
+
+
+@dataclass(frozen=True)
+class SurveyRequest:
+    tables: Sequence[Tabular]
+    options: DataSettings
+    progress: Progress | None = field(repr=False)
+
+
+def _surveyed(request: SurveyRequest) -> list[dict[str, object]]:
+    tables = open_tables(request.tables, request.options, (), Log(), request.progress)
+    return [asdict(each) for table in tables for each in survey(table)]
 
 
 def settings_in(name: str) -> dict[str, object] | None:

@@ -1,7 +1,7 @@
 """From what a caller passes (files, frames, a run file, keywords) to checked settings."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Generic, TypedDict, TypeVar
@@ -11,12 +11,10 @@ import pandas as pd
 from slam.errors import InputError, choices
 from slam.io.saved.run_files import is_run_file, load_from, read_toml
 from slam.io.tables.sources import Tabular
-from slam.io.tables.table import Source
 from slam.keywords import File, Progress, Usage
 from slam.log import Log
 from slam.report.narrative import assumptions_frame
-from slam.report.results import RunRecord
-from slam.runs.memory import Made, Memory
+from slam.report.workings import RunRecord
 from slam.schema import declared_keys, update
 from slam.settings import RunFile
 
@@ -37,7 +35,7 @@ class Story(TypedDict):
     _record: RunRecord
 
 
-@dataclass
+@dataclass(frozen=True)
 class Request(Generic[Kind]):
     """One call's settings, with what was given in memory and what there is to tell."""
 
@@ -45,35 +43,26 @@ class Request(Generic[Kind]):
     settings: Kind
     log: Log
     progress: Progress | None = None
-    frames: list[pd.DataFrame] = field(default_factory=list)
-    in_memory: dict[str, pd.DataFrame] = field(default_factory=dict)
-    other_inputs: list[Path] = field(default_factory=list)
-    keywords: frozenset[str] = frozenset()  # those that the caller gave
+    frames: Sequence[pd.DataFrame] = ()
+    in_memory: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    other_inputs: Sequence[Path] = ()
     repeatable: bool = True
-    forecasters: Sequence[object] = ()
-    stage: str | None = None  # the one that it is for, where the input has several
-    opened: Sequence[Source] = ()  # its tables, if another stage's request shares them
-    memory: Memory = field(default_factory=Memory)
 
     @property
     def tables(self) -> list[Tabular]:
         return [*self.settings.data.files, *self.frames]
 
-    def recall(self, task: str, depends_on: object, work: "Callable[[Request[Kind]], Made]") -> Made:
-        """The work's result, and its notes and warnings, from the first time that it was asked for."""
-        return self.memory.recall(
-            f"{task} {self.stage}", depends_on, self.log, lambda log: work(replace(self, log=log))
-        )
-
-    def story(self, headline: Sequence[str], assumptions: Mapping[str, str]) -> Story:
+    def story(self, headline: Sequence[str], assumptions: Mapping[str, str], log: Log | None = None) -> Story:
+        """With the messages of `log`, or else its own."""
+        log = log or self.log
         inputs = tuple(dict.fromkeys([*self.other_inputs, *paths_in(self.settings)]))
         repeatable = self.repeatable and not (self.frames or self.in_memory)
         return Story(
             title=self.settings.title,
             label=self.settings.label,
             headline=tuple(headline),
-            notes=tuple(self.log.notes),
-            warnings=tuple(self.log.warnings),
+            notes=tuple(log.notes),
+            warnings=tuple(log.warnings),
             assumptions=assumptions_frame(assumptions),
             _record=RunRecord(self.command, self.settings, inputs, repeatable),
         )
@@ -84,7 +73,7 @@ def paths_in(value: object) -> list[Path]:
         value = tuple(getattr(value, item.name) for item in declared_keys(value).values())
     if isinstance(value, dict):
         value = tuple(value.values())
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return [path for item in value for path in paths_in(item)]
     return [value] if isinstance(value, Path) else []
 
@@ -107,37 +96,41 @@ def make_request(
     defaults: Mapping[str, Given] | None = None,
 ) -> Request[Kind]:
     """`keys` gives each keyword's key in the run file. Keywords win over the run file, and it over `defaults`."""
-    items = items_of(data)
-    for item in items:
-        if not isinstance(item, str | os.PathLike | pd.DataFrame):
-            raise InputError(f"Expected a file name or a DataFrame, and got {type(item).__name__}.")
-    paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)] if items else [embedded]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("The same file is given twice. Give each once.")
-    log, settings = Log(), update(kind(), defaults or {})
-    changes: dict[str, object] = {}
-    if run_files := [path for path in paths if is_run_file(path)]:
-        if len(items) > 1:
-            raise InputError(
-                f"{run_files[0]} would be a run file, so give it alone, and list the data in it. A scenario goes "
-                "after --scenario."
-            )
-        settings = _from_run_file(kind, paths[0], defaults or {}, log)
-    elif paths:
-        changes["data.files"] = paths
-    in_memory = {name: value for name, value in given.items() if name in keys and isinstance(value, pd.DataFrame)}
-    changes |= {
-        keys[name]: given[name] for name in given.keys() & keys.keys() - in_memory.keys() if given[name] is not None
-    }
+    items, log = items_of(data), Log()
+    paths = _paths_among(items) if items else [embedded]
+    run_files = [path for path in paths if is_run_file(path)]
+    if run_files and len(items) > 1:
+        raise InputError(
+            f"{run_files[0]} would be a run file, so give it alone, and list the data in it. A scenario goes "
+            "after --scenario."
+        )
+    settings = _from_run_file(kind, paths[0], defaults or {}, log) if run_files else update(kind(), defaults or {})
     if not isinstance(more := given.get("settings") or {}, Mapping):
         raise InputError('`settings` must be a dict of sections, as in {"budget": {"cost_per_day": 90}}.')
+    in_memory, changes = _keywords_apart(given, keys)
+    if paths and not run_files:
+        changes["data.files"] = paths
     settings = _with_keywords(update(settings, more), changes, keys)
     progress = given.get("progress")
     frames = [item for item in items if isinstance(item, pd.DataFrame)]
-    keywords = frozenset(name for name, value in given.items() if value is not None)
-    return Request(
-        command, settings, log, progress if callable(progress) else None, frames, in_memory, run_files, keywords
-    )
+    return Request(command, settings, log, progress if callable(progress) else None, frames, in_memory, run_files)
+
+
+def _paths_among(items: Sequence[object]) -> list[Path]:
+    for item in items:
+        if not isinstance(item, str | os.PathLike | pd.DataFrame):
+            raise InputError(f"Expected a file name or a DataFrame, and got {type(item).__name__}.")
+    paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("The same file is given twice. Give each once.")
+    return paths
+
+
+def _keywords_apart(given: Given, keys: Mapping[str, str]) -> tuple[dict[str, pd.DataFrame], dict[str, object]]:
+    """The frames, by keyword; and the other values, by their keys in a run file."""
+    set_here = {name: value for name, value in given.items() if name in keys and value is not None}
+    frames = {name: value for name, value in set_here.items() if isinstance(value, pd.DataFrame)}
+    return frames, {keys[name]: value for name, value in set_here.items() if name not in frames}
 
 
 def embedded_case(cases: Mapping[str, Path], name: object, data: object) -> Path | None:

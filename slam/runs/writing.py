@@ -13,7 +13,7 @@ from slam.io.saved.run_files import CHECKSUM_LINE, SETTINGS_LINE, to_toml
 from slam.keywords import File
 from slam.report.common_sheets import record_sheet
 from slam.report.contents import charts_of, sheets_of
-from slam.report.results import ByFiscalYear, Comparison, CurveSet, Projection, Result
+from slam.report.results import ByFiscalYear, Comparison, CurveSet, Projection, Result, record_of, workings_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,7 +24,7 @@ PICTURES = (".png", ".svg", ".pdf")
 def write_report(result: Result, path: File) -> Path:
     from slam.report.xlsx import write_workbook
 
-    target, record = Path(path), result._record
+    target, record = Path(path), record_of(result)
     with writing(target, record.inputs, (".xlsx",)) as draft:
         rows = [(CHECKSUM_LINE + name_from(source, target.parent), checksum(source)) for source in record.inputs]
         if record.settings is not None:
@@ -49,7 +49,7 @@ def plot(result: Result, path: File | None = None) -> "Figure":
 
     figure = figures.draw(charts_of(result), result.title, result.label)
     if path is not None:
-        with writing(Path(path), result._record.inputs, PICTURES) as draft:
+        with writing(Path(path), record_of(result).inputs, PICTURES) as draft:
             figures.save(figure, draft)
     return figure
 
@@ -58,11 +58,11 @@ def save(result: Result, path: File) -> Path:
     if isinstance(result, Comparison):
         result = result.baseline
     if isinstance(result, Projection):
-        write_text(Path(path), forecast_text(result._saved), result._record.inputs, (".json",))
+        write_text(Path(path), forecast_text(workings_of(result).saved), record_of(result).inputs, (".json",))
     elif isinstance(result, CurveSet):
         if result.stages:
             raise InputError("Curves are saved for one stage at a time. Choose it, as with --where stage=prison.")
-        write_text(Path(path), to_csv(result.table), result._record.inputs, (".csv",))
+        write_text(Path(path), to_csv(result.table), record_of(result).inputs, (".csv",))
     else:
         raise InputError(f"A {type(result).__name__} cannot be saved. Use write_report, or a frame's to_csv.")
     return Path(path)

@@ -47,6 +47,19 @@ class Flows:
             self.population[skip:],
         )
 
+    def head(self, months: int) -> "Flows":
+        return Flows(
+            self.start, self.opening, self.admissions[:months], self.releases[:months], self.population[:months]
+        )
+
+    def plus(self, admissions: Floats, population: Floats) -> "Flows":
+        """With these added to its last months. Releases are what is left, and are never negative."""
+        earlier = (len(self.population) - len(population), 0)
+        population = np.maximum(self.population + np.pad(population, earlier), 0)
+        growth = np.maximum(np.diff(population, prepend=self.opening), 0)
+        admissions = np.maximum(self.admissions + np.pad(admissions, earlier), growth)
+        return Flows.from_population(self.start, self.opening, admissions, population)
+
     def rounded(self, rounding: Rounding) -> "Flows":
         """Whole people. Releases are what is left, so population = previous + admissions - releases.
 

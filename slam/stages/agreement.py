@@ -8,6 +8,7 @@ import pandas as pd
 from slam.forecast.inputs import History
 from slam.log import Log
 from slam.months import month_label
+from slam.policy.stage_roles import follows_release
 
 YEARS_COMPARED = 5
 TOLERANCE = 0.1
@@ -38,7 +39,7 @@ def agreement_frame(
         )
         both = pd.DataFrame({"sent": sent, "admissions": _by_year(histories[to], "admissions")}).dropna()
         gap = both["sent"] / np.maximum(both["admissions"], 1) - 1
-        agrees = (gap <= TOLERANCE) & ((gap >= -TOLERANCE) | ("parole" not in to))
+        agrees = (gap <= TOLERANCE) & ((gap >= -TOLERANCE) | (not follows_release(to)))
         for month, (people, admissions) in zip(both.index.tolist(), both.to_numpy().tolist(), strict=True):
             rows.append(
                 (

@@ -1,6 +1,6 @@
 """Where a change in one stage's exits leads, by month."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +8,16 @@ import numpy as np
 from slam.arrays import Floats
 from slam.policy.money.budget import mid_month
 from slam.policy.stays.basis import Basis, Draws
-from slam.policy.stays.moves import is_custody
 from slam.policy.stays.parts import total_population, total_releases
 from slam.policy.stays.stay_mix import LIFELONG, StayMix
 
 
-def exits_to(parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, float]) -> dict[str, Floats]:
+def exits_to(
+    parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, float], revoked_to: Set[str]
+) -> dict[str, Floats]:
     """By the run file's `shares` if there are any, and otherwise as the records' own people moved."""
     if shares:
-        return _by_shares(parts, basis, shares)
+        return _by_shares(parts, basis, shares, revoked_to)
     stages = dict.fromkeys(filter(None, basis.draws.leads_to)) if basis.draws else {}
     return {
         stage: total_releases([_bound_for(stage, stays, basis.draws) for stays in parts], basis).sum(axis=0)
@@ -35,7 +36,9 @@ def _bound_for(stage: str, stays: StayMix, draws: Draws) -> StayMix:
     return replace(stays, people=stays.people * share * (stays.life > np.minimum(stays.months, stays.failing)))
 
 
-def _by_shares(parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, float]) -> dict[str, Floats]:
+def _by_shares(
+    parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, float], revoked_to: Set[str]
+) -> dict[str, Floats]:
     """Revocations come at a steady rate from those under supervision. Other exits go by their shares."""
     releases, failing = total_releases(parts, basis).sum(axis=0), basis.failure_share
     if not 0 < failing < 1:
@@ -47,6 +50,6 @@ def _by_shares(parts: Sequence[StayMix], basis: Basis, shares: Mapping[str, floa
         opening = float(stays.people.sum()) if stays.came_earlier else 0.0
         revoked += mid_month(population, opening) * failing / mean_stay * (stays.pace or (1.0,))[0]
     return {
-        stage: share * (revoked / failing if is_custody(stage) else (releases - revoked) / (1 - failing))
+        stage: share * (revoked / failing if stage in revoked_to else (releases - revoked) / (1 - failing))
         for stage, share in shares.items()
     }

@@ -1,6 +1,6 @@
 """Who moves where, from records: a spell that begins as the same person's spell in another stage ends."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from slam.forecast.records.from_records import RELEASE_TYPE
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.log import Log
 from slam.months import DAYS_A_YEAR, last_day
-from slam.policy.stays.moves import OUTSIDE, Moves, is_custody, is_failure
+from slam.policy.stays.moves import OUTSIDE, Moves, is_failure
 
 NEAR_DAYS = 31  # between the one spell's end and the next one's start, either way
 LATELY = 36  # months
@@ -19,7 +19,7 @@ LINK_COLUMNS = ["from", "to", "people_a_year", "share_of_exits", "known_from"]
 _DAYS = 2**21  # more than any date
 
 
-def moves_between(stages: Mapping[str, People], log: Log) -> dict[str, Moves]:
+def moves_between(stages: Mapping[str, People], in_custody: Set[str], log: Log) -> dict[str, Moves]:
     """For the stages whose records have ids, if anyone is in two of them."""
     stages = {name: people for name, people in stages.items() if people.ids is not None}
     if len(stages) < 2:
@@ -40,7 +40,7 @@ def moves_between(stages: Mapping[str, People], log: Log) -> dict[str, Moves]:
     source, destination = np.zeros(len(ids), np.int64), np.zeros(len(ids), np.int64)
     destination[linked], source[following[linked]] = stage[following[linked]] + 1, stage[linked] + 1
     parts = zip(names, *(np.split(each, np.cumsum(sizes)[:-1]) for each in (source, destination)), strict=True)
-    return {name: _moves(name, stages[name], came, went, names) for name, came, went in parts}
+    return {name: _moves(name, stages[name], came, went, names, in_custody) for name, came, went in parts}
 
 
 def _next_spells(person: Ints, stage: Ints, admitted: Ints, released: Ints, row: Ints) -> Ints:
@@ -72,11 +72,11 @@ def _report_overlaps(person: Ints, stage: Ints, released: Ints, names: list[str]
         )
 
 
-def _moves(name: str, people: People, came: Ints, went: Ints, names: list[str]) -> Moves:
+def _moves(name: str, people: People, came: Ints, went: Ints, names: list[str], in_custody: Set[str]) -> Moves:
     used = np.unique(np.append(0, went))
     destinations, failed = [names[number - 1] for number in used[1:]], None
-    if not is_custody(name):
-        failed = np.array([False, *map(is_custody, names)])[went]
+    if name not in in_custody:
+        failed = np.array([False, *(each in in_custody for each in names)])[went]
         if (types := people.columns.get(RELEASE_TYPE)) is not None:
             failed |= np.array(list(map(is_failure, types.labels)))[types.codes] & (people.released != STILL_INSIDE)
     return Moves(Category(came, [OUTSIDE, *names]), np.searchsorted(used, went), destinations, failed)

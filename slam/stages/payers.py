@@ -8,9 +8,6 @@ import pandas as pd
 from slam.months import month_in_words
 from slam.policy.money.headline import dollars, final_range
 from slam.policy.money.impact import Impact
-from slam.settings import StageSettings
-
-STAND_IN_COSTS = {True: 60.0, False: 8.0}  # invented dollars a day, in custody and outside
 
 
 @dataclass(frozen=True)
@@ -19,10 +16,6 @@ class Payer:
     caseload: float | None
     cost_per_day: float
     priced: bool
-
-    @classmethod
-    def name_for(cls, stage: str, given: StageSettings) -> str:
-        return given.payer or ("counties" if "jail" in stage else "state")
 
 
 def payers_frame(impacts: Mapping[str, Impact], payers: Mapping[str, Payer]) -> pd.DataFrame:

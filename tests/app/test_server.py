@@ -39,7 +39,7 @@ def test_the_link_opens_a_page_that_may_reach_nothing_else(link):
     ("method", "rest"),
     [
         ("GET", ""),
-        ("GET", "lib/slam-0.1.0/page.js"),
+        ("GET", "lib/slam-0.2.0/page.js"),
         ("POST", "session/1/upload/1"),
         ("GET", "session/1/download/download_0"),
     ],

@@ -10,11 +10,11 @@ from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import Past
 from slam.forecast.engine_options import engine_options
 from slam.forecast.from_inputs import forecast
+from slam.forecast.groups import apportion, split_whole
 from slam.forecast.inputs import Counts, Inputs, Series
 from slam.forecast.population import from_counts
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.segments import apportion, split_whole
 from slam.log import Log
 from slam.months import month_number
 from slam.schema import update

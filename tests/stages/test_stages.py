@@ -25,7 +25,7 @@ from pytest import approx
 
 import slam
 from slam import lever
-from slam.runs import loading
+from slam.runs import slam_inputs
 
 EXAMPLE = ROOT / "fixtures/example/stages"
 SMALL = exported(spells(yearly=300))
@@ -271,8 +271,10 @@ def test_a_stray_stage_does_not_set_the_others_back_in_time():
 
 
 def test_with_files_for_each_stage_the_prisons_is_read_once_and_needs_no_other_stages_columns(monkeypatch):
-    reads, read = [], loading.read_agency_data
-    monkeypatch.setattr(loading, "read_agency_data", lambda *given, **named: reads.append(1) or read(*given, **named))
+    reads, read = [], slam_inputs.read_agency_data
+    monkeypatch.setattr(
+        slam_inputs, "read_agency_data", lambda *given, **named: reads.append(1) or read(*given, **named)
+    )
     invented_counts().to_csv("parole.csv", index=False)
     invented_counts(seed=1).drop(columns="region").groupby("date").sum().to_csv("prison.csv")
     bill = slam.lever("admissions", change="-10%", stage="parole", where={"region": "West"})

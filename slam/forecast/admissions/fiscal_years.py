@@ -42,8 +42,11 @@ def by_equation(equation: Equation, description: str, past: Past, fit: Regressio
     """Years that are over keep the table's own admissions."""
     table, years, first_month = past.yearly_table(), past.future_years, past.settings.projection.fiscal_year_start
     predicted = equation.predict({name: table.at(name, years) for name in equation.coefficients})
-    if (predicted < 0).any():
-        past.log.warn("The admissions equation goes below zero in some years, where zero is used instead.")
+    if len(negative := years[predicted < 0]):
+        past.log.warn(
+            "The admissions equation goes below zero in some years, where zero is used instead.",
+            fiscal_year_end(int(negative[0]) - 1, first_month) + 1,
+        )
     listed = table.at("admissions", years)
     over = np.array([fiscal_year_end(year, first_month) <= past.as_of for year in years])
     yearly = np.where(over & ~np.isnan(listed), listed, np.maximum(predicted, 0))
@@ -58,8 +61,11 @@ def spread_over_months(yearly: Floats, past: Past) -> Floats:
         year = fiscal_year_label(int(years[np.isnan(yearly).argmax()]), first_month)
         raise InputError(f"{name} lacks the figures for {year}. Add or complete that row.")
     if known < len(years):
-        year = fiscal_year_label(int(years[known - 1]), first_month)
-        past.log.warn(f"{name} ends in {year}. Later years repeat that year's admissions.")
+        last = int(years[known - 1])
+        past.log.warn(
+            f"{name} ends in {fiscal_year_label(last, first_month)}. Later years repeat that year's admissions.",
+            fiscal_year_end(last, first_month) + 1,
+        )
         yearly[known:] = yearly[known - 1]
     base = last_year(past.history, without_shocks=True)
     shares = np.resize(ratio(base, base.sum(), 1 / 12), past.months)

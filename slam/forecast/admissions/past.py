@@ -24,6 +24,13 @@ class AdmissionForecast:
     equation: Equation | None = None
     regression: Regression | None = None
     cohorts: Cohorts | None = None  # by class, if the forecaster decides that too
+    made_up: Floats | None = None  # by each month: the share of their fall in the pandemic
+
+    def in_words(self, months: int) -> str:
+        if self.made_up is None:
+            return self.description
+        share = self.made_up[:months][-1]
+        return f"{self.description} They make up {share:.0%} of what is left of their fall in the pandemic."
 
 
 def monthly_admissions(history: History) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from slam.arrays import Floats, Ints, ratio, tally
 from slam.errors import InputError, choices
-from slam.forecast.inputs import Coverage, Enacted, History, Inputs, Records
+from slam.forecast.inputs import Coverage, Enacted, History, Inputs, Records, without_laws
 from slam.forecast.outlook import Known
 from slam.forecast.records import holes
 from slam.forecast.records.survivors import MONTHS_RESTORED, with_those_who_left
@@ -107,7 +107,7 @@ def classes_for(records: Records, settings: Settings, supplied: Curves | None) -
 
 def shocked_history(history: History, enacted: Enacted | None, settings: Settings) -> History:
     """What a law already passed explains is no shock."""
-    found = with_shocks(enacted.taken_from(history) if enacted else history, settings.projection.shocks)
+    found = with_shocks(without_laws(history, enacted), settings.projection.shocks)
     return replace(history, shocks=found.shocks)
 
 

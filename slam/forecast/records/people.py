@@ -54,7 +54,7 @@ class People:
             released=released,
             numbers=numbers,
             columns=columns,
-            ids=None,
+            ids=None if self.ids is None else self.ids[rows],
         )
 
     def by_month(self) -> Records:

@@ -9,6 +9,7 @@ from dataclasses import is_dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from slam import __version__
 from slam.errors import InputError
 from slam.io.files import checksum, locate, name_from
 from slam.io.tables.text import read_text
@@ -16,7 +17,7 @@ from slam.log import Log
 from slam.schema import declared_keys, dump, key_of, load
 
 RECORD_SHEET = "Run record"
-SETTINGS_LINE, CHECKSUM_LINE = "Run file", "SHA-256 of "
+PACKAGE_LINE, SETTINGS_LINE, CHECKSUM_LINE = "Package", "Run file", "SHA-256 of "
 Kind = TypeVar("Kind")
 _PATH_HINT = "Write a path with / or inside 'single quotes'."
 _ESCAPES = str.maketrans({"\n": r"\n", "\t": r"\t", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\x1b": r"\e"})
@@ -80,6 +81,11 @@ def _recorded_settings(path: Path, log: Log) -> str:
     with CalamineWorkbook.from_path(path) as book:
         rows = [(str(row[0]), str(row[1])) for row in book.get_sheet_by_name(RECORD_SHEET).to_python()]
     for item, value in rows:
+        if item == PACKAGE_LINE and (wrote := value.rpartition(" ")[2]) != __version__:
+            log.warn(
+                f"{path} was written by version {wrote}, and this is {__version__}. Methods are corrected between "
+                "versions, so the results may differ."
+            )
         source = locate(item.removeprefix(CHECKSUM_LINE), path.parent)
         if item.startswith(CHECKSUM_LINE) and source.is_file() and checksum(source) != value:
             log.warn(f"{source} has changed since {path} was written, so the results may differ.")

@@ -10,6 +10,7 @@ from slam.models.contagion.population import Person, count_ties, synthesize
 from slam.models.contagion.reading import read_network, read_survey
 from slam.models.contagion.settings import ContagionSettings
 from slam.report.results import ModelResult
+from slam.report.workings import ModelWorkings
 from slam.runs.request import Data, Given, Request, embedded_case, make_request, run_file_keys
 
 CASES = {"unfitted": FIXTURES / "contagion" / "run.toml", "calibrated": FIXTURES / "contagion" / "calibrated.toml"}
@@ -51,7 +52,7 @@ def run(data: Data, given: Given) -> ModelResult:
         ),
     }
     tables, charts = sheets.layout(table, outcome, monthly, {"people": len(people), "ties": ties}, settings)
-    return ModelResult(**request.story(headline, said), table=table, _tables=tables, _charts=charts)
+    return ModelResult(**request.story(headline, said), table=table, _workings=ModelWorkings(tables, charts))
 
 
 def people_of(request: Request[ContagionSettings], years: int) -> list[Person]:

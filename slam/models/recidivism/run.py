@@ -14,6 +14,7 @@ from slam.models.recidivism.reading import read_follow_up, read_system
 from slam.models.recidivism.settings import FitSettings, RecidivismSettings
 from slam.report.narrative import change_in_words
 from slam.report.results import ModelResult
+from slam.report.workings import ModelWorkings
 from slam.runs.request import Data, Given, Request, make_request, run_file_keys, with_embedded_inputs
 
 EMBEDDED = FIXTURES / "north_carolina" / "run.toml"
@@ -82,7 +83,7 @@ def _projected(request: Request[RecidivismSettings]) -> ModelResult:
         )
         said["Capacity"] = "Every class gives up the same share of its people, and its mean stay shortens to match."
     tables, charts = sheets.projection_layout(table, system, course)
-    return ModelResult(**request.story(headline, said), table=table, _tables=tables, _charts=charts)
+    return ModelResult(**request.story(headline, said), table=table, _workings=ModelWorkings(tables, charts))
 
 
 def _fitted(request: Request[RecidivismSettings]) -> ModelResult:
@@ -137,4 +138,4 @@ def _fitted(request: Request[RecidivismSettings]) -> ModelResult:
         )
     }
     tables, charts = sheets.fit_layout(table, curves, len(columns))
-    return ModelResult(**request.story(headline, said), table=table, _tables=tables, _charts=charts)
+    return ModelResult(**request.story(headline, said), table=table, _workings=ModelWorkings(tables, charts))

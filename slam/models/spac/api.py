@@ -7,9 +7,9 @@ from slam.errors import InputError
 from slam.keywords import Projecting
 from slam.models.spac.keywords import SPAC
 from slam.models.spac.results import SpacProjection
-from slam.runs.loading import slam_request
-from slam.runs.projecting_stages import projection_of_all
+from slam.runs import flow
 from slam.runs.request import Data
+from slam.runs.settling import settle
 
 __all__ = ["SpacProjection", "spac"]
 
@@ -35,6 +35,6 @@ def spac(data: Data = None, **options: Unpack[Projecting]) -> SpacProjection:
     """
     if options.get("model") not in (None, "spac"):
         raise InputError("spac runs the SPAC simulation. For another model, use `project`.")
-    result = projection_of_all(slam_request("report", data, {**options, "model": "spac"}))
+    result = flow.project(settle("report", data, {**options, "model": "spac"}))
     assert isinstance(result, SpacProjection)
     return result

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Floats
-from slam.forecast.segments import apportion
+from slam.forecast.groups import apportion
 from slam.models.spac.simulation import AGES
 from slam.months import month_labels
 from slam.report.frames import whole

@@ -10,8 +10,8 @@ import numpy as np
 from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, even_ranks, ratio, tally
 from slam.errors import InputError
 from slam.forecast.admissions.methods import forecast_admissions
-from slam.forecast.admissions.past import Past
-from slam.forecast.inputs import Enacted, Series
+from slam.forecast.admissions.past import AdmissionForecast, Past
+from slam.forecast.inputs import Enacted, Series, without_laws
 from slam.forecast.records.from_records import checked_history, first_flows, shocked_history
 from slam.forecast.records.people import STILL_INSIDE
 from slam.forecast.shocks.adjusted_history import months_without_shocks, window_without_shocks
@@ -80,7 +80,7 @@ class Simulation:
             log.warn("Nobody has left lately, so stays are the preliminary ones of equation 1, with no adjustment.")
             self.method = "published"
         self._spread = None if self.method == "published" else stays.survival_spread(people, self.window)
-        self.pace, self.description = self._pace(settings, series)
+        self.pace, self._admissions = self.pace_for(settings, series)
         year_end = last_day(self.options.violator_year_end or as_of - 24)
         self.cohorts = stays.violator_cohorts(people, year_end, self.today) if people.violator.any() else None
 
@@ -89,10 +89,15 @@ class Simulation:
         longer = copy(self)
         longer.months, longer.log = settings.projection.months, Log()
         try:
-            longer.pace = longer._pace(settings, series)[0]
+            longer.pace = longer.pace_for(settings, series)[0]
         except InputError:
             longer.pace = np.append(self.pace, np.resize(self.pace[-12:], longer.months - self.months))
         return longer
+
+    def head(self, months: int) -> "Simulation":
+        shorter = copy(self)
+        shorter.months, shorter.pace = months, self.pace[:months]
+        return shorter
 
     def told_apart_by(self, group: Ints) -> "Simulation":
         """With stays of each group's own, where it has enough exits. A random run keeps its draws."""
@@ -100,11 +105,14 @@ class Simulation:
             return self
         apart = copy(self)
         stratum = combinations(self.people.stratum, group)[0]
-        apart._spread, apart._expected = stays.survival_spread(replace(self.people, stratum=stratum), self.window), {}
+        apart.draw_stays_from(stays.survival_spread(replace(self.people, stratum=stratum), self.window))
         return apart
 
-    def _pace(self, settings: Settings, series: Series | None) -> tuple[Floats, str]:
-        """The weight of a recent admission in each projected month."""
+    def draw_stays_from(self, spread: stays.Spread) -> None:
+        self._spread, self._expected = spread, {}
+
+    def pace_for(self, settings: Settings, series: Series | None) -> tuple[Floats, AdmissionForecast | None]:
+        """The weight of a recent admission in each projected month, and any forecast that it follows."""
         span = len(self.base_months)
         if span < 12:
             raise InputError(
@@ -113,18 +121,20 @@ class Simulation:
         copies = np.bincount((self.base_months - self.as_of - 1) % 12, minlength=12)
         as_published = self.options.adjustment == "published" and not (self.history.shocks or self.enacted)
         if as_published and series is None and settings.admissions.method == "auto":
-            return np.resize(
-                1 / copies, self.months
-            ), f"Those of the last {span} months, repeated each year at their average."
-        given = forecast_admissions(
-            Past(self.history, series, settings, self.as_of, self.months, self.log), self.enacted
-        )
+            return np.resize(1 / copies, self.months), None
+        history = without_laws(self.history, self.enacted)
+        given = forecast_admissions(Past(history, series, settings, self.as_of, self.months, self.log))
         pattern = tally((self.admitted[self.recent] - self.as_of - 1) % 12, self.people.weight[self.recent], 12)
         if (given.totals * (np.resize(pattern, self.months) == 0)).any():
             self.log.warn("Some months of the year have had no admissions to copy, and stay without any.")
-        return ratio(
-            given.totals, np.resize(pattern, self.months)
-        ), f"{given.description} They are like those of the last {span} months."
+        return ratio(given.totals, np.resize(pattern, self.months)), given
+
+    @property
+    def description(self) -> str:
+        span = len(self.base_months)
+        if self._admissions is None:
+            return f"Those of the last {span} months, repeated each year at their average."
+        return f"{self._admissions.in_words(self.months)} They are like those of the last {span} months."
 
     @cached_property
     def published(self) -> Floats:

@@ -20,6 +20,7 @@ from slam.models.three_strikes.sheets import strikes_layout
 from slam.report import frames
 from slam.report.narrative import change_in_words
 from slam.report.results import ModelResult
+from slam.report.workings import ModelWorkings
 from slam.runs.request import Data, Given, Request, make_request, run_file_keys, with_embedded_inputs
 
 EMBEDDED = FIXTURES / "three_strikes_1998" / "run.toml"
@@ -93,7 +94,7 @@ def run(data: Data, given: Given) -> ModelResult:
         today.rates,
         today.actual,
     )
-    return ModelResult(**request.story(headline, said), table=table, _tables=tables, _charts=charts)
+    return ModelResult(**request.story(headline, said), table=table, _workings=ModelWorkings(tables, charts))
 
 
 def _headline(table: pd.DataFrame, settings: StrikesSettings, log: Log) -> list[str]:

@@ -3,41 +3,39 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from slam.arrays import Floats, ratio, rounded
+from slam.deferred import Deferred
+from slam.forecast.groups import Labels
 from slam.log import Log
 from slam.policy.effects.of_levers import Effect, effect_of, net_of_returns
 from slam.policy.effects.uncertainty import half_width
 from slam.policy.scenario import Scenario
 from slam.policy.stays.basis import Basis, Needs
 
-Labels = tuple[str, ...]
-OTHER_SPREADS = {"more narrowly": -0.3, "more widely": 0.3}
+OTHER_SPREADS = {"more narrowly": -0.3, "more widely": 0.3}  # in the standard deviation of the log of the stay
 
 
-class Priceable(Protocol):
-    """What a fiscal note is made from. `BillOutcome` says what each member is."""
+@dataclass(frozen=True)
+class Change:
+    """A bill's population less the baseline's, by month, to past the horizon."""
 
-    @property
-    def bill(self) -> Scenario: ...
+    difference: Floats
+    groups: Mapping[Labels, Floats]
 
-    @property
-    def difference(self) -> Floats: ...
 
-    @property
-    def groups(self) -> dict[Labels, Floats]: ...
+@dataclass(frozen=True)
+class StageEffect:
+    """What a fiscal note is made from: all that one bill does to one stage, in people."""
 
-    @property
-    def other_shapes(self) -> Mapping[str, "Priceable"]: ...
-
-    def of(self, bill: Scenario) -> "Priceable": ...
-
-    def warn_of_shape(self, horizon: int, log: Log) -> None: ...
-
-    def half_width(self, baseline_error: Floats, level: float) -> Floats: ...
+    bill: Scenario
+    change: Change
+    parts: Mapping[str, Floats]  # each lever alone, their interaction, any returns, and the total
+    widths: Mapping[int, Floats]  # half its range, for each number of months that may be shown; none without a range
+    other_shapes: Mapping[str, Floats]  # the difference if stays are spread otherwise, where that had to be assumed
+    variations: Deferred[dict[str, Change]]  # under other assumptions about the bill
 
 
 @dataclass(frozen=True)
@@ -51,10 +49,6 @@ class BillOutcome:
     by: tuple[str, ...] = ()
     log: Log = field(default_factory=Log)
 
-    def of(self, bill: Scenario) -> "BillOutcome":
-        """Another bill that asks no more of the basis, such as one of these levers alone."""
-        return replace(self, bill=bill, log=Log())
-
     @cached_property
     def basis(self) -> Basis:
         return self.basis_for(self.needs)
@@ -64,14 +58,15 @@ class BillOutcome:
         return effect_of(self.basis, self.bill.lever, self.log)
 
     @cached_property
-    def _rows(self) -> Floats:
+    def by_group(self) -> Floats:
+        """A row for each of the basis's groups, net of any returns."""
         returns = self.bill.returns
         return net_of_returns(self.basis, self.effect, returns) if returns else self.effect.population
 
     @cached_property
     def difference(self) -> Floats:
         """The scenario's population less the baseline's. It removes no more people than there are."""
-        return rounded(np.maximum(self._rows.sum(axis=0), -self.population), 2)
+        return rounded(np.maximum(self.by_group.sum(axis=0), -self.population), 2)
 
     @cached_property
     def groups(self) -> dict[Labels, Floats]:
@@ -79,8 +74,8 @@ class BillOutcome:
         if not self.by:
             return {}
         split = replace(self, needs=replace(self.needs, by=self.by), log=Log())
-        sizes = np.abs(split._rows)
-        rows = split._rows + (self.difference - split._rows.sum(axis=0)) * ratio(
+        sizes = np.abs(split.by_group)
+        rows = split.by_group + (self.difference - split.by_group.sum(axis=0)) * ratio(
             sizes, sizes.sum(axis=0), 1 / len(sizes)
         )
         hundredths = np.diff(rounded(np.cumsum(rows, axis=0), 2), axis=0, prepend=0)  # which add up exactly
@@ -93,19 +88,6 @@ class BillOutcome:
             words: replace(self, needs=replace(self.needs, spread_change=changes[words]), log=Log())
             for words in changes
         }
-
-    def warn_of_shape(self, horizon: int, log: Log) -> None:
-        if self.other_shapes:
-            month = int(np.abs(self.difference[:horizon]).argmax())
-            others = (
-                f"{other.difference[month]:+,.0f} if they are spread {words}"
-                for words, other in self.other_shapes.items()
-            )
-            log.warn(
-                f"Scenario '{self.bill.name}' depends on the shape of stays, and counts give only their mean. A usual "
-                f"shape is assumed. Its largest effect, {self.difference[month]:+,.0f}, would be "
-                f"{', and '.join(others)}. Records or --curves would settle it."
-            )
 
     def half_width(self, baseline_error: Floats, level: float) -> Floats:
         """Of its range, for as many months as `baseline_error` has."""

@@ -1,8 +1,8 @@
-"""The part of a law's effect that a projection from records misses.
+"""The part of a law's effect that a projection from records already has.
 
-Such a projection starts from today's people and learns from the last years' releases, so it already carries some of a
-law that has begun. To find how much, the same projection is made from the records that are expected with the law, and
-from those expected without it.
+Such a projection starts from today's people and learns from the last years' releases, so it carries some of a law that
+has begun. To find how much, the same projection is made from the records that are expected with the law, and from those
+expected without it.
 """
 
 from collections.abc import Sequence
@@ -22,8 +22,8 @@ from slam.prbfct.stays import INSIDE, Stays
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
 
 
-def unseen_effect(basis: Basis, effect: Effect, inputs: Inputs, settings: Settings) -> Floats:
-    """For each month from the basis's first. It is 0 up to the as-of month."""
+def shown_in_records(basis: Basis, effect: Effect, inputs: Inputs, settings: Settings) -> Floats:
+    """For each month from the basis's first, which is no later than the as-of month. Until then it is all shown."""
     past = inputs.as_of + 1 - basis.first
     months = len(basis.schedule) - past
     settings = replace(
@@ -34,17 +34,15 @@ def unseen_effect(basis: Basis, effect: Effect, inputs: Inputs, settings: Settin
         adjustments=AdjustmentSettings(),
     )
 
-    def projected(parts: Sequence[tuple[int, StayMix]], admissions: Floats) -> Floats:
-        given = Series("", True, inputs.as_of + 1 + np.arange(months), {"admissions": admissions[past:]})
+    given = Series("", True, inputs.as_of + 1 + np.arange(months), {"admissions": basis.schedule[past:]})
+
+    def projected(parts: Sequence[tuple[int, StayMix]]) -> Floats:
         expected = Inputs(_expected_records(parts, basis.first, inputs), inputs.as_of, inputs.curves, given)
         return forecast(expected, settings, Log()).expected.population
 
     without = [(1, basis.admissions), (1, basis.inside)]
     changes = [*((1, stays) for stays in effect.gained), *((-1, stays) for stays in effect.lost)]
-    carried = projected([*without, *changes], basis.schedule + effect.admissions[0]) - projected(
-        without, basis.schedule
-    )
-    return np.append(np.zeros(past), effect.population[0, past:] - carried)
+    return np.append(effect.population[0, :past], projected([*without, *changes]) - projected(without))
 
 
 def _expected_records(parts: Sequence[tuple[int, StayMix]], first: int, inputs: Inputs) -> Records:

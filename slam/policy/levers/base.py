@@ -15,9 +15,9 @@ from slam.months import month_in_words, month_label
 from slam.policy.levers import KINDS
 from slam.policy.levers.durations import checked_length, months_in
 from slam.policy.levers.offense_lag import by_month_of_admission
+from slam.policy.stage_roles import PRISON
 from slam.policy.stays.basis import Basis, Detail
 from slam.policy.stays.filters import Filter, filter_in_words, names_life
-from slam.policy.stays.moves import PRISON
 from slam.policy.stays.stay_mix import StayMix
 from slam.schema import Month, Percent, Variants, declared_keys, read_percent, setting
 
@@ -111,6 +111,7 @@ class Lever(Variants, ABC):
 
     @property
     def acts_on(self) -> str:
+        """The stage that it names, or else the default's name."""
         return (self.stage or PRISON).strip().casefold()
 
     @property

@@ -7,13 +7,8 @@ from dataclasses import dataclass
 from slam.arrays import Flags, Ints
 from slam.forecast.inputs import Category
 
-PRISON, OUTSIDE = "prison", "(none)"
-_CUSTODY = re.compile(r"prison|jail|detention|incarcerat|^(state |county )?custody|institution")
+OUTSIDE = "(none)"
 _FAILURE = re.compile(r"revo[ck]|violat|abscond|unsuccessful|returned|reincarcerat")
-
-
-def is_custody(stage: str) -> bool:
-    return bool(_CUSTODY.search(stage))
 
 
 def is_failure(release_type: str) -> bool:

@@ -23,6 +23,7 @@ class Auto:
                 "less each year."
             )
         totals = level * trends.trend_path(slope, past.months, 0) * past.seasons
+        made_up = None
         for shock in (shock for shock in history.shocks if shock.pandemic and not shock.lasting):
             before = monthly_admissions(history)[: shock.first - history.last - 1][-12:]
             if (
@@ -30,9 +31,8 @@ class Auto:
                 and before.mean() > level > 0
                 and (share := after_the_pandemic(shock, history.last, past.months)).any()
             ):
-                totals = totals * (before.mean() / level) ** share
-                words += f" They make up {share[-1]:.0%} of what is left of their fall in the pandemic."
-        return AdmissionForecast(totals, words)
+                totals, made_up = totals * (before.mean() / level) ** share, share
+        return AdmissionForecast(totals, words, made_up=made_up)
 
 
 FORECASTER = Auto()

@@ -19,7 +19,10 @@ class Factors:
         if len(factors) <= year[0]:
             raise InputError("The method 'factors' needs adjustments.admission_factors for the years ahead.")
         if len(factors) <= year[-1]:
-            past.log.warn("The admission factors end before the projection does. The last one is repeated.")
+            past.log.warn(
+                "The admission factors end before the projection does. The last one is repeated.",
+                past.start + 12 * len(factors) + 1,
+            )
         cohorts = repeat_base_year(past.base, last, hold_last(factors, year[-1] + 1)[year])
         return AdmissionForecast(
             cohorts.admissions(last, past.months), "The base year's, times a factor.", cohorts=cohorts

@@ -27,7 +27,8 @@ def _given_months(series: Series, future: Ints, log: Log) -> Floats:
         month = month_label(int(future[np.isnan(totals).argmax()]))
         raise InputError(f"{series.name} gives no admissions for {month}. Add that month.")
     if known < len(totals):
-        log.warn(f"{series.name} ends in {month_label(int(future[known - 1]))}. Its last year is repeated.")
+        last = int(future[known - 1])
+        log.warn(f"{series.name} ends in {month_label(last)}. Its last year is repeated.", last + 1)
         recent = totals[:known][-12:]
         totals[known:] = np.resize(recent if known >= 12 else recent.mean(), len(totals) - known)
     return totals

@@ -5,10 +5,10 @@ import pandas as pd
 
 from slam.arrays import tally
 from slam.errors import InputError
-from slam.forecast.from_inputs import forecast
-from slam.forecast.inputs import Records
+from slam.forecast.inputs import Inputs, Records
 from slam.forecast.outlook import Outlook
 from slam.forecast.records import from_records
+from slam.forecast.records.people import People
 from slam.forecast.records.short_stays import SHORT_MONTHS, ShortStay, short_stay
 from slam.forecast.segments import segments_of
 from slam.io.saved.curve_files import curves_table
@@ -18,64 +18,55 @@ from slam.prbfct.curves import Curves
 from slam.prbfct.stays import Window
 from slam.report import frames
 from slam.report.results import CurveSet
-from slam.runs.loading import Run, load
 from slam.runs.request import Request
 from slam.settings import Settings
 
 
-def curves_of(request: Request[Settings]) -> CurveSet:
-    if request.settings.model != "slam":
-        raise InputError(
-            f"The model '{request.settings.model}' follows people, and has no curves. Use the model 'slam'."
-        )
-    run = load(request)
-    outlook = forecast(run.inputs, run.settings, request.log)
-    if not outlook.has_flows:
-        raise InputError("Time served needs admissions or releases, and these counts have only a population. Add them.")
-    return curve_set(run, outlook)
-
-
-def curve_set(run: Run, outlook: Outlook) -> CurveSet:
-    curves, names = outlook.curves, run.settings.data.by
+def curve_set(request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook) -> CurveSet:
+    curves, names = outlook.curves, request.settings.data.by
     served = frames.time_served_frame(curves)
-    served = frames.time_served_frame(curves, _short_stays(run, outlook, served))
+    served = frames.time_served_frame(curves, _short_stays(request, inputs, people, outlook, served))
     overall = served.iloc[-1]
     unit = "days" if overall["median_months"] < SHORT_MONTHS and "median_days" in served else "months"
     headline = (
         f"{curves.method}. The mean stay is {overall[f'mean_{unit}']:.1f} {unit}, and the median "
         f"{overall[f'median_{unit}']:.1f}."
     )
-    story = run.request.story([headline], {"Time served": f"{curves.method}."})
-    by_group = _time_served_by_group(run, outlook) if names else pd.DataFrame()
+    story = request.story([headline], {"Time served": f"{curves.method}."})
+    by_group = _time_served_by_group(request, inputs, people, outlook) if names else pd.DataFrame()
     return CurveSet(**story, table=curves_table(curves), time_served=served, groups=by_group)
 
 
-def _daily_window(run: Run, outlook: Outlook) -> Window | None:
+def _daily_window(request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook) -> Window | None:
     """The curves' window, where the days of the records behind them can be used as they are."""
-    options = run.settings.curves
-    if run.people is None or run.inputs.curves or options.release_type or options.method != "product_limit":
+    options = request.settings.curves
+    if people is None or inputs.curves or options.release_type or options.method != "product_limit":
         return None
-    return from_records.window_for(run.settings, outlook.history, Log())
+    return from_records.window_for(request.settings, outlook.history, Log())
 
 
-def _short_stays(run: Run, outlook: Outlook, served: pd.DataFrame) -> dict[str, ShortStay]:
+def _short_stays(
+    request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook, served: pd.DataFrame
+) -> dict[str, ShortStay]:
     short = served["class"][served["median_months"] < SHORT_MONTHS].tolist()
-    window, people = _daily_window(run, outlook), run.people
-    if not (short and window and people and isinstance(run.inputs.data, Records)):
+    window = _daily_window(request, inputs, people, outlook)
+    if not (short and window and people and isinstance(inputs.data, Records)):
         return {}
-    classes = from_records.classes_for(run.inputs.data, run.settings, None)
+    classes = from_records.classes_for(inputs.data, request.settings, None)
     sentences = np.nan_to_num(people.numbers.get("sentence", np.zeros(len(people.admitted))), nan=UNKNOWN)
     group = classes.classify(sentences)
     members = {name: group == classes.labels.index(name) if name in classes.labels else group >= 0 for name in short}
     return {name: stay for name, rows in members.items() if (stay := short_stay(people, rows, window))}
 
 
-def _time_served_by_group(run: Run, outlook: Outlook) -> pd.DataFrame:
-    names, window, people = run.settings.data.by, _daily_window(run, outlook), run.people
+def _time_served_by_group(
+    request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook
+) -> pd.DataFrame:
+    names, window = request.settings.data.by, _daily_window(request, inputs, people, outlook)
     try:
-        segments = segments_of(run.inputs, run.settings, outlook, names)
+        segments = segments_of(inputs, request.settings, outlook, names)
     except InputError as error:
-        run.request.log.note(f"Time served is not shown by group: {error}")
+        request.log.note(f"Time served is not shown by group: {error}")
         return pd.DataFrame()
     rows, short = [], []
     for part in segments:

@@ -1,6 +1,6 @@
 """Fiscal years that are whole: the first with its actual months, and the last run on to its end."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -8,13 +8,10 @@ import numpy as np
 import pandas as pd
 
 from slam.deferred import Deferred
-from slam.errors import InputError
-from slam.log import Log
 from slam.months import fiscal_year, fiscal_year_end, month_number
 from slam.policy.money.budget import Pool
-from slam.report.results import Comparison, Projection
-from slam.runs.request import Request
-from slam.settings import MAX_MONTHS, Settings
+from slam.report.results import Comparison, Projection, workings_of
+from slam.settings import Settings
 from slam.slam2.flows import Flows
 
 Budgeted = TypeVar("Budgeted", bound=Projection | Comparison)
@@ -23,15 +20,6 @@ Budgeted = TypeVar("Budgeted", bound=Projection | Comparison)
 def _years_end(month: int, settings: Settings) -> int:
     first_month = settings.projection.fiscal_year_start
     return fiscal_year_end(fiscal_year(month, first_month), first_month)
-
-
-def to_years_end(request: Request[Settings], as_of: int) -> Request[Settings]:
-    """With a horizon that ends a fiscal year, if whole years are asked for."""
-    settings, options = request.settings, request.settings.projection
-    months = _years_end(as_of + options.months, settings) - as_of
-    if not options.whole_years or months > MAX_MONTHS:
-        return request
-    return replace(request, settings=replace(settings, projection=replace(options, months=months)))
 
 
 def year_so_far(history: pd.DataFrame, ahead: Flows, settings: Settings) -> Flows | None:
@@ -84,23 +72,13 @@ def from_years_start(pool: Pool, so_far: Sequence[Flows]) -> Pool:
     )
 
 
-def offering_whole_years(request: Request[Settings], work: Callable[[Request[Settings]], Budgeted]) -> Budgeted:
-    """The work's result, which can do it again in whole years without reading anything again."""
-    settings, told = request.settings, Log([*request.log.notes], [*request.log.warnings])
-    result = work(request)
+def offering_whole_years(result: Budgeted, whole: Deferred[Budgeted]) -> Budgeted:
+    """Unless it has them already."""
     baseline = result.baseline if isinstance(result, Comparison) else result
     assert isinstance(baseline, Projection)
-    if settings.projection.whole_years or (baseline.annual["months"] == 12).all():
+    if workings_of(baseline).options.whole_years or (baseline.annual["months"] == 12).all():
         return result
-    whole = replace(settings, projection=replace(settings.projection, whole_years=True))
-
-    def again() -> Budgeted:
-        try:
-            return work(replace(request, settings=whole, log=told, progress=None))
-        except InputError as error:  # the user's own table of admissions may end at the horizon
-            return replace(result, warnings=(*result.warnings, f"The fiscal years could not be made whole: {error}"))
-
-    return _offering(result, Deferred(again))
+    return _offering(result, whole)
 
 
 def _offering(result: Budgeted, whole: Deferred[Budgeted]) -> Budgeted:

@@ -6,24 +6,27 @@ import numpy as np
 import pandas as pd
 
 from slam.errors import InputError, named
-from slam.io.saved.forecast_files import read_forecast
 from slam.months import month_in_words, month_label, month_number
-from slam.policy.stays.moves import PRISON
+from slam.policy.stage_roles import PRISON, StageRole, kind_in
 from slam.report.results import Tracking
 from slam.runs.request import Request
+from slam.runs.settling import RunRequest
 from slam.settings import Settings
 from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
 
 
-def against_previous(request: Request[Settings], new: SavedForecast, history: pd.DataFrame) -> Tracking | None:
+def against_previous(
+    request: RunRequest, role: StageRole, new: SavedForecast, history: pd.DataFrame
+) -> Tracking | None:
     """None if no previous forecast is given, or it lacks this stage."""
-    if (path := request.settings.previous) is None:
+    path, saved = request.settings.previous, request.previous
+    if saved is None:
         return None
-    saved = request.recall("previous", path, lambda _: read_forecast(path))
-    stages = saved.stages or {PRISON: saved}
-    stage = request.stage or next((name for name in request.settings.data.sole_values if name in stages), PRISON)
-    if stage not in stages:
-        request.log.warn(f"{path} is a forecast of {named(stages)} only, so it is not shown for {stage}.")
+    stages = saved.stages or ({role.name: saved} if role.is_named(None) else {PRISON: saved})
+    names = [role.name, *reversed(role.other_names)]
+    names += [name for name in stages if kind_in(name) == PRISON] if role.is_named(None) else []
+    if (stage := next((name for name in names if name in stages), None)) is None:
+        request.log.warn(f"{path} is a forecast of {named(stages)} only, so it is not shown for {role.name or PRISON}.")
         return None
     if new.as_of < (old := stages[stage]).as_of:
         raise InputError(

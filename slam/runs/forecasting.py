@@ -1,0 +1,113 @@
+"""The steps that project each stage once, to past the end of the last fiscal year, and then add the enacted laws."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from slam.errors import InputError
+from slam.forecast.groups import GroupForecasts
+from slam.forecast.inputs import Enacted, History, without_laws
+from slam.forecast.ranges import PastErrors
+from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
+from slam.log import Log
+from slam.months import fiscal_year, fiscal_year_end
+from slam.policy.money.budget import months_looked_ahead
+from slam.runs.cache import StepResult
+from slam.runs.models import Forecast
+from slam.runs.system import Stage, System, in_stage
+from slam.settings import MAX_MONTHS, Settings
+from slam.validation.backtest import SCORED_MONTHS, anniversaries
+
+
+@dataclass(frozen=True, eq=False)
+class LawEffects(StepResult):
+    stages: Mapping[str, Enacted]  # those that the laws name or change
+    log: Log
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """How forecasts made on past anniversaries turned out."""
+
+    errors: PastErrors
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class StageForecast:
+    stage: Stage
+    forecast: Forecast
+    history: History  # without the laws
+    other_way: Forecast | None  # if the latest shock is read the other way
+    groups: GroupForecasts | None
+    track_record: TrackRecord | None  # None if no range is wanted
+    not_whole: str  # why it cannot reach the end of the last fiscal year, if it cannot
+    log: Log
+    laws: Enacted | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SystemForecast(StepResult):
+    system: System
+    stages: Mapping[str, StageForecast]
+    settings: Settings
+    log: Log  # what concerns no one stage
+
+
+def whole_months(as_of: int, settings: Settings) -> int:
+    """The horizon, run on to the end of its fiscal year."""
+    options = settings.projection
+    end = fiscal_year_end(fiscal_year(as_of + options.months, options.fiscal_year_start), options.fiscal_year_start)
+    return end - as_of if end - as_of <= MAX_MONTHS else options.months
+
+
+def forecast(system: System, laws: LawEffects, settings: Settings) -> SystemForecast:
+    stages = {}
+    for name, stage in system.stages.items():
+        law = laws.stages.get(name)
+        with in_stage(name):
+            stages[name] = _stage_forecast(system, stage, law if law and law.first <= system.as_of else None, settings)
+    return SystemForecast(system, stages, settings, system.log)
+
+
+def project_stage(
+    system: System, stage: Stage, laws: Enacted | None, settings: Settings, log: Log
+) -> tuple[Forecast, str]:
+    """With the reason why it stops short of a year's end, if it does: the user's own table may have a gap there."""
+    own, asked = stage.settings(settings), settings.projection.months
+    whole, beyond = whole_months(system.as_of, settings), months_looked_ahead(settings.budget)
+    moves = None if stage.shares else system.moves.get(stage.role.name)
+    try:
+        return stage.data.forecast(own.for_months(whole), beyond, laws, moves, log), ""
+    except InputError as error:
+        if whole == asked or settings.projection.whole_years:
+            raise
+        return stage.data.forecast(own, whole - asked + beyond, laws, moves, log), str(error)
+
+
+def _stage_forecast(system: System, stage: Stage, laws: Enacted | None, settings: Settings) -> StageForecast:
+    log, own = Log.of(stage.log), stage.settings(settings)
+    made, not_whole = project_stage(system, stage, laws, settings, log)
+    tester, other_way, record = made.past_forecasts(), None, None
+    if shock := latest_shock(made.history):
+        other_way = project_stage(system, stage, laws, read_the_other_way(settings, shock), Log())[0]
+    if level := own.projection.level:
+        record = TrackRecord(
+            tester.forecast_errors(tester.history, laws.first - 1 if laws else None),
+            tester.score(anniversaries(tester.history), SCORED_MONTHS, level),
+        )
+    groups = made.groups() if own.data.by else None
+    return StageForecast(stage, made, without_laws(tester.history, laws), other_way, groups, record, not_whole, log)
+
+
+def with_laws(outlook: SystemForecast, laws: LawEffects) -> SystemForecast:
+    stages = {name: _with_laws(each, laws.stages.get(name)) for name, each in outlook.stages.items()}
+    return replace(outlook, stages=stages, log=Log.of(outlook.log, laws.log))
+
+
+def _with_laws(stage: StageForecast, laws: Enacted | None) -> StageForecast:
+    if laws is None or not laws.population.any():
+        return replace(stage, laws=laws)
+    other_way = stage.other_way and stage.other_way.with_laws(laws)
+    return replace(stage, forecast=stage.forecast.with_laws(laws), other_way=other_way, laws=laws)

@@ -1,0 +1,116 @@
+"""The step that prices the enacted laws as one bill, on the system as it was known just before the first began."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from slam.arrays import Floats
+from slam.errors import InputError, prefixing_errors
+from slam.forecast.inputs import Counts, Enacted, Records
+from slam.log import Log
+from slam.months import month_label
+from slam.policy.effects.shown_in_records import shown_in_records
+from slam.policy.scenario import Scenario
+from slam.runs.forecasting import LawEffects, project_stage, whole_months
+from slam.runs.pricing import linked_stages
+from slam.runs.system import Stage, System
+from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
+from slam.stages.carrying import SystemOutcome
+
+
+def price_laws(system: System, laws: Sequence[Scenario], settings: Settings) -> LawEffects:
+    log = Log()
+    for law in laws:
+        with prefixing_errors(f"The enacted law '{law.name}': "):
+            law.check_stages([stage.role for stage in system.stages.values()])
+    nothing = Enacted(system.as_of + 1, *np.zeros((3, 1)))
+    named = {name: nothing for name, stage in system.stages.items() if _as_one(laws).in_stage(stage.role).lever}
+    # In the order of their dates, so that the order of the files cannot matter.
+    laws = sorted(laws, key=lambda law: (_first_month([law]), repr(law.lever), repr(law.returns)))
+    if len(laws) > 1:  # one that does nothing must not move the date from which the others are priced
+        laws = [law for law in laws if _effects(system, [law], settings, log)]
+    return LawEffects(named | (_effects(system, laws, settings, log) if laws else {}), log)
+
+
+def _first_month(laws: Sequence[Scenario]) -> int:
+    return min(lever.from_ or 0 for law in laws for lever in law.lever)
+
+
+def _as_one(laws: Sequence[Scenario]) -> Scenario:
+    """So that their overlaps count once."""
+    return Scenario(lever=tuple(lever for law in laws for lever in law.lever))
+
+
+def _effects(system: System, laws: Sequence[Scenario], settings: Settings, log: Log) -> dict[str, Enacted]:
+    """In each stage that they change."""
+    try:
+        return _effects_within(system, laws, settings, log)
+    except InputError as error:
+        named = {name: stage for name, stage in system.stages.items() if _as_one(laws).in_stage(stage.role).lever}
+        if len(named) == len(system.stages):
+            raise
+        effects = _effects_within(System.of(named, Log()), laws, settings, log)
+        log.warn(f"An enacted law changes only the stages that it names, and is not carried to the others. {error}")
+        return effects
+
+
+def _effects_within(system: System, laws: Sequence[Scenario], settings: Settings, log: Log) -> dict[str, Enacted]:
+    start = _month_before(_first_month(laws), system)
+    with prefixing_errors(f"The enacted laws, priced from the end of {month_label(start)}: "):
+        then, method = _as_known(start, system, settings) if start < system.as_of else (system, settings)
+        forecasts = {name: project_stage(then, stage, None, method, Log())[0] for name, stage in then.stages.items()}
+        stages = linked_stages(then, forecasts, method, dict.fromkeys(forecasts, log))
+        bill = _as_one(laws)
+        everyone_inside = {name: replace(bill.in_stage(each.role).needs, inside=({},)) for name, each in stages.items()}
+        outcome = SystemOutcome(bill, everyone_inside, stages, log=log)
+        effects = {name: _enacted(outcome, laws, system.stages[name], then.as_of + 1, settings) for name in stages}
+    return {name: effect for name, effect in effects.items() if effect.population.any()}
+
+
+def _month_before(first: int, system: System) -> int:
+    """The latest in which every stage was counted."""
+    step = max(data.step if isinstance(data := each.data.inputs.data, Counts) else 1 for each in system.stages.values())
+    periods_back = -(-max(system.as_of + 1 - first, 0) // step)
+    return system.as_of - step * periods_back
+
+
+def _as_known(month: int, system: System, settings: Settings) -> tuple[System, Settings]:
+    """With nothing that was written for today's forecast, and a horizon that ends in the same month."""
+    stages = {
+        name: replace(stage, data=stage.data.as_known(month), options=replace(stage.options, start=None))
+        for name, stage in system.stages.items()
+    }
+    then = System.of(stages, Log())
+    if len({stage.data.inputs.as_of for stage in stages.values()}) > 1:
+        raise InputError("the stages were last counted in different months before then. Give counts of the same dates.")
+    settings = replace(settings, admissions=AdmissionSettings(), adjustments=AdjustmentSettings())
+    return then, settings.for_months(whole_months(system.as_of, settings) + system.as_of - then.as_of)
+
+
+def _enacted(outcome: SystemOutcome, laws: Sequence[Scenario], stage: Stage, first: int, settings: Settings) -> Enacted:
+    name, inputs = stage.role.name, stage.data.inputs
+    own, returned = outcome.direct.get(name), _returned(outcome, laws, name)
+    carried_in, population = outcome.carried.admissions(name), outcome.difference(name) + returned
+    admissions = carried_in + (own.effect.admissions[0] if own else 0.0)
+    past, shown = inputs.as_of + 1 - first, np.zeros(len(population))
+    if past and isinstance(inputs.data, Records):
+        shown += returned[past - 1]  # those who return are among recent admissions, whose level is forecast to go on
+        if own:
+            shown += shown_in_records(own.basis, own.effect, inputs, stage.settings(settings))
+        if carried_in[:past].any():
+            survival = outcome.basis(name).admissions.survival(len(shown))
+            shown += np.convolve(carried_in[:past], survival)[: len(shown)]
+        shown[:past] = population[:past]
+    return Enacted(first, admissions, population, shown)
+
+
+def _returned(outcome: SystemOutcome, laws: Sequence[Scenario], stage: str) -> Floats:
+    """Each law's own `returns` apply to the releases that it adds to those of the laws before it."""
+
+    def returns_of(these: Sequence[Scenario], law: Scenario) -> Floats:
+        net, gross = (outcome.of(replace(_as_one(these), returns=each)) for each in (law.returns, None))
+        return net.difference(stage) - gross.difference(stage)
+
+    each = (returns_of(laws[: at + 1], law) - returns_of(laws[:at], law) for at, law in enumerate(laws) if law.returns)
+    return sum(each, np.zeros(len(outcome.stages[stage].population)))

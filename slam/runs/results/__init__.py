@@ -1,0 +1,1 @@
+"""The last step of a run, where frames and sentences are made."""

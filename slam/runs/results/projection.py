@@ -1,0 +1,194 @@
+"""One stage's `Projection`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from slam.arrays import Floats, ratio
+from slam.forecast import ranges
+from slam.forecast.groups import GroupPath, Labels
+from slam.forecast.inputs import Enacted
+from slam.forecast.population.past import PopulationPast
+from slam.forecast.shocks.explaining import tell_of_shocks
+from slam.io.shapes.account import FileAccount, account_tables
+from slam.months import month_in_words, month_label
+from slam.policy.money.budget import Costs, FiscalYears, Pool, budget_table
+from slam.report import frames, narrative
+from slam.report.results import DataCheck, Projection
+from slam.report.workings import ProjectionWorkings
+from slam.runs.costing import StageMoney, pool_column
+from slam.runs.horizon import ShownStage
+from slam.runs.request import Request
+from slam.runs.results.revision import against_previous
+from slam.runs.results.whole_years import from_years_start, with_months_so_far, year_so_far
+from slam.runs.settling import RunRequest
+from slam.settings import Settings
+from slam.slam2.flows import Flows
+from slam.validation.backtest import accuracy_frame, accuracy_in_words
+from slam.validation.tracking import SavedForecast
+
+
+def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> Projection:
+    """`request` has the stage's own settings and messages."""
+    settings, options, flows = request.settings, request.settings.projection, stage.forecast.flows
+    tables, history, record = stage.forecast.tables(settings), stage.whole.history, stage.whole.track_record
+    tell_of_shocks(history, flows.population, stage.other_way, request.log)
+    monthly, so_far = _monthly(stage, money, tables.extra_columns), year_so_far(tables.history, flows, settings)
+    annual = with_months_so_far(frames.annual_frame(monthly, flows.opening, money.years), so_far)
+    groups, groups_annual = _groups(stage, money.years, so_far is not None)
+    accuracy = accuracy_frame(record.rows, with_ranges=False) if record else pd.DataFrame()
+    saved = SavedForecast(
+        settings.title,
+        settings.label,
+        flows.start,
+        flows.opening,
+        options.level,
+        monthly,
+        tables.start,
+        tables.curves,
+        tables.cohorts,
+    )
+    previous = against_previous(request, stage.whole.stage.role, saved, tables.history)
+    findings = _findings(stage, money, accuracy)
+    headline = narrative.headline(flows.start, flows.opening, annual, options.short_range_years, options.level)
+    revised = [f"Against the previous forecast: {' '.join(previous.headline)}"] if previous else []
+    years, pools = _budgeted(stage, money, so_far)
+    accounts = stage.whole.stage.data.accounts
+    projection = Projection(
+        **request.story([*headline, *findings, *revised], {**tables.assumptions, **_assumptions(stage)}),
+        as_of=month_label(flows.start),
+        opening=round(flows.opening),
+        monthly=monthly,
+        annual=annual,
+        groups=groups,
+        groups_annual=groups_annual,
+        history=tables.history,
+        accuracy=accuracy,
+        budget=_with_room(budget_table(years, pools, money.costs), money.room - money.costs.capacity),
+        previous=previous,
+        groups_budget=frames.stacked(
+            {(pool.label,): budget_table(years, [pool], money.costs) for pool in pools if pool.label},
+            list(settings.budget.capacity_by_group),
+        ),
+        shocks=frames.shocks_frame(history),
+        checks=narrative.checks_frame(flows.start, flows.opening, monthly, tables.history),
+        data=data_check(request, accounts) if accounts else None,
+        _workings=ProjectionWorkings(
+            options, replace(money.costs, capacity=money.room), tuple(pools), tuple(findings), saved
+        ),
+    )
+    return stage.forecast.completed(projection, request)
+
+
+def data_check(request: Request[Settings], accounts: Sequence[FileAccount], headline: Sequence[str] = ()) -> DataCheck:
+    columns, rows, left_out = account_tables(accounts)
+    return DataCheck(**request.story(headline, {}), columns=columns, rows=rows, left_out=left_out)
+
+
+def _with_range(flows: Flows, ends: dict[str, Floats]) -> pd.DataFrame:
+    return frames.flows_frame(flows).assign(**{end: frames.whole(people) for end, people in ends.items()})
+
+
+def _monthly(stage: ShownStage, money: StageMoney, extra_columns: pd.DataFrame) -> pd.DataFrame:
+    flows, record = stage.forecast.flows, stage.whole.track_record
+    monthly = _with_range(flows, stage.range).join(extra_columns)
+    if record and "capacity" in money.costs.given:
+        chances = [_chance_over(pool, stage, money.costs, record.errors) for pool in money.pools]
+        monthly["chance_over_capacity"] = np.max(chances, axis=0).round(3)
+    if stage.other_way is not None:
+        monthly["other_reading"] = frames.whole(stage.other_way)
+    if stage.whole.laws:
+        monthly["enacted"] = frames.whole(_laws_so_far_and_to_come(stage.whole.laws, flows)[1])
+    return monthly
+
+
+def _laws_so_far_and_to_come(laws: Enacted, flows: Flows) -> tuple[float, Floats]:
+    effect = laws.since(flows.start - 1, len(flows.population) + 1, "population")
+    return float(effect[0]), effect[1:] - effect[0]
+
+
+def _groups(stage: ShownStage, years: FiscalYears, whole_first_year: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By month, and by fiscal year."""
+    doubt = None if stage.as_likely is None else ratio(stage.as_likely, stage.forecast.flows.population, 1.0)
+    monthly: dict[Labels, pd.DataFrame] = {}
+    annual = {}
+    for labels, part in stage.groups.items():
+        as_likely = None if doubt is None else doubt * part.flows.population
+        monthly[labels] = _with_range(part.flows, stage.range_of(part.flows, part.history, as_likely))
+        so_far = _so_far(part, stage.settings) if whole_first_year else None
+        annual[labels] = with_months_so_far(frames.annual_frame(monthly[labels], part.flows.opening, years), so_far)
+    return frames.stacked(monthly, stage.settings.data.by), frames.stacked(annual, stage.settings.data.by)
+
+
+def _findings(stage: ShownStage, money: StageMoney, accuracy: pd.DataFrame) -> list[str]:
+    flows, findings = stage.forecast.flows, []
+    if "capacity" in money.costs.given:
+        findings += [_capacity_in_words(pool, flows, money.costs) for pool in money.pools]
+    if stage.whole.track_record:
+        findings.append(accuracy_in_words(accuracy))
+    if stage.whole.laws:
+        so_far, to_come = _laws_so_far_and_to_come(stage.whole.laws, flows)
+        findings.append(
+            f"Laws already passed have changed it by {round(so_far):+,} so far, and account for "
+            f"{round(to_come[-1]):+,} more by the end."
+        )
+    return findings
+
+
+def _assumptions(stage: ShownStage) -> dict[str, str]:
+    settings, said = stage.settings, {}
+    if stage.whole.track_record:
+        said["Range"] = (
+            f"It should hold {settings.projection.level:g}% of outcomes. It comes from this method's past errors on "
+            "this data, drawn toward those of other systems as steady as this one. It cannot foresee a change in "
+            "the law."
+        )
+    if stage.whole.laws:
+        said["Enacted laws"] = f"The baseline includes {', '.join(path.name for path in settings.enacted)}."
+    return said
+
+
+def _so_far(group: GroupPath, settings: Settings) -> Flows | None:
+    return year_so_far(frames.counted_frame(group.history), group.flows, settings)
+
+
+def _budgeted(stage: ShownStage, money: StageMoney, so_far: Flows | None) -> tuple[FiscalYears, Sequence[Pool]]:
+    """From the start of the current fiscal year, if every pool's actual months are known."""
+    years, column, joined = money.years, pool_column(stage.settings), []
+    if so_far is None:
+        return years, money.pools
+    for pool in money.pools:
+        groups = (path for labels, path in stage.groups.items() if labels[column or 0] == pool.label)
+        parts = [so_far] if column is None else [_so_far(path, stage.settings) for path in groups]
+        if not parts or None in parts:
+            return years, money.pools
+        joined.append(from_years_start(pool, [part for part in parts if part]))
+    return replace(years, months=np.append(so_far.months, years.months)), joined
+
+
+def _with_room(budget: pd.DataFrame, more: float) -> pd.DataFrame:
+    """Raise the placeholder capacity, under which nothing is built or contracted."""
+    return budget.assign(
+        **{name: budget[name] + more for name in ("capacity", "bed_surplus", "capacity_with_new_beds")}
+    )
+
+
+def _chance_over(pool: Pool, stage: ShownStage, costs: Costs, past: ranges.PastErrors) -> Floats:
+    flows, unsteady = stage.forecast.flows, ranges.unsteadiness(PopulationPast(stage.whole.history))
+    population, planned = pool.population[: len(flows.months)], pool.planned[: len(flows.months)]
+    scale = ranges.error_scale(population, flows.admissions * ratio(population, flows.population), past, unsteady)
+    return ranges.chance_above(population, scale, pool.share * costs.capacity + planned)
+
+
+def _capacity_in_words(pool: Pool, flows: Flows, costs: Costs) -> str:
+    beds = pool.share * costs.capacity
+    over = (pool.population - pool.planned)[: len(flows.months)] > beds + 1e-6
+    who = f"The group '{pool.label}'" if pool.label else "The population"
+    capacity = f"{'the illustrative' if 'capacity' in costs.illustrative else 'its'} capacity of {beds:,.0f}"
+    if not over.any():
+        return f"{who} is projected to stay within {capacity}."
+    return (
+        f"{who} is more likely than not to exceed {capacity} from {month_in_words(int(flows.months[over.argmax()]))}."
+    )

@@ -1,0 +1,157 @@
+"""SLAM, as one of the models that a run can use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from slam.arrays import Floats, ratio
+from slam.errors import InputError
+from slam.forecast.from_inputs import forecast
+from slam.forecast.groups import GroupForecasts, forecast_groups
+from slam.forecast.inputs import Counts, Enacted, History, Inputs
+from slam.forecast.outlook import Outlook
+from slam.forecast.records.people import People
+from slam.io.shapes.account import FileAccount
+from slam.log import Log
+from slam.months import month_label
+from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.followed import Followed
+from slam.policy.stays.moves import Moves
+from slam.report import frames, narrative
+from slam.report.results import Projection
+from slam.runs.models import ModelTables
+from slam.runs.request import Request
+from slam.runs.results.curves import curve_set
+from slam.runs.settling import DataRequest
+from slam.runs.slam_basis import basis_of_followed, basis_of_outlook, follow
+from slam.runs.slam_inputs import read_inputs
+from slam.settings import Settings
+from slam.slam2.cohorts import Cohorts
+from slam.slam2.flows import Flows
+from slam.validation.backtest import Backtester, slam_backtester, without_hindsight
+
+
+def read_data(request: DataRequest, columns: Sequence[str] | None, keep_ids: bool, log: Log) -> "SlamData":
+    return SlamData(*read_inputs(request, columns, keep_ids, log))
+
+
+@dataclass(frozen=True)
+class SlamData:
+    inputs: Inputs
+    accounts: Sequence[FileAccount]
+    people: People | None  # the records by the day
+
+    def as_known(self, month: int) -> "SlamData":
+        data = self.inputs.data
+        if isinstance(data, Cohorts):
+            raise InputError("a law that has already begun needs records or counts from before it. Give data.files.")
+        first = data.history(self.inputs.as_of).months[0] if isinstance(data, Counts) else data.stays.admitted.min()
+        if month < first:
+            raise InputError(
+                f"the data begin only in {month_label(int(first))}. Give earlier data, or leave that law out."
+            )
+        people = self.people and self.people.as_known(month)
+        inputs = replace(self.inputs, as_of=month, admissions=None, actuals=None, forecasters=())
+        inputs = replace(inputs, data=people.by_month(), as_of=people.as_of) if people else inputs
+        return SlamData(inputs, self.accounts, people)
+
+    def forecast(
+        self, settings: Settings, beyond: int, laws: Enacted | None, moves: Moves | None, log: Log
+    ) -> "SlamForecast":
+        inputs, months, told = replace(self.inputs, enacted=laws), settings.projection.months + beyond, Log()
+        try:
+            outlook = forecast(inputs, settings.for_months(months), told)
+            log.repeat(told)
+        except InputError:  # the user's table of admissions may have a gap past the horizon
+            outlook = forecast(inputs, settings, log)
+        return SlamForecast(self, settings, outlook, months, moves)
+
+    def backtesters(self, settings: Settings, log: Log) -> tuple[Backtester, Backtester]:
+        inputs, months = self.inputs, settings.projection.months
+        if isinstance(inputs.data, Cohorts):
+            raise InputError("A backtest needs records or counts: cohorts do not say who left. Give data.files.")
+        plain = without_hindsight(inputs, settings)
+        history = forecast(*plain, log).history
+        learner = slam_backtester(*plain, history, months)
+        if inputs.admissions or inputs.actuals or plain[1] != settings:
+            return slam_backtester(inputs, settings, history, months), learner
+        return learner, learner
+
+
+@dataclass(frozen=True)
+class SlamForecast:
+    data: SlamData
+    settings: Settings
+    outlook: Outlook
+    months: int  # for which levers act: the outlook's, unless it had to stop at the horizon
+    moves: Moves | None
+
+    @cached_property
+    def flows(self) -> Flows:
+        return self.outlook.projected
+
+    @property
+    def contract_beds(self) -> Floats:
+        return self.outlook.ledger.contract_beds[self.outlook.as_of - self.outlook.expected.start :]
+
+    @property
+    def history(self) -> History:
+        return self.outlook.history
+
+    def head(self, months: int) -> "SlamForecast":
+        return replace(self, outlook=self.outlook.head(months), months=months)
+
+    def with_laws(self, laws: Enacted) -> "SlamForecast":
+        outlook, as_of = self.outlook, self.outlook.as_of
+        expected = laws.added_to(outlook.expected, as_of)
+        # A saved forecast explains its revision from these cohorts.
+        by_month = ratio(expected.after(as_of).admissions, outlook.expected.after(as_of).admissions, 1.0)
+        cohorts = outlook.cohorts.times(np.append(1.0, by_month).take(outlook.cohorts.admitted - as_of, mode="clip"))
+        return replace(self, outlook=replace(outlook, expected=expected, cohorts=cohorts))
+
+    def groups(self) -> GroupForecasts | None:
+        return forecast_groups(self.data.inputs, self.settings, self.outlook)
+
+    def basis(self, needs: Needs, log: Log) -> Basis:
+        if self._followed:
+            return basis_of_followed(self._followed, needs, log)
+        basis = basis_of_outlook(self.data.people, self.data.inputs, self.settings, self.outlook, needs, log)
+        return replace(basis, admissions=replace(basis.admissions, schedule=self._schedule))
+
+    @property
+    def _schedule(self) -> Floats:
+        """If the outlook stops at the horizon, its last year's admissions go on."""
+        known = self.outlook.expected.after(self.outlook.as_of).admissions
+        return np.append(known, np.resize(known[-12:], self.months - len(known)))
+
+    @cached_property
+    def _followed(self) -> Followed | None:
+        if (people := self.data.people) is None:
+            return None
+        return follow(people, self.data.inputs, self.settings, self.outlook, self._schedule, self.moves)
+
+    def past_forecasts(self) -> Backtester:
+        return slam_backtester(*without_hindsight(self.data.inputs, self.settings), self.history)
+
+    def tables(self, settings: Settings) -> ModelTables:
+        outlook = self.outlook
+        return ModelTables(
+            frames.extra_columns(outlook),
+            frames.history_frame(outlook),
+            narrative.assumptions(outlook, settings),
+            outlook.expected.start,
+            outlook.curves,
+            outlook.cohorts,
+        )
+
+    def completed(self, projection: Projection, request: Request[Settings]) -> Projection:
+        outlook, inputs = self.outlook, self.data.inputs
+        return replace(
+            projection,
+            against_actual=frames.against_actual_frame(outlook),
+            admissions=frames.admissions_frame(outlook, inputs.admissions, request.settings, projection.annual),
+            regression=frames.regression_frame(outlook.admissions.regression),
+            curves=curve_set(request, inputs, self.data.people, outlook) if outlook.has_flows else None,
+        )

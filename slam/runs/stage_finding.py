@@ -1,0 +1,117 @@
+"""Which stages the input has, what each is, and where each is to be read from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import get_args
+
+from slam.errors import InputError, choices, named
+from slam.io.agency import check_choices, open_tables
+from slam.io.stage_column import StageColumn, find_stages
+from slam.io.tables.layout import header_key
+from slam.io.tables.sources import Tabular
+from slam.io.tables.table import Source
+from slam.log import Log
+from slam.policy.stage_roles import PRISON, StageRole, kind_in
+from slam.runs.settling import DataRequest
+from slam.runs.system import given_for, settings_for
+from slam.settings import DataSettings, Settings, StageKind
+
+USUAL_ORDER = (PRISON, "parole", "probation", "jail")
+
+
+@dataclass(frozen=True)
+class UnreadStage:
+    role: StageRole
+    request: DataRequest  # with its own settings and tables
+    shares: Mapping[str, float]
+    log: Log  # from opening its tables
+
+
+def find(request: DataRequest, log: Log) -> dict[str, UnreadStage]:
+    """The main stage comes first."""
+    settings, opening = request.settings, Log()
+    request, column = _opened(request, opening)
+    own_files = {name.casefold(): own.files for name, own in settings.stages.items() if own.files}
+    if not (column or own_files):
+        if not settings.data.where:  # which may have chosen one stage of several
+            _check_names(settings, [PRISON])
+        role = StageRole("", "prison", True, (PRISON, *settings.data.sole_values))
+        return {"": UnreadStage(role, request, {}, opening)}
+    shared = list(column.stages) if column else [PRISON] if request.tables else []
+    for name in (name for name in own_files if name in shared):
+        raise InputError(f"The stage '{name}' is in data.files and has files of its own. Give it only one way.")
+    _check_names(settings, _in_usual_order([*shared, *own_files]))
+    if column:
+        log.repeat(opening)
+    stages = {}
+    for role in _roles([*shared, *own_files], settings, log):
+        own, name = request, role.name
+        if name in own_files:
+            own = _reading(own, replace(settings.data, files=own_files[name], cohorts=None), own_files[name])
+        elif column:
+            own = _reading(own, _choosing(name, column, settings.data), column.sources)
+        own = replace(own, settings=settings_for(role, own.settings.data, settings))
+        own = own if role.is_main else replace(own, in_memory={}, estimator_chosen=False)
+        shares = {to.casefold(): share for to, share in given_for(name, settings).then.items()}
+        stages[name] = UnreadStage(role, own, shares, Log() if column or name in own_files else opening)
+    return stages
+
+
+def _opened(request: DataRequest, log: Log) -> tuple[DataRequest, StageColumn | None]:
+    options = request.settings.data
+    if not request.tables or options.cohorts:
+        return request, None
+    wanted = [*options.by, *(column for _, column in request.lever_columns or ())]
+    tables = open_tables(request.tables, options, wanted, log, request.progress)
+    if not any(stage.files for stage in request.settings.stages.values()):  # or a role may be in another stage's
+        check_choices(options.columns, tables)
+    return replace(request, tables=[table.source for table in tables]), find_stages(tables, options, log)
+
+
+def _reading(request: DataRequest, options: DataSettings, tables: Sequence[Tabular | Source]) -> DataRequest:
+    return replace(request, settings=replace(request.settings, data=options), tables=tables)
+
+
+def _choosing(stage: str, column: StageColumn, options: DataSettings) -> DataSettings:
+    key = header_key(column.header)
+    where = {name: values for name, values in options.where.items() if header_key(name) != key}
+    by = tuple(name for name in options.by if header_key(name) != key)
+    return replace(options, where=where | {column.header: (stage,)}, by=by)
+
+
+def _in_usual_order(names: Sequence[str]) -> list[str]:
+    return sorted(names, key=lambda name: USUAL_ORDER.index(name) if name in USUAL_ORDER else len(USUAL_ORDER))
+
+
+def _roles(names: Sequence[str], settings: Settings, log: Log) -> list[StageRole]:
+    """The beds and the budget are a prison's, or failing that a jail's."""
+    kinds = {name: _kind_of(name, settings, log) for name in _in_usual_order(names)}
+    main = min(kinds, key=lambda name: get_args(StageKind).index(kinds[name]))
+    like = [name for name, kind in kinds.items() if kind == kinds[main]]
+    if len(like) > 1 and main not in USUAL_ORDER:
+        log.warn(
+            f"{named(like)} are stages of one kind. Any capacity, [budget] and lever with no stage are taken to be "
+            f"for '{main}'. To choose another, put it first."
+        )
+    return [StageRole(name, kinds[name], name == main) for name in dict.fromkeys([main, *kinds])]
+
+
+def _kind_of(name: str, settings: Settings, log: Log) -> StageKind:
+    if given := given_for(name, settings).kind:
+        return given
+    how = f'under [stages."{name}"] in a run file, with kind = "prison", "jail" or "supervision"'
+    if (kind := kind_in(name)) is None:
+        raise InputError(f"The name of the stage '{name}' does not show what it is. Say so {how}.")
+    if name not in USUAL_ORDER:
+        log.note(f"From its name, the stage '{name}' is taken to be of kind '{kind}'. If it is not, say so {how}.")
+    return kind
+
+
+def _check_names(settings: Settings, names: Sequence[str]) -> None:
+    for name, own in settings.stages.items():
+        for stage in (stage for stage in (name, *own.then) if stage.casefold() not in names):
+            raise InputError(
+                f"[stages.{name}] names the stage '{stage}', which this input lacks. {choices(stage, names)}"
+            )
+        if name.casefold() in map(str.casefold, own.then):
+            raise InputError(f"[stages.{name}]: 'then' is for other stages. Leave '{name}' out of it.")
