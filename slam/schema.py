@@ -104,37 +104,52 @@ def default_as_written(item: Field[object]) -> object:
 def _convert(kind: Any, value: object, key: str, limits: Mapping[str, float], locate: Locate) -> Any:
     origin, parts = get_origin(kind), [part for part in get_args(kind) if part is not NoneType]
     if origin in (Union, UnionType):
-        if len(parts) == 1:
-            return _convert(parts[0], value, key, limits, locate)
-        failures = []
-        for part in parts:
-            try:
-                return _convert(part, value, key, limits, locate)
-            except InputError as error:
-                failures.append(error)
-        words = [f'"{word}"' for part in parts if get_origin(part) is Literal for word in get_args(part)]
-        raise InputError(f"{failures[0]} It may also be {' or '.join(words)}.") if words else failures[0]
+        return _first_that_fits(parts, value, key, limits, locate)
     if kind is object:
         return value
     if isinstance(kind, type) and is_dataclass(kind):
         return value if isinstance(value, kind) else load(kind, value, key, locate)
     if origin is Literal:
-        word = value.replace("-", "_") if isinstance(value, str) else value
-        if word not in parts:
-            raise InputError(f"'{key}' cannot be {value!r}. {choices(str(value), map(str, parts))}")
-        return word
+        return _choice(parts, value, key)
     if origin is tuple:
-        items = value if isinstance(value, list | tuple) else [value]
-        numbered = is_dataclass(parts[0]) and len(items) > 1
-        return tuple(
-            _convert(parts[0], item, f"{key} {at}" if numbered else key, limits, locate)
-            for at, item in enumerate(items, 1)
-        )
+        return _list_of(parts[0], value, key, limits, locate)
     if origin is dict:
-        if not isinstance(value, Mapping):
-            raise InputError(f"'{key}' must be a table, such as {{ name = value }}, and is {value!r}.")
-        return {str(name): _convert(parts[1], item, f"{key}.{name}", limits, locate) for name, item in value.items()}
+        return _table_of(parts[1], value, key, limits, locate)
     return _scalar(kind, value, key, limits, locate)
+
+
+def _first_that_fits(kinds: list[Any], value: object, key: str, limits: Mapping[str, float], locate: Locate) -> Any:
+    if len(kinds) == 1:
+        return _convert(kinds[0], value, key, limits, locate)
+    failures = []
+    for kind in kinds:
+        try:
+            return _convert(kind, value, key, limits, locate)
+        except InputError as error:
+            failures.append(error)
+    words = [f'"{word}"' for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
+    raise InputError(f"{failures[0]} It may also be {' or '.join(words)}.") if words else failures[0]
+
+
+def _choice(words: list[object], value: object, key: str) -> object:
+    word = value.replace("-", "_") if isinstance(value, str) else value
+    if word not in words:
+        raise InputError(f"'{key}' cannot be {value!r}. {choices(str(value), map(str, words))}")
+    return word
+
+
+def _list_of(kind: Any, value: object, key: str, limits: Mapping[str, float], locate: Locate) -> tuple[Any, ...]:
+    items = value if isinstance(value, list | tuple) else [value]
+    numbered = is_dataclass(kind) and len(items) > 1
+    return tuple(
+        _convert(kind, item, f"{key} {at}" if numbered else key, limits, locate) for at, item in enumerate(items, 1)
+    )
+
+
+def _table_of(kind: Any, value: object, key: str, limits: Mapping[str, float], locate: Locate) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"'{key}' must be a table, such as {{ name = value }}, and is {value!r}.")
+    return {str(name): _convert(kind, item, f"{key}.{name}", limits, locate) for name, item in value.items()}
 
 
 def _is_number(value: object) -> TypeGuard[float]:

@@ -163,27 +163,51 @@ def columns_form(work: Workspace, holdings: Holdings) -> TagList:
     )
 
 
+@dataclass(frozen=True)
+class _ColumnRole:
+    """One column among the roles. Each choice says which roles get which headers, as `--column` would."""
+
+    name: str
+    role: str  # empty if it has none
+    given: dict[str, list[str]]  # by role, the headers that the user chose
+    headers: dict[str, list[str]]  # the same, with those that were found
+
+    @classmethod
+    def of(cls, work: Workspace, holdings: Holdings, name: str) -> "_ColumnRole":
+        roles = keys_of("data")["columns"].choices
+        given = {role: holdings.parts(text) for role, text in (value_at(work.run, ("data", "columns")) or {}).items()}
+        headers = {role: names for role, names in (holdings.headers | given).items() if role in roles}
+        own = next((role for role, names in (given | headers).items() if name in names), "")
+        return cls(name, own, given, headers)
+
+    @property
+    def without_it(self) -> dict[str, str]:
+        """What is left of its role once this column is taken out."""
+        others = (each for each in self.headers.get(self.role, []) if each != self.name)
+        return {self.role: "+".join(others)} if self.role else {}
+
+    def choice(self, role: str, headers: list[str]) -> str:
+        return json.dumps({own: text for own, text in self.without_it.items() if text} | {role: "+".join(headers)})
+
+    def options(self) -> dict[str, str]:
+        is_given = self.role in self.given
+        options = {"": f"{in_words(self.role)} (found)" if self.role and not is_given else "(automatic)"}
+        if self.role:
+            options[json.dumps(self.without_it)] = "(not used)"
+        for role in sorted(keys_of("data")["columns"].choices):
+            headers = self.headers[role] if role == self.role and is_given else [self.name]
+            options[self.choice(role, headers)] = in_words(role)
+        return options | self._additions()
+
+    def _additions(self) -> dict[str, str]:
+        roles = [role for role in ADDABLE if any(self.headers.get(role, [])) and role != self.role]
+        return {self.choice(role, [*self.headers[role], self.name]): f"Add to the {role}" for role in roles}
+
+
 def _role_list(work: Workspace, holdings: Holdings, name: str) -> Tag:
-    """Each choice says which roles get which headers, as `--column` would."""
-    roles = keys_of("data")["columns"].choices
-    given = {role: holdings.parts(text) for role, text in (value_at(work.run, ("data", "columns")) or {}).items()}
-    now = {role: names for role, names in (holdings.headers | given).items() if role in roles}
-    own = next((role for role, names in (given | now).items() if name in names), "")
-    rest = {own: "+".join(each for each in now.get(own, []) if each != name)} if own else {}
-
-    def choice(changes: dict[str, str]) -> str:
-        return json.dumps({role: text for role, text in rest.items() if text} | changes)
-
-    options = {"": f"{in_words(own)} (found)" if own and own not in given else "(automatic)"}
-    options |= {json.dumps(rest): "(not used)"} if own else {}
-    options |= {
-        choice({role: "+".join(now[own]) if role == own and own in given else name}): in_words(role)
-        for role in sorted(roles)
-    }
-    for role in (role for role in ADDABLE if any(now.get(role, [])) and role != own):
-        options[choice({role: "+".join([*now[role], name])})] = f"Add to the {role}"
-    chosen = choice({own: "+".join(given[own])}) if own in given else ""
-    return controls.select(options, chosen, asking(edits.role, name), f"Read {name} as")
+    column = _ColumnRole.of(work, holdings, name)
+    chosen = column.choice(column.role, column.given[column.role]) if column.role in column.given else ""
+    return controls.select(column.options(), chosen, asking(edits.role, name), f"Read {name} as")
 
 
 def _column_row(work: Workspace, holdings: Holdings, name: str, holds: str) -> Tag:

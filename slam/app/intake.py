@@ -17,33 +17,56 @@ _TAKEN = (RUN, BILL, WORKBOOK, "new", "out")
 
 def take_in(work: Workspace, given: Sequence[tuple[str, Path]]) -> list[str]:
     """Each file's own name, and where it is now. Gives what went wrong."""
-    staging, problems = work.folder / "new", []
+    staging = work.folder / "new"
     staging.mkdir(exist_ok=True)
+    found, problems = _staged(work, given, staging)
+    problems += _load_settings(work, {path: keys for path, keys in found.items() if keys})
+    problems += _add_data(work, [path for path, keys in found.items() if keys is None])
+    shutil.rmtree(staging)
+    return problems
+
+
+def _staged(
+    work: Workspace, given: Sequence[tuple[str, Path]], staging: Path
+) -> tuple[dict[Path, Values | None], list[str]]:
+    """Each file's keys, or None if it holds no settings; and what went wrong."""
     found: dict[Path, Values | None] = {}
+    problems = []
     for name, source in given:
         try:
             shutil.move(source, path := staging / _plain_name(name))
             found[path] = slam.read_settings(path)
         except (slam.InputError, OSError) as error:
             problems.append(work.brief(str(error)))
-    bills = {path: keys for path, keys in found.items() if keys and keys.keys() & _KEYS_OF_A_BILL}
-    if runs := [keys for path, keys in found.items() if keys and path not in bills]:
+    return found, problems
+
+
+def _load_settings(work: Workspace, found: dict[Path, Values]) -> list[str]:
+    """The run file comes first, since it says what each bill is for."""
+    bills = {path: keys for path, keys in found.items() if keys.keys() & _KEYS_OF_A_BILL}
+    if runs := [keys for path, keys in found.items() if path not in bills]:
         _load_run(work, runs[-1])
     first = as_list(work.run.get("scenarios"))[:1]
     for path, keys in bills.items():
         _load_bill(work, path, keys, first)
     if runs and first == [BILL] and not work.levers:
-        problems.append(f"The run file goes with {BILL}. Drop that too, or there is no bill.")
-    others = [path for path, keys in found.items() if keys is None]
-    awaited = [path for path in others if path.name in work.missing]
+        return [f"The run file goes with {BILL}. Drop that too, or there is no bill."]
+    return []
+
+
+def _add_data(work: Workspace, paths: Sequence[Path]) -> list[str]:
+    """Files that the run file names, then other tables, then saved forecasts."""
+    awaited = [path for path in paths if path.name in work.missing]
+    _put_in_place(work, awaited)
+    forecasts = [path for path in paths if path.suffix.lower() == ".json" and path not in awaited]
+    problems = _add_tables(work, [path for path in paths if path not in (*awaited, *forecasts)])
+    return problems + [problem for path in forecasts for problem in _add_forecast(work, path)]
+
+
+def _put_in_place(work: Workspace, awaited: Sequence[Path]) -> None:
     for path in awaited:
         path.replace(work.folder / path.name)
     work.tables += [path.name for path in awaited if path.name in work.in_use]
-    forecasts = [path for path in others if path.suffix.lower() == ".json" and path not in awaited]
-    problems += _add_tables(work, [path for path in others if path not in (*awaited, *forecasts)])
-    problems += [problem for path in forecasts for problem in _add_forecast(work, path)]
-    shutil.rmtree(staging)
-    return problems
 
 
 def _plain_name(name: str) -> str:

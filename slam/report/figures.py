@@ -10,7 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from slam.arrays import Floats
 from slam.report.layout import COLORS, Chart, series_style
+
+YEARS_TO_LABEL_BY_YEAR = 4  # a shorter span has too few whole years to mark an axis
 
 
 def draw(charts: Sequence[Chart], title: str, label: str) -> Figure:
@@ -31,48 +34,71 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:
-    frame = chart.table.frame
-    numeric = frame[chart.x].dtype.kind in "if"
-    dated = chart.x == "month" and not numeric
-    x = frame[chart.x].to_numpy() if numeric and chart.kind == "line" else np.arange(len(frame))
-    if dated:
-        x = np.array([int(month[:4]) + int(month[5:]) / 12 for month in frame[chart.x]])
+    x = _x_positions(chart)
     if chart.band:
-        low, high, name = chart.band
+        frame, (low, high, name) = chart.table.frame, chart.band
         axes.fill_between(x, frame[low], frame[high], color=COLORS[1], alpha=0.18, linewidth=0, label=name)
-    for position, column in enumerate(chart.series):
-        color, dashes = ("#404040", 1) if column in chart.limits else series_style(position)
-        values, name = frame[column].to_numpy(np.float64), chart.table.header(column)
-        if chart.kind == "bar":
-            width = 0.8 / len(chart.series)
-            axes.bar(x + (position + 0.5) * width - 0.4, values, width, color=color, label=name)
-        else:
-            known = ~np.isnan(values)
-            axes.plot(
-                x[known],
-                values[known],
-                ("-", "--", ":")[dashes],
-                color=color,
-                label=name,
-                marker="o" if known.sum() == 1 else "",
-            )
-    if dated and np.ptp(x) < 4:
-        step = -(-len(x) // 8)
-        axes.set_xticks(x[::step], frame[chart.x][::step])
-    elif dated or (numeric and chart.kind == "line"):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    for position in range(len(chart.series)):
+        _draw_series(axes, chart, x, position)
+    _mark_x_axis(axes, chart, x)
+    _mark_y_axis(axes, chart)
+    axes.set_title(chart.title)
+    axes.spines[["top", "right"]].set_visible(False)
+    _add_legend(axes, chart)
+
+
+def _is_numeric(chart: Chart) -> bool:
+    return chart.table.frame[chart.x].dtype.kind in "if"
+
+
+def _is_dated(chart: Chart) -> bool:
+    return chart.x == "month" and not _is_numeric(chart)
+
+
+def _x_positions(chart: Chart) -> Floats:
+    """Months go by their year, a line's numbers by their value, and anything else by its row."""
+    labels = chart.table.frame[chart.x]
+    if _is_dated(chart):
+        return np.array([int(month[:4]) + int(month[5:]) / 12 for month in labels])
+    return labels.to_numpy() if _is_numeric(chart) and chart.kind == "line" else np.arange(len(labels))
+
+
+def _draw_series(axes: Axes, chart: Chart, x: Floats, position: int) -> None:
+    column = chart.series[position]
+    color, dashes = ("#404040", 1) if column in chart.limits else series_style(position)
+    values, name = chart.table.frame[column].to_numpy(np.float64), chart.table.header(column)
+    if chart.kind == "bar":
+        width = 0.8 / len(chart.series)
+        axes.bar(x + (position + 0.5) * width - 0.4, values, width, color=color, label=name)
     else:
-        step = -(-len(x) // 8)
-        axes.set_xticks(x[::step], frame[chart.x][::step].astype(str), fontsize=8.5)
+        known = ~np.isnan(values)
+        marker = "o" if known.sum() == 1 else ""
+        axes.plot(x[known], values[known], ("-", "--", ":")[dashes], color=color, label=name, marker=marker)
+
+
+def _mark_x_axis(axes: Axes, chart: Chart, x: Floats) -> None:
+    labels, step = chart.table.frame[chart.x], -(-len(x) // 8)
+    by_year = _is_dated(chart) and np.ptp(x) >= YEARS_TO_LABEL_BY_YEAR
+    if by_year or (_is_numeric(chart) and chart.kind == "line"):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    elif _is_dated(chart):
+        axes.set_xticks(x[::step], labels[::step])
+    else:
+        axes.set_xticks(x[::step], labels[::step].astype(str), fontsize=8.5)
+    axes.set_xlabel("Year" if by_year else chart.x_title or chart.table.header(chart.x))
+
+
+def _mark_y_axis(axes: Axes, chart: Chart) -> None:
     percent = "%" in chart.y_format
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{100 * y:.4g}%" if percent else f"{y:,.10g}"))
-    x_title = "Year" if dated and np.ptp(x) >= 4 else chart.x_title or chart.table.header(chart.x)
-    axes.set(title=chart.title, xlabel=x_title, ylabel=chart.y_title)
+    axes.set_ylabel(chart.y_title)
     axes.margins(y=0.25 if chart.kind == "bar" else 0.08)  # room for the legend
     axes.set_ylim(*chart.y_range)
     axes.grid(axis="y", color="#E3E3E3")
     axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _add_legend(axes: Axes, chart: Chart) -> None:
     if len(chart.series) > 6:
         axes.legend(frameon=False, fontsize=8.5, loc="center left", bbox_to_anchor=(1, 0.5))
     elif len(chart.series) > 1 or chart.band:

@@ -28,6 +28,7 @@ LINE, LONG_LINE = 115, 150  # characters in a line of a paragraph
 LARGE_ROW_POINTS = 21
 QUIET = "#7F7F7F"
 LAST_ROW = 1_048_000
+Look = dict[str, object]  # properties of a cell's format
 
 
 def _position(table: SheetTable, column: str) -> int:
@@ -113,6 +114,38 @@ def _row_heights(table: SheetTable, widths: Sequence[int]) -> dict[int, int]:
                 needed = min(ROW_POINTS * len(textwrap.wrap(text, room)) + 1, 409)
                 heights[row] = max(heights.get(row, ROW_POINTS), needed)
     return heights
+
+
+def _runs_across(table: SheetTable, column: str) -> range:
+    """The spare columns that the first one's labels run on into."""
+    return range(1, 1 if _position(table, column) else table.label_columns)
+
+
+def _alignment(values: list[object], at: int) -> Look:
+    numeric = any(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    return {"align": "right"} if numeric else {"align": "left", "indent": int(at > 0)}
+
+
+def _body_look(table: SheetTable, column: str) -> Look:
+    look: Look = {"bottom": 1, "bottom_color": "#DDDDDD"}
+    if table.large:
+        look |= {"valign": "vcenter"}
+    if column == table.large:
+        look |= {"bold": True, "font_size": 14, "font_color": COLORS[0]}
+    if column == "value" and table.input_names:
+        look |= {"font_color": "#0000FF", "bg_color": "#FFF8DC"}
+    return look
+
+
+def _write_value(page: Worksheet, row: int, at: int, value: object, style: Format) -> None:
+    if isinstance(value, str):
+        page.write_string(row, at, value[:32000], style)
+    elif isinstance(value, bool):
+        page.write_string(row, at, "yes" if value else "no", style)
+    elif isinstance(value, date):
+        page.write_datetime(row, at, value, style)
+    elif isinstance(value, Real) and math.isfinite(value):  # a styled blank would enter charts as text
+        page.write_number(row, at, value, style)
 
 
 class _Writer:
@@ -224,37 +257,37 @@ class _Writer:
     def write_table(self, place: Place) -> None:
         page, table = self.book.get_worksheet_by_name(place.sheet), place.table
         for column in table.frame.columns:
-            at, (values, patterns) = _position(table, column), _cells(table, column)
-            runs_across = range(1, 1 if at else table.label_columns)
-            numeric = any(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
-            look: dict[str, object] = {"align": "right"} if numeric else {"align": "left", "indent": int(at > 0)}
-            header = self.style(
-                bold=True, font_color="white", bg_color=COLORS[0], text_wrap=not runs_across, valign="vcenter", **look
-            )
-            page.write_string(place.header_row, at, table.header(column), header)
-            for spare in runs_across:
-                page.write_blank(place.header_row, spare, None, header)
-            look |= {"bottom": 1, "bottom_color": "#DDDDDD"} | ({"valign": "vcenter"} if table.large else {})
-            look |= {"bold": True, "font_size": 14, "font_color": COLORS[0]} if column == table.large else {}
-            look |= {"font_color": "#0000FF", "bg_color": "#FFF8DC"} if column == "value" and table.input_names else {}
-            for index, (value, pattern) in enumerate(zip(values[:LAST_ROW], patterns, strict=False)):
-                row, text = place.header_row + 1 + index, isinstance(value, str | bool)
-                style = self.style(num_format="@" if text else pattern, text_wrap=text and not runs_across, **look)
-                if column in table.formulas and (formula := table.formulas[column](_Row(self.places, table, index))):
-                    live = self.style(num_format=pattern, **look)
-                    page.write_formula(row, at, "=" + formula, live, "" if value is None else value)
-                elif text:
-                    page.write_string(
-                        row, at, value[:32000] if isinstance(value, str) else "yes" if value else "no", style
-                    )
-                elif isinstance(value, date):
-                    page.write_datetime(row, at, value, style)
-                elif isinstance(value, Real) and math.isfinite(value):  # a styled blank would enter charts as text
-                    page.write_number(row, at, value, style)
-                for spare in runs_across:
-                    page.write_blank(row, spare, None, style)
+            values, patterns = _cells(table, column)
+            alignment = _alignment(values, _position(table, column))
+            self._write_header(page, place, column, alignment)
+            self._write_cells(page, place, column, values, patterns, alignment | _body_look(table, column))
         for index, name in enumerate(table.input_names):
             self.book.define_name(name, "=" + place.reference("value", index, index))
+
+    def _write_header(self, page: Worksheet, place: Place, column: str, alignment: Look) -> None:
+        runs_across = _runs_across(place.table, column)
+        style = self.style(
+            bold=True, font_color="white", bg_color=COLORS[0], text_wrap=not runs_across, valign="vcenter", **alignment
+        )
+        page.write_string(place.header_row, _position(place.table, column), place.table.header(column), style)
+        for spare in runs_across:
+            page.write_blank(place.header_row, spare, None, style)
+
+    def _write_cells(
+        self, page: Worksheet, place: Place, column: str, values: list[object], patterns: Sequence[str], look: Look
+    ) -> None:
+        table = place.table
+        at, runs_across = _position(table, column), _runs_across(table, column)
+        for index, (value, pattern) in enumerate(zip(values[:LAST_ROW], patterns, strict=False)):
+            row, text = place.header_row + 1 + index, isinstance(value, str | bool)
+            style = self.style(num_format="@" if text else pattern, text_wrap=text and not runs_across, **look)
+            if column in table.formulas and (formula := table.formulas[column](_Row(self.places, table, index))):
+                live = self.style(num_format=pattern, **look)
+                page.write_formula(row, at, "=" + formula, live, "" if value is None else value)
+            else:
+                _write_value(page, row, at, value, style)
+            for spare in runs_across:
+                page.write_blank(row, spare, None, style)
 
 
 def write_workbook(sheets: Sequence[Sheet], title: str, label: str, path: Path) -> None:

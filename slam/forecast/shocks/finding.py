@@ -147,15 +147,26 @@ def _pandemic(history: History, growth: Floats) -> Iterator[Shock]:
 def _marked(shocks: list[Shock], history: History, first: int, last: int | None, reading: str) -> list[Shock]:
     if first > history.last:  # as in a forecast from an earlier date
         return shocks
-    near = max(NEAR, history.step - 1)
-    named = [
-        each for each in shocks if each.first - near <= (last or first) and first <= each.last + (0 if last else near)
-    ]
+    named = _named_by(shocks, history.step, first, last)
     others, lasting = [each for each in shocks if each not in named], reading == "lasting"
     if reading == "ordinary":
         return others
     if named and last is None:
         return [*others, *(read_as(each, lasting, history.last, marked=True) for each in named)]
+    span = _over(history, growth_by_period(history), first, _end_of_mark(history, first, last, lasting))
+    return [*others, Shock(*span, lasting, True, any(each.pandemic for each in named), marked=True)]
+
+
+def _named_by(shocks: list[Shock], step: int, first: int, last: int | None) -> list[Shock]:
+    """Those that a marked month or span falls in, or close to."""
+    near = max(NEAR, step - 1)
+    return [
+        each for each in shocks if each.first - near <= (last or first) and first <= each.last + (0 if last else near)
+    ]
+
+
+def _end_of_mark(history: History, first: int, last: int | None, lasting: bool) -> int:
+    """The last month of a shock that the user describes. One that cannot be placed in the data is refused."""
     if last is None and not lasting and history.last - first >= SETTLING_MONTHS:
         raise InputError(
             f"No break is found at {month_label(first)}. Say when the shock ended, as "
@@ -166,12 +177,7 @@ def _marked(shocks: list[Shock], history: History, first: int, last: int | None,
             f"The shock at {month_label(first)} is before the data, which begin in "
             f"{month_label(int(history.months[0]))}."
         )
-    until = min(last or (first + 11 if lasting else history.last), history.last)
-    pandemic = any(each.pandemic for each in named)
-    return [
-        *others,
-        Shock(*_over(history, growth_by_period(history), first, until), lasting, True, pandemic, marked=True),
-    ]
+    return min(last or (first + 11 if lasting else history.last), history.last)
 
 
 def read_as(shock: Shock, lasting: bool, as_of: int, marked: bool = False) -> Shock:

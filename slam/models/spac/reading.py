@@ -47,6 +47,36 @@ def _note_unlisted(table: LifeTable, columns: Mapping[str, Category], log: Log) 
             )
 
 
+def _note_absent(people: People, log: Log) -> None:
+    stored = {"multiplier": "time to serve", "jail_days": "jail credit", "sentence_type": "consecutive"}
+    absent = [role for role in _DEFAULTS if role not in people.columns and stored.get(role, role) not in people.numbers]
+    if absent:
+        log.note("With no column for it: " + "; ".join(f"{_DEFAULTS[role]} ({role})" for role in absent) + ".")
+
+
+def _column(people: People, role: str) -> Category:
+    """Without the column, everyone is in one group."""
+    return people.columns.get(role, Category(np.zeros(len(people.admitted), np.int64), ["all"]))
+
+
+def _mortality_factors(groups: Sequence[Sequence[str]], options: SpacSettings) -> list[float]:
+    """For each sex and race. A factor for both comes before one for the sex, and that before one for the race."""
+    factors = {name.lower(): factor for name, factor in options.mortality_by_group.items()}
+    keys = [(f"{race_of(race)} {sex_of(sex)}", sex_of(sex), race_of(race)) for sex, race in groups]
+    known = {key for found in keys for key in found}
+    for name in factors.keys() - known:
+        raise InputError(f"spac.mortality_by_group: nobody is '{name}'. {choices(name, sorted(known))}")
+    return [next((factors[key] for key in found if key in factors), options.mortality) for found in keys]
+
+
+def _chances_of_death(groups: Sequence[Sequence[str]], table: LifeTable, options: SpacSettings) -> Floats:
+    """A row for each sex and race, and a column for each age."""
+    scaled = zip(groups, _mortality_factors(groups, options), strict=True)
+    chances = np.array([np.minimum(factor * table.of(sex, race, OLDEST + 1), 1) for (sex, race), factor in scaled])
+    chances[:, OLDEST] = 1.0
+    return chances
+
+
 def persons_of(
     people: People, shown: Sequence[str], table: LifeTable, options: SpacSettings, log: Log
 ) -> tuple[Persons, Floats]:
@@ -54,14 +84,10 @@ def persons_of(
     size, numbers, columns = len(people.admitted), people.numbers, people.columns
     if "sentence" not in numbers:
         raise InputError("The simulation needs each person's sentence. Name its column with --column sentence=HEADER.")
-    stored = {"multiplier": "time to serve", "jail_days": "jail credit", "sentence_type": "consecutive"}
-    absent = [role for role in _DEFAULTS if role not in columns and stored.get(role, role) not in numbers]
-    if absent:
-        log.note("With no column for it: " + "; ".join(f"{_DEFAULTS[role]} ({role})" for role in absent) + ".")
-    nobody = Category(np.zeros(size, np.int64), ["all"])
+    _note_absent(people, log)
 
     def flags(role: str, pattern: str) -> Flags:
-        column = columns.get(role, nobody)
+        column = _column(people, role)
         return matching(column.labels, column.codes, pattern)
 
     def filled(name: str, default: Floats | float) -> Floats:
@@ -74,23 +100,9 @@ def persons_of(
     unknown = np.isnan(sentence)
     typical = np.where(unknown, np.median(sentence[~unknown]), sentence)  # their own stratum then corrects it
     days = DAYS_A_YEAR * filled("time to serve", DAY_FOR_DAY * typical) - filled("jail credit", 0.0)
-    offense_class = columns.get("offense_class", nobody).codes
-    mortality, groups = cross([columns.get(role, nobody) for role in ("sex", "race")])
-    factors = {name.lower(): factor for name, factor in options.mortality_by_group.items()}
-    keys = [(f"{race_of(race)} {sex_of(sex)}", sex_of(sex), race_of(race)) for sex, race in groups]
-    for name in factors.keys() - {key for found in keys for key in found}:
-        raise InputError(
-            f"spac.mortality_by_group: nobody is '{name}'. "
-            f"{choices(name, sorted({key for found in keys for key in found}))}"
-        )
-    scale = [next((factors[key] for key in found if key in factors), options.mortality) for found in keys]
-    chances = np.array(
-        [
-            np.minimum(factor * table.of(sex, race, OLDEST + 1), 1)
-            for (sex, race), factor in zip(groups, scale, strict=True)
-        ]
-    )
-    chances[:, OLDEST] = 1.0
+    offense_class = _column(people, "offense_class").codes
+    mortality, groups = cross([_column(people, "sex"), _column(people, "race")])
+    chances = _chances_of_death(groups, table, options)
     _note_unlisted(table, columns, log)
     stratum = combinations(
         offense_class,

@@ -83,36 +83,55 @@ def _reached_admissions(basis: Basis, reached: Sequence[Flags]) -> list[StayMix]
     return parts
 
 
-def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
-    aimed = _aimed(basis, levers, log)
-    lost = _reached_admissions(basis, [aim.kinds for _, aim in aimed])
-    after, gained, diversions = lost.copy(), [], []
+def _after_admissions(
+    parts: list[StayMix], aimed: Sequence[tuple[Lever, Aim]], basis: Basis, log: Log
+) -> tuple[list[StayMix], list[Diversion]]:
+    """Who comes once the levers on admissions have acted, and who is sent to another stage instead."""
+    parts, diversions = parts.copy(), []
     added: list[StayMix] = []
     for number, (lever, aim) in enumerate(aimed, 1):
         if isinstance(lever, OnAdmissions):
             with _naming(lever, number):
-                admitted, more = lever.admit(after, aim, log)
+                admitted, more = lever.admit(parts, aim, log)
             if lever.sends_to:
-                fewer = (
-                    (count(after, basis) - count(admitted, basis)).sum(axis=0)
-                    for count in (total_admissions, total_population)
-                )
-                diversions.append(Diversion(*lever.sends_to, next(fewer), next(fewer)))
-            after, added = admitted, added + more
-    after = after + added
+                people = (total_admissions(parts, basis) - total_admissions(admitted, basis)).sum(axis=0)
+                population = (total_population(parts, basis) - total_population(admitted, basis)).sum(axis=0)
+                diversions.append(Diversion(*lever.sends_to, people, population))
+            parts, added = admitted, added + more
+    return parts + added, diversions
 
-    aimed = [(lever, aim) for lever, aim in aimed if aim.start < len(basis.schedule)]
-    if reaching := [(lever, aim) for lever, aim in aimed if lever.reaches_inside]:
-        # Only those admitted before such a lever starts need to be followed by their month of admission.
-        if followed := max((aim.start for lever, aim in reaching if isinstance(lever, OnStays)), default=0):
-            gained = after
-            after = [part for stays in after for part in dated(stays, followed, "days" in basis.details)]
-            lost += after  # so that what dating itself changes is no part of the effect
-        stock = basis.inside.where(np.any([aim.kinds for _, aim in reaching], axis=0)[basis.inside.kind])
-        lost, after = [*lost, stock], [stock, *after]
+
+def _months_to_date(aimed: Sequence[tuple[Lever, Aim]]) -> int:
+    """Only those admitted before a lever reaches inside need to be followed by their month of admission."""
+    return max((aim.start for lever, aim in aimed if lever.reaches_inside and isinstance(lever, OnStays)), default=0)
+
+
+def _reached_inside(basis: Basis, aimed: Sequence[tuple[Lever, Aim]]) -> list[StayMix]:
+    """One part, or none if no lever reaches those inside."""
+    reached = [aim.kinds for lever, aim in aimed if lever.reaches_inside]
+    return [basis.inside.where(np.any(reached, axis=0)[basis.inside.kind])] if reached else []
+
+
+def _after_stays(parts: list[StayMix], aimed: Sequence[tuple[Lever, Aim]], log: Log) -> list[StayMix]:
     for lever, aim in sorted(aimed, key=lambda pair: pair[1].start):
         if isinstance(lever, OnStays):
-            after = lever.apply(after, aim, log)
+            parts = lever.apply(parts, aim, log)
+    return parts
+
+
+def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
+    aimed = _aimed(basis, levers, log)
+    lost = _reached_admissions(basis, [aim.kinds for _, aim in aimed])
+    after, diversions = _after_admissions(lost, aimed, basis, log)
+
+    aimed = [(lever, aim) for lever, aim in aimed if aim.start < len(basis.schedule)]
+    gained: list[StayMix] = []
+    if months := _months_to_date(aimed):
+        gained = after
+        after = [part for stays in after for part in dated(stays, months, "days" in basis.details)]
+        lost = lost + after  # so that what dating itself changes is no part of the effect
+    inside = _reached_inside(basis, aimed)
+    lost, after = lost + inside, _after_stays(inside + after, aimed, log)
 
     gained = gained + after
     waiting = kept_waiting(after, [(lever, aim) for lever, aim in aimed if isinstance(lever, OnReleases)], basis)
