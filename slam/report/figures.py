@@ -60,7 +60,9 @@ def _x_positions(chart: Chart) -> Floats:
     labels = chart.table.frame[chart.x]
     if _is_dated(chart):
         return np.array([int(month[:4]) + int(month[5:]) / 12 for month in labels])
-    return labels.to_numpy() if _is_numeric(chart) and chart.kind == "line" else np.arange(len(labels))
+    if _is_numeric(chart) and chart.kind == "line":
+        return labels.to_numpy(np.float64)
+    return np.arange(len(labels), dtype=np.float64)
 
 
 def _draw_series(axes: Axes, chart: Chart, x: Floats, position: int) -> None:
