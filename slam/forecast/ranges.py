@@ -1,7 +1,7 @@
 """Ranges from past forecast errors, and the chance of passing a capacity.
 
 Errors are logs of actual over projected, taken to follow a Laplace distribution, whose scale is their
-mean size. docs/accuracy.md gives the evidence for the constants.
+mean size. The constants here are judgments, unlike those in `fitted`. docs/accuracy.md says how often the range holds.
 """
 
 from collections.abc import Mapping
@@ -13,15 +13,17 @@ from slam.arrays import Floats, Ints, tally
 from slam.forecast.population import fitted
 from slam.forecast.population.past import USUAL_STAY, USUAL_VARIATION, VARIATION_YEARS, PopulationPast
 from slam.forecast.population.refilling import grip_today
+from slam.forecast.population.turnover import LONGEST_MEAN_STAY
 
 PRIOR_YEARS = 0.15  # the usual variation of growth counts as this many years of a system's own
 CHANCE_MARGIN = 1.5  # a few years of pure chance often vary this much more than is expected
 AFTER_THE_PANDEMIC = 1.7  # the least unsteadiness then, however calm the years before it were
 PRIOR_FORECASTS = 3  # the prior counts as this many past forecasts
 HORIZON_FORECASTS = 8  # one horizon's errors are drawn toward all horizons' by this many
-YEARS_SCORED = 5
-WIDEST_ERROR = 0.75
+YEARS_SCORED = 5  # ahead; few histories give many errors at longer horizons
+WIDEST_ERROR = 0.75  # in logs: an 80% range then runs from under a third to over three times, and says no more
 LARGEST_SURPRISE = 6  # one break in a series is not allowed to widen its ranges without end
+FEWEST_GROWTH_YEARS = 2  # a variance needs two
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ def _chance_variance(months_ahead: Floats, population: Floats, admissions_so_far
     """From the comings and goings themselves, and from having only so many of them to estimate from."""
     size = np.maximum(population, 1)
     admissions_so_far = np.where(np.isnan(admissions_so_far), size * months_ahead / USUAL_STAY, admissions_so_far)
-    turned_over = admissions_so_far / size + months_ahead / 600
+    turned_over = admissions_so_far / size + months_ahead / LONGEST_MEAN_STAY
     a_year = np.maximum(12 * admissions_so_far / months_ahead, 1)
     return -np.expm1(-2 * turned_over) / size, np.expm1(-turned_over) ** 2 / a_year
 
@@ -42,7 +44,7 @@ def _chance_variance(months_ahead: Floats, population: Floats, admissions_so_far
 def unsteadiness(past: PopulationPast) -> float:
     """How much yearly growth has varied beyond chance, over what is usual."""
     history, growth = past.counted, past.yearly_growth[-VARIATION_YEARS:]
-    if len(growth) < 2:
+    if len(growth) < FEWEST_GROWTH_YEARS:
         return 1.0
     last_year = np.array([history.admissions[-12 // history.step :].sum()])
     chance = _chance_variance(np.array([12.0]), history.population[-1:], last_year)[0][0]

@@ -8,6 +8,10 @@ from slam.forecast.outlook import Outlook
 from slam.months import NAMES, month_in_words, month_number
 from slam.settings import Settings
 
+# A first year that moves further than these more likely shows a fault in the data than a trend. They are judgments.
+LARGEST_POPULATION_MOVE, LARGEST_FLOW_MOVE = 0.1, 0.25  # shares of the last actual figure
+CHANCE_SCORE = 3  # standard deviations of a Poisson count, so that a small system does not fail by chance
+
 
 def change_in_words(before: float, after: float) -> str:
     if before == after:
@@ -98,18 +102,23 @@ def checks_frame(start: int, opening: float, monthly: pd.DataFrame, history: pd.
     faults = {"No count is negative": f"not so in {negative:,} months" if negative else ""}
 
     def compare(check: str, projected: float, actual: float, share: float) -> None:
-        by_chance = 3 * actual**0.5
+        by_chance = CHANCE_SCORE * actual**0.5
         far = abs(projected - actual) > max(share * actual, by_chance)
         faults[check.format(f"{share:.0%}")] = f"{projected:,.0f} against {actual:,.0f}" if far else ""
 
     first_year = monthly.iloc[:12]
-    compare("In its first year the population moves by under {}", first_year["population"].iloc[-1], opening, 0.1)
+    compare(
+        "In its first year the population moves by under {}",
+        first_year["population"].iloc[-1],
+        opening,
+        LARGEST_POPULATION_MOVE,
+    )
     months = history["month"].map(month_number) if len(history) else pd.Series()
     if len(first_year) == 12 and (months <= start - 12).any() and (months == start).any():
         for flow in history.columns.intersection(["admissions", "releases"]):
             last_year = history[flow][months > start - 12]
             if last_year.notna().all() and first_year[flow].notna().all():
                 check = f"The first year's {flow} are within {{}} of the last actual year's"
-                compare(check, first_year[flow].sum(), last_year.sum(), 0.25)
+                compare(check, first_year[flow].sum(), last_year.sum(), LARGEST_FLOW_MOVE)
     rows = [("Failed", f"{check}: {fault}") if fault else ("Passed", check) for check, fault in faults.items()]
     return pd.DataFrame(rows, columns=["result", "check"])

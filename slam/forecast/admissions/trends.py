@@ -1,4 +1,4 @@
-"""Levels, seasons and damped trends of a monthly series. docs/accuracy.md says how the constants were chosen."""
+"""Levels, seasons and damped trends of a monthly series. The constants are judgments: no script fits them."""
 
 import numpy as np
 
@@ -6,13 +6,20 @@ from slam.arrays import Floats, ratio
 
 DAMPING = 0.8  # the share of a year's growth that carries into the next
 TOLERATED_SWING = 0.05  # growth that swings this much from year to year gets half its weight
-TYPICAL_SWING = 0.025
+TYPICAL_SWING = 0.025  # assumed where there are too few years to measure it
 YEARLY_DRIFT = 0.05  # how far the true level of admissions moves in a year
 SEASONAL_SPREAD = 0.1  # how far a month's true admissions lie from the year's average
-SEASON_YEARS = 5
-TREND_YEARS, RECENT_YEARS = 8, 4
+SEASON_YEARS = 5  # older seasons may no longer hold
+FEWEST_SEASON_YEARS = 2  # one year cannot tell a season from chance
+TREND_YEARS, RECENT_YEARS = 8, 4  # a slope is fitted on the first, and must be borne out by the second
 CLEAR_SCORE = 3  # a slope of this many standard errors gets half its weight
+SHARPNESS = 4  # the even power that makes a weight turn quickly from 0 to 1 about its threshold
 TREND_YEARS_AHEAD = 10  # a clear trend fades, and in the end adds this many years of its growth
+LEVEL_MONTHS = 36  # the longer mean that steadies a small system's level
+SWING_YEARS = 6  # of growth: enough for a mean of its changes, and still recent
+YEARLY_DISCOUNT = 0.5  # a year's growth has this share of the next one's weight
+FEWEST_TREND_YEARS = 3  # a line through fewer has no wobble to judge it by
+SHORT_RUN_DOUBT = 2  # standard errors added to CLEAR_SCORE, over the degrees of freedom, as Student's t would
 
 
 def whole_years(monthly: Floats, most: int) -> Floats:
@@ -25,7 +32,7 @@ def seasons(monthly: Floats) -> Floats:
     """A factor for each of the next twelve months, drawn toward 1 as far as chance could explain it."""
     years = whole_years(monthly, SEASON_YEARS)
     years = years[years.sum(axis=1) > 0]
-    if len(years) < 2:
+    if len(years) < FEWEST_SEASON_YEARS:
         return np.ones(12)
     # Growth within a year is not a season.
     slope = np.log(years[-1].sum() / years[0].sum()) / (12 * (len(years) - 1))
@@ -39,7 +46,7 @@ def seasons(monthly: Floats) -> Floats:
 def current_level(monthly: Floats, records_a_year: float) -> float:
     """Last year's monthly mean, drawn toward the three-year mean when it rests on few people."""
     trust = YEARLY_DRIFT**2 / (YEARLY_DRIFT**2 + 1 / max(records_a_year, 1))
-    return float(trust * monthly[-12:].mean() + (1 - trust) * monthly[-36:].mean())
+    return float(trust * monthly[-12:].mean() + (1 - trust) * monthly[-LEVEL_MONTHS:].mean())
 
 
 def _latest_logs(totals: Floats) -> Floats:
@@ -54,7 +61,7 @@ def yearly_growth(totals: Floats) -> Floats:
 
 def swing(growth: Floats) -> float:
     """The mean change in yearly growth, over the last six years."""
-    return float(np.abs(np.diff(growth[-6:])).mean()) if len(growth) > 1 else TYPICAL_SWING
+    return float(np.abs(np.diff(growth[-SWING_YEARS:])).mean()) if len(growth) > 1 else TYPICAL_SWING
 
 
 def steadiness(growth: Floats) -> float:
@@ -66,7 +73,7 @@ def damped(growth: Floats, years_ahead: Floats) -> Floats:
     """Log growth to come, from recent growth. The last year has three quarters of the weight."""
     if not len(growth):
         return np.zeros(len(years_ahead))
-    weights = 0.5 ** np.arange(len(growth))[::-1]
+    weights = YEARLY_DISCOUNT ** np.arange(len(growth))[::-1]
     recent = (growth[-1] + ratio(weights, weights.sum()) @ growth) / 2
     total: Floats = recent * DAMPING * (1 - DAMPING**years_ahead) / (1 - DAMPING)
     return total
@@ -81,7 +88,7 @@ def faded(years: Floats, in_all: float) -> Floats:
 def clear_slope(yearly: Floats, people_a_year: float) -> float:
     """Yearly log growth, as far as it stands out from the wobble about it and the last four years bear it out."""
     logs = _latest_logs(yearly)[-TREND_YEARS:]
-    if len(logs) < 3:
+    if len(logs) < FEWEST_TREND_YEARS:
         return 0.0
 
     def line(logs: Floats) -> tuple[float, float]:
@@ -94,8 +101,8 @@ def clear_slope(yearly: Floats, people_a_year: float) -> float:
 
     (slope, error), (lately, lately_error) = line(logs), line(logs[-RECENT_YEARS:])
     borne_out = np.clip(np.sign(slope) * lately + lately_error, 0, abs(slope))
-    doubt = (CLEAR_SCORE + 2 / (len(logs) - 2)) * error
-    return float(np.sign(slope) * borne_out * slope**4 / (slope**4 + doubt**4 + 1e-30))
+    doubt = (CLEAR_SCORE + SHORT_RUN_DOUBT / (len(logs) - 2)) * error
+    return float(np.sign(slope) * borne_out * slope**SHARPNESS / (slope**SHARPNESS + doubt**SHARPNESS + 1e-30))
 
 
 def trend_path(slope: float, months: int, months_behind: float) -> Floats:

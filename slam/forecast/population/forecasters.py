@@ -13,11 +13,14 @@ from slam.forecast.admissions.trends import faded
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.population.refilling import after_the_pandemic
 
+# Unlike those in `fitted`, these are judgments.
 RECENT_YEARS_AHEAD, MOMENTUM_YEARS_AHEAD = 2.0, 1.0  # the years of its growth that each adds in the end
 FASTEST_TURNOVER = 0.1  # a year: flows that imply more are taken to be miscounted
-RISE_YEARS, DECLINE_YEARS = 20, 8
+RISE_YEARS, DECLINE_YEARS = 20, 8  # of history, behind a long-run rise and a long-run decline
 TESTED_YEARS, FADING_YEARS = 5, 10  # past the horizons that were tested, a long-run line fades
 REFILLING_MONTHS = 24  # the mean time, after a shock other than the pandemic, where the flows do not tell
+REFILLED_BY = 2 * REFILLING_MONTHS  # months: a gap that is still open by then is taken to stay
+RECENT_WEIGHTS = (6.0, 1.0, 1.0)  # the latest year first: it has three quarters, and the others steady it
 
 
 class PopulationForecaster(Protocol):
@@ -48,8 +51,8 @@ class RecentGrowth(ByGrowth):
     name = "recent_growth"
 
     def growth(self, past: PopulationPast, years: Floats) -> Floats:
-        recent = past.yearly_growth[::-1][:3]
-        weights = np.array([6.0, 1, 1])[: len(recent)]
+        recent = past.yearly_growth[::-1][: len(RECENT_WEIGHTS)]
+        weights = np.array(RECENT_WEIGHTS)[: len(recent)]
         return float(weights @ recent / max(weights.sum(), 1)) * faded(years, RECENT_YEARS_AHEAD)
 
 
@@ -108,7 +111,7 @@ class Refilling(ByGrowth):
         gap = float(np.clip(fall + since, min(fall, 0), max(fall, 0)))
         if shock.pandemic:
             return gap * after_the_pandemic(shock, history.last, len(years))
-        if history.last - shock.last >= 2 * REFILLING_MONTHS:
+        if history.last - shock.last >= REFILLED_BY:
             return 0 * years
         return gap * faded(years, REFILLING_MONTHS / 12) * 12 / REFILLING_MONTHS
 

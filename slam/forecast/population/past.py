@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats
+from slam.forecast.admissions.trends import FEWEST_SEASON_YEARS
 from slam.forecast.inputs import History
 from slam.forecast.population.turnover import mean_stay
 from slam.forecast.shocks.adjusted_history import growth_by_period
 from slam.months import month_labels
 
-SEASON_YEARS, VARIATION_YEARS = 8, 8
-USUAL_VARIATION = 0.03
+SEASON_YEARS, VARIATION_YEARS = 8, 8  # enough to measure each, and still recent. A judgment
+USUAL_VARIATION = 0.03  # the standard deviation of yearly growth, where a system's own is not known. A judgment
 USUAL_STAY = 24  # months, where flows are not known
+FEWEST_VARIATION_YEARS = 3  # a standard deviation of fewer says too little. A judgment
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class PopulationPast:
         """Each period of the calendar year's own growth, as far as chance could not explain it."""
         step, a_year = self.counted.step, 12 // self.counted.step
         years = min(int(self._without_shocks.sum()) // a_year, SEASON_YEARS)
-        if a_year == 1 or years < 2:
+        if a_year == 1 or years < FEWEST_SEASON_YEARS:
             return np.zeros(a_year)
         rows = np.flatnonzero(self._without_shocks)[-years * a_year :]
         by_year, slot = self._growth[rows].reshape(years, a_year), self.counted.months[rows] % 12 // step
@@ -97,7 +99,7 @@ class PopulationPast:
     def variation(self) -> float:
         """The standard deviation of yearly growth."""
         recent = self.yearly_growth[-VARIATION_YEARS:]
-        return float(recent.std(ddof=1)) if len(recent) > 2 else USUAL_VARIATION
+        return float(recent.std(ddof=1)) if len(recent) >= FEWEST_VARIATION_YEARS else USUAL_VARIATION
 
     @cached_property
     def mean_stay(self) -> float:

@@ -6,8 +6,10 @@ from slam.arrays import Floats
 from slam.forecast.inputs import History
 from slam.forecast.shocks.adjusted_history import turnover_without_shocks
 
-TURNOVER_MONTHS = 36
+TURNOVER_MONTHS = 36  # as long as the curves' default window
 LONGEST_MEAN_STAY = 600.0  # months; nobody stays for ever, even where nobody has yet left
+SHORTEST_MEAN_STAY = 0.05  # months, or a day and a half; it keeps the rate of leaving finite
+FEWEST_IMBALANCES = 3  # periods: the fewest whose median ignores one miscount
 
 
 def staying_shares(mean_stay: Floats | float) -> tuple[Floats, Floats]:
@@ -33,10 +35,14 @@ def mean_stay(history: History) -> float:
     opening = np.append(np.nan, history.population[:-1])[-periods:]
     # Exits that the releases always leave out, such as deaths and transfers, show as a steady imbalance.
     imbalance = (opening + admissions - releases - closing)[~np.isnan(opening + admissions + releases + closing)]
-    uncounted = float(np.median(imbalance)) if len(imbalance) > 2 else 0.0
+    uncounted = float(np.median(imbalance)) if len(imbalance) >= FEWEST_IMBALANCES else 0.0
     lived = history.step * (np.where(np.isnan(opening), closing, opening) + closing) / 2
     known = ~np.isnan(lived + releases)
     if not known.any():
         return np.nan
     exits = float((releases[known] + uncounted).sum())
-    return float(np.clip(lived[known].sum() / exits, 0.05, LONGEST_MEAN_STAY)) if exits > 0 else LONGEST_MEAN_STAY
+    return (
+        float(np.clip(lived[known].sum() / exits, SHORTEST_MEAN_STAY, LONGEST_MEAN_STAY))
+        if exits > 0
+        else LONGEST_MEAN_STAY
+    )

@@ -24,8 +24,13 @@ from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
 
 RELEASE_TYPE = "release_type"
+# These thresholds are judgments, not fitted values.
 Q_OVER_R_GAP = 0.05  # how far its mean stay may be from the product-limit one before a warning
 MIX_RECORDS = 200  # the class mix reaches back past the last year until it has this many
+MOST_MIX_YEARS = 3  # an older mix may no longer hold
+STRAY_ONE_IN = 200  # releases: so few, before a silent year, are taken for mistyped dates
+MOST_MISSING = 5  # releases expected before the first that is recorded; chance would seldom hide more
+COMPARED_MONTHS = 120  # of a stay, over which the estimators are compared; later months rest on few people
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ def first_complete_month(stays: Stays) -> int:
         return first
     opening = first + int(np.argmax(by_month > 0))
     # A stray early date must not pass for the start of the release file.
-    bulk = int(np.argmax(by_month > by_month[-1] / 200))
+    bulk = int(np.argmax(by_month > by_month[-1] / STRAY_ONE_IN))
     quiet = np.flatnonzero(by_month[12 : bulk + 1] == by_month[: max(bulk - 11, 0)])
     if len(quiet):
         opening = max(opening, first + int(np.argmax(by_month > by_month[quiet[-1]])))
@@ -56,7 +61,7 @@ def first_complete_month(stays: Stays) -> int:
     lengths = tally(left.released - left.admitted, left.records, opening - first + 1)
     shorter = np.cumsum(lengths) / left.records.sum()
     releases_missing = float(earlier.records @ shorter[opening - 1 - earlier.admitted])
-    return opening if releases_missing > 5 else first
+    return opening if releases_missing > MOST_MISSING else first
 
 
 def complete_from(stays: Stays, coverage: Coverage) -> int:
@@ -189,7 +194,7 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
 
 def _check_steady(ratios: Curves, limit: Curves, log: Log) -> None:
     """Compare the estimators over the first ten years of a stay."""
-    by_ratio, by_limit = (mean_months(curves.overall()[:120]) for curves in (ratios, limit))
+    by_ratio, by_limit = (mean_months(curves.overall()[:COMPARED_MONTHS]) for curves in (ratios, limit))
     if abs(by_ratio - by_limit) > Q_OVER_R_GAP * by_limit:
         log.warn(
             f"Q/R assumes a long, steady history, and these records do not look like one: of a stay's first ten "
@@ -220,8 +225,8 @@ def mix_months(stays: Stays, history: History, settings: Settings) -> Ints:
     as_of, first = history.last, first_flows(history)
     if settings.admissions.class_mix == "by_month" or settings.admissions.method == "factors":
         return np.arange(max(as_of - 11, first), as_of + 1)
-    by_year = np.cumsum(tally((as_of - stays.admitted) // 12, stays.records, 3))
-    return months_without_shocks(history, 12 * (1 + int((by_year[:2] < MIX_RECORDS).sum())), first)
+    by_year = np.cumsum(tally((as_of - stays.admitted) // 12, stays.records, MOST_MIX_YEARS))
+    return months_without_shocks(history, 12 * (1 + int((by_year[: MOST_MIX_YEARS - 1] < MIX_RECORDS).sum())), first)
 
 
 def cohorts_of(stays: Stays, start: int, mix: Ints) -> tuple[Cohorts, Cohorts]:

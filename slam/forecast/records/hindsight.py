@@ -10,10 +10,14 @@ from slam.forecast.records.people import STILL_INSIDE, People
 from slam.log import Log
 from slam.months import DAYS_A_YEAR, last_day
 
-FEWEST_TELLING = 20
-NEARLY_ALL = 0.95
+# These thresholds are judgments. They ask for plain evidence, since a column that meets them is refused or doubted.
+FEWEST_TELLING = 20  # people; a pattern among fewer may be chance
+FEWEST_WITH_A_VALUE = FEWEST_TELLING / 2  # people who have lately left with it
+NEARLY_ALL = 0.95  # which leaves room for a few miscoded records
 LATELY = 90  # days
-YOUNGEST_ADMITTED, LONG_SERVED = 14, 15  # years
+STILL_IN_USE = 15  # days: a value that nobody has left with since may just have been retired
+NOTABLE_SHARE = 0.05  # of those inside; a smaller group may really have emptied
+YOUNGEST_ADMITTED, LONG_SERVED = 14, 15  # years: hardly anyone comes younger, and so long a stay shows the difference
 
 
 def check_groups(people: People, names: Iterable[str], log: Log) -> None:
@@ -47,13 +51,14 @@ def _missing_from_those_inside(people: People, codes: Ints, inside: Flags) -> bo
     today = last_day(people.as_of)
     just_left = ~inside & (people.released > today - LATELY)
     leavers = np.bincount(codes, just_left)
-    unseen = ((leavers >= FEWEST_TELLING / 2) & (np.bincount(codes, inside) <= (1 - NEARLY_ALL) * leavers))[codes]
+    unseen = ((leavers >= FEWEST_WITH_A_VALUE) & (np.bincount(codes, inside) <= (1 - NEARLY_ALL) * leavers))[codes]
     lately = unseen & just_left
-    if lately.sum() < FEWEST_TELLING or not (lately & (people.released > today - LATELY // 6)).any():
+    if lately.sum() < FEWEST_TELLING or not (lately & (people.released > today - STILL_IN_USE)).any():
         return False
     expected = lately.sum() / LATELY * float(np.median((people.released - people.admitted)[lately]))
     return bool(
-        expected >= max(FEWEST_TELLING, 0.05 * inside.sum()) and (unseen & inside).sum() < (1 - NEARLY_ALL) * expected
+        expected >= max(FEWEST_TELLING, NOTABLE_SHARE * inside.sum())
+        and (unseen & inside).sum() < (1 - NEARLY_ALL) * expected
     )
 
 

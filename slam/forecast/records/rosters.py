@@ -15,11 +15,19 @@ from slam.forecast.records.people import STILL_INSIDE, People
 from slam.months import last_day
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
 
+# These are judgments, not fitted values.
 FITTED_DAYS = 4 * 365  # the curves rest on the rosters of this long
 STEP_GROWTH = 1.25  # the chance of leaving is level within steps, each this much longer than the last
 ROUGHNESS = 0.7  # how far its logarithm is expected to move from one step to the next
 LOWEST_LOG_RATE, HIGHEST_LOG_RATE = -16.0, 1.0  # of leaving, in a day
 MOST_UNSEEN = 100  # for each newcomer who is seen
+MONTHLY_GAP = 45  # days: rosters no further apart than this are monthly, or closer
+SHORTEST_STEP_APART = 7  # days, for rosters further apart: a week evens out the days on which people come
+MOST_STEPS = 60  # which at STEP_GROWTH reach past any stay
+EXACT_DAYS, ROUNDED_TO = 365, 15  # longer stays are rounded to so many days, which is small beside their steps
+PRIOR_EXITS = 0.5  # added to each step's starting guess, so that one with no exits has a rate
+MOST_RISK = 50  # a cumulative hazard past which leaving is certain, and the exponential might overflow
+FLAT_SLOPE = 0.01  # of the log likelihood, in about a standard error: the fit stops there
 
 
 @dataclass(frozen=True)
@@ -89,8 +97,8 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
     seen = last >= opening
     admitted, first, last = admitted[seen], first[seen], last[seen]
     # Far apart, rosters cannot tell the first days' releases from the days of the week on which people come.
-    shortest = 1 if np.median(np.diff(days)) <= 45 else 7
-    edges = np.unique(np.append(0, np.round(shortest * STEP_GROWTH ** np.arange(60))))
+    shortest = 1 if np.median(np.diff(days)) <= MONTHLY_GAP else SHORTEST_STEP_APART
+    edges = np.unique(np.append(0, np.round(shortest * STEP_GROWTH ** np.arange(MOST_STEPS))))
     edges = edges[: max(int(np.searchsorted(edges, size)), 2) + 1]
 
     def lived(served: Ints) -> Floats:
@@ -103,7 +111,8 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
     entry, survived = np.where(newcomer, 0, days[opening] - admitted), days[last] - admitted
     exposure = (np.bincount(survived, minlength=size) - np.bincount(entry, minlength=size)) @ by_day
     gone = last < len(days) - 1
-    rounded = np.where(survived > 365, survived // 15 * 15 + 7, survived)[gone]  # which makes the fit quick
+    # Rounding makes the fit quick.
+    rounded = np.where(survived > EXACT_DAYS, survived // ROUNDED_TO * ROUNDED_TO + ROUNDED_TO // 2, survived)[gone]
     row, (served, gap) = combinations(rounded, days[last[gone] + 1] - days[last[gone]])
     exits, at_stake = np.bincount(row), lived(served + gap) - lived(served)
     newcomers = np.bincount(days[first[newcomer]] - days[first[newcomer] - 1], minlength=2)[1:]  # by gap, from 1 day
@@ -115,7 +124,7 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
         visible = np.cumsum(staying)  # of one admission a day, those on a roster that many days on
         steps = np.diff(log_rates) / ROUGHNESS**2
         value = exposure @ rates - exits @ np.log(-np.expm1(-risk)) + newcomers @ np.log(visible)
-        slope = exposure - (exits / np.expm1(np.minimum(risk, 50))) @ at_stake
+        slope = exposure - (exits / np.expm1(np.minimum(risk, MOST_RISK))) @ at_stake
         slope -= (staying * np.cumsum((newcomers / visible)[::-1])[::-1]) @ early
         smoothing = np.append(0, steps) - np.append(steps, 0)
         return float(value + steps @ np.diff(log_rates) / 2), slope * rates + smoothing
@@ -123,7 +132,8 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
     # Start as if each exit were spread evenly over its gap. Steps with many exits move in finer units.
     left = (exits / gap) @ at_stake
     rough = exposure + exits @ at_stake / 2
-    start, unit = np.log((left + 0.5) / (rough + 0.5 * rough.sum() / left.sum())), 1 / np.sqrt(left + 2 / ROUGHNESS**2)
+    start = np.log((left + PRIOR_EXITS) / (rough + PRIOR_EXITS * rough.sum() / left.sum()))
+    unit = 1 / np.sqrt(left + 2 / ROUGHNESS**2)
 
     def scaled_cost(moves: Floats) -> tuple[float, Floats]:
         value, slope = cost(start + unit * moves)
@@ -131,7 +141,7 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
 
     bounds = Bounds((LOWEST_LOG_RATE - start) / unit, (HIGHEST_LOG_RATE - start) / unit)
     fitted = minimize(
-        scaled_cost, np.zeros(len(start)), jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 0.01}
+        scaled_cost, np.zeros(len(start)), jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": FLAT_SLOPE}
     )
     hazard: Floats = by_day @ np.exp(start + unit * fitted.x)
     return hazard

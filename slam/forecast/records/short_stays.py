@@ -10,8 +10,9 @@ from slam.months import last_day
 from slam.prbfct.stays import Window
 
 SHORT_MONTHS = 3  # a median under this is measured in days
-FOLLOWED_DAYS = 3650
-NEARLY_ALL_GONE = 0.002
+FOLLOWED_DAYS = 3650  # ten years, far past any stay that is short
+NEARLY_ALL_GONE = 0.002  # the share still inside below which the unseen tail is left out of the mean. A judgment
+SHORTEST_MONTH = 28  # days: dates that are never closer than this give only the month
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def short_stay(people: People, members: Flags, window: Window) -> ShortStay | No
     rows = np.flatnonzero(members & (people.released >= opens) & (people.admitted <= closes))
     admitted, released = people.admitted[rows], people.released[rows]
     days = np.unique(admitted)
-    if people.years_only or len(days) < 2 or np.diff(days).min() > 27:
+    if people.years_only or len(days) < 2 or np.diff(days).min() >= SHORTEST_MONTH:
         return None
     weight = people.numbers["weight"][rows] if "weight" in people.numbers else np.ones(len(rows))
     entry, served, left = np.maximum(opens - admitted, 0), np.minimum(released, closes) - admitted, released <= closes

@@ -10,8 +10,10 @@ from slam.log import Log
 from slam.prbfct.curves import Curves
 from slam.prbfct.stays import Stays
 
-MONTHS_RESTORED = 12
+MONTHS_RESTORED = 12  # a whole year, so that every season is in the admissions
+# Judgments: a true roster has few people whom its curves give so small a chance of still being inside.
 UNLIKELY_CHANCE, TOO_MANY_UNLIKELY = 0.01, 0.2
+FEWEST_MONTHS_SEEN = 0.01  # month ends in a first year: caps those restored for each one seen, where nearly all leave
 
 
 def with_those_who_left(records: Records, group: Ints, curves: Curves, as_of: int, log: Log) -> Records:
@@ -27,7 +29,9 @@ def with_those_who_left(records: Records, group: Ints, curves: Curves, as_of: in
         )
     recent = np.flatnonzero((served < MONTHS_RESTORED) & (stays.minimum <= served))
     last_year = staying[group[recent], :MONTHS_RESTORED]
-    gone_for_each = (1 - np.minimum(last_year, 1)) / np.maximum(last_year.sum(axis=1, keepdims=True), 0.01)
+    gone_for_each = (1 - np.minimum(last_year, 1)) / np.maximum(
+        last_year.sum(axis=1, keepdims=True), FEWEST_MONTHS_SEEN
+    )
     like = np.repeat(recent, MONTHS_RESTORED)
     month = np.tile(as_of - np.arange(MONTHS_RESTORED), len(recent))
     rows = np.append(np.arange(len(served)), like)

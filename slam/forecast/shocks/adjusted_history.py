@@ -10,7 +10,9 @@ from slam.forecast.inputs import SETTLING_MONTHS, History, Shock
 from slam.prbfct.stays import Window
 
 FEWEST_MONTHS = 6  # of usual experience, without which the curves keep their whole window
-BACK_TO_USUAL = 0.9  # of the admissions before the pandemic
+BACK_TO_USUAL = 0.9  # of the admissions before the pandemic. A judgment
+CLEAR_FALL = 2 * (1 - BACK_TO_USUAL)  # of admissions: after a smaller one, being back says little. A judgment
+FEWEST_MONTHS_BACK = 3  # after the pandemic, so that one busy month is no recovery. A judgment
 
 
 def known_run(values: Floats) -> slice:
@@ -105,7 +107,10 @@ def _admissions_are_back(history: History, shock: Shock) -> bool:
         history.admissions[history.months < shock.first][-a_year:],
         history.admissions[history.months > shock.last][-a_year:],
     )
-    fell = shock.changes.get("admissions", 0.0) < -2 * (1 - BACK_TO_USUAL)
+    fell = shock.changes.get("admissions", 0.0) < -CLEAR_FALL
     return bool(
-        fell and len(after) * history.step >= 3 and len(before) and after.mean() >= BACK_TO_USUAL * before.mean()
+        fell
+        and len(after) * history.step >= FEWEST_MONTHS_BACK
+        and len(before)
+        and after.mean() >= BACK_TO_USUAL * before.mean()
     )

@@ -6,14 +6,22 @@ import numpy as np
 
 from slam.arrays import Floats, ratio
 
+# These thresholds are judgments, set high because a false break distorts the trend that is learned.
 LEAST_CHANGE = 0.25  # in a flow, on the scale of `_change`
 LEAST_VOLUME = 0.08  # of a year's flow, so that one busy month is no break
-LEAST_SCORE = 4.5
-USUAL_DRIFT = 0.04
-LONGEST_TEMPORARY = 36  # months
+LEAST_SCORE = 4.5  # standard deviations, for a flow; high, since every period is tried
+USUAL_DRIFT = 0.04  # the share by which a flow moves in a year with no break
+LONGEST_TEMPORARY = 36  # months; a change that goes on longer is a new level
 LEAST_JUMP = {1: 0.04, 3: 0.06, 6: 0.08, 12: 0.12}  # in a population, by the months in which it happens
-JUMP_SCORE = 6
-MOST_BREAKS = 12
+JUMP_SCORE = 6  # standard deviations, for a population
+MOST_BREAKS = 12  # in one series, which bounds the search in an erratic one
+FEWEST_YEARS = 3  # of changes; a median or a spread of no more would follow the break itself
+FEWEST_MOVES = 3  # a population needs more spans than this, of the length tried, to show what is usual
+FEWEST_BACK = 2  # periods at the old level, since one alone may be chance
+BACK_WITHIN = 0.5  # of the change: a flow nearer its old level than its new one has returned
+LEAST_LEFT = 0.01  # of the earlier flow, so that a fall to nothing leaves something to compare with
+CHANCE_MONTHS, MOST_CHANCE = 6, 2  # chance adds a variance of 1 / population in so many months, up to twice that
+SPREAD_PER_DEVIATION = 1.48  # no judgment: a normal standard deviation, in median absolute deviations
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ def _middle(values: Floats) -> float:
 
 def _spread(values: Floats) -> float:
     """A standard deviation that a few breaks do not move."""
-    return 1.48 * _middle(np.abs(values - _middle(values)))
+    return SPREAD_PER_DEVIATION * _middle(np.abs(values - _middle(values)))
 
 
 def flow_breaks(flow: Floats, counts: Floats, a_year: int) -> list[Break]:
@@ -53,7 +61,7 @@ def flow_breaks(flow: Floats, counts: Floats, a_year: int) -> list[Break]:
                 flow[each.first - a_year : each.first], each.last + 1 - each.first
             )
         else:
-            flow[: each.first] *= max(1 + each.change, 0.01)
+            flow[: each.first] *= max(1 + each.change, LEAST_LEFT)
         start = each.last + 1
     return found
 
@@ -64,8 +72,8 @@ def _next_onset(flow: Floats, counts: Floats, a_year: int, start: int) -> tuple[
     if size <= start:
         return None
     yearly = _change(flow[a_year:], flow[:-a_year])
-    noise = _spread(np.diff(yearly)) / 2**0.5 if a_year > 1 else _spread(yearly) * (len(yearly) > 3)
-    growth = _middle(yearly) if len(yearly) > 3 * a_year else 0.0
+    noise = _spread(np.diff(yearly)) / 2**0.5 if a_year > 1 else _spread(yearly) * (len(yearly) > FEWEST_YEARS)
+    growth = _middle(yearly) if len(yearly) > FEWEST_YEARS * a_year else 0.0
     totals, people = np.append(0, np.cumsum(flow)), np.append(0, np.cumsum(counts))
     # A row for each length of run, and a column for each period in which it may begin.
     length, at = (
@@ -100,9 +108,11 @@ def _extent(flow: Floats, a_year: int, onset: int, length: int, sign: float) -> 
     first, end = map(int, np.unravel_index(score.argmax(), score.shape))
     later = slice(end, end + a_year)
     change = float(seen[first:end].sum() / usual[first:end].sum() - 1)
-    enough = len(seen[later]) >= min(2, a_year)
+    enough = len(seen[later]) >= min(FEWEST_BACK, a_year)
     returned = (
-        enough and end - first <= longest and sign * (seen[later].sum() / usual[later].sum() - 1) < sign * change / 2
+        enough
+        and end - first <= longest
+        and sign * (seen[later].sum() / usual[later].sum() - 1) < sign * change * BACK_WITHIN
     )
     if not returned:
         end = min(first + a_year, len(seen))
@@ -115,9 +125,11 @@ def population_breaks(growth: Floats, population: Floats, step: int) -> list[Bre
     growth = growth - _middle(growth)
     found: list[Break] = []
     for length in sorted({1, 12 // step}):
-        while len(growth) >= 3 * length + 1 and len(found) < MOST_BREAKS:
+        while len(growth) >= FEWEST_MOVES * length + 1 and len(found) < MOST_BREAKS:
             moves = np.convolve(growth, np.ones(length), "valid")
-            chance = np.sqrt(np.minimum(length * step / 6, 2) / np.maximum(population[length - 1 :], 1))
+            chance = np.sqrt(
+                np.minimum(length * step / CHANCE_MONTHS, MOST_CHANCE) / np.maximum(population[length - 1 :], 1)
+            )
             least = np.maximum(
                 JUMP_SCORE * np.maximum(_spread(moves), chance), LEAST_JUMP.get(length * step, LEAST_JUMP[3])
             )

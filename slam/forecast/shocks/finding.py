@@ -14,11 +14,20 @@ from slam.months import month_label, month_number
 from slam.settings import shock_months
 
 PANDEMIC = month_number("2020-03"), month_number("2021-02")
+# These thresholds are judgments, not fitted values.
 PANDEMIC_FALL = 0.04  # the least fall, beyond the trend, that shows that a system felt it
 TAKEN_AS_TEMPORARY = 18  # months: a break that is younger, and not yet over
 NOTABLE_MOVE = 0.03  # of the population
 MOVE_SCORE = 4  # times the usual variation of its yearly growth
-NEAR = 3  # months
+NEAR = 3  # months: a rebound, or a month that the user marks, this close to a shock belongs to it
+SAME_START = 1  # months: breaks in the two flows that begin this close together are one event
+AFTERMATH = 12  # months after a shock in which a jump in the population is put down to it
+SETTLED_AFTER = 12  # months: a jump that has stood through every season is taken to last
+LEAST_OVERLAP = 0.25  # of a period, for it to count as within a shock
+PACE_MONTHS = 36  # before a shock, which give the growth that it interrupted
+VARIATION_MONTHS = 96  # before a shock: the eight years that the forecast's own variation rests on
+PANDEMIC_SCORE = 1.5  # times the usual variation; far under MOVE_SCORE, since the dates are known
+MOST_PANDEMIC_FALL = 1.5 * PANDEMIC_FALL  # a fall this large counts, however unsteady the system
 
 
 def with_shocks(history: History, marks: Mapping[str, str]) -> History:
@@ -41,8 +50,8 @@ def _found(history: History) -> list[Shock]:
         each for each in _with_rebounds(_in_flow(history, "releases")) if free(each.first, each.first, NEAR + 1)
     ]
     for shock in admissions:
-        twin = next((each for each in releases if abs(each.first - shock.first) <= 1), None)
-        releases = [each for each in releases if not -1 <= each.first - shock.first <= SETTLING_MONTHS]
+        twin = next((each for each in releases if abs(each.first - shock.first) <= SAME_START), None)
+        releases = [each for each in releases if not -SAME_START <= each.first - shock.first <= SETTLING_MONTHS]
         shocks.append(replace(shock, changes={**shock.changes, **(twin.changes if twin else {})}))
     shocks = [_with_population(shock, history, growth) for shock in (*shocks, *releases)]
     counted = np.flatnonzero(~np.isnan(growth) & (history.months > history.filled))
@@ -51,9 +60,11 @@ def _found(history: History) -> list[Shock]:
             int(history.months[counted[each.first]]) - history.step + 1,
             int(history.months[counted[each.last]]),
         )
-        if free(first, last, 12):
+        if free(first, last, AFTERMATH):
             shocks.append(
-                Shock(first, last, {"population": each.change}, lasting=True, settled=history.last - last >= 12)
+                Shock(
+                    first, last, {"population": each.change}, lasting=True, settled=history.last - last >= SETTLED_AFTER
+                )
             )
     return shocks
 
@@ -91,20 +102,23 @@ def _with_rebounds(shocks: Iterator[Shock]) -> list[Shock]:
 def _periods(history: History, first: int, last: int) -> Flags:
     """Those of which a quarter or more lies in these months."""
     overlap = np.minimum(history.months, last) - np.maximum(history.months - history.step + 1, first) + 1
-    within: Flags = overlap >= min(history.step / 4, last - first + 1)
+    within: Flags = overlap >= min(history.step * LEAST_OVERLAP, last - first + 1)
     return within
 
 
 def _move(history: History, growth: Floats, first: int, last: int) -> float:
     """The population's change in these months, beyond its pace in the three years before."""
-    before = growth[history.months < first][-36 // history.step :]
+    before = growth[history.months < first][-PACE_MONTHS // history.step :]
     before = before[~np.isnan(before)]
     return float(np.expm1(np.nansum(growth[_periods(history, first, last)] - (before.mean() if len(before) else 0.0))))
 
 
 def _variation(history: History, growth: Floats, first: int) -> float:
     """Of yearly growth, in the eight years before."""
-    before, a_year = growth[(history.months < first) & ~np.isnan(growth)][-96 // history.step :], 12 // history.step
+    before, a_year = (
+        growth[(history.months < first) & ~np.isnan(growth)][-VARIATION_MONTHS // history.step :],
+        12 // history.step,
+    )
     yearly = before[len(before) % a_year :].reshape(-1, a_year).sum(axis=1)
     return float(yearly.std()) if len(yearly) > 1 else 0.0
 
@@ -139,7 +153,7 @@ def _pandemic(history: History, growth: Floats) -> Iterator[Shock]:
     if not during.any() or np.isnan(growth[during]).all():
         return
     first, last, changes = _over(history, growth, *PANDEMIC)
-    least = float(np.clip(1.5 * _variation(history, growth, first), PANDEMIC_FALL, 1.5 * PANDEMIC_FALL))
+    least = float(np.clip(PANDEMIC_SCORE * _variation(history, growth, first), PANDEMIC_FALL, MOST_PANDEMIC_FALL))
     if changes["population"] < -least and np.nansum(growth[during]) < 0:
         yield Shock(first, last, changes, lasting=False, settled=True, pandemic=True)
 

@@ -9,6 +9,8 @@ from slam.errors import InputError
 from slam.policy.levers.base import OnReleases
 from slam.schema import setting
 
+SUM_TOLERANCE = 0.001  # lets shares be typed to a few decimals, as thirds must be
+
 
 @dataclass(frozen=True, kw_only=True)
 class Delay(OnReleases):
@@ -16,7 +18,7 @@ class Delay(OnReleases):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if abs(sum(self.shares) - 1) > 0.001:
+        if abs(sum(self.shares) - 1) > SUM_TOLERANCE:
             raise InputError(f"a delay's shares sum to {sum(self.shares):g}. Make them sum to 1.")
 
     @property

@@ -10,6 +10,8 @@ from slam.policy.stays.basis import Detail
 from slam.policy.stays.stay_mix import StayMix
 from slam.schema import setting
 
+SAME_MINIMUM = 1e-6  # months: a difference this small is rounding, and lowers nothing
+
 
 @dataclass(frozen=True, kw_only=True)
 class Minimum(StayRule):
@@ -28,7 +30,7 @@ class Minimum(StayRule):
     def rule(self, stays: StayMix, past: Floats | float) -> StayMix:
         """A shorter sentence rises to the minimum."""
         term = 12 * self.years
-        lowered = term < stays.minimum - 1e-6
+        lowered = term < stays.minimum - SAME_MINIMUM
         months = np.maximum(stays.months - np.where(lowered, stays.held, 0.0), term - stays.credit)
         return replace(
             stays,

@@ -12,7 +12,8 @@ from slam.policy.stays.parts import gathered
 from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.schema import Percent, setting
 
-LATEST_DUE = 3000  # months
+LATEST_DUE = 3000  # months: past any life, so that all who are due later rank together
+NOTABLE_SHORTFALL = 0.5  # people: less would be shown as 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +52,7 @@ class Release(OnStays):
             inside = [
                 replace(stays, people=stays.people * (1 - part)) for stays, part in zip(inside, taken, strict=True)
             ]
-        if short > 0.5:
+        if short > NOTABLE_SHORTFALL:
             log.warn(f"The lever '{self.label}' finds {short:,.0f} fewer eligible people than it asks for.")
         return gathered([*done, *inside])
 

@@ -15,6 +15,9 @@ from slam.policy.stays.moves import is_failure
 from slam.policy.stays.stay_mix import LIFELONG, StayMix
 from slam.schema import setting
 
+SLOWEST_PACE = 1e-3  # of the usual chance of leaving, so that stays are finite when the only way out is closed
+SAME_STAY = 1  # month: a stay this near its drawn length is shifted, not scaled, as the gap may be rounding
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReleaseRate(StaysReached):
@@ -50,7 +53,7 @@ class ReleaseRate(StaysReached):
         draws, factor = aim.basis.draws, 1 + (checked_percent(self.change) or 0.0)
         if draws is None:  # counts: everyone has the same chance each month, of which revocations are a share
             share, (now,) = aim.basis.failure_share, stays.pace or (1.0,)
-            longer = (1 - share + share * now) / max(1 - share + share * now * factor, 1e-3)
+            longer = (1 - share + share * now) / max(1 - share + share * now * factor, SLOWEST_PACE)
             return replace(stays, months=served + (stays.months - served) * longer, pace=(now * factor,))
         ways = zip(draws.ways_out, stays.pace or (1.0,) * len(draws.ways_out), strict=True)
         pace = tuple(now * factor if name in self.ways_out else now for name, now in ways)
@@ -93,7 +96,7 @@ def _on_other_hazards(
         for each, height in ((before, level), (after, new_level))
     )
     # A stay that another lever has changed keeps that change, in proportion.
-    moved = np.where(np.abs(months - old) <= 1, new + months - old, new * ratio(months, old))
+    moved = np.where(np.abs(months - old) <= SAME_STAY, new + months - old, new * ratio(months, old))
     return np.maximum(np.where(old >= LIFELONG, new, moved), earliest), new_level
 
 

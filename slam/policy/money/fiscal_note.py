@@ -10,6 +10,9 @@ from slam.arrays import Floats
 from slam.policy.money.budget import LASTING_MONTHS, Costs, FiscalYears, Pool, bed_plan
 
 SIDES = ("baseline", "scenario")
+# How far each assumption is moved, either way. These are round judgments, not measured errors.
+PRICE_CHANGE, CAPACITY_CHANGE = 0.25, 0.05  # shares
+INFLATION_CHANGE = 0.02  # a year
 
 
 @dataclass(frozen=True)
@@ -81,17 +84,21 @@ def note_columns(paths: Paths, costs: Costs) -> dict[str, Floats]:
 
 def cost_variations(costs: Costs, capacity_known: bool) -> dict[str, Costs]:
     varied = {}
-    for word, factor in (("lower", 0.75), ("higher", 1.25)):
+    for word, sign in (("lower", -1), ("higher", 1)):
+        factor = 1 + sign * PRICE_CHANGE
         daily = {
             name: factor * getattr(costs, name)
             for name in ("cost_per_day", "marginal_cost_per_day", "contract_cost_per_day")
         }
-        varied[f"Daily costs 25% {word}"] = replace(costs, **daily)
-        varied[f"Construction 25% {word}"] = replace(
+        varied[f"Daily costs {PRICE_CHANGE:.0%} {word}"] = replace(costs, **daily)
+        varied[f"Construction {PRICE_CHANGE:.0%} {word}"] = replace(
             costs, construction_cost_per_bed=factor * costs.construction_cost_per_bed
         )
-        varied[f"Inflation 2 points {word}"] = replace(costs, inflation=costs.inflation + 0.08 * (factor - 1))
-        varied[f"Capacity 5% {word}"] = replace(costs, capacity=costs.capacity * (1 + 0.2 * (factor - 1)))
+        inflation = costs.inflation + sign * INFLATION_CHANGE
+        varied[f"Inflation {100 * INFLATION_CHANGE:g} points {word}"] = replace(costs, inflation=inflation)
+        varied[f"Capacity {CAPACITY_CHANGE:.0%} {word}"] = replace(
+            costs, capacity=costs.capacity * (1 + sign * CAPACITY_CHANGE)
+        )
     shown = sorted(name for name in varied if capacity_known or not name.startswith(("Capacity", "Construction")))
     return {name: varied[name] for name in shown} | {
         "Every bed at full cost, which overstates savings": replace(costs, marginal_cost_per_day=costs.cost_per_day),

@@ -8,6 +8,8 @@ from slam.policy.money.budget import LASTING_MONTHS, Costs, FiscalYears
 
 DAILY_PRICES = frozenset({"cost_per_day", "marginal_cost_per_day", "contract_cost_per_day"})
 BUILDING_PRICE = "construction_cost_per_bed"
+NARROWEST_RANGE = 0.5  # people either way: less would round to no range
+NOTABLE_PEAK = 1.1  # times the final effect, and a person more: a lower peak adds nothing to the sentence. A judgment
 
 
 def is_priced(costs: Costs) -> bool:
@@ -16,14 +18,14 @@ def is_priced(costs: Costs) -> bool:
 
 def final_range(difference: Floats, width: Floats | None) -> str:
     """Empty if there is none, or it is too narrow to show in whole people."""
-    if width is not None and width[-1] >= 0.5:
+    if width is not None and width[-1] >= NARROWEST_RANGE:
         return f"range {round(difference[-1] - width[-1]):+,} to {round(difference[-1] + width[-1]):+,}"
     return ""
 
 
 def effect_in_words(name: str, difference: Floats, width: Floats | None, level: float, years: FiscalYears) -> str:
     final, peak = difference[-1], difference[np.abs(difference).argmax()]
-    asides = [f"{peak:+,.0f} at most"] if abs(peak) > 1.1 * abs(final) + 1 else []
+    asides = [f"{peak:+,.0f} at most"] if abs(peak) > NOTABLE_PEAK * abs(final) + 1 else []
     if within := final_range(difference, width):
         asides.append(f"{level:g}% {within}")
     aside = f" ({'; '.join(asides)})" if asides else ""

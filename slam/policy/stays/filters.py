@@ -13,6 +13,7 @@ Filter = Mapping[str, object]
 SENTENCE, MINIMUM, CLASS, AGE_NOW = "sentence_years", "minimum_years", "class", "age_now"
 PREVIOUS_STAGE = "previous_stage"
 BUILT_IN = (SENTENCE, MINIMUM, CLASS, AGE_NOW, PREVIOUS_STAGE)
+SAME_NUMBER = 1e-6  # a difference this small is rounding, as when months were turned into years
 
 
 def matching(kinds: pd.DataFrame, where: Filter) -> Flags:
@@ -54,14 +55,15 @@ def _matches(column: pd.Series, name: str, wanted: object) -> Flags:
         if not wanted or set(wanted) - {"min", "max"} or np.isnan([number(edge) for edge in wanted.values()]).any():
             raise InputError(f"a range for '{name}' is written {{ min = 2, max = 5 }}, with either or both.")
         options = [
-            (numbers >= number(wanted.get("min", -np.inf)) - 1e-6)
-            & (numbers <= number(wanted.get("max", np.inf)) + 1e-6)
+            (numbers >= number(wanted.get("min", -np.inf)) - SAME_NUMBER)
+            & (numbers <= number(wanted.get("max", np.inf)) + SAME_NUMBER)
         ]
     else:
         wanted = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
         texts = np.array([str(value).casefold() for value in values])
         options = [
-            (texts == str(value).strip().casefold()) | (np.abs(numbers - number(value)) < 1e-6) for value in wanted
+            (texts == str(value).strip().casefold()) | (np.abs(numbers - number(value)) < SAME_NUMBER)
+            for value in wanted
         ]
     for position, option in enumerate(options or [np.zeros(1, np.bool_)]):
         if not option.any():

@@ -21,6 +21,8 @@ from slam.prbfct.stays import Window
 JAIL_BOUNDS = (0.01, 0.03, 0.1, 0.3)  # years
 PRIOR_DEATHS = 5  # the life table counts as this many deaths, beside the records' own
 _DETAILS: dict[str, Detail] = {"sentence": "sentence", "minimum": "minimum", "jail credit": "jail_days", "age": "age"}
+JAIL_SHARE = 0.01  # of stays: with fewer short terms, finer classes would be nearly empty. A judgment
+LONGEST_MINIMUM = 100  # years: past any life, so that a minimum of life is a finite number
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Followed:
     @cached_property
     def hazard_classes(self) -> SentenceClasses:
         """A jail's terms get finer classes, since a day is a large share of the shortest."""
-        short = np.mean(self.has_term & (self.years < JAIL_BOUNDS[-1])) > 0.01
+        short = np.mean(self.has_term & (self.years < JAIL_BOUNDS[-1])) > JAIL_SHARE
         return SentenceClasses.from_bounds((*JAIL_BOUNDS, *FLORIDA_BOUNDS) if short else FLORIDA_BOUNDS).with_unknown()
 
     @cached_property
@@ -89,7 +91,7 @@ class Followed:
 
     @cached_property
     def minimum(self) -> Floats:
-        return np.minimum(self._number("minimum", 0.0), 100)
+        return np.minimum(self._number("minimum", 0.0), LONGEST_MINIMUM)
 
     @cached_property
     def least(self) -> Floats:

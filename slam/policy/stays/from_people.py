@@ -18,13 +18,15 @@ from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day
 from slam.policy.stays.basis import Basis, Draws, Needs, ShareTrend
 from slam.policy.stays.filters import AGE_NOW, PREVIOUS_STAGE, matching_or_nobody
 from slam.policy.stays.followed import Followed
-from slam.policy.stays.hazards import CumulativeHazards, estimate_hazards
+from slam.policy.stays.hazards import ROUNDING, CumulativeHazards, estimate_hazards
 from slam.policy.stays.stay_mix import FOR_EVER, LIFELONG, StayMix
 from slam.prbfct.classes import DEATH, LIFE
 
+# In all, and of one person: a judgment between noise and speed.
 DRAWS_OF_ADMISSIONS, DRAWS_OF_THOSE_INSIDE, MOST_EACH = 24_000, 36_000, 120
 THIRD_STRIDE = 2**0.5 - 1  # unrelated to the other two
 MOST_STRATA = 16  # with hazards of their own, beyond those that the levers' filters make
+SAMPLED_EXTRA = 4  # times its share of draws, for a pattern too large to draw whole, as sampling adds noise. A judgment
 
 
 def basis_from_people(followed: Followed, needs: Needs) -> Basis:
@@ -117,7 +119,7 @@ def _repeats(rows: Ints, pattern: Ints, draws: int) -> tuple[Ints, Floats]:
     rows = rows[np.argsort(pattern[rows], kind="stable")]
     sizes = np.bincount(pattern[rows])
     each = draws / max(int((sizes > 0).sum()), 1) / sizes[pattern[rows]]
-    each = np.where(each >= 1, np.minimum(np.floor(each), MOST_EACH), np.minimum(4 * each, 1))
+    each = np.where(each >= 1, np.minimum(np.floor(each), MOST_EACH), np.minimum(SAMPLED_EXTRA * each, 1))
     copies = np.diff(np.cumsum(each).round(), prepend=0).astype(np.int64)
     return np.repeat(rows, copies), np.repeat(each, copies)
 
@@ -148,7 +150,7 @@ def _drawn(
 
     def days_at(level: Floats, hazards: CumulativeHazards = hazards) -> Floats:
         days = hazards.share_at(cell, level) * followed.scale[rows] - followed.head_start[rows]
-        return np.where(followed.has_term[rows], days, np.floor(days + 1e-6))
+        return np.where(followed.has_term[rows], days, np.floor(days + ROUNDING))
 
     least = followed.least[rows]
     level = hazards.level_at(cell, followed.share(rows, np.maximum(served, least))) - np.log1p(-stay_rank)

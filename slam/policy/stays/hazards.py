@@ -13,16 +13,20 @@ from slam.prbfct.product_limit import ENOUGH_RECORDS, TAIL_EXITS
 from slam.prbfct.stays import spread_over
 
 EVEN_STEPS, STEP = 1200, 0.001  # thousandths of the sentence, and past them steps that grow
-EDGES = np.append(STEP * np.arange(EVEN_STEPS), np.geomspace(STEP * EVEN_STEPS, 240, 201))
+LONGEST_SHARE, LATE_STEPS = 240, 200  # sentences: far enough for a short term that is long overstayed. A judgment
+EDGES = np.append(STEP * np.arange(EVEN_STEPS), np.geomspace(STEP * EVEN_STEPS, LONGEST_SHARE, LATE_STEPS + 1))
 STEPS = len(EDGES) - 1
 STAND_IN_SENTENCE = 1000  # days, for a stay that has no term: each even step is then a day
-LIKENESS_POWER = 3
+LIKENESS_POWER = 3  # a term half as long counts an eighth as much. A judgment
+OVERDUE_PACE = 4  # with no evidence, the share still inside past the term falls by this power of time. A judgment
+ROUNDING = 1e-6  # of a step or a day, so that a value on an edge does not round to the one before
+NEARLY_CERTAIN = 1 - 1e-6  # the most that a chance may be, so that its hazard is finite
 _GROWTH = np.log(EDGES[-1] / EDGES[-2])
 
 
 def step_of(share: Floats) -> Ints:
     late = EVEN_STEPS + np.log(np.maximum(share, EDGES[EVEN_STEPS]) / EDGES[EVEN_STEPS]) / _GROWTH
-    return np.minimum(np.where(share < EDGES[EVEN_STEPS], share / STEP, late) + 1e-6, STEPS - 1).astype(np.int64)
+    return np.minimum(np.where(share < EDGES[EVEN_STEPS], share / STEP, late) + ROUNDING, STEPS - 1).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class CumulativeHazards:
     @cached_property
     def cumulative(self) -> Floats:
         """By cell and edge."""
-        hazard = -np.log1p(-np.minimum(self.chances.sum(axis=0), 1 - 1e-6))
+        hazard = -np.log1p(-np.minimum(self.chances.sum(axis=0), NEARLY_CERTAIN))
         return np.pad(np.cumsum(hazard, axis=1), ((0, 0), (1, 0)))
 
     def paced(self, pace: tuple[float, ...]) -> "CumulativeHazards":
@@ -134,7 +138,9 @@ def _without_evidence(exits: Floats, at_risk: Floats, terms: Flags, daily_rate: 
     widths, chances = np.diff(EDGES), np.zeros(exits.shape)
     within_term = widths / np.maximum(1 - EDGES[:-1], 2 * widths)
     by_way = ratio(exits.sum(axis=(1, 2)), float(exits.sum()), 1 / len(exits))
-    chances[:, terms] = by_way[:, None, None] * np.where(EDGES[:-1] < 1 - STEP / 2, within_term, 4 * widths / EDGES[1:])
+    chances[:, terms] = by_way[:, None, None] * np.where(
+        EDGES[:-1] < 1 - STEP / 2, within_term, OVERDUE_PACE * widths / EDGES[1:]
+    )
     for group in np.flatnonzero(~terms):
         from_the_end = np.cumsum(exits[:, group].sum(axis=0)[::-1])[::-1]
         late = int((from_the_end >= min(TAIL_EXITS, from_the_end[0]) - 1e-9).sum()) - 1

@@ -11,9 +11,10 @@ from slam.policy.stays.basis import Basis
 from slam.policy.stays.filters import Filter, filter_in_words
 from slam.policy.stays.stay_mix import StayMix
 
-MAX_ROWS = 20_000_000
+MAX_ROWS = 20_000_000  # a judgment of what fits in memory
 ROWS_A_PART = 1000  # a part's own cost
 DATED_ROWS = 40_000  # past this, each month of admission takes its turn of the rows
+DATED_ROWS_BY_MONTH = MAX_ROWS // 10  # the same for stays in whole months; it leaves room for levers to split them
 
 
 def total_population(parts: Sequence[StayMix], basis: Basis) -> Floats:
@@ -56,7 +57,7 @@ def dated(stays: StayMix, months: int, by_day: bool) -> Iterator[StayMix]:
     assert stays.schedule is not None
     yield replace(stays, schedule=np.where(np.arange(len(stays.schedule)) < months, 0.0, stays.schedule))
     size = len(stays.people)
-    turns = max(-(-months * size // (DATED_ROWS if by_day else MAX_ROWS // 10)), 1)
+    turns = max(-(-months * size // (DATED_ROWS if by_day else DATED_ROWS_BY_MONTH)), 1)
     rows = [np.arange(month % turns, size, turns) for month in range(months)]
     admitted = np.repeat(np.arange(months), list(map(len, rows)))
     copies = stays.where(np.concatenate(rows))

@@ -9,6 +9,7 @@ from slam.arrays import Flags, Floats, Ints, tally
 
 LIFELONG = 1e5  # the stay of someone who is never released
 FOR_EVER = 1e6  # that of someone sentenced to death, which no lever changes
+ROUNDING = 1e-9  # months, so that a stay that ends as a month begins does not round to the one before
 _UNLESS_GIVEN = {
     **dict.fromkeys(("sentence", "entered", "age", "level", "failing_level"), np.nan),
     **dict.fromkeys(("credit", "minimum", "held"), 0.0),
@@ -62,7 +63,7 @@ class StayMix:
         """When stays of these lengths would end."""
         if self.schedule is not None:
             return months
-        return np.where(np.isnan(self.entered), self.admitted + months, np.floor(self.entered + months + 1e-9))
+        return np.where(np.isnan(self.entered), self.admitted + months, np.floor(self.entered + months + ROUNDING))
 
     def served_by(self, month: int | Ints) -> Floats:
         """The time behind each stay when `month` opens."""
