@@ -1,4 +1,7 @@
-"""What a program can rely on, a line for each thing. `tests/stored/` holds these lines as each release gave them."""
+"""What a program can rely on, a line for each thing. `tests/stored/` holds these lines as each release gave them.
+
+`python tests/surface.py` prints them, for a new release's `surface.txt`.
+"""
 
 import functools
 import inspect
@@ -14,6 +17,8 @@ FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
 STORED = Path(__file__).resolve().parent / "stored"
 STAYS, COUNTS = FIXTURES / "example/stays.csv", STORED / "version-1/counts.csv"
 BILL, FORECAST = STORED / "version-1/scenario.toml", STORED / "version-1/forecast.json"
+SYSTEM, SYSTEM_BILL = STORED / "d15d7c8/run.toml", STORED / "d15d7c8/diversion.toml"
+LAW = STORED / "d15d7c8/law.toml"
 CSV_COMMANDS = {
     "project": ["project", "--months", 12],
     "project --by": ["project", STAYS, "--by", "sex", "--capacity", 1300, "--months", 12],
@@ -28,7 +33,23 @@ CSV_COMMANDS = {
     "recidivism": ["recidivism", "--capacity", 18000],
     "three-strikes": ["three-strikes", "--years", 5],
     "contagion": ["contagion", "--runs", 2, "--years", 2],
+    "project --enacted": ["project", COUNTS, "--enacted", LAW, "--months", 12],
+    "project, stages": ["project", SYSTEM],
+    "project --annual, stages": ["project", SYSTEM, "--annual"],
+    "check, stages": ["check", SYSTEM],
+    "compare, range": ["compare", STAYS, "--scenario", BILL, "--months", 12],
+    "compare --by": ["compare", STAYS, "--scenario", BILL, "--months", 12, "--by", "sex"],
+    "compare, stages": ["compare", SYSTEM, "--scenario", SYSTEM_BILL],
+    "compare --summary, stages": ["compare", SYSTEM, "--scenario", SYSTEM_BILL, "--summary"],
 }
+
+
+class OwnForecaster:
+    """It keeps what it is given."""
+
+    def forecast(self, past, months):
+        self.past = past
+        return [past.population] * months
 
 
 @functools.cache
@@ -36,6 +57,9 @@ def results():
     """One of each kind, with as many of its frames filled as one run can fill."""
     projection = slam.project(STAYS, by="sex", capacity=1300, months=24)
     follow_up = pd.DataFrame({"months": [1 + n * 7 % 35 if n % 3 else 36 for n in range(90)]})
+    by_group, system = slam.compare(STAYS, BILL, by="sex", months=24), slam.project(SYSTEM)
+    revised = slam.project(COUNTS, previous=FORECAST, months=24)
+    slam.project(COUNTS, months=12, forecasters=[own := OwnForecaster()])
     return {
         "project": projection,
         "project, Florida": slam.project(months=12),
@@ -50,6 +74,19 @@ def results():
         "fit_returns": slam.fit_returns(follow_up.assign(returned=follow_up["months"] < 36)),
         "three_strikes": slam.three_strikes(years=5),
         "contagion": slam.contagion(runs=2, years=2),
+        "project, whole years": projection.whole_years(),
+        "project, enacted": slam.project(COUNTS, enacted=LAW, months=24),
+        "project, previous": revised,
+        "project, its previous": revised.previous,
+        "project, cached": slam.project(COUNTS, months=24, cache=slam.Cache()),
+        "project, stages": system,
+        "project, one stage": system.stages["parole"],
+        "check, stages": slam.check(SYSTEM),
+        "backtest, stages": slam.backtest(SYSTEM, months=12),
+        "compare, groups and range": by_group,
+        "compare, whole years": by_group.whole_years(),
+        "compare, stages": slam.compare(SYSTEM, SYSTEM_BILL),
+        "forecaster's past": own.past,
     }
 
 
@@ -74,6 +111,17 @@ def attributes():
     for call, result in results().items():
         yield from (f"attribute {call}: {name}" for name in dir(result) if not name.startswith("_"))
         yield from (f"columns {call}: {name}: {','.join(map(str, frame))}" for name, frame in frames_of(result).items())
+    for call, frame in {"describe": slam.describe(STAYS), "keys": slam.keys()}.items():
+        yield f"columns {call}: {','.join(frame)}"
+
+
+def keys():
+    """Of run files and levers, with the words that each takes."""
+    for key in slam.keys().itertuples():
+        name = ".".join(filter(None, (key.section, key.kind, key.key)))
+        yield f"key {name}"
+        if key.key != "kind":  # each kind shows in its own keys' names
+            yield from (f"choice {name} {choice}" for choice in key.choices)
 
 
 def commands():
@@ -86,3 +134,8 @@ def csv_headers():
     for name, arguments in CSV_COMMANDS.items():
         printed = CliRunner().invoke(cli, [*map(str, arguments), "--format", "csv"], catch_exceptions=False).stdout
         yield f"csv {name}: {printed.splitlines()[0]}"
+
+
+if __name__ == "__main__":
+    for lines in (functions, attributes, keys, commands, csv_headers):
+        print(*lines(), sep="\n")
