@@ -2,7 +2,8 @@
 
 python benchmarks/fit_forecasts.py DATA [--hold-out]
 
-It uses Urban's cases and all the series, or with --hold-out, only those that are not locked away.
+It uses all the series and all of Urban's cases. With --hold-out it uses neither kind from the systems that are held
+out, scores those systems' series, and writes nothing.
 """
 
 import sys
@@ -11,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from accuracy import report
 from scipy.optimize import minimize
-from series import cases_of, errors, urban_cases
+from series import LOCKED_AWAY, cases_of, errors, urban_cases
 
 import slam
 from slam.forecast import ranges
@@ -97,12 +99,29 @@ def fit(cases):
     return constants | best(pinball, ERRORS)
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore", slam.DataWarning)
-    folder = Path(sys.argv[1])
-    locked = [] if "--hold-out" in sys.argv else [cases_of(folder, locked=True)]
-    every = described(pd.concat([cases_of(folder, locked=False), *locked, urban_cases(folder)], ignore_index=True))
+def fit_and_write(folder):
+    series = [cases_of(folder, locked) for locked in (False, True)]
+    every = described(pd.concat([*series, urban_cases(folder)], ignore_index=True))
     found = fit(every)
     lines = [f'"""{fitted.__doc__}"""', "", *(f"{name} = {value:.3g}" for name, value in found.items()), ""]
     Path(fitted.__file__).write_text("\n".join(lines), encoding="utf-8")
     print(errors(every.assign(projected=projected(every, found))).groupby("regime")["ratio"].mean().round(3))
+
+
+def hold_out(folder):
+    urban = urban_cases(folder)
+    others = [cases_of(folder, locked=False), urban[~urban["series"].isin(LOCKED_AWAY)]]
+    found = fit(described(pd.concat(others, ignore_index=True)))
+    print(pd.Series(found).round(4).to_string())
+    vars(fitted).update(found)  # in this process only, so that the real backtest does the scoring
+    held_out = cases_of(folder, locked=True)
+    report(held_out)
+    # The widening was chosen after seeing these systems' outcomes, so it is no part of a fair test.
+    ranges.AFTER_THE_PANDEMIC = 0
+    print("Without the range's widening after the pandemic:")
+    report(held_out[held_out["regime"] == "recovery"])
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", slam.DataWarning)
+    (hold_out if "--hold-out" in sys.argv else fit_and_write)(Path(sys.argv[1]))

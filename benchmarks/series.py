@@ -4,7 +4,8 @@ import pandas as pd
 
 RIVALS = ["no_change", "straight_line", "auto_ets", "auto_arima", "auto_theta"]
 FEWEST_CASES = 20
-# Every third system in alphabetical order, with all its series. None played a part in choosing the method.
+# Every third system in alphabetical order, with all its series. Seven are among Urban's states too, and those cases
+# were in use when the method was chosen.
 LOCKED_AWAY = {"AZ", "DE", "ID", "MA", "MS", "NJ", "OH", "SA", "VA", "WI"}
 
 
