@@ -1,6 +1,7 @@
 """The formulas of docs/method.md, worked with plain numbers."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,9 +11,11 @@ from scipy.stats import laplace, lognorm
 
 from slam.forecast import ranges
 from slam.forecast.admissions import trends
+from slam.forecast.inputs import Shock
 from slam.forecast.population import turnover
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.returns import Returns, returned_by
+from slam.months import month_number
 
 NONE_YET = ranges.PastErrors(np.zeros(0, int), np.zeros(0))
 
@@ -35,6 +38,15 @@ def test_the_usual_error_grows_with_the_horizon_and_with_unsteady_growth():
     uneven = PopulationPast(history_of(1e12 * np.exp([0, 0.06, 0, 0.06]), 1e11))
     assert ranges.unsteadiness(uneven) == approx(math.sqrt((2 * 0.0048 / 0.03**2 + 0.9) / 2.9))
     assert ranges.unsteadiness(PopulationPast(history_of([5, 9]))) == 1
+
+
+@pytest.mark.parametrize(("years_since", "least"), [(1, 1.7), (4, 0.85), (6, 0)])
+def test_the_range_is_wider_after_the_pandemic_however_calm_the_years_before(years_since, least):
+    calm = history_of([1e6] * 20, 5e5, 5e5, last=f"{2020 + years_since}-12")
+    pandemic = Shock(month_number("2020-01"), month_number("2020-12"), {"population": -0.1}, False, True, pandemic=True)
+    usual = ranges.unsteadiness(PopulationPast(calm))
+    assert usual < 0.5
+    assert ranges.unsteadiness(PopulationPast(replace(calm, shocks=(pandemic,)))) == approx(max(least, usual))
 
 
 def test_past_errors_are_weighed_against_the_prior():

@@ -70,6 +70,14 @@ def test_each_rule(kind, keys, past, months):
     assert slam.lever(kind, **keys).rule(stays, past).months == approx(months)
 
 
+def test_jail_credit_counts_toward_a_sentence_cap():
+    stays = replace(mix((1, 0, 30, 1, 60, 0, 0), (2, 0, 300, 1, np.inf, 0, 0)), credit=floats(6, 6))
+    capped = slam.lever("sentence_cap", years=4).rule(stays, 0)
+    # The term keeps four fifths of its 36 months in custody, and life the whole 48. Six of each were spent in jail.
+    assert capped.months == approx([0.8 * 36 - 6, 48 - 6])
+    assert capped.expires == approx([42, 42])
+
+
 def test_a_minimum_remembers_what_it_holds():
     stays = mix((0, 0, 20, 1, 24, 0, 0), (1, 0, 30, 1, 60, 18, 7), (1, 0, 50, 1, 60, 48, 20))
     after = slam.lever("minimum", years=3).rule(stays, 0)
