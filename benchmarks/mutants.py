@@ -1,10 +1,11 @@
-"""The share of small faults in the maths, policy and validation code that the tests catch.
+"""The share of small faults that the tests catch, in all of slam/ but the page.
 
 python benchmarks/mutants.py SEED COUNT FOLDER [NUMBER ...]
 
 FOLDER keeps a record of which tests reach which lines; delete it when tests change. Numbers repeat only those mutants.
 A mutant meets the tests that reach its line, the quickest first, for a limited time, so the share is a lower bound.
-No outside data is used. It needs `fork`, and so does not run on Windows.
+No outside data is used, and a test that starts another process does not see the mutant there.
+It needs `fork`, and so does not run on Windows.
 """
 
 import ast
@@ -25,19 +26,14 @@ os.environ.pop("SLAM_DATA", None)
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-NOT_MATHS = {"api", "audit", "command", "engine", "keywords", "reading", "results", "run", "settings", "sheets"}
-TARGETS = sorted(
-    [
-        path
-        for name in ("prbfct", "slam2", "forecast", "policy", "validation")
-        for path in ROOT.glob(f"slam/{name}/**/*.py")
-    ]
-    + [path for path in ROOT.glob("slam/models/*/*.py") if path.stem not in NOT_MATHS]
+TARGETS = sorted(set(ROOT.glob("slam/**/*.py")) - set(ROOT.glob("slam/app/**/*.py")))
+# The page's tests are left out with it. So are those that only read the source, or install it and run it elsewhere.
+NOT_TRACED = ("app/", "test_launcher.py", "test_layers.py", "test_package.py")
+TESTS = sorted(
+    place
+    for path in ROOT.glob("tests/**/test_*.py")
+    if not (place := path.relative_to(ROOT / "tests").as_posix()).startswith(NOT_TRACED)
 )
-TESTS = [
-    *("prbfct", "slam2", "forecast", "policy", "validation", "models", "report"),
-    *("io/saved", "io/tapes", "io/shapes/test_rosters.py", "io/shapes/test_stays.py", "io/shapes/test_counts.py"),
-]
 TRACED = {}  # by test: its seconds, and the lines that it reaches
 SECONDS_A_MUTANT = 6
 SWAPS = {ast.Add: ast.Sub, ast.Mult: ast.Div, ast.BitAnd: ast.BitOr, ast.And: ast.Or, ast.Eq: ast.NotEq}
@@ -96,6 +92,8 @@ class Tracer(ast.NodeTransformer):
         self.path, self.depth = path.relative_to(ROOT), 0
 
     def visit(self, node):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            return node  # a docstring must stay first, since the help is made from it
         inside = self.depth > 0
         self.depth += isinstance(node, ast.FunctionDef)
         self.generic_visit(node)
@@ -133,10 +131,14 @@ def trace(place):
 
 
 def tests_for(path, line, tests):
-    """Those that reach the line. For a constant, those that reach its file. The file's own folder's come first."""
-    name = f"{path.relative_to(ROOT)}:"
-    found = [test for test, record in tests.items() if f"{name}{line}" in record["lines"]]
-    found = found or [test for test, record in tests.items() if any(each.startswith(name) for each in record["lines"])]
+    """Those that reach the line. For a constant, its file, or else its folder. The file's own folder's come first."""
+    name = path.relative_to(ROOT)
+
+    def reaching(start):
+        return [test for test, record in tests.items() if any(each.startswith(start) for each in record["lines"])]
+
+    found = [test for test, record in tests.items() if f"{name}:{line}" in record["lines"]]
+    found = found or reaching(f"{name}:") or reaching(f"{name.parent}/")
     home = f"tests/{path.relative_to(ROOT).parts[1]}/"
     chosen, spent = [], 0.0
     for test in sorted(found, key=lambda test: (tests[test]["seconds"] + 0.05) * (1 if test.startswith(home) else 4)):
