@@ -6,10 +6,9 @@ from functools import lru_cache
 
 from slam.errors import InputError, choices
 from slam.io.cells.labels import label_key
-from slam.io.shapes import counts
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.counting.measures import MEASURES
-from slam.io.shapes.counting.observations import read_observations
+from slam.io.shapes.counting.recognizing import holds_counts
 from slam.io.shapes.headers import Headers, spellings
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.registry import SHAPES
@@ -46,10 +45,12 @@ def _recognizer(wanted: Sequence[str], options: DataSettings) -> Recognize:
 
 def counts_of_population(item: Tabular, options: DataSettings) -> bool:
     """Whether a file is a table of counts that could be projected alone."""
+    from slam.io.shapes.counting.observations import read_observations  # which a file of records does not need
+
     try:
         sources = open_sources(item, _recognizer((), options), options, Log())
         tables = [Headers(source, options.columns) for source in sources]
-        if not counts.holds_counts(tables[0]):
+        if not holds_counts(tables[0]):
             return False
         found = read_observations(Batch(tables, options, Log(), selection=Selection(options.where)))
         return bool((found.frame["measure"] == "population").any())

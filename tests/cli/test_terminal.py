@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, invented_counts, run
+from helpers import ROOT, invented_counts, invented_records, run
 
 
 def on_a_terminal(*arguments):
@@ -43,3 +43,13 @@ def test_the_tape_commands_import_nothing_heavy(program):
     loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout.split()
     assert f"slam.io.tapes.{program}" in loaded
     assert not {"rich", "pandas", "pyarrow", "scipy"} & set(loaded)
+
+
+def test_records_are_projected_without_the_readers_of_counts_or_rosters():
+    invented_records().to_csv("stays.csv", index=False)
+    run_it = "slam.cli.cli(['project', 'stays.csv'], standalone_mode=False)"
+    script = f"import sys, slam.cli; {run_it}; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout.split()
+    assert "slam.io.shapes.stays" in loaded
+    readers = {"counts", "counting.observations", "counting.overlaps", "rosters"}
+    assert not {f"slam.io.shapes.{name}" for name in readers} & set(loaded)

@@ -13,7 +13,7 @@ from slam.forecast.records.people import STILL_INSIDE
 from slam.forecast.records.rosters import Sightings
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.file import RecordFile
-from slam.io.shapes.records.roles import RECORD_ROLES
+from slam.io.shapes.records.histories import MOST_RELEASED, is_history, share_released
 from slam.io.shapes.records.roster_checks import warn_of_exodus, warn_of_lag, warn_of_short_rosters
 from slam.io.shapes.records.roster_dates import RosterDate, roster_date
 from slam.io.shapes.records.rows import Keys, Rows, keys_without_ids, mixed
@@ -21,8 +21,6 @@ from slam.io.shapes.records.sentences_known import check_sentences
 from slam.log import Log
 from slam.months import day_label, last_day, month_label, month_of_day
 
-ROLES = RECORD_ROLES
-MOST_RELEASED = 0.05  # a roster may still list a few who have just left
 SAME_ROSTER_DAYS = 45  # lists of different people that are dated this close are parts of one roster
 GRACE_DAYS = 7  # a roster this near a month's end stands for it
 MOST_ROSTER_DATES = 5000
@@ -99,7 +97,7 @@ def _lists_of(files: Sequence[RecordFile], by_column: bool) -> list[_List] | Non
         sound, column = file.faults == 0, file.roster_dates if by_column else None
         parts: list[tuple[str | None, Ints | slice]]
         if column is None or len(column.cells) > MOST_ROSTER_DATES:
-            if _share_released(file, slice(None), file.last_admission()) > MOST_RELEASED:
+            if is_history(file):
                 return None
             parts = [(None, slice(None) if sound.all() else np.flatnonzero(sound))]
         else:
@@ -109,19 +107,13 @@ def _lists_of(files: Sequence[RecordFile], by_column: bool) -> list[_List] | Non
         for cell, rows in parts:
             if len(admitted := file.admitted[rows]):
                 lists.append(_List(file, rows, roster_date(cell, file.account.name, admitted)))
-                if _share_released(file, rows, lists[-1].date.day) > MOST_RELEASED:
+                if share_released(file, rows, lists[-1].date.day) > MOST_RELEASED:
                     return None
     return sorted(lists, key=lambda each: each.date.day) or None
 
 
-def _share_released(file: RecordFile, rows: Ints | slice, day: int) -> float:
-    if file.released is None or not len(released := file.released[rows]):
-        return 0.0
-    return float(np.mean((released <= day) & (released >= file.admitted[rows])))
-
-
 def _has_releases(file: RecordFile, as_of: int | None) -> bool:
-    return _share_released(file, slice(None), max(file.last_admission(), last_day(as_of or 0))) > 0
+    return share_released(file, slice(None), max(file.last_admission(), last_day(as_of or 0))) > 0
 
 
 def _overlap(earlier: _Roster, later: _Roster, by_id: bool) -> tuple[int, int, int]:

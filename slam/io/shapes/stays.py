@@ -14,14 +14,12 @@ from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.as_of import settle_as_of
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.records.repeats import merge_overlaps, merge_repeats, shares_ids
-from slam.io.shapes.records.roles import RECORD_ROLES
 from slam.io.shapes.records.rows import Keys, Rows, admitted_after, keys_without_ids
 from slam.io.shapes.records.sentences_known import check_sentences
 from slam.log import Log
 from slam.months import last_day, month_label
 from slam.settings import DataSettings
 
-ROLES = RECORD_ROLES
 FEWEST_TELLING_ROWS = 20
 MOST_FILES_COMPARED = 30
 
