@@ -13,7 +13,7 @@ from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records.as_of import settle_as_of
 from slam.io.shapes.records.file import RecordFile
-from slam.io.shapes.records.repeats import merge_overlaps, merge_repeats, shares_ids
+from slam.io.shapes.records.repeats import merge_overlaps, merge_repeats, sharing_ids
 from slam.io.shapes.records.rows import Keys, Rows, admitted_after, keys_without_ids
 from slam.io.shapes.records.sentences_known import check_sentences
 from slam.log import Log
@@ -32,9 +32,10 @@ def read(batch: Batch) -> Reading:
     rows = Rows.of(files, log)
     if "id" not in options.columns:
         _check_files_without_ids(rows, log)
-    ids = rows.ids if shares_ids(rows) else None
+    sharing = sharing_ids(rows)
+    ids = rows.ids if len(sharing) else None
     if ids is not None:
-        merge_repeats(rows, ids, log)
+        merge_repeats(rows, ids, sharing, log)
     if "weight" in rows.numbers:
         rows.set_aside(np.isnan(rows.numbers["weight"]), "no weight")
     years_only = any(file.years_only for file in files)
@@ -46,7 +47,7 @@ def read(batch: Batch) -> Reading:
     as_of = _as_of(rows, years_only, options, log)
     rows.leave_out(rows.admitted > last_day(as_of), admitted_after(as_of))
     if ids is not None and not years_only:
-        merge_overlaps(rows, ids, log)
+        merge_overlaps(rows, ids, sharing, log)
     accounts = rows.report(shape, options, log)
     if not rows.usable.any():
         raise InputError(f"Nobody was admitted by {month_label(as_of)}. Choose a later --as-of.")

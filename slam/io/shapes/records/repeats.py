@@ -13,15 +13,26 @@ MOST_AT_ONCE = 10  # an id with more stays at one time is a placeholder
 MOST_CROSSING = 0.05  # of the stays that share an id
 
 
-def _repeated(keys: Keys, among: Flags) -> Ints:
-    """The rows whose key is shared."""
-    ordered = keys[among]
+def sharing_ids(rows: Rows) -> Ints:
+    """The usable rows whose id another has, in order of person, admission and row."""
+    if (ids := rows.ids) is None:
+        return np.zeros(0, np.int64)
+    matchable = rows.usable & (ids != 0)
+    ordered = ids[matchable]
     ordered.sort()
     shared = ordered[1:][ordered[1:] == ordered[:-1]]
     del ordered
     if not len(shared):
         return np.zeros(0, np.int64)
-    return np.flatnonzero(among & pd.Series(keys, copy=False).isin(shared).to_numpy())
+    sharing = np.flatnonzero(matchable & pd.Series(ids, copy=False).isin(shared).to_numpy())
+    return sharing[np.lexsort((rows.admitted[sharing], ids[sharing]))]
+
+
+def _like_a_neighbor(keys: Keys) -> Flags:
+    alike = np.zeros(len(keys), np.bool_)
+    alike[1:] = keys[1:] == keys[:-1]
+    alike[:-1] |= alike[1:]
+    return alike
 
 
 def _leave_out(rows: Rows, positions: Ints, reason: str) -> int:
@@ -30,18 +41,12 @@ def _leave_out(rows: Rows, positions: Ints, reason: str) -> int:
     return rows.leave_out(flagged, reason)
 
 
-def shares_ids(rows: Rows) -> bool:
-    return rows.ids is not None and len(_repeated(rows.ids, rows.usable & (rows.ids != 0))) > 0
-
-
-def merge_repeats(rows: Rows, ids: Keys, log: Log) -> None:
+def merge_repeats(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
     """Leave out later rows with the same id and admission date, after passing what they know to the first."""
     keys = mixed(ids, rows.admitted)
-    matchable = rows.usable & (ids != 0)
-    if not len(repeating := _repeated(keys, matchable)):
+    if not len(repeating := sharing[_like_a_neighbor(keys[sharing])]):
         return
-    vanished = _vanished(rows, keys, matchable)
-    repeating = repeating[np.argsort(keys[repeating], kind="stable")]
+    vanished = _vanished(rows, keys, rows.usable & (ids != 0))
     opens = np.append(True, keys[repeating][1:] != keys[repeating][:-1])
     starts, firsts = np.flatnonzero(opens), repeating[opens]
 
@@ -121,10 +126,10 @@ def _vanished(rows: Rows, keys: Keys, matchable: Flags) -> Flags:
     return vanished
 
 
-def merge_overlaps(rows: Rows, ids: Keys, log: Log) -> None:
+def merge_overlaps(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
     """A stay that begins during another of the same person's is part of it, unless the other was only never closed."""
-    shared = _repeated(ids, rows.usable & (ids != 0))
-    shared = shared[np.lexsort((rows.admitted[shared], ids[shared]))]
+    shared = sharing[rows.usable[sharing]]
+    shared = shared[_like_a_neighbor(ids[shared])]  # a person's other rows may have been left out since
     within = _begin_within(rows, ids, shared)
     if not within.any():
         return
