@@ -58,10 +58,11 @@ def spread_over(group: Ints, begin: Ints, end: Ints, weight: Floats, shape: tupl
     begin = np.minimum(begin, months)
     end = np.clip(end, begin, months)
     offset, size = group * (months + 1), classes * (months + 1)
-    steps = tally(offset + begin, weight, size) - tally(offset + end, weight, size)
+    opens, closes = offset + begin, offset + end
+    steps = tally(opens, weight, size) - tally(closes, weight, size)
     totals = np.cumsum(steps.reshape(classes, months + 1), axis=1)[:, :months]
     # Adding and taking away the same weights leaves dust, which must not count as people.
-    open_rows = np.bincount(offset + begin, minlength=size) - np.bincount(offset + end, minlength=size)
+    open_rows = np.bincount(opens, minlength=size) - np.bincount(closes, minlength=size)
     occupied = np.cumsum(open_rows.reshape(classes, months + 1), axis=1)[:, :months] > 0
     spread = np.zeros(shape)
     spread[:, :months] = np.where(occupied, np.maximum(totals, 0.0), 0.0)

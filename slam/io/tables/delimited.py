@@ -127,9 +127,10 @@ class DelimitedSource:
         keep = np.ones(next_row - first_row, np.bool_)
         for numbers in skipped.values():
             keep[np.array(numbers) - first_row] = False
-        rows = np.arange(first_row, next_row, dtype=np.int32)[keep]
+        kept = keep if skipped else slice(None)  # a slice copies nothing
+        rows = np.arange(first_row, next_row, dtype=np.int32)[kept]
         columns = {at: _joined(self.header.names[at], pieces, keep) for at, pieces in chunks.items()}
-        kept_ids = None if id_position is None else np.concatenate(ids)[keep]
+        kept_ids = None if id_position is None else np.concatenate(ids)[kept]
         return Table(self.name, rows, columns, kept_ids, dict(skipped), ragged, self._separator == ";")
 
 
