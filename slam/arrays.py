@@ -55,16 +55,17 @@ def combinations(*columns: Ints) -> tuple[Ints, list[Ints]]:
         return row, [column[fronts] for column in distinct] + rest
     key: Ints = np.zeros(rows, np.int32 if size < 2**30 else np.int64)
     for column, low, span in zip(columns, lows, spans, strict=True):
-        key *= span
-        key += column
-        key -= low
+        if span > 1:
+            key *= span
+            key += column
+            key -= low
     if size > 16 * rows:
         keys, row = np.unique(key, return_inverse=True)
     else:  # a dense key is ranked without sorting
         seen = np.zeros(size, np.bool_)
         seen[key] = True
         keys = np.flatnonzero(seen)
-        rank = np.empty(size, np.int32)
+        rank = np.empty(size, np.intp)  # as counting and indexing need it, which would else convert it each time
         rank[keys] = np.arange(len(keys))
         row = rank[key]
     return row, [np.add(place, low) for place, low in zip(np.unravel_index(keys, spans), lows, strict=True)]

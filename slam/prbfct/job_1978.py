@@ -75,9 +75,9 @@ def run_curve_job(job: CurveJob, log: Log) -> CurveTape:
     error = 1e-13 + len(row) * np.finfo(float).eps
     fractional = tally(each.group, entering * (each.weight % 1), job.classes) > 0
     if (fractional & near_half(sizes + 0.5, 0, error * sizes.max())).any():
-        sizes = np.zeros(len(CLASSES.labels))
+        sizes, weight = np.zeros(len(CLASSES.labels)), each.weight * entering
         for part in np.array_split(row, len(row) // RECORDS_AT_A_TIME + 1):
-            np.add.at(sizes, each.group[part], (each.weight * entering)[part])
+            np.add.at(sizes, each.group[part], weight[part])
     inmates = [int(size) if len(curve) else 0 for size, curve in zip(sizes, survival, strict=False)]
     means = np.array(_means(survival, inmates))
     unsure = near_half(means, 2, error * means.max()) | near_half(means / 12, 2, error * means.max())
