@@ -9,7 +9,7 @@ from importlib import import_module
 import click
 
 from slam import DataWarning, InputError, __version__
-from slam.cli import legacy, page, projecting, validating
+from slam.cli import forecasts, legacy, page, validating
 from slam.errors import UnsettledError, as_typed
 from slam.models import MODELS
 
@@ -45,7 +45,7 @@ def cli() -> None:
 
 
 _MODEL_COMMANDS = [import_module(f"slam.models.{model}.command").command for model in MODELS]
-for command in (page.app, *projecting.COMMANDS, *validating.COMMANDS, *_MODEL_COMMANDS, *legacy.COMMANDS):
+for command in (page.app, *forecasts.COMMANDS, *validating.COMMANDS, *_MODEL_COMMANDS, *legacy.COMMANDS):
     cli.add_command(command)
 
 

@@ -128,11 +128,7 @@ def _overview(result: Result) -> list[SheetTable]:
     return tables
 
 
-def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
-    if not isinstance(result, Comparison):
-        return []
-    notes = [sheet for sheet in main_sheets if re.fullmatch(r"Impact( \d+)?", sheet.name)]
-    numbers = {stage: number for number, stage in enumerate(workings_of(result).payers)}
+def _inputs_of_stages(result: Comparison, numbers: Mapping[str, int]) -> list[SheetTable]:
     inputs = [
         (f"{stage.capitalize()}: cost a day", f"cost_per_day_{numbers[stage]}", payer.cost_per_day, payer.priced, CENTS)
         for stage, payer in list(workings_of(result).payers.items())[1:]
@@ -152,12 +148,20 @@ def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
             "source": ["Given" if each else "Illustrative" for each in given],
         }
     )
-    prices = SheetTable(
+    table = SheetTable(
         frame,
         "Inputs: change the shaded cells",
         formats={"value": [row[4] for row in inputs]},
         input_names=[row[1] for row in inputs],
     )
+    return [table] if inputs else []
+
+
+def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
+    if not isinstance(result, Comparison):
+        return []
+    notes = [sheet for sheet in main_sheets if re.fullmatch(r"Impact( \d+)?", sheet.name)]
+    numbers = {stage: number for number, stage in enumerate(workings_of(result).payers)}
     sheets: list[Sheet] = []
     for impact, note in zip(workings_of(result).impacts, notes, strict=False):
         rows, moved = (
@@ -171,7 +175,7 @@ def _payer_sheets(result: Result, main_sheets: Sequence[Sheet]) -> list[Sheet]:
         if len(moved):
             flows = moved.assign(stage=moved["from"] + " to " + moved["to"])
             blocks.append(_side_by_side(flows, "difference", "Change in the people who move, each year", SIGNED))
-        first = [prices] if not sheets and inputs else []
+        first = [] if sheets else _inputs_of_stages(result, numbers)
         sheets.append(Sheet(note.name.replace("Impact", "Who pays"), f"Who pays: {impact.name}", [*blocks, *first]))
     return sheets
 
