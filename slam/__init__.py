@@ -35,6 +35,7 @@ _HOMES = {
     "runs.cache": ("Cache",),
     "report.written": ("Written",),
     "forecast.population.past": ("PopulationPast",),
+    "questions": ("Question", "Choice"),
     "errors": ("InputError", "DataWarning"),
 }
 
@@ -51,6 +52,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run the code be
     from slam.models.recidivism.api import fit_returns as fit_returns, recidivism as recidivism
     from slam.models.spac.api import SpacProjection as SpacProjection, spac as spac
     from slam.models.three_strikes.api import three_strikes as three_strikes
+    from slam.questions import Choice as Choice, Question as Question
     from slam.report.results import (
         Audit as Audit,
         Backtest as Backtest,

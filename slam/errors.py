@@ -1,21 +1,51 @@
 """The error and the warning that the package raises."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from slam.questions import Choice, Question
+
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the place, the cause and the remedy."""
+    """Input that cannot be used. The message gives the place, the cause and the remedy.
 
+    Attributes
+    ----------
+    question : Question or None
+        Where a choice of settings would settle it, those choices.
+    """
 
-class UnsettledError(InputError):
-    """A doubt that the data cannot settle. `arguments`, added to the command, are the likeliest way to settle it."""
-
-    def __init__(self, message: str, arguments: Sequence[str] = ()) -> None:
+    def __init__(self, message: str, choices: Iterable[Choice] = ()) -> None:
         super().__init__(message)
-        self.arguments = tuple(arguments)
+        self.choices = tuple(choices)
+
+    @property
+    def finding(self) -> str:
+        """The message, without its choices."""
+        return str(self.args[0])
+
+    @property
+    def question(self) -> Question | None:
+        return Question(self.finding, self.choices) if self.choices else None
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """The flags of the likeliest choice, if there is one."""
+        return tuple(self.choices[0].arguments) if self.choices else ()
+
+    def __str__(self) -> str:
+        def line(choice: Choice) -> str:
+            keywords = ", ".join(f"{key}={value!r}" for key, value in choice.settings.items())
+            return f"\n  {choice_in_words(choice)}" + (f"\n    add {keywords}" if keywords else "")
+
+        return self.finding + "".join(map(line, self.choices))
+
+
+def choice_in_words(choice: Choice) -> str:
+    if choice.population is None:
+        return f"{choice.label}: a further question follows"
+    return f"{choice.label}: {choice.population:,} people at the end of {choice.as_of}"
 
 
 class DataWarning(UserWarning):
@@ -28,7 +58,7 @@ def prefixing_errors(words: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (f"{words}{error}",)
+        error.args = (f"{words}{error.finding}",)
         raise
 
 
@@ -39,20 +69,6 @@ def choices(wrong: str, allowed: Iterable[str]) -> str:
     nearest = [by_lower_case[name] for name in get_close_matches(wrong.lower(), by_lower_case, n=1, cutoff=0.5)]
     listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     return (f"Did you mean '{nearest[0]}'? " if nearest else "") + f"Choose from: {listed}."
-
-
-def as_typed(arguments: Iterable[str]) -> str:
-    """Arguments as they can be pasted into a terminal, on Windows too."""
-
-    def quoted(text: str) -> str:
-        if re.fullmatch(r"[\w./:+=,@-]+", text):
-            return text
-        if re.search(r'["$`!]', text):
-            return "'" + text.replace("'", "'\\''") + "'"
-        option, equals, value = text.partition("=")
-        return f'{option}="{value}"' if equals and re.fullmatch(r"\w+", option) else f'"{text}"'
-
-    return " ".join(map(quoted, arguments))
 
 
 def named(labels: Iterable[str], most: int = 5) -> str:

@@ -24,6 +24,7 @@ class Typed(Enum):
 
     TEXT = auto()
     WHOLE = auto()
+    PEOPLE = auto()  # a whole number, perhaps with commas
     NUMBER = auto()
     PERCENT = auto()
     FLAG = auto()
@@ -108,6 +109,37 @@ class ReadingData(AnyRun, total=False):
     sentence_unit: Annotated[str | None, Keyword("data.sentence_unit", "The unit of bare sentences.", typed=_UNITS)]
     minimum_unit: Annotated[
         str | None, Keyword("data.minimum_unit", "The unit of bare mandatory minimums.", typed=_UNITS)
+    ]
+    expect: Annotated[
+        int | None,
+        Keyword(
+            "data.expect",
+            "Your official count. It picks the reading that opens within 0.5% of it.",
+            "PEOPLE",
+            Typed.PEOPLE,
+        ),
+    ]
+    header: Annotated[int | str | None, Keyword("data.header", "The header's row, or its rows, as 4-6.", "ROWS")]
+    cells: Annotated[str | None, Keyword("data.cells", "Read only this range, as A16:BM48.", "RANGE")]
+    repeats: Annotated[
+        str | None,
+        Keyword(
+            "data.repeats", "Add the counts that share a date and a group, or keep the last.", typed=("add", "last")
+        ),
+    ]
+    absent: Annotated[
+        str | None,
+        Keyword(
+            "data.absent",
+            "A site with no row on the day of the count is empty, or keeps its last figure of the month.",
+            typed=("empty", "last"),
+        ),
+    ]
+    count_rows: Annotated[
+        bool | None, Keyword("data.count_rows", "A row is one person on one date: count them.", typed=Typed.FLAG)
+    ]
+    scale: Annotated[
+        float | None, Keyword("data.scale", "The people that a count of 1 stands for, as 1000.", "NUMBER", Typed.NUMBER)
     ]
     max_unusable: Annotated[
         str | None,

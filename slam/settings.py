@@ -51,6 +51,21 @@ class DataSettings:
     minimum_unit: SentenceUnit | None = setting(None, "The unit of bare mandatory minimums.")
     decimal: Literal["point", "comma"] | None = setting(None, "The decimal mark, where it is ambiguous.")
     encoding: str | None = setting(None, "The text encoding, if not Unicode or Windows-1252.")
+    expect: int | None = setting(
+        None, "Your official count. It picks the reading that opens within 0.5% of it.", 1, 1e9
+    )
+    header: int | str | None = setting(
+        None, 'The header\'s row as a spreadsheet numbers it, or its rows, as `"4-6"`.', 1
+    )
+    cells: str | None = setting(None, 'Read only this range, as `"A16:BM48"`.')
+    repeats: Literal["add", "last"] | None = setting(
+        None, "Add the counts that share a date and a group, or keep the last."
+    )
+    absent: Literal["empty", "last"] | None = setting(
+        None, "A site with no row on the day of the count is empty, or keeps its last figure of the month."
+    )
+    count_rows: bool = setting(False, "A row is one person on one date, so the population is the number of rows.")
+    scale: float | None = setting(None, "The people that a count of 1 stands for, as 1000 for thousands.", 1e-6, 1e9)
     max_unusable: Percent = setting(0.05, "The share of unusable rows past which the run stops.", 0, 1)
     strict: bool = setting(False, "Stop at any unusable row.")
 

@@ -139,8 +139,21 @@ def warnings_of(data, **options):
 
 
 def suggested(*arguments):
-    """The arguments of the command that a refusal offers."""
-    return shlex.split(refusal(*arguments).rpartition("run:\n")[2])[1:]
+    """The arguments of the first command that a question offers."""
+    return shlex.split(re.search(r"(?m)^ +slam (.*)", refusal(*arguments))[1])
+
+
+def question_of(data, **options):
+    """Each choice is tried, and must give the population that it states. Gives the populations, likeliest first."""
+    with pytest.raises(slam.InputError) as raised:
+        slam.check(data, **options)
+    assert raised.value.question, raised.value
+    for choice in raised.value.question.choices:
+        if choice.population is None:
+            assert question_of(data, **options | choice.settings)
+        else:
+            assert counted(data, **options | choice.settings) == (choice.population, choice.as_of)
+    return [choice.population for choice in raised.value.question.choices]
 
 
 def invented_counts(seed=0, sizes=None, periods=36, freq="ME", last="2019-12-31"):

@@ -16,7 +16,7 @@ from slam.settings import AdmissionMethod
 
 # From the bottom up. A module imports from its own layer and from those before it.
 LAYERS = [
-    "errors log months arrays life_tables schema deferred",
+    "questions errors log months arrays life_tables schema deferred",
     "prbfct",
     "slam2",
     "settings keywords",
@@ -89,7 +89,7 @@ def test_the_maths_opens_no_files_and_prints_nothing():
 
 
 def test_commands_call_only_the_public_functions():
-    allowed = {("errors",), ("keywords",), ("models",), ("io", "output")}
+    allowed = {("errors",), ("questions",), ("keywords",), ("models",), ("io", "output")}
     for module in (module for module in MODULES if rank(module) == RANK["cli"]):
         used = {name for name in imports_of(module) if name[0] not in ("cli", "app") and name[:2] != module[:2]}
         assert used <= allowed, module

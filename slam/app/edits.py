@@ -1,10 +1,10 @@
 """What each control on the page does to the workspace. One that changes which controls there are returns True."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from slam.app.keys import Address, as_list, keys_of, set_value, value_at, value_of
+from slam.app.keys import Address, keys_of, set_value, value_at, value_of
 from slam.app.workspace import Workspace
 
 
@@ -57,17 +57,9 @@ def role(work: Workspace, chosen: str, header: str) -> bool:
     return True
 
 
-def guess(work: Workspace, _: object, arguments: Sequence[str]) -> bool:
-    """The arguments that the command line would offer."""
-    for flag, text in zip(arguments[::2], arguments[1::2], strict=True):
-        name, _, value = text.partition("=")
-        data = work.run.setdefault("data", {})
-        if flag == "--column":
-            data.setdefault("columns", {})[name] = value
-        elif flag == "--where":
-            data.setdefault("where", {})[name] = [*as_list(value_at(data, ("where", name))), value]
-        else:
-            data[flag.removeprefix("--").replace("-", "_")] = text
+def answer(work: Workspace, _: object, settings: Mapping[str, object]) -> bool:
+    """Those of one of a question's choices."""
+    work.run.setdefault("data", {}).update(settings)
     return True
 
 
@@ -105,7 +97,7 @@ Edit = Callable[..., bool]
 EDITS: dict[str, Edit] = {
     each.__name__: each
     for each in (
-        *(typed, ticked, flagged, removed, example, files, only_file, role, guess, capacity_column),
+        *(typed, ticked, flagged, removed, example, files, only_file, role, answer, capacity_column),
         *(new_lever, lever_kind, condition, condition_values),
     )
 }

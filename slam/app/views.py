@@ -15,7 +15,7 @@ from slam.app.data_form import READING
 from slam.app.keys import keys_of
 from slam.app.tables import by_year, notice, table
 from slam.app.workspace import Workspace
-from slam.errors import as_typed
+from slam.errors import choice_in_words
 
 Told = slam.DataCheck | slam.Projection | slam.Comparison
 YEARS_OF_HISTORY, GROUPS_DRAWN = 12, 7
@@ -49,15 +49,13 @@ PLACES = {
 
 
 def refusal(error: slam.InputError) -> Tag | None:
-    guess = getattr(error, "arguments", ())
-    take = (
-        button(f"Take the best guess: {as_typed(guess)}", asking(edits.guess, list(guess)), "btn-primary")
-        if guess
-        else None
-    )
-    places = [f"{flag} is {place}" for flag, place in PLACES.items() if flag in str(error)]
+    choices = [
+        tags.p(button(choice_in_words(each), asking(edits.answer, dict(each.settings)), "btn-outline-primary"))
+        for each in error.choices
+    ]
+    places = [f"{flag} is {place}" for flag, place in PLACES.items() if flag in error.finding]
     where = tags.p(f"On this page, {'; '.join(places)}.") if places else None
-    return notice("danger", "This needs settling", [str(error)], take, where)
+    return notice("danger", "This needs settling", [error.finding], *choices, where)
 
 
 def welcome() -> TagList:

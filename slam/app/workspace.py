@@ -13,7 +13,6 @@ import tomli_w
 
 import slam
 from slam.app.keys import Values, as_list, every_key, keys_of, set_value, value_at
-from slam.errors import UnsettledError
 from slam.keywords import Progress
 
 Made = TypeVar("Made")
@@ -71,7 +70,7 @@ class Workspace:
         try:
             return function(self.folder / RUN, *more, cache=self.cache, progress=self.progress)
         except slam.InputError as error:
-            raise UnsettledError(self.brief(str(error)), getattr(error, "arguments", ())) from None
+            raise slam.InputError(self.brief(error.finding), error.choices) from None
 
     def refusal(self, function: Callable[..., object]) -> slam.InputError | None:
         try:

@@ -10,8 +10,9 @@ import click
 
 from slam import DataWarning, InputError, __version__
 from slam.cli import forecasts, legacy, page, validating
-from slam.errors import UnsettledError, as_typed
+from slam.cli.asking import ask
 from slam.models import MODELS
+from slam.questions import as_meant
 
 
 class _Commands(click.Group):
@@ -19,8 +20,8 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["typed"] = list(args)
-        return super().parse_args(ctx, args)
+        ctx.meta["typed"] = list(map(as_meant, args))
+        return super().parse_args(ctx, list(ctx.meta["typed"]))
 
     def invoke(self, ctx: click.Context) -> object:
         try:
@@ -28,10 +29,11 @@ class _Commands(click.Group):
                 warnings.simplefilter("ignore", DataWarning)  # each command prints its result's own
                 return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
-            if isinstance(error, UnsettledError) and error.arguments:
-                command = as_typed(["slam", *ctx.meta["typed"], *error.arguments])
-                click.echo(f"If that is right, run:\n  {command}", err=True)
+            if error.question is None:
+                click.echo(f"Error: {error}", err=True)
+            elif answered := ask(error.question, ctx.meta["typed"]):
+                with self.make_context(ctx.info_name, answered) as again:
+                    return self.invoke(again)
             ctx.exit(2)
 
 

@@ -45,8 +45,14 @@ def _flag(name: str, keyword: Keyword) -> Callable[[Command], Command]:
             metavar=keyword.metavar,
             help=f"{keyword.help} Repeatable.",
         )
-    kind = {Typed.WHOLE: int, Typed.NUMBER: float, Typed.PERCENT: _percent}.get(typed, str)
+    kind = {Typed.WHOLE: int, Typed.NUMBER: float, Typed.PERCENT: _percent, Typed.PEOPLE: _people}.get(typed, str)
     return click.option(flag, name, type=kind, metavar=keyword.metavar, help=keyword.help)
+
+
+def _people(text: str) -> int:
+    if not text.replace(",", "").isdigit():
+        raise ValueError(f"'{text}' is not a number of people, such as 17395.")
+    return int(text.replace(",", ""))
 
 
 def _percent(text: str) -> str:

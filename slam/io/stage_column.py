@@ -1,15 +1,15 @@
 """A column that says which stage each row is of: prison, parole, probation, jail or any other."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from slam.errors import InputError, as_typed, named
+from slam.errors import InputError, named
 from slam.io.cells.labels import label_key
 from slam.io.shapes.headers import Headers, Roles, position_of
 from slam.io.shapes.selection import Selection
-from slam.io.tables.layout import Skip, not_data
-from slam.io.tables.table import Source, Table
+from slam.io.tables.table import LoadedOnce, Source
 from slam.log import Log
+from slam.questions import as_typed
 from slam.settings import DataSettings
 
 STAGE_ROLES: Roles = {"stage": ("(?:system|supervision|correctional)?stage",)}
@@ -22,24 +22,6 @@ class StageColumn:
     header: str
     stages: Sequence[str]
     sources: Sequence[Source]  # already open, for each stage to be read from
-
-
-class _LoadedOnce:
-    """A source that each stage reads the same columns of."""
-
-    def __init__(self, source: Source) -> None:
-        self._source, self.name, self.header = source, source.name, source.header
-        self._last: tuple[object, Table] | None = None
-
-    def sample(self) -> list[list[str]]:
-        return self._source.sample()
-
-    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
-        asked = (tuple(positions), id_position, skip)
-        if self._last is None or self._last[0] != asked:
-            self._last = asked, self._source.load(positions, id_position, skip)
-        table = self._last[1]
-        return replace(table, ids=None if table.ids is None else table.ids.copy())
 
 
 def find_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> StageColumn | None:
@@ -58,7 +40,7 @@ def find_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> S
                 "own files under [stages] in a run file."
             )
     names = _stages_in(staged, header, options, log)
-    return StageColumn(header, names, [_LoadedOnce(table.source) for table in tables]) if names else None
+    return StageColumn(header, names, [LoadedOnce(table.source) for table in tables]) if names else None
 
 
 def stop_at_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> None:

@@ -22,6 +22,8 @@ def check_of(request: RunRequest) -> DataCheck:
     system = request.cache.once(read, request.to_read)
     laws = request.cache.once(price_laws, system, request.laws, request.method)  # so that a faulty one shows here
     log, checks = Log.of(system.log, laws.log), {}
+    if request.settings.data.expect is None and system.main.data.accounts:
+        log.note("If the count is not your official one, give that with --expect, to find the reading that has it.")
     for name, stage in system.stages.items():
         own = for_stage(request, name, stage.settings(request.settings), log, stage.log)
         checks[name] = data_check(own, stage.data.accounts, [_in_words(stage.data, own.log)])

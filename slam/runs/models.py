@@ -15,6 +15,7 @@ from slam.log import Log
 from slam.policy.stays.basis import Basis, Needs
 from slam.policy.stays.moves import Moves
 from slam.prbfct.curves import Curves
+from slam.questions import Choice
 from slam.report.results import Projection
 from slam.runs.request import Request
 from slam.settings import Settings
@@ -77,6 +78,9 @@ class StageData(Protocol):
 
     @property
     def accounts(self) -> Sequence[FileAccount]: ...
+
+    @property
+    def other_readings(self) -> Sequence[Choice]: ...
 
     def as_known(self, month: int) -> Self:
         """At the end of an earlier month, with nothing that was written for today's forecast."""

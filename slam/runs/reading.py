@@ -2,47 +2,62 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
-from slam.errors import InputError, UnsettledError
+from slam.errors import InputError
+from slam.io.open_files import OpenFiles
 from slam.log import Log
 from slam.months import month_label
+from slam.questions import Choice
+from slam.runs.deciding import decide
 from slam.runs.models import StageData
 from slam.runs.settling import DataRequest
 from slam.runs.stage_finding import UnreadStage, find
 from slam.runs.system import Stage, System, in_stage
 from slam.schema import Month
+from slam.settings import DataSettings
 
 LONGEST_LAG = 24  # months by which one stage's data may end before another's, unless its name is a slip
 
 
 def read(request: DataRequest) -> System:
-    log = Log()
-    unread = find(request, log)
-    stages = {name: read_stage(each) for name, each in unread.items()}
-    as_of = _common_month(stages, request.settings.data.as_of is not None, log)
-    stages |= {name: read_stage(_until(unread[name], as_of)) for name in _later_than(as_of, stages)}
+    return decide(request.settings.data, partial(_read_together, request, OpenFiles()))
+
+
+def read_apart(request: DataRequest) -> System:
+    """For work in which the stages have nothing to do with each other, so that each keeps its own last month."""
+    return decide(request.settings.data, partial(_read_apart, request, OpenFiles()))
+
+
+def _read_apart(request: DataRequest, files: OpenFiles, options: DataSettings) -> System:
+    unread, logs = find(request.reading(options), files)
+    stages = {name: _read_stage(each) for name, each in unread.items()}
+    return System(stages, {}, Log.of(*logs))
+
+
+def _read_together(request: DataRequest, files: OpenFiles, options: DataSettings) -> System:
+    unread, logs = find(request.reading(options), files)
+    stages = {name: _read_stage(each) for name, each in unread.items()}
+    log = Log.of(*logs)
+    as_of = _common_month(stages, options.as_of is not None, log)
+    stages |= {name: _read_stage(_until(unread[name], as_of)) for name in _later_than(as_of, stages)}
     if len({stage.data.inputs.as_of for stage in stages.values()}) > 1:
         months = ", ".join(f"{name} in {month_label(stage.data.inputs.as_of)}" for name, stage in stages.items())
         raise InputError(f"The stages are last counted in different months: {months}. Give an --as-of that all have.")
     return System.of(stages, log)
 
 
-def read_apart(request: DataRequest) -> System:
-    """For work in which the stages have nothing to do with each other, so that each keeps its own last month."""
-    log = Log()
-    return System({name: read_stage(each) for name, each in find(request, log).items()}, {}, log)
-
-
-def read_stage(stage: UnreadStage) -> Stage:
-    role, request, log = stage.role, stage.request, Log.of(stage.log)
+def _read_stage(stage: UnreadStage) -> Stage:
+    role, request, log = stage.role, stage.request, Log()
     model, columns = request.settings.model, None
     if request.lever_columns is not None:
         columns = [column for of, column in request.lever_columns if role.is_named(of)]
     module = import_module("slam.runs.slam_model" if model == "slam" else f"slam.models.{model}.engine")
     read_data: Callable[[DataRequest, Sequence[str] | None, bool, Log], StageData] = module.read_data
     with in_stage(role.name):
-        return Stage(role, request.settings.data, read_data(request, columns, bool(role.name), log), stage.shares, log)
+        data = read_data(request, columns, bool(role.name), log)
+    return Stage(role, request.settings.data, data, stage.shares, Log.of(stage.log, log))
 
 
 def _later_than(month: int, stages: Mapping[str, Stage]) -> list[str]:
@@ -53,11 +68,10 @@ def _common_month(stages: Mapping[str, Stage], chosen: bool, log: Log) -> int:
     ends = {name: stage.data.inputs.as_of for name, stage in stages.items()}
     as_of, latest = min(ends.values()), max(ends.values())
     if latest - as_of > LONGEST_LAG and not chosen:
-        raise UnsettledError(
+        raise InputError(
             f"The stage '{min(ends, key=ends.__getitem__)}' ends in {month_label(as_of)}, and others go on to "
-            f"{month_label(latest)}. If its name is misspelled, correct it. Otherwise leave it out "
-            f"with --where, or start them all from then with --as-of {month_label(as_of)}.",
-            ["--as-of", month_label(as_of)],
+            f"{month_label(latest)}. If its name is misspelled, correct it; or leave it out with --where.",
+            [Choice(f"Start every stage from {month_label(as_of)}", {"as_of": month_label(as_of)})],
         )
     if later := _later_than(as_of, stages):
         log.warn(
@@ -67,6 +81,4 @@ def _common_month(stages: Mapping[str, Stage], chosen: bool, log: Log) -> int:
 
 
 def _until(stage: UnreadStage, month: int) -> UnreadStage:
-    settings = stage.request.settings
-    settings = replace(settings, data=replace(settings.data, as_of=Month(month)))
-    return replace(stage, request=replace(stage.request, settings=settings))
+    return replace(stage, request=stage.request.reading(replace(stage.request.settings.data, as_of=Month(month))))

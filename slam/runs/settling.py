@@ -23,7 +23,7 @@ from slam.policy.scenario import SCENARIO_VERSION, Scenario
 from slam.report.results import CurveSet
 from slam.runs.cache import Cache, Steps
 from slam.runs.request import Given, Request, embedded_case, items_of, make_request, run_file_keys
-from slam.settings import BudgetSettings, ModelName, ProjectionSettings, Settings, StageSettings
+from slam.settings import BudgetSettings, DataSettings, ModelName, ProjectionSettings, Settings, StageSettings
 from slam.validation.tracking import SavedForecast
 
 FLORIDA = FIXTURES / "florida_1978"
@@ -44,6 +44,9 @@ class DataRequest:
     # The columns that levers select on, each after the stage that its lever names. None without a bill or a law.
     lever_columns: Sequence[tuple[str | None, str]] | None
     progress: Progress | None = field(repr=False)
+
+    def reading(self, options: DataSettings) -> "DataRequest":
+        return replace(self, settings=replace(self.settings, data=options))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 
 from slam.errors import InputError
-from slam.forecast.inputs import Inputs, Series
+from slam.forecast.inputs import Inputs, Records, Series
 from slam.forecast.records.from_records import RELEASE_TYPE
 from slam.forecast.records.hindsight import check_groups
 from slam.forecast.records.people import People
 from slam.io.agency import read_agency_data
 from slam.io.saved import run_tables
 from slam.io.saved.curve_files import read_curves
-from slam.io.shapes.account import FileAccount
 from slam.io.shapes.batch import Reading
 from slam.io.shapes.records.details import read_details
 from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES
@@ -30,27 +29,29 @@ LONGEST_RUN_UP = 1200  # months from data.start to the as-of month: no stay is l
 
 def read_inputs(
     request: DataRequest, columns: Sequence[str] | None, keep_ids: bool, log: Log
-) -> tuple[Inputs, Sequence[FileAccount], People | None]:
+) -> tuple[Inputs, Reading | None]:
     """`columns` are those that levers select on. With a bill, what else levers can use is read too."""
     settings, options = request.settings, _beside(request)
     _refuse_what_does_not_apply(request, columns)
     curves, admissions = _read_curves(request, log), read_admissions(request, log)
     actuals = run_tables.read_actuals(path, options, log) if (path := settings.actuals.file) else None
     weights = run_tables.read_weights(path, options, log) if (path := settings.curves.weights_file) else None
-    accounts: Sequence[FileAccount] = ()
-    people = None
+    found = None
     if options.cohorts:
         inputs = _read_cohorts(options, curves, actuals, log)
     else:
         found = _read_files(request, columns, keep_ids, log)
-        people, accounts = found.data if isinstance(found.data, People) else None, found.accounts
         inputs = Inputs(found.data.by_month() if isinstance(found.data, People) else found.data, found.data.as_of)
-    if request.estimator_chosen and settings.curves.method == "q_over_r" and (curves or not people):
+    if (
+        request.estimator_chosen
+        and settings.curves.method == "q_over_r"
+        and (curves or not isinstance(inputs.data, Records))
+    ):
         raise InputError("--estimator is for curves that are estimated from records, and these are not. Drop it.")
     if options.start is not None and not 0 <= inputs.as_of - options.start <= LONGEST_RUN_UP:
         raise InputError(f"data.start must be in the 100 years up to the as-of month, {month_label(inputs.as_of)}.")
     inputs = replace(inputs, curves=curves, admissions=admissions, actuals=actuals, weights=weights)
-    return replace(inputs, forecasters=request.forecasters), accounts, people
+    return replace(inputs, forecasters=request.forecasters), found
 
 
 def _beside(request: DataRequest) -> DataSettings:
@@ -75,6 +76,8 @@ def _refuse_what_does_not_apply(request: DataRequest, columns: Sequence[str] | N
         )
     if request.forecasters:
         raise InputError("A forecaster of the population needs its history, and cohorts have none. Give data.files.")
+    if options.expect:
+        raise InputError("--expect chooses among readings of data.files, and this input has cohorts. Drop it.")
     if options.where:
         raise InputError("--where chooses among the rows of data.files, and this input has cohorts. Drop it.")
     if options.by:

@@ -19,6 +19,7 @@ from slam.months import month_label
 from slam.policy.stays.basis import Basis, Needs
 from slam.policy.stays.followed import Followed
 from slam.policy.stays.moves import Moves
+from slam.questions import Choice
 from slam.report import frames, narrative
 from slam.report.results import Projection
 from slam.runs.models import ModelTables
@@ -34,7 +35,10 @@ from slam.validation.backtest import Backtester, slam_backtester, without_hindsi
 
 
 def read_data(request: DataRequest, columns: Sequence[str] | None, keep_ids: bool, log: Log) -> "SlamData":
-    return SlamData(*read_inputs(request, columns, keep_ids, log))
+    inputs, found = read_inputs(request, columns, keep_ids, log)
+    if found is None:
+        return SlamData(inputs, (), None, ())
+    return SlamData(inputs, found.accounts, found.data if isinstance(found.data, People) else None, found.others)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class SlamData:
     inputs: Inputs
     accounts: Sequence[FileAccount]
     people: People | None  # the records by the day
+    other_readings: Sequence[Choice]
 
     def as_known(self, month: int) -> "SlamData":
         data = self.inputs.data
@@ -55,7 +60,7 @@ class SlamData:
         people = self.people and self.people.as_known(month)
         inputs = replace(self.inputs, as_of=month, admissions=None, actuals=None, forecasters=())
         inputs = replace(inputs, data=people.by_month(), as_of=people.as_of) if people else inputs
-        return SlamData(inputs, self.accounts, people)
+        return replace(self, inputs=inputs, people=people)
 
     def forecast(
         self, settings: Settings, beyond: int, laws: Enacted | None, moves: Moves | None, log: Log

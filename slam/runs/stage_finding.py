@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import get_args
 
 from slam.errors import InputError, choices, named
-from slam.io.agency import check_choices, open_tables
+from slam.io.agency import check_choices
+from slam.io.open_files import OpenFiles
 from slam.io.stage_column import StageColumn, find_stages
 from slam.io.tables.layout import header_key
-from slam.io.tables.sources import Tabular
-from slam.io.tables.table import Source
 from slam.log import Log
 from slam.policy.stage_roles import PRISON, StageRole, kind_in
 from slam.runs.settling import DataRequest
@@ -27,49 +27,49 @@ class UnreadStage:
     log: Log  # from opening its tables
 
 
-def find(request: DataRequest, log: Log) -> dict[str, UnreadStage]:
-    """The main stage comes first."""
-    settings, opening = request.settings, Log()
-    request, column = _opened(request, opening)
+def find(request: DataRequest, files: OpenFiles) -> tuple[dict[str, UnreadStage], list[Log]]:
+    """The main stage comes first. The logs concern no one stage, and grow as the tables are read."""
+    settings, log = request.settings, Log()
+    request, column, opening = _opened(request, files, log)
     own_files = {name.casefold(): own.files for name, own in settings.stages.items() if own.files}
     if not (column or own_files):
         if not settings.data.where:  # which may have chosen one stage of several
             _check_names(settings, [PRISON])
         role = StageRole("", "prison", True, (PRISON, *settings.data.sole_values))
-        return {"": UnreadStage(role, request, {}, opening)}
+        return {"": UnreadStage(role, request, {}, opening)}, [log]
     shared = list(column.stages) if column else [PRISON] if request.tables else []
     for name in (name for name in own_files if name in shared):
         raise InputError(f"The stage '{name}' is in data.files and has files of its own. Give it only one way.")
     _check_names(settings, _in_usual_order([*shared, *own_files]))
-    if column:
-        log.repeat(opening)
     stages = {}
     for role in _roles([*shared, *own_files], settings, log):
-        own, name = request, role.name
-        if name in own_files:
-            own = _reading(own, replace(settings.data, files=own_files[name], cohorts=None), own_files[name])
-        elif column:
-            own = _reading(own, _choosing(name, column, settings.data), column.sources)
-        own = replace(own, settings=settings_for(role, own.settings.data, settings))
-        own = own if role.is_main else replace(own, in_memory={}, estimator_chosen=False)
-        shares = {to.casefold(): share for to, share in given_for(name, settings).then.items()}
-        stages[name] = UnreadStage(role, own, shares, Log() if column or name in own_files else opening)
-    return stages
+        own = _own_request(role, request, own_files.get(role.name, ()), column)
+        shares = {to.casefold(): share for to, share in given_for(role.name, settings).then.items()}
+        stages[role.name] = UnreadStage(role, own, shares, Log() if column or role.name in own_files else opening)
+    return stages, [opening, log] if column else [log]
 
 
-def _opened(request: DataRequest, log: Log) -> tuple[DataRequest, StageColumn | None]:
+def _opened(request: DataRequest, files: OpenFiles, log: Log) -> tuple[DataRequest, StageColumn | None, Log]:
     options = request.settings.data
     if not request.tables or options.cohorts:
-        return request, None
+        return request, None, Log()
     wanted = [*options.by, *(column for _, column in request.lever_columns or ())]
-    tables = open_tables(request.tables, options, wanted, log, request.progress)
+    tables, opening = files.tables(request.tables, options, wanted, request.progress)
     if not any(stage.files for stage in request.settings.stages.values()):  # or a role may be in another stage's
         check_choices(options.columns, tables)
-    return replace(request, tables=[table.source for table in tables]), find_stages(tables, options, log)
+    return replace(request, tables=[table.source for table in tables]), find_stages(tables, options, log), opening
 
 
-def _reading(request: DataRequest, options: DataSettings, tables: Sequence[Tabular | Source]) -> DataRequest:
-    return replace(request, settings=replace(request.settings, data=options), tables=tables)
+def _own_request(
+    role: StageRole, request: DataRequest, files: tuple[Path, ...], column: StageColumn | None
+) -> DataRequest:
+    options, tables = request.settings.data, request.tables
+    if files:
+        options, tables = replace(options, files=files, cohorts=None), files
+    elif column:
+        options, tables = _choosing(role.name, column, options), column.sources
+    own = replace(request, settings=settings_for(role, options, request.settings), tables=tables)
+    return own if role.is_main else replace(own, in_memory={}, estimator_chosen=False)
 
 
 def _choosing(stage: str, column: StageColumn, options: DataSettings) -> DataSettings:

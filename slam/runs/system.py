@@ -40,7 +40,7 @@ def settings_for(role: StageRole, options: DataSettings, settings: Settings) -> 
         label=settings.label,
         enacted=settings.enacted,
         previous=settings.previous,
-        data=replace(options, start=None),
+        data=replace(options, start=None, expect=None),
         projection=settings.projection,
         budget=BudgetSettings(
             cost_per_day=cost,

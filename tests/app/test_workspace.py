@@ -131,7 +131,7 @@ def test_names_cannot_lead_out_of_the_folder(work):
 def test_the_best_guess_and_a_column_left_out(work):
     invented_records(per_month=5).rename(columns={"admission_date": "Kam"}).to_csv("stays.csv", index=False)
     drop(work, "stays.csv")
-    edits.guess(work, None, Holdings.of(work).refusal.arguments)
+    edits.answer(work, None, Holdings.of(work).refusal.choices[0].settings)
     assert Holdings.of(work).roles["Kam"] == "admission_date"
     read_as(work, "id", "(not used)")
     assert "id" not in Holdings.of(work).roles

@@ -11,6 +11,7 @@ from slam.io.shapes.headers import Headers
 from slam.io.shapes.records.file import RecordFile, read_record_files
 from slam.io.shapes.selection import Selection
 from slam.log import Log
+from slam.questions import Choice
 from slam.settings import DataSettings
 
 
@@ -20,6 +21,7 @@ class Reading:
 
     data: People | Counts
     accounts: list[FileAccount]
+    others: Sequence[Choice] = ()  # where an official count is given: other ways to read them, in case this misses it
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from slam.io.shapes.counting.measures import MEASURES
 from slam.io.shapes.counting.observations import Observations, read_observations
 from slam.io.shapes.counting.overlaps import Overlaps
 from slam.io.shapes.counting.recognizing import holds_counts
-from slam.io.shapes.headers import words_of
+from slam.io.shapes.headers import as_column, words_of
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
 from slam.settings import MAX_GROUPS
@@ -86,7 +86,6 @@ def _calendar(found: Observations, batch: Batch) -> Calendar:
         raise batch.tables[0].unknown(
             "these counts need a population, and have only flows. Add its column or its file, or name it with "
             "--column population=HEADER.",
-            {},
         )
     if counted.empty:
         raise InputError(f"{table} gives no population. Fill in that column.")
@@ -206,5 +205,5 @@ def _check(counts: Counts, found: Observations, batch: Batch) -> None:
         others = [name for at, name in headers.free.items() if name not in read and headers.look(at).numeric]
         raise headers.unknown(
             f"the population is {years:,.0f} years' admissions, so it may be residents, not prisoners.",
-            {"population": others[0]} if others else {},
+            [as_column("population", name) for name in others],
         )

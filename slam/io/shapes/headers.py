@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from slam.errors import InputError, UnsettledError, as_typed, named
+from slam.errors import InputError, named
 from slam.io.cells.looks import Look, look_of
 from slam.io.tables.layout import header_key
 from slam.io.tables.table import Source
+from slam.questions import Choice
 
 # Each role's patterns, likeliest first. A pattern matches a whole header in lower case, without its spaces.
 Roles = Mapping[str, tuple[str, ...]]
@@ -117,19 +118,28 @@ class Headers:
             return next(iter(found), None)
         if self.given(role):
             raise InputError(f"--column {role}: columns cannot be added for this role. Name one.")
-        arguments = ["--column", f"{role}={self.names[found[0]]}"]
-        raise UnsettledError(
-            f"{self.table}: the columns {named(self.names[at] for at in found)} could each be the "
-            f"{role.replace('_', ' ')}. Choose, as with {as_typed(arguments)}.",
-            arguments,
-        )
+        raise which_column(self.table, role, [self.names[at] for at in found])
 
     def find(self, role: str, roles: Roles) -> int | None:
         return self.only(role, self.candidates(role, roles))
 
-    def unknown(self, problem: str, guesses: Mapping[str, str]) -> UnsettledError:
-        """An error that lists every column with its look, and the best guess at the missing roles."""
+    def unknown(self, problem: str, proposals: Sequence[Choice] = ()) -> InputError:
+        """With no proposal to offer, it lists every column with its look."""
+        if proposals:
+            return InputError(f"{self.table}: {problem}", proposals)
         listed = "".join(f"\n  {name}: {self.look(at)}" for at, name in enumerate(self.names) if name)
-        arguments = [word for role, name in guesses.items() for word in ("--column", f"{role}={name}")]
-        advice = f"The best guess is {as_typed(arguments)}." if guesses else "Name yours with --column ROLE=HEADER."
-        return UnsettledError(f"{self.table}: {problem} Its columns are:{listed}\n{advice}", arguments)
+        return InputError(
+            f"{self.table}: {problem} Its columns are:{listed}\nName yours with --column ROLE=HEADER. If those are not "
+            "its headers, give their row with --header."
+        )
+
+
+def as_column(role: str, header: str, population: float | None = None) -> Choice:
+    """The proposal that a column has a role; with an empty header, that none has."""
+    label = f"'{header}' is the {role.replace('_', ' ')}" if header else f"No column is the {role.replace('_', ' ')}"
+    return Choice(label, {"columns": {role: header}}, None if population is None else round(population))
+
+
+def which_column(table: str, role: str, headers: Sequence[str]) -> InputError:
+    question = f"{table}: which of {named(headers)} is the {role.replace('_', ' ')}?"
+    return InputError(question, [as_column(role, header) for header in headers])

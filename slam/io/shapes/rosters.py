@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import InputError, UnsettledError
+from slam.errors import InputError
 from slam.forecast.records.people import STILL_INSIDE
 from slam.forecast.records.rosters import Sightings
 from slam.io.shapes.batch import Batch, Reading
@@ -20,6 +20,7 @@ from slam.io.shapes.records.rows import Keys, Rows, keys_without_ids, mixed
 from slam.io.shapes.records.sentences_known import check_sentences
 from slam.log import Log
 from slam.months import day_label, last_day, month_label, month_of_day
+from slam.questions import Choice
 
 SAME_ROSTER_DAYS = 45  # lists of different people that are dated this close are parts of one roster
 GRACE_DAYS = 7  # a roster this near a month's end stands for it
@@ -166,7 +167,7 @@ def _check_different_people(roster: _Roster, batch: Batch) -> None:
     for one, other in pairwise(roster.lists) if "id" not in batch.options.columns else ():
         both, due, size = _overlap(_Roster([one]), _Roster([other]), by_id=False)
         if both > 0.95 * max(due, size):
-            raise UnsettledError(
+            raise InputError(
                 f"{one.file.account.name} and {other.file.account.name} seem to list the same people, and have no "
                 "id. Give only one. If they are different people, say so with --column id=."
             )
@@ -257,10 +258,10 @@ def _check_parts(rosters: Sequence[_Roster], months: dict[int, int], by_id: bool
     staying = max(both / size for both, _, size in overlaps)
     for each, (both, _, size) in zip(before.lists, overlaps, strict=True):
         if size * staying >= 5 and both < size * staying / 4:
-            raise UnsettledError(
+            raise InputError(
                 f"The roster of {day_label(last.date.day)} has no list like {each.file.account.name}. Add it, or start "
                 f"from the roster before. If those people have all left, give --as-of {month_label(last_month)}.",
-                ["--as-of", month_label(month_before)],
+                [Choice("Start from the roster before", {"as_of": month_label(month_before)})],
             )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags
-from slam.errors import InputError, UnsettledError
+from slam.errors import InputError
 from slam.forecast.inputs import Category
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.shapes.batch import Batch, Reading
@@ -121,7 +121,7 @@ def _check_files_without_ids(rows: Rows, log: Log) -> None:
         if small.ids is None or large.ids is None:
             shared, expected = (int(pd.Index(found).isin(other).sum()) for found in (own, by_chance))
             if shared >= FEWEST_TELLING_ROWS and shared - expected > max(0.5 * (len(own) - expected), 0.1 * len(own)):
-                raise UnsettledError(
+                raise InputError(
                     f"{small.account.name} and {large.account.name} seem to hold {shared:,} of the same stays, and "
                     "have no id to match them by. Name one with --column id=HEADER, or give only one file. If they "
                     "are different people, say so with --column id=."

@@ -1,7 +1,7 @@
 """A table as read: each column's distinct cells, and which row has which."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import compress, islice
 from typing import Protocol
@@ -109,3 +109,21 @@ def encode_ids(cells: Sequence[str]) -> NDArray[np.uint64]:
 def check_row_limit(name: str, rows: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"{name} is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
+
+
+class LoadedOnce:
+    """A source whose last columns are kept, for each stage or each proposed reading to use again."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.name, self.header = source, source.name, source.header
+        self._last: tuple[object, Table] | None = None
+
+    def sample(self) -> list[list[str]]:
+        return self._source.sample()
+
+    def load(self, positions: Sequence[int], id_position: int | None = None, skip: Skip = not_data) -> Table:
+        asked = (tuple(positions), id_position, skip)
+        if self._last is None or self._last[0] != asked:
+            self._last = asked, self._source.load(positions, id_position, skip)
+        table = self._last[1]
+        return replace(table, ids=None if table.ids is None else table.ids.copy())

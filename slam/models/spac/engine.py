@@ -35,6 +35,7 @@ from slam.policy.stays.basis import Basis, Needs
 from slam.policy.stays.followed import Followed, Mortality
 from slam.policy.stays.moves import Moves
 from slam.prbfct.classes import SentenceClasses
+from slam.questions import Choice
 from slam.report import frames
 from slam.report.results import Projection, workings_of
 from slam.runs.models import ModelTables
@@ -85,7 +86,9 @@ def read_data(request: DataRequest, columns: Sequence[str] | None, keep_ids: boo
         log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
     table = read_life_table(options.life_table, options.life_table_file, log)
     persons, chances = reading.persons_of(people, shown, table, options, log)
-    return SpacData(people, found.accounts, persons, chances, read_admissions(request, log), table, options)
+    return SpacData(
+        people, found.accounts, persons, chances, read_admissions(request, log), table, options, found.others
+    )
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,7 @@ class SpacData:
     admissions: Series | None
     life_table: LifeTable
     options: SpacSettings
+    other_readings: Sequence[Choice]
 
     @cached_property
     def inputs(self) -> Inputs:

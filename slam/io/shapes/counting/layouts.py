@@ -48,7 +48,7 @@ def read_figures(headers: Headers, batch: Batch) -> Figures:
     across = {} if headers.given("date") else periods_across(headers.names)
     dating = [] if across else period_columns(headers)
     if not (across or dating):
-        raise headers.unknown("these look like counts, but no column dates them.", {})
+        raise headers.unknown("these look like counts, but no column dates them.")
     if len(dating) == 1 and headers.look(dating[0]).dated:
         across = months_across(headers.names)
     table, account = _load(headers, dating, list(across))

@@ -7,8 +7,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from slam.errors import UnsettledError, as_typed, named
-from slam.io.shapes.headers import Roles, best_matches, positions_of, words_of
+from slam.errors import named
+from slam.io.shapes.headers import Roles, best_matches, positions_of, which_column, words_of
 from slam.log import Log
 
 MEASURES = ("population", "admissions", "releases")
@@ -143,10 +143,7 @@ def _only(table: str, measure: str, matches: Sequence[str]) -> str:
     totals = [name for name in matches if re.search(r"\b(total|all)\b", words_of(name))]
     if len(matches) == 1 or (len(totals) == 1 and measure != "population"):
         return next(iter(totals), matches[0])
-    arguments = ["--column", f"{measure}={matches[0]}"]
-    raise UnsettledError(
-        f"{table}: {named(matches)} could each be the {measure}. Choose, as with {as_typed(arguments)}.", arguments
-    )
+    raise which_column(table, measure, matches)
 
 
 def _without_residents(table: str, matches: list[str], sizes: Mapping[str, float], log: Log) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Floats, Ints
-from slam.errors import InputError, UnsettledError, as_typed, choices, named
+from slam.errors import InputError, choices, named
 from slam.io.cells.dates import today
 from slam.io.cells.labels import BLANK_GROUP, check_not_personal, label_key
 from slam.io.cells.numbers import is_missing, may_be_thousands, parse_number, uses_decimal_comma
@@ -18,12 +18,13 @@ from slam.io.shapes.account import FileAccount
 from slam.io.shapes.batch import Batch
 from slam.io.shapes.counting.layouts import GROUP, Figures, read_figures
 from slam.io.shapes.counting.measures import MEASURES, counts_people, meanings, measure_in
-from slam.io.shapes.headers import Headers
+from slam.io.shapes.headers import Headers, as_column
 from slam.io.shapes.selection import NOT_SELECTED
 from slam.io.tables.layout import header_key, without_footnote
 from slam.io.tables.table import Column
 from slam.log import Log
 from slam.months import day_label, last_day, month_of_day
+from slam.questions import Choice, as_typed
 
 TOTAL, FILE = "Total", "file"
 REVISION = 0.03  # two figures for one day that differ by more are not a figure and its correction
@@ -69,7 +70,7 @@ def read_observations(batch: Batch) -> Observations:
     if frame.empty:
         if batch.selection.wanted:
             raise InputError("No row has all the values that --where asks for. Widen it.")
-        raise batch.tables[0].unknown("found neither records nor a column of population.", {})
+        raise batch.tables[0].unknown("found neither records nor a column of population.")
     labels, keys = _labels(batch, parts)
     for figures, (_, own) in zip(tables, parts, strict=True):
         present = set(map(header_key, own.columns))
@@ -98,7 +99,7 @@ def _observed(figures: Figures, headers: Headers, batch: Batch) -> tuple[pd.Data
     if len(name) and not meant:
         guesses = [str(text) for text in sizes if text and counts_people(str(text))]
         likeliest = [text for text in guesses if re.search("tot", text, re.I)] or guesses
-        guess = {"population": max(likeliest, key=lambda text: sizes[text])} if guesses else {}
+        guess = [as_column("population", text) for text in likeliest]
         raise headers.unknown("found neither records nor a column of population.", guess)
     for measure in MEASURES:
         if used := [text or "the figures" for text, meaning in meant.items() if meaning.measure == measure]:
@@ -144,10 +145,10 @@ def _doubt_points(figures: Figures, kept: Ints) -> None:
     rows = np.isin(np.arange(len(figures.table.rows)), figures.row[kept])
     pointed = [cell for column in columns for cell in column.where(rows).cells if re.search(r"\d\.\d", cell)]
     if pointed and all(map(may_be_thousands, pointed)):
-        raise UnsettledError(
+        raise InputError(
             f"{figures.table.name}: in figures such as '{pointed[0]}', the point may mark thousands. If so, give "
             "--decimal comma. If they are fractions of people, give --decimal point.",
-            ["--decimal", "comma"],
+            [Choice("Thousands", {"decimal": "comma"})],
         )
 
 
@@ -332,14 +333,13 @@ def _refuse_repeat(found: Observations, rows: pd.DataFrame) -> None:
         f"{places[1]} already has {other['value']:,.0f}."
     )
     if one["table"] != other["table"]:
-        raise UnsettledError(
+        raise InputError(
             f"{problem} Give one at a time; or, if they count different people, add them with --column group={FILE}.",
-            ["--column", f"group={FILE}"],
+            [as_column(GROUP, FILE)],
         )
     differing = [name for name in found.labels.columns if found.labels[name][rows.index].nunique() > 1]
     arguments = ["--column", f"group={differing[0]}"] if differing else []
-    raise UnsettledError(
+    raise InputError(
         f"{problem} Remove one; or, if they count different people, name the column that tells them apart with "
         f"{as_typed(arguments) or '--column group=HEADER'}.",
-        arguments,
     )

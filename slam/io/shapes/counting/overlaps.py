@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import UnsettledError, as_typed, named
+from slam.errors import InputError, named
 from slam.io.cells.labels import BLANK_GROUP
 from slam.io.shapes.counting import sums, wording
 from slam.io.shapes.counting.measures import NOT_PEOPLE
 from slam.io.shapes.headers import words_of
 from slam.log import Log
+from slam.questions import Choice, as_typed
 
 _EVERYONE = (
     "races?|sexes|genders?|ages?|offen[sc]es?|groups?|states|regions|counties|facilities|institutions|prisons?|types"
@@ -354,8 +355,8 @@ class Overlaps:
             f"{named(unit.label for unit in one)} may count the same people as "
             f"{named(unit.label for unit in other)}, and the numbers do not settle it"
         )
-        raise UnsettledError(
+        raise InputError(
             f"In '{key}', {problem}. If so, read only {as_typed(arguments)}. "
             "If all are different people inside, give a --where for each of them.",
-            arguments,
+            [Choice("Those", {"where": {key: [unit.label for unit in one]}})],
         )

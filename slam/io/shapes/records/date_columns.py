@@ -5,13 +5,15 @@ import re
 import numpy as np
 
 from slam.arrays import Flags, Ints
-from slam.errors import InputError, UnsettledError, as_typed
+from slam.errors import InputError
 from slam.io.cells.dates import BLANK, read_dates
 from slam.io.cells.numbers import parse_number
-from slam.io.shapes.headers import PROJECTED, Headers, words_of
+from slam.io.shapes.counting.proposals import as_counts
+from slam.io.shapes.headers import PROJECTED, Headers, as_column, words_of
 from slam.io.shapes.records.roles import ADMITTED, BOOKED, RECORD_ROLES, RELEASED
 from slam.io.tables.table import Column, Table
 from slam.log import Log
+from slam.questions import Choice, as_typed
 
 # In a header, these make a date something other than the day on which the stay began or ended.
 _OTHER_EVENT = re.compile(
@@ -82,7 +84,7 @@ def date_columns(headers: Headers) -> dict[str, list[int]]:
         raise headers.unknown(
             "found neither records or rosters, which need each person's admission_date, nor counts, which need a date "
             "and a population.",
-            _guesses(headers),
+            [*as_records(headers), *as_counts(headers)],
         )
     found = {"admission_date": _settled(headers, "admission_date", admission)}
     release = by_header(headers, "release_date")
@@ -133,6 +135,12 @@ def _unexplained_dates(headers: Headers) -> dict[int, Ints]:
     }
 
 
+def as_records(headers: Headers) -> list[Choice]:
+    guess = _guesses(headers)
+    label = " and ".join(f"'{name}' is the {role.replace('_', ' ')}" for role, name in guess.items())
+    return [Choice(label, {"columns": guess})] if guess else []
+
+
 def _guesses(headers: Headers) -> dict[str, str]:
     """An admission is the latest date that nearly everyone has, unless that is itself the release."""
     days = {at: found for at, found in _unexplained_dates(headers).items() if (found > BLANK).any()}
@@ -171,10 +179,10 @@ def check_unread_dates(headers: Headers, used: dict[str, list[int]], log: Log) -
             )
         elif "release_date" not in used and _may_be_release(headers, at, used["admission_date"][0]):
             arguments = ["--column", f"release_date={name}"]
-            raise UnsettledError(
+            raise InputError(
                 f"{headers.table}: '{name}' may or may not be the actual release date. Say so with "
                 f"{as_typed(arguments)}, or leave it out with --column release_date=.",
-                arguments,
+                [as_column("release_date", name), as_column("release_date", "")],
             )
 
 

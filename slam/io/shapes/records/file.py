@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import InputError, UnsettledError, as_typed, choices
+from slam.errors import InputError, choices
 from slam.forecast.records.people import STILL_INSIDE
 from slam.io.cells.dates import BLANK, UNREADABLE, today
 from slam.io.cells.labels import check_not_personal
 from slam.io.cells.numbers import parse_number, uses_decimal_comma
 from slam.io.shapes.account import FileAccount
-from slam.io.shapes.headers import Headers, words_of
+from slam.io.shapes.headers import Headers, as_column, words_of
 from slam.io.shapes.records import date_columns
 from slam.io.shapes.records.days import one_column, read_days
 from slam.io.shapes.records.id_columns import clear_placeholders, id_column, numbers_the_rows
@@ -31,6 +31,7 @@ from slam.io.shapes.records.terms import Terms, term_columns
 from slam.io.shapes.selection import NOT_SELECTED, Selection, rows_where
 from slam.io.tables.table import Column, Table, encode_ids
 from slam.log import Log
+from slam.questions import as_typed
 from slam.settings import DataSettings
 
 _CHARGE = re.compile(r"\b(charges?|statute)\b")
@@ -138,7 +139,7 @@ def _further_column(headers: Headers, role: str, log: Log) -> int | None:
     """A run can do without a detail, so a doubt about one does not stop it."""
     try:
         return headers.find(role, RECORD_ROLES)
-    except UnsettledError as doubt:
+    except InputError as doubt:
         if role not in DETAIL_ROLES:
             raise
         log.warn(f"{doubt} Until then none is read.")
@@ -298,10 +299,10 @@ def _weights(file: RecordFile, column: Column, headers: Headers, comma: bool) ->
     measured = any(re.search(r"lb|kg", cell.lower()) for cell in column.cells)
     bodily = measured or 50 < typical < 250 or any(words_of(name).startswith("height") for name in headers.names)
     if bodily and words_of(column.name).startswith(("weight", "wt", "wgt")) and "weight" not in headers.chosen:
-        raise UnsettledError(
+        raise InputError(
             f"{file.account.name}: '{column.name}' may be body weight rather than the number of people that a row "
             f"stands for. Use it with {as_typed(['--column', f'weight={column.name}'])}, or leave it out with "
             "--column weight=.",
-            ["--column", "weight="],
+            [as_column("weight", ""), as_column("weight", column.name)],
         )
     return weight

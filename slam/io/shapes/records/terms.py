@@ -5,14 +5,15 @@ import re
 import numpy as np
 
 from slam.arrays import Floats
-from slam.errors import UnsettledError, as_typed, named
+from slam.errors import InputError, named
 from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.cells.sentences import LONGEST_TERM, is_code, looks_packed, read_sentences
-from slam.io.shapes.headers import Headers, words_of
+from slam.io.shapes.headers import Headers, as_column, words_of
 from slam.io.shapes.records.roles import RECORD_ROLES, UNITS
 from slam.io.tables.table import Column, Table
 from slam.log import Log
 from slam.prbfct.classes import LIFE
+from slam.questions import as_typed
 from slam.settings import DataSettings
 
 _NO_MINIMUM = ("no", "n", "none")
@@ -127,10 +128,10 @@ class Terms:
         if rivals and not chosen:
             role, columns = next(iter(parts.items()))
             arguments = ["--column", f"{role}={columns[0].name}"]
-            raise UnsettledError(
+            raise InputError(
                 f"{self._table.name}: the columns {named(each[0].name for each in parts.values())} could each be "
                 f"the {term}. Choose, as with {as_typed(arguments)}.",
-                arguments,
+                [as_column(role, columns[0].name) for role, columns in parts.items()],
             )
         total = _added([years[role] for role in (chosen if rivals else parts)])
         if term in self.unreadable:  # half a sentence is no sentence, though life in any part is life
