@@ -7,7 +7,7 @@ from functools import lru_cache
 from slam.errors import InputError, choices
 from slam.io.cells.labels import label_key
 from slam.io.shapes.batch import Batch, Reading
-from slam.io.shapes.counting.measures import MEASURES
+from slam.io.shapes.counting.names import COLUMNS, FILE, GROUP, MEASURES
 from slam.io.shapes.counting.recognizing import holds_counts
 from slam.io.shapes.headers import Headers, spellings
 from slam.io.shapes.records.file import RecordFile
@@ -50,7 +50,7 @@ def counts_of_population(item: Tabular, options: DataSettings) -> bool:
     try:
         sources = open_sources(item, _recognizer((), options), options, Log())
         tables = [Headers(source, options.columns) for source in sources]
-        if not holds_counts(tables[0]):
+        if not holds_counts(tables[0], options):
             return False
         found = read_observations(Batch(tables, options, Log(), selection=Selection(options.where)))
         return bool((found.frame["measure"] == "population").any())
@@ -91,17 +91,21 @@ def read_agency_data(
     return next(reading for shape in SHAPES if (reading := shape.read(batch)))
 
 
+def has_column(role: str, name: str, tables: Sequence[Headers]) -> bool:
+    """Whether the tables have what the user has named for a role. Counts may name their measures in their rows."""
+    if not name or (role == GROUP and name.lower() in (FILE, COLUMNS)) or any(table.given(role) for table in tables):
+        return True
+    labels = {label_key(cell) for table in tables for at in range(len(table.names)) for cell in table.cells(at)}
+    in_rows = label_key(name) in labels or all(label_key(part.strip()) in labels for part in name.split("+"))
+    return role in MEASURES and in_rows
+
+
 def check_choices(chosen: Mapping[str, str], tables: Sequence[Headers]) -> None:
     for role, name in chosen.items():
         if role not in ROLES:
             raise InputError(f"--column: '{role}' is not a role. {choices(role, ROLES)}")
-        if not name or (role, name.lower()) == ("group", "file") or any(table.given(role) for table in tables):
-            continue
-        # A table of counts may name its measures in its rows.
-        labels = {label_key(cell) for table in tables for at in range(len(table.names)) for cell in table.cells(at)}
-        parts = [part.strip() for part in name.split("+")]
-        if role in MEASURES and (label_key(name) in labels or all(label_key(part) in labels for part in parts)):
-            continue
-        absent = next((part for part in parts if all(table.named(part) is None for table in tables)), name)
-        headers = dict.fromkeys(header for table in tables for header in table.names if header)
-        raise InputError(f"--column {role}: no column is named '{absent}'. {choices(absent, headers)}")
+        if not has_column(role, name, tables):
+            parts = (part.strip() for part in name.split("+"))
+            absent = next((part for part in parts if all(table.named(part) is None for table in tables)), name)
+            headers = dict.fromkeys(header for table in tables for header in table.names if header)
+            raise InputError(f"--column {role}: no column is named '{absent}'. {choices(absent, headers)}")

@@ -79,13 +79,16 @@ def _viable(doubt: Tried, options: DataSettings, read: Reader) -> list[Tried]:
     assert doubt.error
     tried: list[Tried] = []
     for proposal in doubt.error.choices[: 2 * MOST_CHOICES]:
-        tried.append(_tried(_on_top_of(doubt.choice, proposal, options), options, read))
+        latest = _tried(_on_top_of(doubt.choice, proposal, options), options, read)
+        if latest.error and latest.error.finding == doubt.error.finding:  # it settles nothing
+            continue
+        tried.append(latest)
         if sum(not each.is_dead_end for each in tried) == MOST_CHOICES:
             break
     viable = [each for each in tried if not each.is_dead_end]
     if not viable:
-        assert tried[0].error
-        raise InputError(f"{doubt.error.finding} With {as_typed(tried[0].choice.arguments)}: {tried[0].error.finding}")
+        why = [f" With {as_typed(each.choice.arguments)}: {each.error.finding}" for each in tried if each.error]
+        raise InputError(doubt.error.finding + "".join(why[:1]))
     return viable
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from slam.errors import InputError, choices, named
-from slam.io.agency import check_choices
+from slam.io.agency import check_choices, has_column, open_tables
 from slam.io.open_files import OpenFiles
 from slam.io.stage_column import StageColumn, find_stages
 from slam.io.tables.layout import header_key
@@ -41,9 +41,12 @@ def find(request: DataRequest, files: OpenFiles) -> tuple[dict[str, UnreadStage]
     for name in (name for name in own_files if name in shared):
         raise InputError(f"The stage '{name}' is in data.files and has files of its own. Give it only one way.")
     _check_names(settings, _in_usual_order([*shared, *own_files]))
-    stages = {}
-    for role in _roles([*shared, *own_files], settings, log):
-        own = _own_request(role, request, own_files.get(role.name, ()), column)
+    stages, roles = {}, _roles([*shared, *own_files], settings, log)
+    requests = {role.name: _own_request(role, request, own_files.get(role.name, ()), column) for role in roles}
+    if own_files and settings.data.columns:
+        requests = _with_own_columns(requests)
+    for role in roles:
+        own = requests[role.name]
         shares = {to.casefold(): share for to, share in given_for(role.name, settings).then.items()}
         stages[role.name] = UnreadStage(role, own, shares, Log() if column or role.name in own_files else opening)
     return stages, [opening, log] if column else [log]
@@ -55,7 +58,7 @@ def _opened(request: DataRequest, files: OpenFiles, log: Log) -> tuple[DataReque
         return request, None, Log()
     wanted = [*options.by, *(column for _, column in request.lever_columns or ())]
     tables, opening = files.tables(request.tables, options, wanted, request.progress)
-    if not any(stage.files for stage in request.settings.stages.values()):  # or a role may be in another stage's
+    if not any(stage.files for stage in request.settings.stages.values()):
         check_choices(options.columns, tables)
     return replace(request, tables=[table.source for table in tables]), find_stages(tables, options, log), opening
 
@@ -70,6 +73,23 @@ def _own_request(
         options, tables = _choosing(role.name, column, options), column.sources
     own = replace(request, settings=settings_for(role, options, request.settings), tables=tables)
     return own if role.is_main else replace(own, in_memory={}, estimator_chosen=False)
+
+
+def _with_own_columns(requests: Mapping[str, DataRequest]) -> dict[str, DataRequest]:
+    """A header that is named for a role applies to the stages that have it. If none has, each will say so."""
+    absent = {}
+    for name, own in requests.items():
+        tables = open_tables(own.tables, own.settings.data, (), Log(), None)
+        absent[name] = {
+            role for role, header in own.settings.data.columns.items() if not has_column(role, header, tables)
+        }
+    nowhere = set.intersection(*absent.values())
+
+    def narrowed(own: DataRequest, lacking: set[str]) -> DataRequest:
+        columns = {role: header for role, header in own.settings.data.columns.items() if role not in lacking}
+        return own.reading(replace(own.settings.data, columns=columns))
+
+    return {name: narrowed(own, absent[name] - nowhere) for name, own in requests.items()}
 
 
 def _choosing(stage: str, column: StageColumn, options: DataSettings) -> DataSettings:
@@ -101,7 +121,9 @@ def _kind_of(name: str, settings: Settings, log: Log) -> StageKind:
         return given
     how = f'under [stages."{name}"] in a run file, with kind = "prison", "jail" or "supervision"'
     if (kind := kind_in(name)) is None:
-        raise InputError(f"The name of the stage '{name}' does not show what it is. Say so {how}.")
+        raise InputError(
+            f"The name of the stage '{name}' does not show what it is. Unless it is misspelled, say so {how}."
+        )
     if name not in USUAL_ORDER:
         log.note(f"From its name, the stage '{name}' is taken to be of kind '{kind}'. If it is not, say so {how}.")
     return kind

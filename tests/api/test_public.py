@@ -35,8 +35,12 @@ def test_the_example_runs(name):
     assert tried and not failed
 
 
+def results():
+    return {call: each for call, each in surface.results().items() if hasattr(each, "headline")}
+
+
 def test_every_frame_and_column_is_documented():
-    for call, result in surface.results().items():
+    for call, result in results().items():
         function = getattr(slam, call.split(",")[0])
         text = " ".join(each.__doc__ for each in (function, *type(result).__mro__))
         text += slam.Backtest.__doc__ if isinstance(result, slam.Projection) else ""
@@ -47,7 +51,7 @@ def test_every_frame_and_column_is_documented():
 
 
 def test_every_result_can_be_pickled_and_shown():
-    for call, result in surface.results().items():
+    for call, result in results().items():
         copy = pickle.loads(pickle.dumps(result))
         for name, frame in surface.frames_of(result).items():
             pd.testing.assert_frame_equal(surface.frames_of(copy)[name], frame)

@@ -266,8 +266,10 @@ def test_the_examples_workbook_is_live_and_repeats_its_run():
 def test_a_stray_stage_does_not_set_the_others_back_in_time():
     spells = pd.read_csv(ROOT / "fixtures/example/stages/spells.csv")
     spells.loc[spells.index[spells["admission_date"].str.startswith("2012")][:3], "stage"] = "parol"
-    with pytest.raises(slam.InputError, match=r"'parol' ends in 201[2-4].*misspelled"):
+    with pytest.raises(slam.InputError, match=r"'parol' does not show.*misspelled"):
         slam.project(spells)
+    with pytest.raises(slam.InputError, match=r"'parolee' ends in 201[2-4].*misspelled"):
+        slam.project(spells.replace("parol", "parolee"))
 
 
 def test_with_files_for_each_stage_the_prisons_is_read_once_and_needs_no_other_stages_columns(monkeypatch):

@@ -32,38 +32,41 @@ def is_period(cell: str) -> bool:
 
 def read_periods(table: Table, parts: Sequence[Column], form: DateForm | None, first_month: int, log: Log) -> Ints:
     """Each row's day. `parts` is one column; or a month or quarter, then its year, and perhaps its day."""
-    given, fiscal = parts[0], any(_FISCAL.search(header_key(part.name)) for part in parts)
-    column = _joined(parts) if len(parts) > 1 else given
+    column = _joined(parts) if len(parts) > 1 else parts[0]
     cells = list(map(period_text, column.cells))
+    fiscal = any(_FISCAL.search(header_key(part.name)) for part in parts)
     fiscal |= all(cell.startswith(("fy", "sfy")) for cell in cells)
-    ending = [fiscal_year_of(cell) for cell in cells]
+    ending = [fiscal_year_of(cell) or 0 for cell in cells]
     spans = len(cells) > 1 and not all(re.fullmatch(r"[\d.]+", cell) for cell in cells)
-    if all(ending) and (fiscal or spans):
-        days = _month_ends(np.array([fiscal_year_end(year or 0, first_month) for year in ending]))
-        fiscal = True
+    if all(ending) and (fiscal := fiscal or spans):
+        days = _month_ends(np.array([fiscal_year_end(year, first_month) for year in ending]))
     else:
         if all(ending):
             log.note("Bare years are taken to end in December. For fiscal years, head the column fiscal_year.")
-        cells = [re.sub(r"^s?fy\s*", "", cell) for cell in cells]
-        days = _days(table, Column(column.name, column.codes, cells), form)
+        column = Column(column.name, column.codes, [re.sub(r"^s?fy\s*", "", cell) for cell in cells])
+        days = _days(table, column, form)
         if (undated := (days <= BLANK)[column.codes]).any():
-            raise table.error(int(undated.argmax()), given, "is not a date. Write the period's end, as 2017-06-30.")
-        months = month_of_day(days)
-        if fiscal and all("q" in cell for cell in cells):
-            days = _month_ends(months - (13 - first_month) % 12)
-        elif fiscal and len(parts) == 2:  # a month's name within a fiscal year
-            in_earlier_year = (first_month > 1) & (months % 12 + 1 >= first_month)
-            days = _month_ends(np.where(in_earlier_year, months - 12, months))
-        elif (days == first_day(months)).all():
-            if all(len(cell) > 8 for cell in cells) and np.diff(np.unique(months)).min(initial=99) in (3, 6, 12):
-                log.warn(
-                    "The dates are first days of months. Each period is taken to end with that month, not to begin "
-                    "with it."
-                )
-            days = _month_ends(months)
+            raise table.error(int(undated.argmax()), parts[0], "is not a date. Write the period's end, as 2017-06-30.")
+        days = _period_ends(days, column.cells, len(parts) == 2, first_month if fiscal else None, log)
     if fiscal:
         log.note(f"Fiscal years are taken to begin in month {first_month}. --fiscal-year-start changes that.")
     return days[column.codes]
+
+
+def _period_ends(days: Ints, cells: Sequence[str], year_apart: bool, fiscal_start: int | None, log: Log) -> Ints:
+    months = month_of_day(days)
+    if fiscal_start and all("q" in cell for cell in cells):
+        return _month_ends(months - (13 - fiscal_start) % 12)
+    if fiscal_start and year_apart:  # a month's name within a fiscal year
+        return _month_ends(months - 12 * ((fiscal_start > 1) & (months % 12 + 1 >= fiscal_start)))
+    if (days != first_day(months)).any():
+        return days
+    if all(len(cell) > len("Jan 2017") for cell in cells) and np.diff(np.unique(months)).min(initial=99) in (3, 6, 12):
+        log.warn(
+            "The dates are first days of months. Each period is taken to end with that month. If it begins then, say "
+            "so with --column period_start=HEADER."
+        )
+    return _month_ends(months)
 
 
 def _month_ends(months: Ints) -> Ints:

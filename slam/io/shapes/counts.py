@@ -1,75 +1,126 @@
 """Counts: a population by date, with any admissions and releases, in total or by group."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Flags, Floats
+from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError
 from slam.forecast.inputs import Category, Counts
 from slam.io.shapes import account
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.counting.absences import Absences, fill_flows
 from slam.io.shapes.counting.calendar import PERIOD_NAMES, Calendar, last_whole_month, within_months
-from slam.io.shapes.counting.measures import MEASURES
+from slam.io.shapes.counting.count_day import on_the_day
+from slam.io.shapes.counting.groups import Groups
+from slam.io.shapes.counting.names import GROUP, MEASURES, measure_in
 from slam.io.shapes.counting.observations import Observations, read_observations
-from slam.io.shapes.counting.overlaps import Overlaps
+from slam.io.shapes.counting.outcome import FEWEST_TELLING, check_outcome, doubt_emptied
+from slam.io.shapes.counting.overlaps import separate
+from slam.io.shapes.counting.proposals import as_population, counting_rows
 from slam.io.shapes.counting.recognizing import holds_counts
-from slam.io.shapes.headers import as_column, words_of
+from slam.io.shapes.headers import words_of
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
+from slam.questions import Choice
 from slam.settings import MAX_GROUPS
-
-FEWEST_TELLING = 30  # people, or movements in a period, below which a zero may be true
-LONGEST_STAY_YEARS = 40
 
 
 def read(batch: Batch) -> Reading:
-    for other in (headers for headers in batch.tables if not holds_counts(headers)):
-        counted = next(filter(holds_counts, batch.tables))
-        raise InputError(f"{counted.table} holds counts, and {other.table} does not. Give them apart.")
-    found, log = read_observations(batch), batch.log
+    for other in (headers for headers in batch.tables if not holds_counts(headers, batch.options)):
+        of_counts = next(headers for headers in batch.tables if holds_counts(headers, batch.options))
+        raise InputError(f"{of_counts.table} holds counts, and {other.table} does not. Give them apart.")
+    found = read_observations(batch)
     calendar = _calendar(found, batch)
     series, labels = _series(found)
-    figures, blank = _grids(found, series, len(labels), calendar)
-    _doubt_zeros(figures, calendar, log)
-    keys = sorted(found.keys, key=lambda key: key not in batch.wanted)
-    vouched = [key for key in keys if len(_asked_values(batch, key)) > 1]
-    kept = Overlaps(labels, keys, figures, vouched, log).separate()
-    if kept.sum() > MAX_GROUPS:
+    counted = _populations(found, series, calendar)
+    figures, blank = _grids(found, counted, series, len(labels), calendar)
+    _doubt_zeros(figures, calendar, batch.log)
+    groups = _groups(found, labels, figures, batch)
+    rows = np.flatnonzero(separate(groups))
+    if len(rows) > MAX_GROUPS:
         raise InputError(
-            f"That makes {kept.sum():,} groups, over the limit of {MAX_GROUPS:,}. Choose some with --where."
+            f"That makes {len(rows):,} groups, over the limit of {MAX_GROUPS:,}. Choose some with --where."
         )
-    totals, from_totals = _flows_in_total(labels, keys, figures, kept, log)
-    found.leave_out(~series.isin(np.flatnonzero(kept | from_totals)), "a total of other rows, or the same people")
+    totals, from_totals = _flows_in_total(groups)
+    found.leave_out(
+        ~series.isin(np.flatnonzero(groups.kept | from_totals)), "a total of other rows, or the same people"
+    )
 
-    rows = np.flatnonzero(kept)
-    names = labels[found.keys].iloc[rows].agg(", ".join, axis=1).tolist() if found.keys else [""]
-    population, reporting = Absences(figures[rows, 0], blank[rows], names, calendar, log).settle()
+    population, reporting = _settled(groups, rows, counted, blank, calendar, batch)
     found.leave_out(series.isin(rows[~reporting]), "of a group that stopped reporting")
-    rows, population = rows[reporting], population[reporting]
+    others = _other_readings(found, groups)
+    doubt_emptied(groups.figures[rows, 0], groups.names(rows), calendar, batch.options)
+    counts = _counts(groups, rows[reporting], population[reporting], totals, calendar, others)
+    found.leave_out(found.frame["day"] > last_day(counts.as_of), "not yet complete")
+    check_outcome(counts, found.last_day, others, batch)
+    found.close_accounts(batch.options.count_rows)
+    account.report(found.accounts, batch.options, batch.log)
+    return Reading(counts, found.accounts, [*others, *_other_options(counts, batch)])
+
+
+def _groups(found: Observations, labels: pd.DataFrame, figures: Floats, batch: Batch) -> Groups:
+    listed = {words_of(name) for name, values in batch.selection.wanted.items() if len(set(values)) > 1}
+    named = words_of(batch.options.columns.get(GROUP, ""))
+    vouched = [key for key in found.keys if words_of(key) in (*listed, named) or (named and key == GROUP)]
+    keys = sorted(found.keys, key=lambda key: key not in batch.wanted)
+    return Groups(labels, keys, figures, batch.log, vouched, batch.wanted, found.across)
+
+
+def _settled(
+    groups: Groups, rows: Ints, counted: pd.DataFrame, blank: Flags, calendar: Calendar, batch: Batch
+) -> tuple[Floats, Flags]:
+    """The population of these series, with 0 for empty and NaN for not reported; and which of them still report."""
+    names = groups.names(rows)
+    own = counted[counted["series"].isin(rows) & counted["value"].notna()]
+    own = own.assign(group=np.searchsorted(rows, own["series"]))
+    absent = "empty" if batch.options.count_rows else batch.options.absent
+    population = on_the_day(groups.figures[rows, 0], own, names, absent, batch.log)
+    return Absences(population, blank[rows], names, calendar, batch.log).settle()
+
+
+def _counts(
+    groups: Groups, rows: Ints, population: Floats, totals: Floats | None, calendar: Calendar, others: Sequence[Choice]
+) -> Counts:
+    """From the first to the last date at which every group has a figure."""
     complete = np.flatnonzero(~np.isnan(population).any(axis=0))
     if not len(complete) or not len(rows):
-        raise InputError("There is no date at which every group has a population. Choose one group with --where.")
+        raise InputError(
+            "There is no date at which every group has a population. Choose one group with --where.", others
+        )
     span = slice(complete[0], complete[-1] + 1)
-    as_of = int(calendar.months[complete[-1]])
-    found.leave_out(found.frame["day"] > last_day(as_of), "not yet complete")
-    population, admissions, releases = population[:, span], figures[rows, 1, span], figures[rows, 2, span]
-    fill_flows(population, admissions, releases, log)
+    population, admissions, releases = population[:, span], groups.figures[rows, 1, span], groups.figures[rows, 2, span]
+    fill_flows(population, admissions, releases, groups.log)
     if totals is not None:
         totals = totals[:, span]
-        fill_flows(population.sum(axis=0, keepdims=True), totals[:1], totals[1:], log)
-    columns = {key: _category(labels[key].iloc[rows]) for key in found.keys}
-    counts = Counts(as_of, calendar.step, admissions, releases, population, columns, totals)
-    _check(counts, found, batch)
-    found.close_accounts()
-    account.report(found.accounts, batch.options, log)
-    return Reading(counts, found.accounts)
+        fill_flows(population.sum(axis=0, keepdims=True), totals[:1], totals[1:], groups.log)
+    columns = {key: _category(groups.labels[key].iloc[rows]) for key in groups.labels.columns if key in groups.keys}
+    return Counts(int(calendar.months[complete[-1]]), calendar.step, admissions, releases, population, columns, totals)
 
 
-def _asked_values(batch: Batch, key: str) -> Sequence[str | float]:
-    return next((values for name, values in batch.selection.wanted.items() if words_of(name) == words_of(key)), ())
+def _other_readings(found: Observations, groups: Groups) -> list[Choice]:
+    """Each series as the population, and each group alone."""
+    alone = [choice for key in groups.keys if not groups.are_columns(key) for choice in groups.each_alone(key)]
+    return [*_as_population(found), *alone]
+
+
+def _as_population(found: Observations) -> list[Choice]:
+    flows = ("admissions", "releases")
+    return as_population({name: figures for name, figures in found.series.items() if measure_in(name) not in flows})
+
+
+def _other_options(counts: Counts, batch: Batch) -> list[Choice]:
+    """What only an official count could show to be wanted."""
+    people = round(float(counts.population[:, -1].sum()))
+    return [
+        Choice("The figures are in thousands", {"scale": 1000}, 1000 * people),
+        Choice("The figures are people", {"scale": 1}, people // 1000),
+        Choice("A site with no row is empty", {"absent": "empty"}),
+        Choice("Rows of one date and group are added", {"repeats": "add"}),
+        *([] if batch.options.count_rows else [counting_rows()]),
+    ]
 
 
 def _category(labels: "pd.Series[str]") -> Category:
@@ -84,8 +135,7 @@ def _calendar(found: Observations, batch: Batch) -> Calendar:
     counted = frame[(frame["measure"] == "population") & (frame["outcome"] == "") & frame["value"].notna()]
     if not (frame["measure"] == "population").any():
         raise batch.tables[0].unknown(
-            "these counts need a population, and have only flows. Add its column or its file, or name it with "
-            "--column population=HEADER.",
+            "these counts need a population, and only flows are found.", _as_population(found)
         )
     if counted.empty:
         raise InputError(f"{table} gives no population. Fill in that column.")
@@ -121,14 +171,23 @@ def _series(found: Observations) -> tuple["pd.Series[int]", pd.DataFrame]:
     return series, found.labels[steady].groupby(series).first()
 
 
-def _grids(found: Observations, series: "pd.Series[int]", size: int, calendar: Calendar) -> tuple[Floats, Flags]:
+def _populations(found: Observations, series: "pd.Series[int]", calendar: Calendar) -> pd.DataFrame:
+    """Those of the months that end a period, in order of their days, each with its `series` and `period`."""
+    used = found.used
+    counted = used[used["measure"] == "population"][["day", "value"]].assign(series=series)
+    counted = counted[np.isin(month_of_day(counted["day"].to_numpy()), calendar.months)].sort_values(
+        "day", kind="stable"
+    )
+    return counted.assign(period=calendar.period_of(counted["day"].to_numpy()))
+
+
+def _grids(
+    found: Observations, counted: pd.DataFrame, series: "pd.Series[int]", size: int, calendar: Calendar
+) -> tuple[Floats, Flags]:
     """By series, measure and period; and where a population's cell is there but empty."""
     figures = np.full((size, len(MEASURES), calendar.periods), np.nan)
     blank = np.zeros((size, calendar.periods), np.bool_)
     used = found.used.assign(series=series)
-    counted = used[used["measure"] == "population"].sort_values("day", kind="stable")
-    month = month_of_day(counted["day"].to_numpy())
-    counted = counted.assign(period=calendar.period_of(counted["day"].to_numpy()))[np.isin(month, calendar.months)]
     latest = counted.groupby(["series", "period"])["value"].last().reset_index()
     figures[latest["series"], 0, latest["period"]] = latest["value"]
     blank[latest["series"], latest["period"]] = latest["value"].isna()
@@ -160,50 +219,15 @@ def _doubt_zeros(figures: Floats, calendar: Calendar, log: Log) -> None:
         figures[emptied & (population[:, -2] >= FEWEST_TELLING) & (moved[:, -2] > 0), :, -1] = np.nan
 
 
-def _flows_in_total(
-    labels: pd.DataFrame, keys: Sequence[str], figures: Floats, kept: Flags, log: Log
-) -> tuple[Floats | None, Flags]:
+def _flows_in_total(groups: Groups) -> tuple[Floats | None, Flags]:
     """Flows that are given for everyone, or by other groups, where the population's groups have none."""
-    used = np.zeros(len(kept), np.bool_)
-    if not np.isnan(figures[kept, 1:]).all():
+    figures, used = groups.figures, np.zeros(len(groups.kept), np.bool_)
+    if not np.isnan(figures[groups.kept, 1:]).all():
         return None, used
     totals = np.full((2, figures.shape[2]), np.nan)
     for flow, total in enumerate(totals, 1):
         if not np.isnan(figures[:, flow]).all():
-            parts = Overlaps(labels, keys, figures[:, flow : flow + 1], (), log).separate()
+            parts = separate(replace(groups, figures=figures[:, flow : flow + 1], across={}, proven={}))
             total[:] = figures[parts, flow].sum(axis=0)
             used |= parts
     return (totals if used.any() else None), used
-
-
-def _check(counts: Counts, found: Observations, batch: Batch) -> None:
-    log, wanted, history = batch.log, batch.options.as_of, counts.history(counts.as_of)
-    if wanted is not None and counts.as_of < wanted:
-        log.warn(
-            f"The last population by {month_label(wanted)} is that of {month_label(counts.as_of)}, so the projection "
-            "starts there."
-        )
-    elif wanted is None:
-        log.note(f"As of {month_label(counts.as_of)}, the last period with a whole population. --as-of changes that.")
-    flows = history.admissions + history.releases
-    if len(flows) > 1 and (usual := flows[-4:-1].mean()) >= FEWEST_TELLING and flows[-1] < usual / 2:
-        log.warn(
-            f"The flows of {month_label(counts.as_of)} are under half the usual. If that period is unfinished, set an "
-            "earlier --as-of."
-        )
-    known = history.population[~np.isnan(history.population)]
-    if len(known) > 1 and abs(known[-1] - known[-2]) > 0.25 * known[-2] + 5 * known[-2] ** 0.5:
-        log.warn(
-            f"The population goes from {known[-2]:,.0f} to {known[-1]:,.0f} in its last step. If the last figure is "
-            "incomplete or mistyped, set an earlier --as-of."
-        )
-    admitted = history.admissions[history.admissions > 0]
-    years = known[-1] / (np.median(admitted) * 12 / counts.step) if len(admitted) else 0
-    if years > LONGEST_STAY_YEARS and known[-1] > 20_000 and "population" not in batch.options.columns:
-        headers = batch.tables[0]
-        read = {name for each in found.accounts for name in each.roles.values()}
-        others = [name for at, name in headers.free.items() if name not in read and headers.look(at).numeric]
-        raise headers.unknown(
-            f"the population is {years:,.0f} years' admissions, so it may be residents, not prisoners.",
-            [as_column("population", name) for name in others],
-        )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from slam.io.shapes import stays
 from slam.io.shapes.batch import Batch, Reading
-from slam.io.shapes.counting.measures import COUNT_ROLES
+from slam.io.shapes.counting.names import COUNT_ROLES
 from slam.io.shapes.counting.recognizing import any_holds_counts, other_headers
 from slam.io.shapes.headers import Roles
 from slam.io.shapes.records.histories import may_be_rosters

@@ -13,7 +13,7 @@ RETURN = 1  # the recidivists' position, after the first-timers'
 
 
 @dataclass(frozen=True)
-class System:
+class ReturnSystem:
     """Arrays end in a class: a group and an age at admission. With no returns, this is Stollmack's model by class."""
 
     start_year: int
@@ -47,7 +47,7 @@ class Course:
     pool: Floats  # former prisoners who are free, from the start year on
 
 
-def aging(system: System, lags: int) -> Floats:
+def aging(system: ReturnSystem, lags: int) -> Floats:
     """For each number of years outside: the share of each class that has aged into each other one.
 
     Ages are even within a class, and advance by the mean stay as well. A group's last class has no end.
@@ -78,7 +78,7 @@ def shortened(inside: Floats, admitted: Floats, stay_years: Floats, wanted: Floa
     return high
 
 
-def project(system: System, limit: Limit | None = None) -> Course:
+def project(system: ReturnSystem, limit: Limit | None = None) -> Course:
     years, earlier = len(system.first_admissions), len(system.past_releases)
     lags = years + earlier
     # Equation 4: those released last year return in their first twelve months, and so on.

@@ -15,7 +15,7 @@ from slam.io.shapes.selection import Selection
 from slam.io.tables.layout import header_key
 from slam.io.tables.sources import Tabular
 from slam.log import Log
-from slam.models.recidivism.projection import System
+from slam.models.recidivism.projection import ReturnSystem
 from slam.models.recidivism.settings import RecidivismSettings
 from slam.months import DAYS_A_MONTH, last_day
 from slam.policy.levers.durations import months_in
@@ -45,7 +45,7 @@ def _classes(table: Lookup) -> list[tuple[str, int]]:
     return list(zip(groups, ages, strict=True))
 
 
-def read_system(settings: RecidivismSettings, log: Log) -> System:
+def read_system(settings: RecidivismSettings, log: Log) -> ReturnSystem:
     system, options = settings.system, settings.data
     if system.classes is None or system.start_year is None:
         raise InputError("A projection needs system.classes and system.start_year. Add them to the run file.")
@@ -92,7 +92,7 @@ def read_system(settings: RecidivismSettings, log: Log) -> System:
         log.warn("With no system.releases, the pool of former prisoners starts empty, and early returns are too few.")
     groups, ages = zip(*classes, strict=True)
     mu, sigma = column("mu", -5, 10, 0.0), column("sigma", 0.01, 10, 1.0)
-    return System(
+    return ReturnSystem(
         system.start_year,
         list(groups),
         np.array(ages),

@@ -14,12 +14,12 @@ from slam.slam2.flows import Flows
 Layout = tuple[dict[str, SheetTable], tuple[Chart, ...]]
 
 
-def totals(course: model.Course, system: model.System) -> Flows:
+def totals(course: model.Course, system: model.ReturnSystem) -> Flows:
     admissions, population = (values.sum(axis=(1, 2)) for values in (course.admissions, course.population))
     return Flows.from_population(system.start_year, system.opening.sum(), admissions, population).rounded("running")
 
 
-def yearly_frame(system: model.System, course: model.Course, years: Ints) -> pd.DataFrame:
+def yearly_frame(system: model.ReturnSystem, course: model.Course, years: Ints) -> pd.DataFrame:
     flows = totals(course, system)
     returns = np.minimum(course.admissions[:, model.RETURN].sum(axis=1).round(), flows.admissions)
     counts = {
@@ -33,14 +33,14 @@ def yearly_frame(system: model.System, course: model.Course, years: Ints) -> pd.
     return pd.DataFrame({"year": years} | {name: frames.whole(values) for name, values in counts.items()})
 
 
-def stays_shorter_by(system: model.System, course: model.Course) -> Floats:
+def stays_shorter_by(system: model.ReturnSystem, course: model.Course) -> Floats:
     """For each year's admissions: the share of their stay that the limit takes away."""
     pairs = zip(course.stay_years, course.admissions, strict=True)
     means = [(model.mean_stay(short, people), model.mean_stay(system.stay_years, people)) for short, people in pairs]
     return np.array([1 - limited / (free or np.nan) for limited, free in means])
 
 
-def limit_frame(system: model.System, course: model.Course) -> pd.DataFrame:
+def limit_frame(system: model.ReturnSystem, course: model.Course) -> pd.DataFrame:
     """What a limit on capacity changes, by year."""
     free = model.project(system)
     extra_so_far = np.cumsum((course.admissions - free.admissions).sum(axis=(1, 2))).round()
@@ -54,7 +54,7 @@ def limit_frame(system: model.System, course: model.Course) -> pd.DataFrame:
     )
 
 
-def projection_layout(table: pd.DataFrame, system: model.System, course: model.Course) -> Layout:
+def projection_layout(table: pd.DataFrame, system: model.ReturnSystem, course: model.Course) -> Layout:
     main = SheetTable(table, formats={"stays_shorter_by": PERCENT})
     classes = _by_class(system, course, table["year"].to_numpy())
     charts = (
@@ -79,7 +79,7 @@ def projection_layout(table: pd.DataFrame, system: model.System, course: model.C
     return tables, charts
 
 
-def _by_class(system: model.System, course: model.Course, years: Ints) -> pd.DataFrame:
+def _by_class(system: model.ReturnSystem, course: model.Course, years: Ints) -> pd.DataFrame:
     year, status, number = np.indices(course.population.shape).reshape(3, -1)
     labels = {
         "year": years[year],

@@ -117,6 +117,7 @@ class SpacData:
         self, settings: Settings, beyond: int, laws: Enacted | None, moves: Moves | None, log: Log
     ) -> "SpacForecast":
         to_horizon = Simulation(self.persons, self.chances, self.people.as_of, settings, self.admissions, log, laws)
+        to_horizon.stock(settings.spac.seed)  # which tells of anyone who is overdue
         simulation = to_horizon.run_on(settings.for_months(settings.projection.months + beyond), self.admissions)
         (expected,), aged = simulation.count(ages=AGES if "age" in self.people.numbers else ())
         return SpacForecast(self, settings, simulation, expected, expected, aged, moves)

@@ -48,7 +48,7 @@ def system(**changes):
         "sigma": floats(1),
         "past_releases": floats(80)[None],
     }
-    return projection.System(
+    return projection.ReturnSystem(
         **one | {"stay_years": floats(1, 2)[:, None], "opening": floats(90, 10)[:, None]} | changes
     )
 

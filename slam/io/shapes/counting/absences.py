@@ -8,13 +8,19 @@ import numpy as np
 from slam.arrays import Flags, Floats, ratio
 from slam.errors import named
 from slam.io.shapes.counting.calendar import Calendar
+from slam.io.shapes.counting.outcome import LATEST_REPORT
 from slam.log import Log
 from slam.months import month_label
 
 FEW_PEOPLE, TINY_SHARE = 10, 0.002  # tables leave out the rows of such groups when they are empty
 BREAK_SHARE = 0.05  # a group this large that joins the table makes earlier totals incomparable
-LATEST_REPORT = 12  # months
-SMALL_SHARE = 0.05
+SMALL_SHARE = 0.05  # of the people: groups this small may borrow the others' rate of admission
+LONGEST_WITHHELD = 3  # periods for which a tiny group's blank is a figure kept private, not an empty group
+DWINDLING = 1.5  # a group that has just shrunk by this factor is closing
+USUAL_DELAY = 3  # months
+NEARBY = 12  # periods either side, whose changes show what is ordinary
+BEYOND_NOISE, LEAST_PLAIN = 3, 0.01  # a plain move is so many times the ordinary change, and this share of everyone
+UNBALANCED = 0.02  # of the population: flows miss its change by less through transfers and timing alone
 Run = tuple[int, int, int]  # a group, its first period without a figure, and its next with one
 
 
@@ -59,16 +65,16 @@ class Absences:
         share = size / max(np.nansum(self._given[:, beside]), 1)
         blank = self._blank[group, start:end].any()
         if size < FEW_PEOPLE or share < TINY_SHARE:
-            return "withheld" if blank and end - start < 4 else "empty"
+            return "withheld" if blank and end - start <= LONGEST_WITHHELD else "empty"
         moved, broken, replaced = self._at_edge(edge)
         if not start:
             return "joined" if broken and share > BREAK_SHARE else "empty"
-        dwindled = start > 1 and self._given[group, start - 2] > 1.5 * size
+        dwindled = start > 1 and self._given[group, start - 2] > DWINDLING * size
         unexplained = blank or not (moved or replaced or dwindled)
         if end < periods:
             return "hole" if unexplained else "empty"
         silence = self._months[-1] - self._months[start - 1]
-        if silence <= max(3, self._step) and unexplained:
+        if silence <= max(USUAL_DELAY, self._step) and unexplained:
             return "late"
         if not broken or dwindled:
             return "empty"
@@ -82,11 +88,11 @@ class Absences:
         staying = ~np.isnan(before) & ~np.isnan(after)
         came, went = np.nansum(after[np.isnan(before)]), np.nansum(before[np.isnan(after)])
         changes = np.nansum(np.diff(self._given[staying], axis=1), axis=0)
-        nearby = np.delete(changes, period - 1)[max(period - 13, 0) : period + 12]
+        nearby = np.delete(changes, period - 1)[max(period - 1 - NEARBY, 0) : period + NEARBY]
         drift = np.median(nearby) if len(nearby) else 0.0
         noise = np.median(np.abs(nearby - drift)) if len(nearby) else 0.0
         surprise, net = changes[period - 1] - drift, came - went
-        plain = abs(net) > max(3 * noise, 0.01 * np.nansum(before))
+        plain = abs(net) > max(BEYOND_NOISE * noise, LEAST_PLAIN * np.nansum(before))
         absorbed = abs(surprise + net) < abs(surprise)
         replaced = min(came, went) > max(came, went) / 2
         return bool(plain and absorbed), bool(plain and not absorbed and not replaced), bool(replaced)
@@ -126,7 +132,7 @@ def fill_flows(population: Floats, admissions: Floats, releases: Floats, log: Lo
     """A flow that is not given follows from the other and the change in population. Both may stay unknown."""
     growth = np.diff(population, prepend=np.nan)
     gap = np.abs(np.nansum(growth - admissions + releases, axis=0))[-3:]
-    if (gap > 0.02 * np.nansum(population, axis=0)[-3:]).any():
+    if (gap > UNBALANCED * np.nansum(population, axis=0)[-3:]).any():
         log.warn(
             f"Lately, admissions less releases miss the change in population by up to {gap.max():,.0f}. The "
             "projection starts from the population as given."

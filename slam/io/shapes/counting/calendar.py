@@ -10,19 +10,22 @@ from slam.months import first_day, last_day, month_of_day
 STEPS = (12, 6, 3, 1)
 PERIOD_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 LONG_WEEKEND = 4  # days
+FREQUENT = 20  # days apart: counts that come more often than this are not monthly
+RECENT = 10  # counts, which show today's rhythm
+MISSED_ONE = 1.5  # times the usual gap
 LEAST_COVERED = 0.75  # of a month, for its flows to be scaled up from the weeks that are known
 
 
 def within_months(days: Ints) -> bool:
     """Whether the distinct `days` are daily, weekly or the like."""
-    return len(days) > 2 and bool(np.median(np.diff(days)) < 20)
+    return len(days) > 2 and bool(np.median(np.diff(days)) < FREQUENT)
 
 
 def last_whole_month(days: Ints) -> int:
     """Frequent counts that stop early in a month say nothing of its end."""
     month = int(month_of_day(days[-1:])[0])
     days_left = last_day(month) - days[-1]
-    recent = days[-10:]
+    recent = days[-RECENT:]
     stops_early = within_months(recent) and days_left >= max(int(np.median(np.diff(recent))), LONG_WEEKEND)
     return month - 1 if stops_early and month_of_day(days[:1])[0] < month else month
 
@@ -71,7 +74,7 @@ def _days_covered(days: Ints) -> Ints:
     """Each row's flows are those since the row before, unless rows are missing between."""
     gaps = np.diff(days)
     usual = max(int(np.median(gaps)), 1)
-    return np.append(usual, np.where(gaps <= max(1.5 * usual, LONG_WEEKEND), gaps, usual))
+    return np.append(usual, np.where(gaps <= max(MISSED_ONE * usual, LONG_WEEKEND), gaps, usual))
 
 
 def _months_covered(months: Ints, step: int) -> Ints:

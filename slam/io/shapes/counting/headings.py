@@ -32,11 +32,9 @@ def without_headings(table: Table, dating: Sequence[int], figures: Sequence[int]
     reasons, headings = np.where(changes, "changes", "").astype(object), np.full(len(table.rows), None, object)
     for index in np.flatnonzero(undated).tolist():
         cells = [column.cells[column.codes[index]] for column in columns]
-        first, *more = [cell for cell in cells if cell] or [""]
-        if not (has_figure[index] or more or first[:1].isdigit()):
-            is_note = len(first) > LONGEST_HEADING or _NOTE.match(first.removeprefix("%"))
-            reasons[index] = "note" if is_note and not first.startswith("%") else "heading"
-            headings[index] = without_footnote(first).rstrip(":") if reasons[index] == "heading" else None
+        if (text := _lone_text(cells)) is not None and not has_figure[index]:
+            reasons[index] = "note" if _is_note(text) else "heading"
+            headings[index] = None if _is_note(text) else without_footnote(text).rstrip(":")
         elif dating and not changes[index]:
             reasons[index] = not_data(cells, [column.name for column in columns]) or ""
     if dating:
@@ -48,6 +46,15 @@ def without_headings(table: Table, dating: Sequence[int], figures: Sequence[int]
         skipped.setdefault(reason, []).extend(table.rows[reasons == reason].tolist())
     keep: Flags = reasons == ""
     return replace(rows_where(table, keep), skipped=skipped), above.where(keep)
+
+
+def _lone_text(cells: Sequence[str]) -> str | None:
+    first, *more = [cell for cell in cells if cell] or [""]
+    return None if more or first[:1].isdigit() else first
+
+
+def _is_note(text: str) -> bool:
+    return not text.startswith("%") and (len(text) > LONGEST_HEADING or bool(_NOTE.match(text)))
 
 
 def _undated(table: Table, dating: Sequence[int], has_figure: Flags) -> tuple[Flags, Flags]:

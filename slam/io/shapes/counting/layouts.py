@@ -15,18 +15,19 @@ from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.cells.periods import read_periods
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.batch import Batch
-from slam.io.shapes.counting.dating import Heading, months_across, period_columns, periods_across
+from slam.io.shapes.counting.dating import Heading, ends_of_periods, months_across, period_columns, periods_across
 from slam.io.shapes.counting.headings import SECTION, without_headings
 from slam.io.shapes.counting.indents import one_label, stepped_columns
-from slam.io.shapes.counting.measures import MEASURES, VALUE, measure_in, names_a_measure
+from slam.io.shapes.counting.names import DATE_ROLES, GROUP, MEASURES, ROWS_COUNTED, VALUE, measure_in, names_a_measure
 from slam.io.shapes.headers import Headers, words_of
 from slam.io.shapes.selection import NOT_SELECTED, absent_column, rows_where
 from slam.io.tables.layout import filler, without_footnote
 from slam.io.tables.table import Column, Table
 from slam.log import Log
 
-GROUP = "group"  # the name of groups that run across the columns
-_SECTION_POSITION, _JOINED_POSITION = -1, -2
+_SECTION_POSITION, _JOINED_POSITION, _ONES_POSITION = -1, -2, -3  # of columns that the file does not have
+RECURRING = 0.8  # the share of the dates with which a code comes back
+LABELS_EXAMINED, LONGEST_LABEL = 300, 80
 _MEASURE_HEADER = re.compile(r"measures?|metric|variable|indicator|statistic|series|(measure|metric|variable) name")
 _CODE_HEADER = re.compile(r"\b(id|code|fips|year|month|quarter|week|day)$")
 
@@ -45,57 +46,89 @@ class Figures:
 
 
 def read_figures(headers: Headers, batch: Batch) -> Figures:
-    across = {} if headers.given("date") else periods_across(headers.names)
-    dating = [] if across else period_columns(headers)
-    if not (across or dating):
-        raise headers.unknown("these look like counts, but no column dates them.")
-    if len(dating) == 1 and headers.look(dating[0]).dated:
-        across = months_across(headers.names)
-    table, account = _load(headers, dating, list(across))
-    values = list(across) or _value_columns(headers, table, dating, batch)
-    labelling = [at for at, column in table.columns.items() if at not in (*dating, *values) and any(column.cells)]
-    stepped = stepped_columns(table, [at for at in labelling if at != _SECTION_POSITION])
-    table = _filled_down(table, dating, [at for at in labelling if at not in (*stepped, _SECTION_POSITION)], batch.log)
-    if stepped:
-        table = replace(table, columns=table.columns | {_JOINED_POSITION: one_label(table, stepped, batch.wanted)})
-        labelling = [_JOINED_POSITION, *(at for at in labelling if at not in stepped)]
+    dating, across = _dating(headers, batch)
+    table, account = _load(headers, dating, list(across), batch)
+    values = (
+        [_ONES_POSITION] if batch.options.count_rows else list(across) or _value_columns(headers, table, dating, batch)
+    )
+    table, labelling = _with_labels(table, dating, values, batch)
     table = _selected(headers, table, account, batch)
-
     labels = {table.columns[at].name or f"column {at + 1}": table.columns[at] for at in labelling}
     row, position = np.tile(np.arange(len(table.rows)), len(values)), np.repeat(values, len(table.rows))
-    names = [across[at].rest if across else without_footnote(headers.names[at]) for at in values]
+    names = [across[at].rest if across else without_footnote(table.columns[at].name) for at in values]
     name = Column.of("", names)
     days = _days(headers, table, dating, across, len(values), batch) if len(row) else row
     figures = Figures(
         account, table, row, position, days, replace(name, codes=np.repeat(name.codes, len(table.rows))), labels
     )
     naming = _measure_column(labels, names, batch.options.columns)
-    layout = "a period a column" if across else "a measure a row" if naming else "a period a row"
-    account.shape = f"counts, {layout}"
+    account.shape = f"counts, {_layout(batch, bool(across), naming is not None)}"
     return figures if naming is None else _named_by_rows(figures, naming)
 
 
-def _load(headers: Headers, dating: Sequence[int], across: Sequence[int]) -> tuple[Table, FileAccount]:
+def _layout(batch: Batch, periods_are_columns: bool, measures_are_rows: bool) -> str:
+    if batch.options.count_rows:
+        return "a person a row"
+    return "a period a column" if periods_are_columns else "a measure a row" if measures_are_rows else "a period a row"
+
+
+def _dating(headers: Headers, batch: Batch) -> tuple[list[int], dict[int, Heading]]:
+    """The columns that date the rows, and the headers that date the columns."""
+    by_rows = batch.options.count_rows or any(map(headers.given, DATE_ROLES))
+    across = {} if by_rows else periods_across(headers.names)
+    dating = [] if across else period_columns(headers)
+    if not (across or dating):
+        raise headers.unknown("these look like counts, but no column dates them.")
+    if len(dating) == 1 and headers.look(dating[0]).dated and not batch.options.count_rows:
+        across = months_across(headers.names)
+    return dating, across
+
+
+def _load(headers: Headers, dating: Sequence[int], across: Sequence[int], batch: Batch) -> tuple[Table, FileAccount]:
     others = [at for at in range(len(headers.names)) if at not in dating]
-    table, sections = without_headings(headers.source.load([*dating, *others], skip=filler), dating, across or others)
+    if batch.options.count_rows:  # a person's other cells are never kept
+        others = [at for at in others if at in map(headers.named, (*batch.wanted, *batch.selection.wanted))]
+        table = headers.source.load([*dating, *others])
+        zeros = np.zeros(len(table.rows), np.int32)
+        extra = {_ONES_POSITION: Column(ROWS_COUNTED, zeros, ["1"]), _SECTION_POSITION: Column(SECTION, zeros, [""])}
+    else:
+        table, sections = without_headings(
+            headers.source.load([*dating, *others], skip=filler), dating, across or others
+        )
+        extra = {_SECTION_POSITION: sections}
     table.require_even_rows()
     table.require_rows()
     dated_by = [*(headers.names[at] for at in dating), *(["the headers"] if across else [])]
-    account = FileAccount.of(table, {"date": "+".join(dated_by)})
-    return replace(table, columns=table.columns | {_SECTION_POSITION: sections}), account
+    return replace(table, columns=table.columns | extra), FileAccount.of(table, {"date": "+".join(dated_by)})
+
+
+def _with_labels(table: Table, dating: Sequence[int], values: Sequence[int], batch: Batch) -> tuple[Table, list[int]]:
+    """The table with a label on every row, and the columns that hold them."""
+    labelling = [at for at, column in table.columns.items() if at not in (*dating, *values) and any(column.cells)]
+    if batch.options.count_rows:
+        return table, labelling
+    stepped = stepped_columns(table, [at for at in labelling if at != _SECTION_POSITION])
+    table = _filled_down(table, dating, [at for at in labelling if at not in (*stepped, _SECTION_POSITION)], batch.log)
+    if not stepped:
+        return table, labelling
+    table = replace(table, columns=table.columns | {_JOINED_POSITION: one_label(table, stepped, batch.wanted)})
+    return table, [_JOINED_POSITION, *(at for at in labelling if at not in stepped)]
 
 
 def _days(
     headers: Headers, table: Table, dating: Sequence[int], across: Mapping[int, Heading], columns: int, batch: Batch
 ) -> Ints:
     """Each figure's day, a column of figures after another."""
+    are_starts = bool(dating) and dating == headers.given("period_start")
 
     def read(source: Table, parts: Sequence[Column]) -> Ints:
-        return read_periods(source, parts, batch.options.dates, batch.fiscal_year_start, batch.log)
+        log = Log() if are_starts else batch.log  # what it would assume, the user has said
+        return read_periods(source, parts, batch.options.dates, batch.fiscal_year_start, log)
 
     rows, periods = len(table.rows), [heading.period for heading in across.values()]
     if not across:
-        return np.tile(read(table, [table.columns[at] for at in dating]), columns)
+        days = read(table, [table.columns[at] for at in dating])
+        return np.tile(ends_of_periods(days) if are_starts else days, columns)
     if dating:  # a year a row, and a month a column
         years, months = table.columns[dating[0]], Column.of("month", np.repeat(periods, rows).tolist())
         repeated = replace(table, rows=np.tile(table.rows, columns))
@@ -128,7 +161,7 @@ def _is_code(column: Column, dates: Column) -> bool:
     if measure_in(column.name) or VALUE.fullmatch(words) or periods < 2:
         return False
     pairs = len(np.unique(column.codes.astype(np.int64) * periods + dates.codes))
-    recurring = len(column.cells) > 1 and pairs > 0.8 * periods * len(column.cells)
+    recurring = len(column.cells) > 1 and pairs > RECURRING * periods * len(column.cells)
     return recurring or bool(_CODE_HEADER.search(words))
 
 
@@ -172,7 +205,7 @@ def _measure_column(labels: Mapping[str, Column], names: Sequence[str], chosen: 
     if any(names_a_measure(name) or measure_in(name) or label_key(name) in asked for name in names):
         return None
     for header, column in labels.items():
-        cells = [cell for cell in column.cells[:300] if len(cell) < 80]
+        cells = [cell for cell in column.cells[:LABELS_EXAMINED] if len(cell) < LONGEST_LABEL]
         measures = set(map(measure_in, cells)) - {None}
         # "Release" and "Admission" alone may be kinds of prison.
         plain = any(names_a_measure(cell) and cell.lower() not in ("release", "admission") for cell in cells)

@@ -1,39 +1,36 @@
 """Each table's figures as numbers with a measure and a group, and each group's figure for a day given once."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, Ints
-from slam.errors import InputError, choices, named
+from slam.arrays import Floats, Ints, tally
+from slam.errors import InputError
 from slam.io.cells.dates import today
-from slam.io.cells.labels import BLANK_GROUP, check_not_personal, label_key
-from slam.io.cells.numbers import is_missing, may_be_thousands, parse_number, uses_decimal_comma
+from slam.io.cells.labels import BLANK_GROUP, label_key
+from slam.io.cells.numbers import uses_decimal_comma
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.batch import Batch
-from slam.io.shapes.counting.layouts import GROUP, Figures, read_figures
-from slam.io.shapes.counting.measures import MEASURES, counts_people, meanings, measure_in
-from slam.io.shapes.headers import Headers, as_column
+from slam.io.shapes.counting import behavior, values
+from slam.io.shapes.counting.grouping import ACROSS, TOTAL, labels_and_keys
+from slam.io.shapes.counting.layouts import Figures, read_figures
+from slam.io.shapes.counting.measures import Meaning, NamedSeries, meanings
+from slam.io.shapes.counting.names import FILE, GROUP, MEASURES, ROWS_COUNTED, counts_people, measure_in
+from slam.io.shapes.counting.proposals import as_population, counting_rows
+from slam.io.shapes.counting.repeats import ADDED, settle_repeats
+from slam.io.shapes.headers import Headers
 from slam.io.shapes.selection import NOT_SELECTED
 from slam.io.tables.layout import header_key, without_footnote
 from slam.io.tables.table import Column
 from slam.log import Log
 from slam.months import day_label, last_day, month_of_day
-from slam.questions import Choice, as_typed
+from slam.questions import Choice
 
-TOTAL, FILE = "Total", "file"
-REVISION = 0.03  # two figures for one day that differ by more are not a figure and its correction
-_WITHHELD = re.compile(
-    r"[*/~^\u2020\u2021:xz]+|[(\[][a-z]{1,2}[)\]]|n/?[rd]|[<\u2264] ?\d+|suppressed|not reported|\.[a-z]", re.I
-)
 _FORECAST = re.compile(r"project(ed|ion)|forecast|predicted", re.I)
-_SCALE = re.compile(r"in thousands|\(thousands\)|\('?000'?s?\)", re.I)
-_NINES = re.compile(r"9{3,}[789]")
 
 
 @dataclass
@@ -45,6 +42,9 @@ class Observations:
     keys: list[str]  # the columns of `labels` that tell groups apart
     accounts: list[FileAccount]
     rows: list[Ints]  # each table's rows of data
+    series: dict[str, Floats]  # by day: each that may count people, read or not
+    across: dict[str, str]  # where groups run across the columns: the header of each one's population
+    last_day: int  # on which any series has a figure above zero
 
     def leave_out(self, rows: "pd.Series[bool]", reason: str) -> None:
         self.frame.loc[rows & (self.frame["outcome"] == ""), "outcome"] = reason
@@ -53,109 +53,154 @@ class Observations:
     def used(self) -> pd.DataFrame:
         return self.frame[self.frame["outcome"] == ""]
 
-    def close_accounts(self) -> None:
+    def close_accounts(self, counting_rows: bool) -> None:
         """A row is used if any of its figures is."""
         for number, (account, rows) in enumerate(zip(self.accounts, self.rows, strict=True)):
-            outcomes = self.frame[self.frame["table"] == number].groupby("row")["outcome"].min()
+            own = self.frame[self.frame["table"] == number]
+            outcomes = own.sort_values("outcome").drop_duplicates("row").set_index("row")["outcome"]
             for reason, count in outcomes.reindex(rows, fill_value="another measure").value_counts().items():
-                if reason:
+                if reason not in ("", ADDED if counting_rows else ""):
                     account.leave_out(str(reason), count)
+
+
+@dataclass(frozen=True)
+class _Observed:
+    """One table's."""
+
+    frame: pd.DataFrame
+    labels: pd.DataFrame
+    series: Mapping[str, Floats]
+    across: Mapping[str, str]
+    last_day: int
 
 
 def read_observations(batch: Batch) -> Observations:
     tables = [read_figures(headers, batch) for headers in batch.tables]
     parts = [_observed(figures, headers, batch) for figures, headers in zip(tables, batch.tables, strict=True)]
     batch.selection.check()
-    frame = pd.concat([part.assign(table=number) for number, (part, _) in enumerate(parts)], ignore_index=True)
+    frame = pd.concat([part.frame.assign(table=number) for number, part in enumerate(parts)], ignore_index=True)
     if frame.empty:
         if batch.selection.wanted:
             raise InputError("No row has all the values that --where asks for. Widen it.")
         raise batch.tables[0].unknown("found neither records nor a column of population.")
-    labels, keys = _labels(batch, parts)
-    for figures, (_, own) in zip(tables, parts, strict=True):
-        present = set(map(header_key, own.columns))
+    labels, keys = labels_and_keys(batch, [(part.frame, part.labels) for part in parts])
+    for figures, part in zip(tables, parts, strict=True):
+        present = set(map(header_key, part.labels.columns))
         figures.account.roles |= {name: name for name in keys if header_key(name) in present and name != FILE}
-    found = Observations(frame, labels, keys, [each.account for each in tables], [each.table.rows for each in tables])
+    found = Observations(
+        frame,
+        labels,
+        keys,
+        [each.account for each in tables],
+        [each.table.rows for each in tables],
+        {name: by_day for part in parts for name, by_day in part.series.items()},
+        {group: name for part in parts for group, name in part.across.items()},
+        max(part.last_day for part in parts),
+    )
     _drop_forecasts(found, batch.log)
-    _settle_repeats(found, batch.log)
+    settle_repeats(found, batch.options, batch.log)
     return found
 
 
-def _observed(figures: Figures, headers: Headers, batch: Batch) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One table's figures of the three measures, and their labels."""
-    table, names = figures.table, figures.name
+def _observed(figures: Figures, headers: Headers, batch: Batch) -> _Observed:
+    table = figures.table
     columns = [table.columns[at] for at in np.unique(figures.position).tolist()]
     comma = uses_decimal_comma(table, columns, batch.options.decimal)
-    values = np.zeros(len(figures.row))
-    for at in np.unique(figures.position).tolist():
-        own, column = figures.position == at, table.columns[at]
-        numbers = np.array([parse_number(cell, comma) for cell in column.cells], np.float64)
-        values[own] = numbers[column.codes[figures.row[own]]]
-    name = np.array(names.cells, object)[names.codes]
-    sizes = pd.Series(values).groupby(name, sort=False).max().fillna(0).to_dict()
-    meant = meanings(
-        table.name, {str(key): size for key, size in sizes.items()}, _implied(headers), headers.chosen, batch.log
-    )
-    if len(name) and not meant:
-        guesses = [str(text) for text in sizes if text and counts_people(str(text))]
-        likeliest = [text for text in guesses if re.search("tot", text, re.I)] or guesses
-        guess = [as_column("population", text) for text in likeliest]
-        raise headers.unknown("found neither records nor a column of population.", guess)
+    numbers = values.numbers_of(figures, comma)
+    series = _named_series(figures, numbers)
+    people = {name: by_day for name, by_day in series.by_day.items() if counts_people(name)}
+    meant = {ROWS_COUNTED: Meaning("population")}
+    if not batch.options.count_rows:
+        meant = meanings(series, _implied(headers), headers.chosen, batch.log)
+    if len(numbers) and not meant:
+        raise headers.unknown("which figures are the population?", _ways_to_read(figures, people))
     for measure in MEASURES:
         if used := [text or "the figures" for text, meaning in meant.items() if meaning.measure == measure]:
             figures.account.roles[measure] = "+".join(used)
-    kept = np.flatnonzero(np.isin(name, list(meant)))
+    kept = np.flatnonzero(figures.name.rows_with(meant.__contains__))
+    measures = [meant[name].measure if name in meant else "" for name in figures.name.cells]
+    counted = values.without_codes(figures, kept, numbers[kept], batch.log)
     frame = pd.DataFrame(
         {
             "row": table.rows[figures.row[kept]],
             "day": figures.day[kept],
-            "measure": [meant[text].measure for text in name[kept]],
-            "value": _checked(figures, kept, values[kept], batch.log),
+            "measure": pd.Series(measures, dtype=str).take(figures.name.codes[kept]).reset_index(drop=True),
+            "value": counted * _scale(figures, kept, counted, comma, headers, batch),
             "outcome": "",
         }
     )
-    titled = any(map(_SCALE.search, headers.source.header.titles))
-    if (in_thousands := np.array([titled or bool(_SCALE.search(text)) for text in name[kept]], np.bool_)).any():
-        batch.log.warn(f"{table.name} says that its figures are in thousands, so they are multiplied by 1,000.")
-        frame.loc[in_thousands, "value"] *= 1000
-    elif batch.options.decimal is None and not comma:
-        _doubt_points(figures, kept)
-    labels = pd.DataFrame(
-        {header: _spelled(column)[column.codes[figures.row[kept]]] for header, column in figures.labels.items()},
-        index=frame.index,
+    labels = _labels(figures, kept, meant)
+    _select_across(frame, labels, headers, batch)
+    _add_as_asked(frame, labels, meant, by_row="measure" not in figures.account.roles)
+    across = {each.group: name for name, each in meant.items() if each.group and each.measure == "population"}
+    filled = figures.day[figures.name.rows_with(counts_people) & (numbers > 0) & (figures.day <= today())]
+    return _Observed(frame, labels, people, across, int(filled.max()) if len(filled) else 0)
+
+
+def _ways_to_read(figures: Figures, series: Mapping[str, Floats]) -> list[Choice]:
+    by_rows = [counting_rows()] if len(figures.table.rows) > 2 * len(np.unique(figures.day)) else []
+    if all(map(behavior.is_running_total, series.values())):  # as the rows' own numbers are
+        return [*by_rows, *as_population(series)]
+    columns = as_population(series)
+    return [*columns[:1], *by_rows, *columns[1:]]
+
+
+def _named_series(figures: Figures, numbers: Floats) -> NamedSeries:
+    names, (days, day) = figures.name, np.unique(figures.day, return_inverse=True)
+    known, size = numbers >= 0, len(names.cells) * len(days)
+    cell = (names.codes.astype(np.int64) * len(days) + day)[known]
+    sums = np.where(np.bincount(cell, minlength=size) > 0, tally(cell, numbers[known], size), np.nan)
+    largest = pd.Series(numbers).groupby(names.codes).max().fillna(0)
+    by_name = {names.cells[code]: code for code in pd.unique(names.codes).tolist()}
+    return NamedSeries(
+        figures.table.name,
+        {name: sums[code * len(days) : (code + 1) * len(days)] for name, code in by_name.items()},
+        {name: largest[code] for name, code in by_name.items()},
     )
+
+
+def _scale(
+    figures: Figures, kept: Ints, counted: Floats, comma: bool, headers: Headers, batch: Batch
+) -> Floats | float:
+    """The people that each figure's 1 stands for."""
+    titles, names = headers.source.header.titles, figures.name
+    if batch.options.scale is not None:
+        return batch.options.scale
+    thousands = names.rows_with(values.says_thousands)[kept] | any(map(values.says_thousands, titles))
+    if thousands.any():
+        batch.log.warn(f"{figures.table.name} says that its figures are in thousands, so they are multiplied by 1,000.")
+        return np.where(thousands, 1000.0, 1.0)
+    if batch.options.decimal is None and not comma:
+        values.doubt_points(figures, kept)
+    read = [names.cells[code] for code in np.unique(names.codes[kept]).tolist()]
+    of_every_row = [column.cells[0] for column in figures.labels.values() if len(column.cells) == 1]
+    values.doubt_unit(figures.table.name, counted, titles, [*read, *of_every_row])
+    return 1.0
+
+
+def _labels(figures: Figures, kept: Ints, meant: Mapping[str, Meaning]) -> pd.DataFrame:
+    def spread(texts: Sequence[str], codes: Ints) -> "pd.Series[str]":
+        return pd.Series(texts, dtype=str).take(codes).reset_index(drop=True)
+
+    columns = {
+        header: spread(_spelled(column), column.codes[figures.row[kept]]) for header, column in figures.labels.items()
+    }
     if any(meaning.group for meaning in meant.values()):
-        header = GROUP if GROUP not in map(header_key, labels.columns) else "column"
-        labels[header] = [meant[text].group or TOTAL for text in name[kept]]
+        groups = [(name in meant and meant[name].group) or TOTAL for name in figures.name.cells]
+        columns[ACROSS[GROUP in map(header_key, columns)]] = spread(groups, figures.name.codes[kept])
+    return pd.DataFrame(columns, index=range(len(kept)))
+
+
+def _spelled(column: Column) -> list[str]:
+    return [without_footnote(cell) or cell if label_key(cell) else BLANK_GROUP for cell in column.cells]
+
+
+def _select_across(frame: pd.DataFrame, labels: pd.DataFrame, headers: Headers, batch: Batch) -> None:
+    """`--where group=...`, where no column has that header."""
     for wanted in batch.selection.wanted:
         if wanted.lower() == GROUP and headers.named(wanted) is None:
             column = Column.of(wanted, labels[GROUP].tolist() if GROUP in labels else [""] * len(frame))
             frame.loc[~batch.selection.matching(wanted, column), "outcome"] = NOT_SELECTED
-    added = [
-        measure
-        for measure in MEASURES
-        if sum(meaning.measure == measure and not meaning.group for meaning in meant.values()) > 1
-    ]
-    return _added(frame, labels, added, by_row="measure" not in figures.account.roles)
-
-
-def _doubt_points(figures: Figures, kept: Ints) -> None:
-    """People written as 10.047, always to three places, are likelier thousands than fractions."""
-    columns = [figures.table.columns[at] for at in np.unique(figures.position[kept]).tolist()]
-    rows = np.isin(np.arange(len(figures.table.rows)), figures.row[kept])
-    pointed = [cell for column in columns for cell in column.where(rows).cells if re.search(r"\d\.\d", cell)]
-    if pointed and all(map(may_be_thousands, pointed)):
-        raise InputError(
-            f"{figures.table.name}: in figures such as '{pointed[0]}', the point may mark thousands. If so, give "
-            "--decimal comma. If they are fractions of people, give --decimal point.",
-            [Choice("Thousands", {"decimal": "comma"})],
-        )
-
-
-def _spelled(column: Column) -> np.typing.NDArray[np.object_]:
-    return np.array(
-        [without_footnote(cell) or cell if label_key(cell) else BLANK_GROUP for cell in column.cells], object
-    )
 
 
 def _implied(headers: Headers) -> str | None:
@@ -163,117 +208,23 @@ def _implied(headers: Headers) -> str | None:
     return next(filter(None, map(measure_in, said)), None)
 
 
-def _checked(figures: Figures, kept: Ints, values: Floats, log: Log) -> Floats:
-    """Codes for "not known" become NaN. Any other text stops the run."""
-    table, codes = figures.table, Counter[str]()
-    typical = pd.Series(values).where(values > 0).groupby(figures.name.codes[kept]).transform("median").to_numpy()
-    suspect = ~(values >= 0) | ((values > 9000) & (values > 4 * typical)) | ((values > 9e4) & (values % 1e4 > 9996))
-    for index in np.flatnonzero(suspect).tolist():
-        row, column = int(figures.row[kept[index]]), table.columns[int(figures.position[kept[index]])]
-        cell = column.cells[column.codes[row]]
-        if values[index] > 1e10:
-            raise table.error(row, column, "is too large to be people. Correct it.")
-        if values[index] > 0 and not _NINES.fullmatch(f"{values[index]:.0f}"):
-            continue
-        if np.isnan(values[index]) and not (is_missing(cell) or _WITHHELD.fullmatch(cell)):
-            raise table.error(row, column, "is not a number. Correct it, or leave it blank.")
-        if values[index] > 0 and 0.8 < values[index] / typical[index] < 1.25 and np.mean(values == values[index]) < 0.2:
-            continue
-        values[index] = np.nan
-        if not is_missing(cell):
-            codes[cell] += 1
-    if codes:
-        log.warn(
-            f"{table.name}: {sum(codes.values()):,} figures such as {named(codes, 3)} are taken as codes for not known."
-        )
-    return values
-
-
-def _added(
-    frame: pd.DataFrame, labels: pd.DataFrame, measures: Sequence[str], by_row: bool
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _add_as_asked(frame: pd.DataFrame, labels: pd.DataFrame, meant: Mapping[str, Meaning], by_row: bool) -> None:
     """`--column ROLE=A+B`. A sum is unknown if any part is."""
-    if not measures:
-        return frame, labels
+    plain = [meaning.measure for meaning in meant.values() if not meaning.group]
+    if not (measures := [measure for measure in MEASURES if plain.count(measure) > 1]):
+        return
     alike = [frame["day"], frame["measure"], *([frame["row"]] if by_row else [labels[name] for name in labels])]
     adding = frame["measure"].isin(measures)
     complete = frame["value"].notna().groupby(alike).transform("all")
     frame["value"] = frame["value"].mask(adding, frame["value"].groupby(alike).transform("sum").where(complete))
-    frame.loc[adding & (frame.groupby(alike).cumcount() > 0), "outcome"] = "added to another row"
-    return frame, labels
-
-
-def _telling_columns(frame: pd.DataFrame, labels: pd.DataFrame, named_by_user: Sequence[str]) -> list[str]:
-    """The fewest columns that tell apart the rows of one day. A file name or a remark does not recur enough."""
-    used = frame["outcome"] == ""
-    both = labels[used].assign(_day=frame["day"], _measure=frame["measure"])
-
-    def distinct(names: Sequence[str]) -> int:
-        return int((~both.duplicated(["_day", "_measure", *names])).sum())
-
-    days = both["_day"].nunique()
-    recurring = [
-        name
-        for name in labels.columns
-        if both.groupby(name)["_day"].nunique().mean() >= min(max(days / 50, 1.5), days, 6)
-    ]
-    keys = [name for name in labels.columns if name in named_by_user]
-    while distinct(keys) < len(both) and (others := [name for name in recurring if name not in keys]):
-        best = max(others, key=lambda name: distinct([*keys, name]))
-        if distinct([*keys, best]) == distinct(keys) or _only_revises(both, frame["value"][used], keys):
-            break
-        keys.append(best)
-    for name in keys[::-1]:
-        rest = [other for other in keys if other != name]
-        keys = rest if name not in named_by_user and distinct(rest) == distinct(keys) else keys
-    return [name for name in labels.columns if name in keys]
-
-
-def _only_revises(both: pd.DataFrame, values: "pd.Series[float]", keys: Sequence[str]) -> bool:
-    """Whether the few rows still alike are figures and their corrections."""
-    alike = values.groupby([both[name] for name in ("_day", "_measure", *keys)])
-    return bool((alike.size() > 1).mean() < 0.25 and (alike.max() <= (1 + REVISION) * alike.min()).mean() > 0.98)
-
-
-def _labels(batch: Batch, parts: Sequence[tuple[pd.DataFrame, pd.DataFrame]]) -> tuple[pd.DataFrame, list[str]]:
-    """All tables' labels under shared names. A table without one of the grouping columns holds its total."""
-    asked = {header_key(name): name for name in batch.wanted}
-    if chosen := batch.options.columns.get(GROUP):
-        asked.setdefault(header_key(chosen), GROUP if header_key(chosen) != FILE else FILE)
-    spelled, renamed = dict(asked), []
-    keys: dict[str, None] = {}
-    for headers, (frame, labels) in zip(batch.tables, parts, strict=True):
-        if FILE in asked and FILE not in map(header_key, labels.columns):
-            labels = labels.assign(**{FILE: PureWindowsPath(headers.table).name})
-        labels = labels.rename(columns=lambda name: spelled.setdefault(header_key(name), name))
-        labels = labels.loc[:, ~labels.columns.duplicated()]
-        own = [*asked.values(), GROUP, "column"]
-        keys |= dict.fromkeys(_telling_columns(frame, labels, own) if len(frame) else ())
-        renamed.append(labels)
-    labels = pd.concat(renamed, ignore_index=True).fillna(TOTAL).reindex(range(sum(map(len, renamed))))
-    for name in batch.wanted:
-        check_not_personal(name)
-        if name not in keys:
-            present = dict.fromkeys(name for headers in batch.tables for name in headers.names if name)
-            raise InputError(
-                f"{batch.tables[0].table} has no column '{name}' of groups. {choices(name, [*labels, *present])}"
-            )
-    for name in labels.columns:
-        spellings = labels[name].groupby(labels[name].str.casefold()).transform("max")
-        if name in keys and (other := spellings != labels[name]).any():
-            batch.log.note(
-                f"In '{name}', spellings such as '{labels[name][other].iloc[0]}' and '{spellings[other].iloc[0]}' are "
-                "taken as one group."
-            )
-        labels[name] = spellings
-    return labels, list(keys)
+    frame.loc[adding & (frame.groupby(alike).cumcount() > 0), "outcome"] = ADDED
 
 
 def _drop_forecasts(found: Observations, log: Log) -> None:
     """A published table may run on into the agency's own forecast."""
     marked = pd.Series(False, found.frame.index)
     for name in found.labels.columns:
-        said = found.labels[name].map({label: bool(_FORECAST.match(label)) for label in found.labels[name].unique()})
+        said = found.labels[name].isin([label for label in found.labels[name].unique() if _FORECAST.match(label)])
         if not said.all():
             marked |= said
     this_month = int(month_of_day(np.array([today()]))[0])
@@ -285,61 +236,3 @@ def _drop_forecasts(found: Observations, log: Log) -> None:
             "projected or lie in the future, are left out."
         )
     found.leave_out(marked | ahead, "projected, or in the future")
-
-
-def _settle_repeats(found: Observations, log: Log) -> None:
-    """A figure that is given twice counts once: the later, or the one marked as revised. They are never added."""
-    used = found.used
-    alike = [used["day"], used["measure"], *(found.labels.loc[used.index, name] for name in found.keys)]
-    repeated = used.groupby(alike)["value"].transform("size") > 1
-    if not repeated.any():
-        return
-    values = used["value"].groupby(alike)
-    high, low = values.transform("max"), values.transform("min")
-    differing = repeated & (high > low)
-    conflicting = repeated & (high > (1 + REVISION) * low + 1)
-    in_population = used["measure"] == "population"
-    if (conflicting & in_population).any() or differing.mean() > 0.5:
-        _refuse_repeat(found, used[(conflicting & in_population) if (conflicting & in_population).any() else differing])
-    remarks = found.labels.loc[used.index[repeated]].drop(columns=found.keys)
-    revised = remarks.map(lambda text: bool(re.search("revis|correct|final|amend", text, re.I))).any(axis=1)
-    ranked = (
-        used[repeated]
-        .assign(known=used["value"].notna(), revised=revised)
-        .sort_values(["known", "revised"], kind="stable")
-    )
-    superseded = ranked.join(found.labels[found.keys].add_prefix("by ")).duplicated(
-        ["day", "measure", *(f"by {name}" for name in found.keys)], keep="last"
-    )
-    found.leave_out(superseded.reindex(found.frame.index, fill_value=False), "repeating a date")
-    if differing.any():
-        days = used["day"][differing].unique()
-        log.warn(
-            f"Some dates, such as {day_label(int(days[0]))}, are given twice with different figures ({len(days):,} in "
-            "all). The later row is used, or the one marked as revised."
-        )
-
-
-def _refuse_repeat(found: Observations, rows: pd.DataFrame) -> None:
-    labels = found.labels.loc[rows.index, found.keys]
-    first = rows.iloc[0]
-    rows = rows[
-        (rows["day"] == first["day"]) & (rows["measure"] == first["measure"]) & (labels == labels.iloc[0]).all(axis=1)
-    ]
-    one, other = rows.loc[rows["value"].idxmin()], rows.loc[rows["value"].idxmax()]
-    places = [f"{found.accounts[row['table']].name}, row {row['row']}" for row in (one, other)]
-    problem = (
-        f"{places[0]} gives {one['value']:,.0f} as the {first['measure']} of {day_label(int(first['day']))}, for which "
-        f"{places[1]} already has {other['value']:,.0f}."
-    )
-    if one["table"] != other["table"]:
-        raise InputError(
-            f"{problem} Give one at a time; or, if they count different people, add them with --column group={FILE}.",
-            [as_column(GROUP, FILE)],
-        )
-    differing = [name for name in found.labels.columns if found.labels[name][rows.index].nunique() > 1]
-    arguments = ["--column", f"group={differing[0]}"] if differing else []
-    raise InputError(
-        f"{problem} Remove one; or, if they count different people, name the column that tells them apart with "
-        f"{as_typed(arguments) or '--column group=HEADER'}.",
-    )

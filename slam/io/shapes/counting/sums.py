@@ -9,8 +9,14 @@ import numpy as np
 from slam.arrays import Flags, Floats, Ints
 
 NEAR = 0.03  # how far a total may be from its parts
-MOST_FOR_ALL_SUBSETS, MOST_FOR_RUNS = 12, 150
-TELLING_FLOWS = 30
+NOTABLE_GAP = 0.005  # more than rounding and late corrections explain
+MOST_FOR_ALL_SUBSETS, MOST_FOR_RUNS, MOST_PAIRS = 12, 150, 2000  # beyond these, the search takes too long
+TELLING_FLOWS = 30  # movements in a period: fewer may agree by chance
+MOSTLY = 0.8  # of the periods, which leaves room for late reports and misprints
+ROUNDED_AT_MOST, MISPRINTED = 0.01, 0.0002  # shares of a sum by which it may be off, and still be exact
+LEAST_WANDER = 0.002  # shares that move less than this are fixed, and tell nothing
+FAR_MORE_ALIKE = 0.35  # of how much they would differ as different people; a judgment
+NEAREST_BLOCK = 0.01  # the share by which a set of series may miss a named total
 
 
 def total_of(figures: Floats) -> Floats:
@@ -36,6 +42,11 @@ class Agreement:
     def near(self) -> bool:
         return self.periods > 0 and self.usual_gap <= NEAR
 
+    @property
+    def telling(self) -> bool:
+        """Near, in a way that chance cannot explain."""
+        return self.near and (self.exact or self.together or self.flows_exact)
+
 
 def compare(one: Floats, other: Floats) -> Agreement:
     """Each is by series, measure and period, with the population first."""
@@ -45,34 +56,34 @@ def compare(one: Floats, other: Floats) -> Agreement:
     if not both[lead].any():
         return Agreement(0, 0.0, np.inf, np.inf, False, False, False, False, False)
     ratio = np.log(first[lead, both[lead]] / second[lead, both[lead]])
-    rounding = np.minimum((len(one) + len(other)) / 2, 0.01 * first) + 0.0002 * first
+    rounding = np.minimum((len(one) + len(other)) / 2, ROUNDED_AT_MOST * first) + MISPRINTED * first
     equal = np.abs(first - second) <= rounding
     flows = both[1:] & (first[1:] >= TELLING_FLOWS)
     wander = max(_wander(side[:, lead, both[lead]]) for side in (one, other))
-    rounding_alone = max(0.002, 2 / float(np.median(first[lead, both[lead]])))
+    rounding_alone = max(LEAST_WANDER, 2 / float(np.median(first[lead, both[lead]])))
     return Agreement(
         len(ratio),
         float(np.median(ratio)),
         float(np.median(np.abs(ratio))),
-        float(np.quantile(np.abs(ratio), 0.8)),
-        exact=bool(equal[lead, both[lead]].mean() >= 0.8),
+        float(np.quantile(np.abs(ratio), MOSTLY)),
+        exact=bool(equal[lead, both[lead]].mean() >= MOSTLY),
         identical=bool((np.abs(first - second)[lead, both[lead]] < 0.5).all()),
-        flows_exact=bool(flows.sum() > 2 and equal[1:][flows].mean() >= 0.8),
+        flows_exact=bool(flows.sum() > 2 and equal[1:][flows].mean() >= MOSTLY),
         varying=len(np.unique(first[lead, both[lead]])) > min(2, len(ratio) - 1) and len(ratio) > 1,
-        together=len(ratio) > 2 and wander > rounding_alone and _spread(ratio) < 0.35 * wander,
+        together=len(ratio) > 2 and wander > rounding_alone and _spread(ratio) < FAR_MORE_ALIKE * wander,
     )
 
 
 def _spread(values: Floats) -> float:
     """Like a standard deviation, but deaf to a late report or a misprint."""
-    return float(np.quantile(np.abs(values - np.median(values)), 0.8))
+    return float(np.quantile(np.abs(values - np.median(values)), MOSTLY))
 
 
 def _wander(figures: Floats) -> float:
     """How much the parts' shares of their sum move over time, the larger counting more."""
     shares = np.nan_to_num(figures) / np.nansum(figures, axis=0)
     typical = np.median(shares, axis=1, keepdims=True)
-    return float(np.quantile(np.abs(shares - typical), 0.8, axis=1).sum())
+    return float(np.quantile(np.abs(shares - typical), MOSTLY, axis=1).sum())
 
 
 def _blocks(size: int) -> Flags:
@@ -104,14 +115,14 @@ def equal_blocks(population: Floats, tolerance: float) -> Iterator[tuple[Ints, I
         others = others[(np.abs(sums[others] / sums[one] - 1) <= tolerance).all(axis=1)]
         pairs += [(one, other) for other in others[~(blocks[others] & blocks[one]).any(axis=1)].tolist()]
     sizes = blocks.sum(axis=1)
-    for one, other in sorted(pairs, key=lambda pair: sizes[pair[0]] + sizes[pair[1]])[:2000]:
+    for one, other in sorted(pairs, key=lambda pair: sizes[pair[0]] + sizes[pair[1]])[:MOST_PAIRS]:
         yield np.flatnonzero(blocks[one]), np.flatnonzero(blocks[other])
 
 
 def block_equal_to(total: Floats, population: Floats) -> Ints | None:
-    """The set of series whose sum is nearest a known total, if within 1% of it."""
+    """The set of series whose sum is nearest a known total, if any is near."""
     blocks, probes = _blocks(len(population)), _probes(np.vstack([total, population]))
     if not len(blocks) or not probes[0].all():
         return None
     gaps = np.abs(blocks @ probes[1:] / probes[0] - 1).max(axis=1)
-    return np.flatnonzero(blocks[gaps.argmin()]) if gaps.min() <= 0.01 else None
+    return np.flatnonzero(blocks[gaps.argmin()]) if gaps.min() <= NEAREST_BLOCK else None
