@@ -7,8 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from slam.arrays import Floats
+from slam.errors import InputError
 from slam.io.tables.layout import without_footnote
 from slam.io.tables.table import Column, Table
+from slam.questions import Choice
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat", "null", "(null)", "<null>", "\\n", "none", "nil"}
@@ -63,11 +65,21 @@ def uses_decimal_comma(table: Table, columns: Iterable[Column], option: str | No
     commas, points = (sum(bool(form.fullmatch(cell)) for cell in cells) for form in (_COMMA, _POINT))
     if commas == points and table.semicolons:
         for column in columns:
-            unclear = np.array([bool(_EITHER.fullmatch(cell)) for cell in column.cells], np.bool_)[column.codes]
-            if unclear.any():
-                remedy = "may hold thousands or decimals. Give --decimal point or --decimal comma."
-                raise table.error(int(unclear.argmax()), column, remedy)
+            _ask_if_unclear(table, column)
     return commas > points
+
+
+def _ask_if_unclear(table: Table, column: Column) -> None:
+    unclear = column.rows_with(may_be_thousands)
+    if not unclear.any():
+        return
+    index = int(unclear.argmax())
+    cell = column.cells[column.codes[index]]
+    marks = [
+        Choice(f"'{cell}' is {parse_number(cell, mark == 'comma'):g}, with a decimal {mark}", {"decimal": mark})
+        for mark in ("comma", "point")  # a file with semicolons is likelier to have decimal commas
+    ]
+    raise InputError(table.error(index, column, "may hold thousands or decimals.").finding, marks)
 
 
 def read_numbers(

@@ -22,6 +22,7 @@ _NUMBER_OR_DATE = r"\d[-\d/.:+ TZAPM]*"
 _DATE_IN_WORDS = r"(\w+ )?\d*[- ]?[A-Za-z]{3,9}[-., ]*\d[-\d,.: APMstndrh]*"
 _CODE = r"\d*[A-Za-z]{1,2}-?\d+"
 _ORDINARY = rf"^\s*({_NUMBER_OR_DATE}|{_DATE_IN_WORDS}|{_CODE})\s*$"
+WIDTH_ROWS, WIDTH_BYTES = 50, 10_000  # of a block: enough to show how many cells its rows usually have
 _DATE = re.compile(r"\d[-/.]\d+[-/.]")
 
 
@@ -77,7 +78,7 @@ def _by_line(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> 
     quoted = b'"' in text
     if separator == " " or (quoted and _has_padded_quote(text, separator)):
         return None
-    first_rows = islice(split_rows(_first_lines(text), separator), 50)
+    first_rows = islice(split_rows(_first_lines(text), separator), WIDTH_ROWS)
     usual_width = max(mode(map(len, first_rows)), 1)
     extra = range(width, usual_width)
     table, uneven = _parse(text, separator, usual_width, [*wanted, *extra])
@@ -113,7 +114,7 @@ def _whole_column(table: pa.Table, position: int) -> pa.StringArray:
 
 
 def _first_lines(text: bytes) -> bytes:
-    return text[: text.find(b"\n", 10_000) + 1] or text
+    return text[: text.find(b"\n", WIDTH_BYTES) + 1] or text
 
 
 def _parse(text: bytes, separator: str, width: int, wanted: Sequence[int]) -> tuple[pa.Table, dict[int, str]]:

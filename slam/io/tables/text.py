@@ -9,9 +9,13 @@ from slam.errors import InputError
 from slam.io.tables.packing import StoredFile
 from slam.keywords import Progress
 from slam.log import Log
+from slam.questions import Choice
 
 BLOCK_BYTES = 4 << 20
 MAX_LINE_BYTES = 4 << 20
+
+USUAL_ENCODINGS = {"utf-8": "Unicode", "cp1252": "Windows", "cp850": "DOS", "mac-roman": "Old Macintosh"}
+QUOTED_LINES = 200  # more than one cell takes, so a quote that is open for longer is a stray
 
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
 _MARKS = (
@@ -69,7 +73,7 @@ def _last_break(block: bytes) -> int:
     if b'"' not in block:
         return last
     quotes = block.count(b'"', 0, cut)
-    for _ in range(200):
+    for _ in range(QUOTED_LINES):
         if quotes % 2 == 0 or cut == 0:
             return cut or last
         earlier = block.rfind(b"\n", 0, cut - 1) + 1
@@ -92,7 +96,7 @@ def _utf8(blocks: Iterator[bytes], file: StoredFile, log: Log, encoding: str | N
                 block = decoder.decode(block).encode()
             except UnicodeError:
                 if not guessed or encoding != "utf-8":
-                    raise InputError(f"{file} is not {encoding} text. Name its own with --encoding.") from None
+                    raise _which_encoding(file, encoding) from None
                 log.note(f"{file.short_name} is not Unicode: read as Windows-1252. --encoding changes that.")
                 encoding, decoder = "cp1252", codecs.getincrementaldecoder("cp1252")("replace")
                 block = decoder.decode(held + block).encode()
@@ -102,6 +106,11 @@ def _utf8(blocks: Iterator[bytes], file: StoredFile, log: Log, encoding: str | N
                 "Save it as CSV or xlsx."
             )
         yield block
+
+
+def _which_encoding(file: StoredFile, wrong: str | None) -> InputError:
+    others = [Choice(f"{kind} text", {"encoding": name}) for name, kind in USUAL_ENCODINGS.items() if name != wrong]
+    return InputError(f"{file} is not {wrong} text: which encoding is it in?", others)
 
 
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:
