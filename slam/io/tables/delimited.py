@@ -2,7 +2,7 @@
 
 import csv
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import chain, islice, pairwise
@@ -14,15 +14,18 @@ import pyarrow.compute as pc
 from slam.arrays import Flags
 from slam.errors import InputError
 from slam.io.tables.blocks import Block, OpenQuoteError, read_block, split_rows
-from slam.io.tables.layout import HEADER_SEARCH_ROWS, Header, Recognize, Skip, clean, find_header, not_data
+from slam.io.tables.finding import HEADER_SEARCH_ROWS, SURELY_KNOWN, find_header, header_at
+from slam.io.tables.layout import Header, Recognize, Row, Skip, clean, not_data
 from slam.io.tables.packing import StoredFile
+from slam.io.tables.place import TablePlace
 from slam.io.tables.table import Column, Table, check_row_limit, sampled
 from slam.io.tables.text import MAX_LINE_BYTES, text_blocks
 from slam.keywords import Progress
 from slam.log import Log
 
 SEPARATORS = (",", "\t", ";", "|", "~", "^")
-LAST_ROWS_CHECKED = 30
+LAST_ROWS_CHECKED = 30  # footnotes and totals may look like data, and seldom fill a page
+LINES_A_ROW = 20  # allowed for on average, as a quoted cell may take several
 TOP_BYTES = 512 << 10  # enough to find the header in
 THREADS = 2
 _ALREADY_CLEAN = r"^(\w([-\w/.:+ ]*\w)?)?$"  # as most dates are, of which there may be a million
@@ -30,50 +33,68 @@ _ALREADY_CLEAN = r"^(\w([-\w/.:+ ]*\w)?)?$"  # as most dates are, of which there
 
 class DelimitedSource:
     def __init__(
-        self, file: StoredFile, recognize: Recognize, log: Log, encoding: str | None, progress: Progress | None
+        self,
+        file: StoredFile,
+        recognize: Recognize,
+        place: TablePlace,
+        log: Log,
+        encoding: str | None,
+        progress: Progress | None,
     ) -> None:
         self.name = str(file)
         self._blocks = partial(text_blocks, file, log, encoding)
-        self._progress = progress
-        first = next(self._blocks(block_bytes=TOP_BYTES), b"")
-        lines = first.decode().split("\n", 2000)[:2000]
-        if not first.strip():
-            raise InputError(f"{file} is empty. Export it again.")
-        if first.lstrip()[:1] in (b"<", b"{") or first.startswith(b"%PDF"):
-            raise InputError(f"{file} holds a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+        self._recognize, self._place, self._progress = recognize, place, progress
         csv.field_size_limit(max(csv.field_size_limit(), 4 * MAX_LINE_BYTES))
+        lines = self._top_lines()
         top = "".join(lines)
-        marks = [mark for mark in SEPARATORS if mark in top or mark == ","]
-        headers = {mark: find_header(_top_rows(lines, mark), recognize) for mark in marks}
-        self._separator = max(marks, key=lambda mark: (headers[mark].known, len(headers[mark].names)))
+        headers = {mark: self._header_in(_rows(lines, mark)) for mark in SEPARATORS if mark in top or mark == ","}
+        self._separator = max(headers, key=lambda mark: _fit(mark, headers[mark], lines))
         self.header: Header = headers[self._separator]
         self._edges: list[int] = []
-        if self.header.known < 2 and (spaced := find_header(_top_rows(lines, " "), recognize)).known > 1:
-            self._choose_spaced(lines, spaced, recognize)
-        self._lines_above_data = self._count_lines_above_data(lines)
+        if self.header.known < SURELY_KNOWN:
+            self._try_spaces(lines)
+        place.require_header(self.name, self.header)
+        self._first_row = place.first_row(self.header)
+        self._lines_above_data = self._first_row if self._edges else _lines_in(self._first_row, lines, self._separator)
 
-    def _choose_spaced(self, lines: list[str], spaced: Header, recognize: Recognize) -> None:
+    def _top_lines(self) -> list[str]:
+        """Enough to hold the header, and every row above the data."""
+        top = b""
+        for block in self._blocks(block_bytes=TOP_BYTES):
+            top += block
+            if top.count(b"\n") >= LINES_A_ROW * self._place.depth:
+                break
+        if not top.strip():
+            raise InputError(f"{self.name} is empty. Export it again.")
+        if top.lstrip().startswith((b"<", b"{", b"%PDF")):
+            raise InputError(f"{self.name} holds a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+        most = LINES_A_ROW * (self._place.depth + HEADER_SEARCH_ROWS)
+        return top.decode().split("\n", most)[:most]
+
+    def _header_in(self, rows: Iterable[Row]) -> Header:
+        top = list(islice(rows, self._place.depth + HEADER_SEARCH_ROWS))
+        return header_at(self._place, top, self._recognize, partial(find_header, recognize=self._recognize))
+
+    def _try_spaces(self, lines: list[str]) -> None:
         """Columns lined up with spaces, or else parted by them."""
-        table = lines[spaced.rows_above_data - 1 :]
+        spaced = self._header_in(_rows(lines, " "))
+        if spaced.known < SURELY_KNOWN:
+            return
+        table = lines[spaced.rows_above_data - 1 : self._place.bottom]
         layouts = [_column_edges(table[:-LAST_ROWS_CHECKED] or table, right) for right in (False, True)]
-        headers = [
-            find_header([_slice(line, edges) for line in lines[:HEADER_SEARCH_ROWS]], recognize) for edges in layouts
-        ]
+        headers = [self._header_in(_slice(line, edges) for line in lines) for edges in layouts]
         aligned, edges = max(zip(headers, layouts, strict=True), key=lambda pair: pair[0].known)
-        if aligned.known > 1:
+        if aligned.known >= SURELY_KNOWN:
             self.header, self._edges, self._separator = aligned, edges, "\t"
-        elif sum(len(line.split()) > 1 for line in lines) > len(lines) / 2 > 0 and len(self.header.names) < 2:
+        elif sum(len(line.split()) > 1 for line in lines) > len(lines) / 2 and len(self.header.names) <= 1:
             self.header, self._separator = spaced, " "
 
-    def _count_lines_above_data(self, lines: list[str]) -> int:
-        """A quoted heading may take several lines."""
-        if self._edges:
-            return self.header.rows_above_data
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
-        list(islice(reader, self.header.rows_above_data))
-        return reader.line_num
-
     def _data_blocks(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        under = self._under_header(blocks)
+        bottom = self._place.bottom
+        return under if bottom is None else _first_rows(under, bottom - self._first_row, self._separator)
+
+    def _under_header(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         to_drop = self._lines_above_data
         for block in blocks:
             *dropped, text = block.split(b"\n", to_drop)
@@ -84,11 +105,13 @@ class DelimitedSource:
     def sample(self) -> list[list[str]]:
         blocks = self._data_blocks(self._blocks(block_bytes=TOP_BYTES))
         rows = chain.from_iterable(split_rows(text, self._separator) for text in blocks)
-        return sampled(rows, len(self.header.names))
+        return sampled((row[self._place.columns] for row in rows), len(self.header.names))
 
     def _read_ahead(self, positions: Sequence[int], id_position: int | None) -> Iterator[Future[Block]]:
         """Blocks in order, the next few being split on other threads."""
-        width = len(self.header.names)
+        left = self._place.left
+        width, positions = left + len(self.header.names), [left + at for at in positions]
+        id_position = None if id_position is None else left + id_position
         with ThreadPoolExecutor(THREADS) as pool:
             queue: deque[Future[Block]] = deque()
             for text in self._data_blocks(self._blocks(self._progress)):
@@ -102,7 +125,7 @@ class DelimitedSource:
         ids = [np.zeros(0, np.uint64)]
         skipped: dict[str, list[int]] = defaultdict(list)
         ragged: list[int] = []
-        first_row = next_row = self.header.rows_above_data + 1
+        first_row = next_row = self._first_row + 1
         for pending in self._read_ahead(positions, id_position):
             try:
                 block = pending.result()
@@ -111,18 +134,13 @@ class DelimitedSource:
                     f"{self.name}, row {next_row + error.row}: a quote opens here and swallows later rows. "
                     "Close or remove it."
                 ) from None
-            doubtful = block.doubtful.copy()
-            doubtful[-LAST_ROWS_CHECKED:] = True
-            for index, cells in block.rows_at(doubtful):
-                if reason := skip(cells, self.header.names):
-                    skipped[reason].append(next_row + index)
-                elif any(map(clean, cells[len(self.header.names) :])):
-                    ragged.append(next_row + index)
+            for index, reason in self._odd_rows(block, skip):
+                (skipped[reason] if reason else ragged).append(next_row + index)
             for position, pieces in chunks.items():
-                pieces.append(block.columns[position])
+                pieces.append(block.columns[self._place.left + position])
             if block.ids is not None:
                 ids.append(block.ids)
-            next_row += len(doubtful)
+            next_row += len(block.doubtful)
             check_row_limit(self.name, next_row - first_row)
         keep = np.ones(next_row - first_row, np.bool_)
         for numbers in skipped.values():
@@ -132,6 +150,15 @@ class DelimitedSource:
         columns = {at: _joined(self.header.names[at], pieces, keep) for at, pieces in chunks.items()}
         kept_ids = None if id_position is None else np.concatenate(ids)[kept]
         return Table(self.name, rows, columns, kept_ids, dict(skipped), ragged, self._separator == ";")
+
+    def _odd_rows(self, block: Block, skip: Skip) -> Iterator[tuple[int, str | None]]:
+        """Those that are not data, with the reason; and with none, those that have more cells than the header."""
+        doubtful = block.doubtful.copy()
+        doubtful[-LAST_ROWS_CHECKED:] = True
+        for index, row in block.rows_at(doubtful):
+            cells = row[self._place.columns]
+            if (reason := skip(cells, self.header.names)) or any(map(clean, cells[len(self.header.names) :])):
+                yield index, reason
 
 
 def _joined(name: str, pieces: list[pa.DictionaryArray], keep: Flags) -> Column:
@@ -147,9 +174,31 @@ def _joined(name: str, pieces: list[pa.DictionaryArray], keep: Flags) -> Column:
     return column if keep.all() else column.where(keep)
 
 
-def _top_rows(lines: list[str], separator: str) -> list[list[str]]:
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    return list(islice(reader, HEADER_SEARCH_ROWS))
+def _fit(separator: str, header: Header, lines: list[str]) -> tuple[int, ...]:
+    """How plainly it parts the columns. A comma loses a tie, as it is also found in prose and in numbers."""
+    under = list(filter(str.strip, lines[header.rows_above_data :][:HEADER_SEARCH_ROWS]))
+    parts_most = sum(separator in line for line in under) > len(under) / 2
+    return header.known >= SURELY_KNOWN or parts_most, header.known, len(header.names), separator in ";\t"
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+
+
+def _lines_in(rows: int, lines: list[str], separator: str) -> int:
+    """How many lines the first rows take, as a quoted cell may take several."""
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    deque(islice(reader, rows), 0)
+    return reader.line_num
+
+
+def _first_rows(blocks: Iterator[bytes], rows: int, separator: str) -> Iterator[bytes]:
+    for text in blocks:
+        if rows <= 0:
+            return
+        lines = text.decode().split("\n")[:-1]
+        yield "".join(line + "\n" for line in lines[: _lines_in(rows, lines, separator)]).encode()
+        rows -= sum(1 for _ in islice(_rows(lines, separator), rows))
 
 
 def _with_tabs(text: bytes, edges: list[int]) -> bytes:

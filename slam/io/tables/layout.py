@@ -1,15 +1,14 @@
-"""Finding a table among the titles, totals and notes that people put around it."""
+"""A table's header and cells, and the totals and notes that people put among its rows."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 Row = Sequence[str]
 Recognize = Callable[[Row], int]  # how many cells of a row the reader knows as headers
 Skip = Callable[[Row, Row], str | None]  # why a row under a header is not data, or None if it is
-HEADER_SEARCH_ROWS = 100
+PROSE_WORDS = 3  # a place's name has fewer, or has figures beside it
 
 _MARK = r"\[\w{1,2}\]|\(\w\)|\(\d\d\)|[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3\u2070-\u2079\u02b0-\u02b8\u1d43-\u1d61]+"
 _SLASHED_MARK = r"(?:(?<=\d{4})|(?<=[A-Za-z]{3})|(?<=,\d{3}))/[a-z](,[a-z])*|(?<=\s)[a-z]/"  # 2019/b, as BJS writes
@@ -49,49 +48,25 @@ def header_key(header: str) -> str:
 
 
 @dataclass(frozen=True)
+class OtherRows:
+    """A row, or a run of rows, that could be the header. They are numbered as a spreadsheet shows them."""
+
+    first: int
+    last: int
+    names: list[str]
+
+    def moved(self, down: int) -> "OtherRows":
+        return replace(self, first=self.first + down, last=self.last + down)
+
+
+@dataclass(frozen=True)
 class Header:
     names: list[str]
-    rows_above_data: int
+    rows_above_data: int  # the number of its last row
     known: int  # how many of the names the reader knows
     titles: tuple[str, ...] = ()  # the lines above it
-
-
-def find_header(rows: Sequence[Row], recognize: Recognize) -> Header:
-    """The first row with the most known names; failing that, the first of the fullest rows."""
-    rows = [[clean(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
-
-    def candidate(names: Row, end: int) -> Header:
-        return Header(list(names), end, recognize(names))
-
-    single = [candidate(row, index + 1) for index, row in enumerate(rows)]
-    best = max(single, key=lambda header: header.known, default=Header([], 0, 0))
-    if best.known < 2:
-        best = max(single, key=lambda header: (sum(map(bool, header.names)) > 1, header.known), default=best)
-    if not best.known:
-        best = max(single, key=_fullness, default=best)
-    # A header may be split over two rows: "Admission" above "Date".
-    for top in range(max(best.rows_above_data - 2, 0), min(best.rows_above_data, len(rows) - 1)):
-        upper, lower = rows[top], rows[top + 1]
-        if len(upper) == len(lower) and sum(map(bool, upper)) > 1 and not re.search(r"\d", "".join(lower)):
-            for above in (upper, _spanning(upper, lower)):
-                joined = candidate(
-                    [f"{without_footnote(a)} {b}".strip() for a, b in zip(above, lower, strict=True)], top + 2
-                )
-                best = joined if joined.known >= max(best.known + (above is not upper), 2) else best
-    titles = (" ".join(filter(None, row)) for row in rows[: max(best.rows_above_data - 1, 0)])
-    return replace(best, titles=tuple(filter(None, titles)))
-
-
-def _fullness(header: Header) -> int:
-    """A row of words may leave its first cell blank, over the column of years."""
-    corner = len(header.names) > 2 and not header.names[0] and all(name[:1].isalpha() for name in header.names[1:])
-    return len(header.names) if corner else sum(map(bool, header.names))
-
-
-def _spanning(upper: Row, lower: Row) -> list[str]:
-    """A heading stands over the blanks to its right, as "2019" over "Male" and "Female"."""
-    spread: Iterator[str] = accumulate(upper, lambda left, cell: cell or left)
-    return [heading if below else own for heading, own, below in zip(spread, upper, lower, strict=True)]
+    other_rows: tuple[OtherRows, ...] = ()  # likeliest first
+    other_sheets: tuple[str, ...] = ()  # of the same workbook, which were passed over
 
 
 def filler(row: Row, header: Row) -> str | None:
@@ -115,6 +90,6 @@ def not_data(row: Row, header: Row) -> str | None:
     numbers = any(re.fullmatch(r"[-+\d.,/: ]+", cell) for cell in cells[1:])
     prose = len(re.findall(r"[^\W\d]{3,}", cells[0]))
     alone = len(cells) == 1 and sum(map(bool, header)) > 1
-    if (_NOTE.match(cells[0]) and not dated) or (prose >= 3 and not numbers):
+    if (_NOTE.match(cells[0]) and not dated) or (prose >= PROSE_WORDS and not numbers):
         return "note"
     return "note" if alone and prose and (" " in cells[0] or cells[0].isalpha()) else None

@@ -11,6 +11,7 @@ from slam.io.tables.delimited import DelimitedSource
 from slam.io.tables.frames import FrameSource
 from slam.io.tables.layout import Recognize
 from slam.io.tables.packing import StoredFile, zipped_names, zipped_tables
+from slam.io.tables.place import TablePlace
 from slam.io.tables.table import Source
 from slam.keywords import Progress
 from slam.log import Log
@@ -25,7 +26,13 @@ def open_sources(
     item: Tabular, recognize: Recognize, options: DataSettings, log: Log, progress: Progress | None = None
 ) -> list[Source]:
     """The tables of one item. It need not have every sheet that the options name, as another item may."""
-    return _Opener(recognize, options, log, progress).open(item)
+    try:
+        return _Opener(recognize, options, log, progress).open(item)
+    except InputError as error:
+        if not any("sheet" in choice.settings for choice in error.choices):
+            raise
+        # The item may be a table beside the data, for which no answer would count.
+        raise InputError(f"{error.finding} Save it alone, or if it is the main data, name it with --sheet.") from None
 
 
 def open_all(
@@ -36,10 +43,10 @@ def open_all(
     progress: Progress | None = None,
 ) -> list[Source]:
     """The tables of all the items. Each sheet that the options name must be in one of the workbooks."""
-    opener = _Opener(recognize, options, log, progress)
+    opener = _Opener(recognize, options, log, progress, alone=len(items) == 1)
     sources = [source for item in items for source in opener.open(item)]
     if opener.sheets:
-        from slam.io.tables.workbooks.sheets import check_sheet_names
+        from slam.io.tables.workbooks.choosing import check_sheet_names
 
         check_sheet_names(options.sheet, opener.sheets, log)
     return sources
@@ -51,10 +58,16 @@ class _Opener:
     options: DataSettings
     log: Log
     progress: Progress | None
+    alone: bool = True
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of each workbook opened so far
+
+    @property
+    def place(self) -> TablePlace:
+        return TablePlace.of(self.options)
 
     def open(self, item: Tabular | Source) -> list[Source]:
         if isinstance(item, pd.DataFrame):
+            self.place.refuse("a DataFrame")
             return [FrameSource("the DataFrame", item, self.recognize)]
         return self._open_file(StoredFile(item)) if isinstance(item, Path) else [item]
 
@@ -63,11 +76,12 @@ class _Opener:
         if magic == _PARQUET:
             from slam.io.tables.parquet import ParquetSource
 
+            self.place.refuse(str(file))
             return [ParquetSource(file, self.recognize)]
         if magic == _XLS:
             return self._open_workbook(file, [])
         if magic not in (_ZIP, _EMPTY_ZIP):
-            return [DelimitedSource(file, self.recognize, self.log, self.options.encoding, self.progress)]
+            return [DelimitedSource(file, self.recognize, self.place, self.log, self.options.encoding, self.progress)]
         parts = zipped_names(file)
         if _WORKBOOK_PARTS.intersection(parts):
             return self._open_workbook(file, parts)
@@ -77,8 +91,17 @@ class _Opener:
 
     def _open_workbook(self, file: StoredFile, parts: Sequence[str]) -> list[Source]:
         from slam.io.tables.workbooks.books import open_book
-        from slam.io.tables.workbooks.sheets import choose_sheets
+        from slam.io.tables.workbooks.choosing import named_sheets, only_table
+        from slam.io.tables.workbooks.sheets import SheetSource
 
         book = open_book(file, parts, self.log)
         self.sheets[str(file)] = list(book.hidden)
-        return list(choose_sheets(file, book, self.options.sheet, self.recognize, self.log))
+
+        def opened(sheet: str) -> SheetSource:
+            return SheetSource(file, book, sheet, self.recognize, self.place, self.log)
+
+        named = named_sheets(str(file), book.hidden, self.options.sheet, self.alone and file.member is None)
+        sources = list(map(opened, named)) or [only_table(str(file), book.hidden, opened, self.log)]
+        for source in sources:
+            self.place.require_header(source.name, source.header)
+        return list(sources)

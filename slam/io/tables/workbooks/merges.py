@@ -2,33 +2,44 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from slam.io.tables.layout import Header, Recognize, clean, find_header
+from slam.io.tables.finding import find_header, titles_of
+from slam.io.tables.layout import Header, Recognize, Row, clean
 from slam.io.tables.workbooks.grid import Merge, Rows, value_at, with_value
 
 
-def find_merged_header(rows: list[list[str]], merges: Sequence[Merge], recognize: Recognize) -> Header:
+def find_merged_header(top: Sequence[Row], merges: Sequence[Merge], recognize: Recognize) -> Header:
     """The header, with any merged headings joined to the names under them. The rows are equally wide."""
-    header = find_header(rows, recognize)
-    rows = [list(map(clean, row)) for row in rows]
+    header = find_header(top, recognize)
+    rows = [list(map(clean, row)) for row in top]
     merges = [merge for merge in merges if merge.bottom < len(rows) and merge.left < len(rows[0])]
     found = header.rows_above_data - 1
     for lower in (found + 1, found):  # the row that was found may hold the headings, or the names
         if not 0 < lower < len(rows) or not _has_headings(rows, merges, lower - 1):
             continue
+        joined = _under_headings(rows, merges, lower, recognize)
         merged_down = any(merge.top < lower == merge.bottom for merge in merges)
-        if lower > found and not merged_down and re.search(r"\d", "".join(rows[lower])):
-            continue  # the first row of data
-        names, top = _joined(_spread(rows, merges, lower - 1), _spread(rows, merges, lower)), lower - 1
-        while _has_repeats(names) and top and _has_headings(rows, merges, top - 1):
-            names, top = _joined(_spread(rows, merges, top - 1), names), top - 1
-        known = recognize(names)
-        already_joined = lower == found and header.names != rows[lower]
-        clearer = known > header.known or (already_joined and known == header.known)
-        if merged_down or clearer or _has_repeats(rows[lower]):
-            titles = (" ".join(filter(None, row)) for row in rows[:top])
-            return Header(names, lower + 1, max(known, header.known), tuple(filter(None, titles)))
+        if merged_down or _is_clearer(joined, header, rows[lower]):
+            others = tuple(each for each in header.other_rows if each.names != joined.names)
+            return replace(joined, known=max(joined.known, header.known), other_rows=others)
     return header
+
+
+def _under_headings(rows: list[list[str]], merges: Sequence[Merge], lower: int, recognize: Recognize) -> Header:
+    """A row's names, under as many rows of headings as it takes to tell them apart."""
+    names, top = _joined(_spread(rows, merges, lower - 1), _spread(rows, merges, lower)), lower - 1
+    while _has_repeats(names) and top and _has_headings(rows, merges, top - 1):
+        names, top = _joined(_spread(rows, merges, top - 1), names), top - 1
+    return Header(names, lower + 1, recognize(names), titles_of(rows[:top]))
+
+
+def _is_clearer(joined: Header, found: Header, lower: list[str]) -> bool:
+    goes_further = joined.rows_above_data > found.rows_above_data
+    if goes_further and re.search(r"\d", "".join(lower)):
+        return False  # the first row of data
+    already_joined = not goes_further and found.names != lower
+    return joined.known > found.known or (already_joined and joined.known == found.known) or _has_repeats(lower)
 
 
 def _has_headings(rows: list[list[str]], merges: Sequence[Merge], index: int) -> bool:
