@@ -37,7 +37,13 @@ _TYPES: dict[object, str] = {
 def columns_of(request: RunRequest) -> pd.DataFrame:
     settings, options = request.settings, request.settings.data
     tables = [*request.tables, *(path for stage in settings.stages.values() for path in stage.files)]
-    opening = DataSettings(sheet=options.sheet, encoding=options.encoding, columns=options.columns)
+    opening = DataSettings(
+        sheet=options.sheet,
+        header=options.header,
+        cells=options.cells,
+        encoding=options.encoding,
+        columns=options.columns,
+    )
     rows = request.cache.once(_surveyed, SurveyRequest(tables, opening, request.progress))
     return pd.DataFrame(rows, columns=["file", "column", "kind", "holds", "values"])
 

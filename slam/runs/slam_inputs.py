@@ -55,8 +55,8 @@ def read_inputs(
 
 
 def _beside(request: DataRequest) -> DataSettings:
-    """--sheet is for the agency's files, not the tables beside them."""
-    return replace(request.settings.data, sheet=())
+    """--sheet, --header and --cells are for the agency's files, not the tables beside them."""
+    return replace(request.settings.data, sheet=(), header=None, cells=None)
 
 
 def _refuse_what_does_not_apply(request: DataRequest, columns: Sequence[str] | None) -> None:

@@ -13,6 +13,7 @@ from slam.io.cells.labels import check_not_personal, merge_labels
 from slam.io.lookup import Lookup
 from slam.io.shapes.selection import Selection
 from slam.io.tables.layout import header_key
+from slam.io.tables.place import without_place
 from slam.io.tables.sources import Tabular
 from slam.log import Log
 from slam.models.recidivism.projection import System
@@ -46,7 +47,7 @@ def _classes(table: Lookup) -> list[tuple[str, int]]:
 
 
 def read_system(settings: RecidivismSettings, log: Log) -> System:
-    system, options = settings.system, settings.data
+    system, options = settings.system, without_place(settings.data)
     if system.classes is None or system.start_year is None:
         raise InputError("A projection needs system.classes and system.start_year. Add them to the run file.")
     table = Lookup(system.classes, ["first_stay_years", "first_timers"], _CLASS_COLUMNS, options, log)

@@ -16,6 +16,7 @@ from slam.io.lookup import Lookup
 from slam.io.shapes.records.details import DEATHS, matching, prepare_file
 from slam.io.shapes.records.file import RecordFile
 from slam.io.tables.layout import header_key
+from slam.io.tables.place import without_place
 from slam.io.tables.sources import Tabular, open_sources
 from slam.log import Log
 from slam.models.three_strikes.estimation import Spells, estimate_rates
@@ -53,7 +54,7 @@ def read_today(tables: Sequence[Tabular], settings: StrikesSettings, log: Log) -
         today = _from_records(tables, settings, mortality, log)
     if settings.rates.actual is None:
         return today
-    table = Lookup(settings.rates.actual, ["age", "spell", "population"], [], settings.data, log)
+    table = Lookup(settings.rates.actual, ["age", "spell", "population"], [], without_place(settings.data), log)
     return Today(
         today.rates,
         _by_age_and_spell(
