@@ -20,8 +20,8 @@ def ask(question: Question, typed: Sequence[str]) -> list[str] | None:
     click.echo(f"Error: {question.text}", err=True)
     for number, choice in enumerate(question.choices, 1):
         click.echo(f"  {number}. {choice_in_words(choice)}\n     {_command(choice, typed)}", err=True)
-    if not any(word.startswith("--expect") for word in typed):
-        click.echo("Run one of these, or add --expect with your official count.", err=True)
+    if not any("expect" in choice.settings for choice in question.choices):
+        click.echo("Run one of these, or give your official count with --expect.", err=True)
     return None
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from slam.errors import InputError, choices
@@ -16,11 +17,11 @@ from slam.io.shapes.selection import Selection
 from slam.io.stage_column import STAGE_ROLES, stop_at_stages
 from slam.io.tables.layout import Recognize, header_key
 from slam.io.tables.sources import Tabular, open_all, open_sources
-from slam.io.tables.table import Source
 from slam.keywords import Progress
 from slam.log import Log
 from slam.settings import DataSettings
 
+Tables = Sequence[Tabular] | Sequence[Headers]  # to be opened, or already open
 ROLES = {role: patterns for shape in SHAPES for role, patterns in shape.roles.items()} | dict(STAGE_ROLES)
 
 
@@ -59,15 +60,18 @@ def counts_of_population(item: Tabular, options: DataSettings) -> bool:
 
 
 def open_tables(
-    items: Sequence[Tabular | Source], options: DataSettings, wanted: Sequence[str], log: Log, progress: Progress | None
+    items: Tables, options: DataSettings, wanted: Sequence[str], log: Log, progress: Progress | None
 ) -> list[Headers]:
     """`wanted` names columns that the user has asked for, which help to find the header."""
-    sources = open_all(items, _recognizer(wanted, options), options, log, progress)
+    if opened := [item for item in items if isinstance(item, Headers)]:
+        return [replace(table, chosen=options.columns) for table in opened]
+    files = [item for item in items if not isinstance(item, Headers)]
+    sources = open_all(files, _recognizer(wanted, options), options, log, progress)
     return [Headers(source, options.columns) for source in sources]
 
 
 def read_agency_data(
-    items: Sequence[Tabular | Source],
+    items: Tables,
     options: DataSettings,
     log: Log,
     *,

@@ -1,13 +1,13 @@
 """A column that says which stage each row is of: prison, parole, probation, jail or any other."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from slam.errors import InputError, named
 from slam.io.cells.labels import label_key
 from slam.io.shapes.headers import Headers, Roles, position_of
 from slam.io.shapes.selection import Selection
-from slam.io.tables.table import LoadedOnce, Source
+from slam.io.tables.table import LoadedOnce
 from slam.log import Log
 from slam.questions import as_typed
 from slam.settings import DataSettings
@@ -21,7 +21,7 @@ _TOTALS = ("total", "all", "all stages")
 class StageColumn:
     header: str
     stages: Sequence[str]
-    sources: Sequence[Source]  # already open, for each stage to be read from
+    tables: Sequence[Headers]  # already open, for each stage to be read from
 
 
 def find_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> StageColumn | None:
@@ -40,7 +40,11 @@ def find_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> S
                 "own files under [stages] in a run file."
             )
     names = _stages_in(staged, header, options, log)
-    return StageColumn(header, names, [LoadedOnce(table.source) for table in tables]) if names else None
+    return (
+        StageColumn(header, names, [replace(table, source=LoadedOnce(table.source)) for table in tables])
+        if names
+        else None
+    )
 
 
 def stop_at_stages(tables: Sequence[Headers], options: DataSettings, log: Log) -> None:

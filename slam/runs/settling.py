@@ -11,11 +11,10 @@ import pandas as pd
 
 from slam.errors import InputError
 from slam.forecast.population.chosen import check_forecasters
+from slam.io.agency import Tables
 from slam.io.files import FIXTURES
 from slam.io.saved.forecast_files import read_forecast
 from slam.io.saved.run_files import load_from, read_toml
-from slam.io.tables.sources import Tabular
-from slam.io.tables.table import Source
 from slam.keywords import PROJECT, File, Progress
 from slam.log import Log
 from slam.policy.levers.base import Lever
@@ -37,7 +36,7 @@ class DataRequest:
     """All that reading depends on."""
 
     settings: Settings
-    tables: Sequence[Tabular | Source]
+    tables: Tables
     in_memory: Mapping[str, pd.DataFrame]
     forecasters: Sequence[object]
     estimator_chosen: bool

@@ -60,7 +60,7 @@ def _opened(request: DataRequest, files: OpenFiles, log: Log) -> tuple[DataReque
     tables, opening = files.tables(request.tables, options, wanted, request.progress)
     if not any(stage.files for stage in request.settings.stages.values()):
         check_choices(options.columns, tables)
-    return replace(request, tables=[table.source for table in tables]), find_stages(tables, options, log), opening
+    return replace(request, tables=tables), find_stages(tables, options, log), opening
 
 
 def _own_request(
@@ -70,7 +70,7 @@ def _own_request(
     if files:
         options, tables = replace(options, files=files, cohorts=None), files
     elif column:
-        options, tables = _choosing(role.name, column, options), column.sources
+        options, tables = _choosing(role.name, column, options), column.tables
     own = replace(request, settings=settings_for(role, options, request.settings), tables=tables)
     return own if role.is_main else replace(own, in_memory={}, estimator_chosen=False)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _ORDERS: tuple[DateForm, ...] = ("month_first", "day_first")
 _MARKED_YEAR = re.compile(r"^((?:s?fy|cy)? ?\d{4}(?:[-/]\d{2,4})?) ?(?:[a-z]|\(?(?:prelim|prov|rev)[a-z]*\.?\)?)$")
 
 
+@lru_cache(maxsize=1 << 14)
 def period_text(cell: str) -> str:
     """Without the marks that tables put on a period, as in `2019*`, `2019r` or `CY2019`."""
     return _MARKED_YEAR.sub(r"\1", without_footnote(cell).lower()).removeprefix("cy").strip()

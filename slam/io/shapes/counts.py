@@ -22,6 +22,7 @@ from slam.io.shapes.counting.overlaps import separate
 from slam.io.shapes.counting.proposals import as_population, counting_rows
 from slam.io.shapes.counting.recognizing import holds_counts
 from slam.io.shapes.headers import words_of
+from slam.io.tables.other_tables import other_sheets_of
 from slam.log import Log
 from slam.months import last_day, month_label, month_of_day
 from slam.questions import Choice
@@ -58,7 +59,9 @@ def read(batch: Batch) -> Reading:
     check_outcome(counts, found.last_day, others, batch)
     found.close_accounts(batch.options.count_rows)
     account.report(found.accounts, batch.options, batch.log)
-    return Reading(counts, found.accounts, [*others, *_other_options(counts, batch)])
+    return Reading(
+        counts, found.accounts, [*others, *other_sheets_of(batch.tables[0].source), *_other_options(counts, batch)]
+    )
 
 
 def _groups(found: Observations, labels: pd.DataFrame, figures: Floats, batch: Batch) -> Groups:

@@ -1,18 +1,22 @@
 """Which column plays which role, from its header, its contents and the user's own choices."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import TypeVar, cast
 
 from slam.errors import InputError, named
 from slam.io.cells.looks import Look, look_of
 from slam.io.tables.layout import header_key
+from slam.io.tables.other_tables import other_headers_of
 from slam.io.tables.table import Source
 from slam.questions import Choice
 
 # Each role's patterns, likeliest first. A pattern matches a whole header in lower case, without its spaces.
 Roles = Mapping[str, tuple[str, ...]]
+OWN_FIRST = 6  # proposals, before those that another row is the header
+Found = TypeVar("Found")
 PROJECTED = re.compile(
     r"proj|expect|tent|estim|\best\b|sched|anticip|earliest|latest|eligib|plan|predict|forecast|current"
     r"|expir|target|calc|possible|potential|presum|max|min|conditional|mandatory|future|\b[pte]rd\b"
@@ -68,7 +72,7 @@ class Headers:
 
     source: Source
     chosen: Mapping[str, str]
-    _looks: dict[int, Look] = field(default_factory=dict)
+    _known: dict[object, object] = field(default_factory=dict)  # shared by every reading of the table that is tried
 
     @property
     def table(self) -> str:
@@ -87,9 +91,13 @@ class Headers:
         return [row[position] for row in self._sample]
 
     def look(self, position: int) -> Look:
-        if position not in self._looks:
-            self._looks[position] = look_of(self.cells(position))
-        return self._looks[position]
+        return self.once(("look", position), lambda: look_of(self.cells(position)))
+
+    def once(self, what: object, work: Callable[[], Found]) -> Found:
+        """For work that depends on nothing but the table and `what`, so that trying another reading is quick."""
+        if what not in self._known:
+            self._known[what] = work()
+        return cast(Found, self._known[what])
 
     def forget_sample(self) -> None:
         """Many files may be open at once."""
@@ -125,7 +133,7 @@ class Headers:
 
     def unknown(self, problem: str, proposals: Sequence[Choice] = ()) -> InputError:
         """With no proposal to offer, it lists every column with its look."""
-        if proposals:
+        if proposals := [*proposals[:OWN_FIRST], *other_headers_of(self.source), *proposals[OWN_FIRST:]]:
             return InputError(f"{self.table}: {problem}", proposals)
         listed = "".join(f"\n  {name}: {self.look(at)}" for at, name in enumerate(self.names) if name)
         return InputError(

@@ -50,4 +50,5 @@ def _rhythm(rows: pd.DataFrame) -> "pd.Series[float]":
     steady = (gaps == usual).where(gaps.notna()).groupby(rows["group"]).mean() >= MOSTLY
     monthly = rows.groupby(["group", "period"]).size().eq(1).groupby("group").mean() >= MOSTLY
     regular = rows.groupby("group")["period"].nunique() >= MOSTLY * rows["period"].nunique()
+    all_monthly = bool(monthly.mean() >= MOSTLY and monthly[regular].all())  # the dates are then only those of reports
     return usual.groupby(rows["group"]).first().where(steady, 1).mask(monthly & (regular | all_monthly), np.inf)

@@ -79,7 +79,8 @@ class Groups:
         return np.array(list(map(self.population, units)))
 
     def size(self, unit: Unit) -> float:
-        return float(np.nanmedian(self.population(unit)))
+        population = self.population(unit)
+        return float(np.median(population[~np.isnan(population)]))
 
     def compare(self, one: Sequence[Unit], other: Sequence[Unit]) -> sums.Agreement:
         return sums.compare(self.of(one), self.of(other))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -92,8 +93,9 @@ def _load(headers: Headers, dating: Sequence[int], across: Sequence[int], batch:
         zeros = np.zeros(len(table.rows), np.int32)
         extra = {_ONES_POSITION: Column(ROWS_COUNTED, zeros, ["1"]), _SECTION_POSITION: Column(SECTION, zeros, [""])}
     else:
-        table, sections = without_headings(
-            headers.source.load([*dating, *others], skip=filler), dating, across or others
+        table, sections = headers.once(
+            ("counts", *dating, None, *across),
+            lambda: without_headings(headers.source.load([*dating, *others], skip=filler), dating, across or others),
         )
         extra = {_SECTION_POSITION: sections}
     table.require_even_rows()
@@ -145,14 +147,16 @@ def _value_columns(headers: Headers, table: Table, dating: Sequence[int], batch:
 
     def holds_figures(at: int) -> bool:
         column = table.columns[at]
-        if at in grouping or at in dating or not column.name:
+        if not column.name:
             return False
         if names_a_measure(column.name):  # which may instead say who is counted
             filled = [cell for cell in column.cells if not is_missing(cell)]
             return not filled or any(not math.isnan(parse_number(cell)) for cell in filled)
         return look_of(column.cells).numeric and not _is_code(column, table.columns[dating[0]])
 
-    return [at for at in range(len(headers.names)) if at in chosen or holds_figures(at)]
+    free = [at for at in range(len(headers.names)) if at not in (*grouping, *dating)]
+    figures = {at for at in free if headers.once(("figures", at, *dating), partial(holds_figures, at))}
+    return sorted(figures | chosen)
 
 
 def _is_code(column: Column, dates: Column) -> bool:
