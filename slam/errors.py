@@ -45,7 +45,8 @@ class InputError(ValueError):
 def choice_in_words(choice: Choice) -> str:
     if choice.population is None:
         return f"{choice.label}: a further question follows"
-    return f"{choice.label}: {choice.population:,} {'person' if choice.population == 1 else 'people'} at the end of {choice.as_of}"
+    people = "person" if choice.population == 1 else "people"
+    return f"{choice.label}: {choice.population:,} {people} at the end of {choice.as_of}"
 
 
 class DataWarning(UserWarning):

@@ -103,11 +103,12 @@ def read_observations(batch: Batch) -> Observations:
 
 
 def _observed(figures: Figures, headers: Headers, batch: Batch) -> _Observed:
-    table = figures.table
-    columns = [table.columns[at] for at in np.unique(figures.position).tolist()]
-    comma = uses_decimal_comma(table, columns, batch.options.decimal)
-    numbers = values.numbers_of(figures, comma)
-    series = _named_series(figures, numbers)
+    table, options = figures.table, batch.options
+    # Which series is the population bears on none of this, so each that is proposed is tried quickly.
+    depends_on = figures.account.roles.get("measure"), figures.name.cells, options.where, options.decimal
+    comma, numbers, series = headers.once(
+        ("series", repr(depends_on), hash(figures.day.tobytes())), lambda: _numbers(figures, options.decimal)
+    )
     people = {name: by_day for name, by_day in series.by_day.items() if counts_people(name)}
     meant = {ROWS_COUNTED: Meaning("population")}
     if not batch.options.count_rows:
@@ -135,6 +136,14 @@ def _observed(figures: Figures, headers: Headers, batch: Batch) -> _Observed:
     across = {each.group: name for name, each in meant.items() if each.group and each.measure == "population"}
     filled = figures.day[figures.name.rows_with(counts_people) & (numbers > 0) & (figures.day <= today())]
     return _Observed(frame, labels, people, across, int(filled.max()) if len(filled) else 0)
+
+
+def _numbers(figures: Figures, decimal: str | None) -> tuple[bool, Floats, NamedSeries]:
+    """Whether commas are decimal marks, each figure's number, and their sums by series."""
+    columns = [figures.table.columns[at] for at in np.unique(figures.position).tolist()]
+    comma = uses_decimal_comma(figures.table, columns, decimal)
+    numbers = values.numbers_of(figures, comma)
+    return comma, numbers, _named_series(figures, numbers)
 
 
 def _ways_to_read(figures: Figures, series: Mapping[str, Floats]) -> list[Choice]:
