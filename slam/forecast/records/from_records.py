@@ -8,7 +8,7 @@ from slam.arrays import Floats, Ints, ratio, tally
 from slam.errors import InputError, choices
 from slam.forecast.inputs import Coverage, Enacted, History, Inputs, Records, without_laws
 from slam.forecast.outlook import Known
-from slam.forecast.records import holes
+from slam.forecast.records import holes, purges
 from slam.forecast.records.survivors import MONTHS_RESTORED, with_those_who_left
 from slam.forecast.shocks.adjusted_history import months_without_shocks, window_without_shocks
 from slam.forecast.shocks.finding import with_shocks
@@ -30,6 +30,7 @@ MIX_RECORDS = 200  # the class mix reaches back past the last year until it has 
 MOST_MIX_YEARS = 3  # an older mix may no longer hold
 STRAY_ONE_IN = 200  # releases: so few, before a silent year, are taken for mistyped dates
 MOST_MISSING = 5  # releases expected before the first that is recorded; chance would seldom hide more
+UNKNOWN_PRIOR_EXITS = 1  # so few that people of unknown sentence soon show their own pace, as lifers under a code do
 COMPARED_MONTHS = 120  # of a stay, over which the estimators are compared; later months rest on few people
 
 
@@ -40,7 +41,14 @@ class Estimate:
 
 
 def first_complete_month(stays: Stays) -> int:
-    """The month from which the records hold every release.
+    """The month from which the records hold every release."""
+    first = _releases_begin(stays)
+    purge = purges.find_purge(stays, first, int(stays.admitted.max()))
+    return purge.whole_from if purge else first
+
+
+def _releases_begin(stays: Stays) -> int:
+    """The month before which nobody who left is in the records.
 
     A status file with a few years of releases has old admissions only for those who stayed long.
     """
@@ -64,17 +72,23 @@ def first_complete_month(stays: Stays) -> int:
     return opening if releases_missing > MOST_MISSING else first
 
 
-def complete_from(stays: Stays, coverage: Coverage) -> int:
+def complete_from(stays: Stays, coverage: Coverage, log: Log) -> int:
     """Several rosters show the flows from the first one on. One shows a year's admissions, with curves' help."""
-    if not coverage.roster_counts:
-        return first_complete_month(stays)
-    first, *later = sorted(coverage.roster_counts)
-    return first if later else first - MONTHS_RESTORED + 1
+    if coverage.roster_counts:
+        first, *later = sorted(coverage.roster_counts)
+        return first if later else first - MONTHS_RESTORED + 1
+    first = _releases_begin(stays)
+    if purge := purges.find_purge(stays, first, int(stays.admitted.max())):
+        purges.warn_of(purge, log)
+        return purge.whole_from
+    if first > stays.admitted.min():
+        log.note(f"Those who left before {month_label(first)} are not in the records, so the history starts then.")
+    return first
 
 
 def checked_history(stays: Stays, coverage: Coverage, as_of: int, log: Log) -> History:
     """The history, with a population only where it was counted, and a warning of any hole in it."""
-    history = history_of(stays, complete_from(stays, coverage), as_of)
+    history = history_of(stays, complete_from(stays, coverage, log), as_of)
     if counts := coverage.roster_counts:
         population = np.array([counts.get(month, np.nan) for month in history.months.tolist()])
         if len(counts) == 1:
@@ -178,8 +192,8 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
         mean = ratio(tally(group, people * records.sentences, size), tally(group, people, size), np.nan)
         sentence_years = np.where(np.isnan(mean), classes.typical_years(), mean.round(6))
     stand_in = product_limit.stand_in_hazard(exposure, sentence_years)
-    if UNKNOWN_CLASS in classes.labels:  # with little evidence of their own, they are like everyone
-        stand_in[-1] = product_limit.stand_in_hazard(exposure.pooled(), None)[0]
+    if UNKNOWN_CLASS in classes.labels:
+        stand_in[-1] = _unknown_stand_in(exposure)
     hazard = product_limit.topped_up(exposure, stand_in)
     recent = (stays.admitted >= window.first) & (stays.admitted <= window.last)
     admitted = tally(stays.group[recent], stays.weight[recent], len(classes.labels))
@@ -190,6 +204,14 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
     ratios = replace(q_over_r(count_q_and_r(stays, window, classes), classes), method=f"Q/R, {span}")
     _check_steady(ratios, limit, log)
     return Estimate(ratios)
+
+
+def _unknown_stand_in(exposure: product_limit.Exposure) -> Floats:
+    """Everyone's hazard, at the pace at which those of unknown sentence, the last class, have been leaving."""
+    everyone = product_limit.stand_in_hazard(exposure.pooled(), None)[0]
+    observed, expected = (hazard @ exposure.records[-1] for hazard in (exposure.hazard[-1], everyone))
+    paced: Floats = 1 - (1 - everyone) ** ((observed + UNKNOWN_PRIOR_EXITS) / (expected + UNKNOWN_PRIOR_EXITS))
+    return paced
 
 
 def _check_steady(ratios: Curves, limit: Curves, log: Log) -> None:
