@@ -6,7 +6,17 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from helpers import SHARED, csv_of, invented_records, needs_outside_data, refusal, run, stored_values, write
+from helpers import (
+    SHARED,
+    csv_of,
+    invented_records,
+    needs_outside_data,
+    question_of,
+    refusal,
+    run,
+    stored_values,
+    write,
+)
 
 import slam
 
@@ -254,8 +264,7 @@ def test_a_status_files_overdue_projected_dates_are_not_releases():
 
 def test_an_id_that_does_not_tell_people_apart():
     damaged = invented_records(per_month=60, first="2012-01").assign(id="2.01E+11")
-    with pytest.raises(slam.InputError, match="--column id="):
-        slam.project(damaged)
+    assert question_of(damaged) == [damaged["release_date"].isna().sum()]
 
 
 def test_harmless_columns_do_not_get_in_the_way(expected):

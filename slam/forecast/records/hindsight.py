@@ -23,10 +23,7 @@ YOUNGEST_ADMITTED, LONG_SERVED = 14, 15  # years: hardly anyone comes younger, a
 def check_groups(people: People, names: Iterable[str], log: Log) -> None:
     inside = people.released == STILL_INSIDE
     for name in names:
-        codes = people.columns[name].codes
-        if min(inside.sum(), (~inside).sum()) >= FEWEST_TELLING and (
-            _filled_at_release(codes, inside) or _missing_from_those_inside(people, codes, inside)
-        ):
+        if known_only_at_release(people, people.columns[name].codes):
             raise InputError(
                 f"'{name}' is known only for those who have left, so it cannot make groups or choose whom a lever "
                 "reaches. To change how often people leave in one way, such as parole, use a lever of kind "
@@ -38,6 +35,13 @@ def check_groups(people: People, names: Iterable[str], log: Log) -> None:
                 "'age_at_admission' to confirm that. For the age today, a lever's 'where' takes 'age_now'."
             )
     _doubt_ages(people, inside, log)
+
+
+def known_only_at_release(people: People, codes: Ints) -> bool:
+    inside = people.released == STILL_INSIDE
+    return min(inside.sum(), (~inside).sum()) >= FEWEST_TELLING and (
+        _filled_at_release(codes, inside) or _missing_from_those_inside(people, codes, inside)
+    )
 
 
 def _filled_at_release(codes: Ints, inside: Flags) -> bool:

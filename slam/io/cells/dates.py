@@ -16,6 +16,7 @@ from slam.io.cells.numbers import is_missing
 from slam.io.tables.layout import without_footnote
 from slam.io.tables.table import Column, Table
 from slam.months import NAMES
+from slam.questions import Choice
 from slam.settings import DateForm
 
 # Dates are days since 1970. These two stand below every date.
@@ -24,6 +25,16 @@ BLANK, UNREADABLE = -1_000_000, -2_000_000
 _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_ZERO = {"excel": -25569, "excel_1904": -24107, "sas": -3653, "r": 0}
 _EXCEL_1982 = 30000  # SAS and Stata do not reach this day number until 2042
+STRAY_ORDER = 20  # a date in the other order is a slip, if this many others rule that order out
+MOST_YEARS_SPANNED = 26  # a place with more values than this, all under 32, holds days rather than years
+_FORMS = {
+    "month_first": "The month comes first",
+    "day_first": "The day comes first",
+    "year_first": "The year comes first",
+    "excel": "Days since 1900, as in Excel",
+    "sas": "Counted from 1960, as in SAS and Stata",
+    "r": "Counted from 1970, as in R and Unix",
+}
 _MONTHS = {name.lower()[:size]: number for number, name in enumerate(NAMES, 1) for size in (3, 4, 9)}
 _ISO = re.compile(r"(19[1-9]|20[0-8])\d-\d\d-\d\d", re.ASCII)  # years that hold no placeholder
 _TIME = re.compile(
@@ -32,6 +43,7 @@ _TIME = re.compile(
     r"utc)?\s*([-+]\d\d:?(\d\d)?)?(?=$| \d{4}$)"
 )
 _CLOCK = re.compile(r"(?<=\d)[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z)?$")  # the usual times of day
+_CLOCK_FIRST = re.compile(r"^\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]\.?m\.?)?,? +(on )?(?=\w.*\d)", re.IGNORECASE)
 _FILLER = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)\b|\bof\b")
 _NO_DATE = re.compile(
     r"[-0/.: ]+|0001\D01\D01|0?1\D0?1\D0001|9{4,8}|99\D99\D9+|9999\D.*|.*\D9999|2958465(\.\d+)?|9999\d{4}"
@@ -55,7 +67,7 @@ def split_date(cell: str, periods: bool = False) -> Parts | None:
     """With `periods`, a bare year or a quarter is allowed, and stands for its last month."""
     if _ISO.fullmatch(cell):
         return Parts("ymd", (int(cell[:4]), int(cell[5:7]), int(cell[8:])))
-    text = _TIME.sub("", without_footnote(cell).lower()).strip("# ")
+    text = _TIME.sub("", _CLOCK_FIRST.sub("", without_footnote(cell).lower())).strip("# ")
     if is_missing(cell) or _NO_DATE.fullmatch(text):
         return Parts("blank", ())
     if re.fullmatch(r"[3-5]\d[,. ]\d{3}([.,]0+)?", text):  # a spreadsheet's day number, shown with thousands
@@ -65,19 +77,28 @@ def split_date(cell: str, periods: bool = False) -> Parts | None:
     if quarter := re.fullmatch(r"(\d{4})\W*q(?:tr|uarter)? ?([1-4])|q(?:tr|uarter)? ?([1-4])\W*(\d{4})", text):
         year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
         return Parts("ym", (year, 3 * number)) if periods else None
-    text = _FILLER.sub(" ", re.sub(r"(?<=^\d{4})m(?=\d)", "-", text))
+    return _split_written(_FILLER.sub(" ", re.sub(r"(?<=^\d{4})m(?=\d)", "-", text)))
+
+
+def _split_written(text: str) -> Parts | None:
+    """Numbers with marks between them, and perhaps a month's name."""
     if not re.fullmatch(r"[-a-z\d/.,' \u2010-\u2015]+", text):
         return None
     words, digits = re.findall("[a-z]+", text), re.findall(r"\d+", text)
     if any(len(part) not in (1, 2, 4) for part in digits):
         return None
-    numbers = tuple(map(int, digits))
-    long = [len(part) == 4 for part in digits]
-    if len(words) == 1 and words[0] in _MONTHS and len(numbers) in (1, 2):
-        order = "my" if len(numbers) == 1 else "myd" if long[0] else "mdy"
-        return Parts(order, (_MONTHS[words[0]], *numbers))
-    if words:
+    return _with_month_name(words, digits) if words else _in_numbers(digits)
+
+
+def _with_month_name(words: list[str], digits: list[str]) -> Parts | None:
+    if len(words) > 1 or words[0] not in _MONTHS or len(digits) not in (1, 2):
         return None
+    order = "my" if len(digits) == 1 else "myd" if len(digits[0]) == 4 else "mdy"
+    return Parts(order, (_MONTHS[words[0]], *map(int, digits)))
+
+
+def _in_numbers(digits: list[str]) -> Parts | None:
+    numbers, long = tuple(map(int, digits)), [len(part) == 4 for part in digits]
     if len(numbers) == 3:
         return Parts("ymd" if long[0] else "??y" if long[2] else "???", numbers)
     return Parts("ym" if long[0] else "my", numbers) if len(numbers) == 2 and any(long) else None
@@ -157,7 +178,7 @@ def read_dates(
 
 def _without_clocks(cells: list[str]) -> list[str]:
     """Times of day make every cell distinct, though their dates are few."""
-    return [_CLOCK.sub("", cell) if ":" in cell else cell for cell in cells]
+    return [_CLOCK.sub("", _CLOCK_FIRST.sub("", cell)) if ":" in cell else cell for cell in cells]
 
 
 def _plain_days(cells: list[str]) -> dict[str, int]:
@@ -168,49 +189,53 @@ def _plain_days(cells: list[str]) -> dict[str, int]:
         return {}
 
 
-def _settle(table: Table, columns: Sequence[Column], split: dict[str, Parts | None], distinct: int) -> str:
-    def refuse(cell: str, problem: str) -> InputError:
-        column = next(column for column in columns if cell in column.cells)
-        return table.error(int(np.argmax(column.codes == column.cells.index(cell))), column, problem)
+class _Doubt(NamedTuple):
+    cell: str
+    problem: str
+    forms: Sequence[str]  # that would settle it, likeliest first
 
-    serials = {cell: parts.numbers[0] for cell, parts in split.items() if parts and parts.order == "serial"}
+
+def _settle(table: Table, columns: Sequence[Column], split: dict[str, Parts | None], distinct: int) -> str:
+    """The one form that suits all the cells. Otherwise it asks."""
+    dates = {cell: parts for cell, parts in split.items() if parts}
+    form, doubt = _order_of({cell: parts for cell, parts in dates.items() if "?" in parts.order})
+    if not (doubt := _doubt_of_origin(dates, distinct) or doubt):
+        return form
+    column = next(column for column in columns if doubt.cell in column.cells)
+    error = table.error(int(np.argmax(column.codes == column.cells.index(doubt.cell))), column, doubt.problem)
+    raise InputError(error.finding, [Choice(_FORMS[form], {"dates": form}) for form in doubt.forms])
+
+
+def _doubt_of_origin(dates: dict[str, Parts], distinct: int) -> _Doubt | None:
+    serials = {cell: parts.numbers[0] for cell, parts in dates.items() if parts.order == "serial"}
     if len(serials) > distinct / 2 and max(serials.values()) < _EXCEL_1982:
-        raise refuse(
-            next(iter(serials)),
-            "counts days from an unknown origin. Give --dates excel, --dates sas (also Stata) or --dates r.",
-        )
-    if ahead := [
-        cell for cell, parts in split.items() if parts and parts.order == "days" and parts.numbers[0] > today()
-    ]:
-        raise refuse(
-            ahead[0],
-            "is in the future, if it counts from 1970. Give --dates sas (also Stata), or --dates r for Unix time.",
-        )
-    open_parts = {cell: parts for cell, parts in split.items() if parts and "?" in parts.order}
-    if not open_parts:
-        return "month_first"
-    forms = ["month_first", "day_first"] + ["year_first"] * _may_open_with_year(list(open_parts.values()))
-    days = {form: {cell: to_day(parts, form, 2050) for cell, parts in open_parts.items()} for form in forms}
+        return _Doubt(next(iter(serials)), "counts days from an unknown origin. Which is it?", ("sas", "r", "excel"))
+    ahead = [cell for cell, parts in dates.items() if parts.order == "days" and parts.numbers[0] > today()]
+    return _Doubt(ahead[0], "is in the future, if it counts from 1970. Does it?", ("sas", "r")) if ahead else None
+
+
+def _order_of(dates: dict[str, Parts]) -> tuple[str, _Doubt | None]:
+    """The order in which fewest of these dates are impossible."""
+    forms = ["month_first", "day_first"] + ["year_first"] * _may_open_with_year(list(dates.values()))
+    days = {form: {cell: to_day(parts, form, 2050) for cell, parts in dates.items()} for form in forms}
     failures = {form: list(days[form].values()).count(UNREADABLE) for form in forms}
-    best, rival = sorted(forms, key=failures.__getitem__)[:2]
-    differing = [cell for cell in open_parts if days[best][cell] != days[rival][cell]]
+    best, rival, *_ = forms = sorted(forms, key=failures.__getitem__)
+    differing = [cell for cell in dates if days[best][cell] != days[rival][cell]]
     against = [cell for cell in differing if days[best][cell] == UNREADABLE]
+    if STRAY_ORDER * len(against) > failures[rival]:
+        problem = "is in another order than other dates in the file. Which is right? The rest are then unusable."
+        return best, _Doubt(against[0], problem, forms)
     if differing and failures[rival] == failures[best] and not against:
-        options = " or ".join(f"--dates {name.replace('_', '-')}" for name in (best, rival))
-        raise refuse(differing[0], f"can be read in two orders, and no date in the file settles it. Give {options}.")
-    if 20 * len(against) > failures[rival]:
-        raise refuse(
-            against[0],
-            "is in another order than other dates in the file. Make them alike, or give --dates month-first "
-            "or --dates day-first to set aside those that do not fit.",
-        )
-    return best
+        return best, _Doubt(differing[0], "can be read in two orders, and no date in the file settles it.", forms)
+    return best, None
 
 
 def _may_open_with_year(dates: list[Parts]) -> bool:
     """Whether 13/12/27 might be December 2013: its first number behaves more like a year than its last."""
     firsts, lasts = ({parts.numbers[place] for parts in dates if parts.order == "???"} for place in (0, 2))
-    return max(firsts, default=0) > 31 or (len(lasts) > max(len(firsts), 26) and lasts <= set(range(1, 32)))
+    return max(firsts, default=0) > 31 or (
+        len(lasts) > max(len(firsts), MOST_YEARS_SPANNED) and lasts <= set(range(1, 32))
+    )
 
 
 def fiscal_year_of(text: str) -> int | None:

@@ -7,13 +7,17 @@ import unicodedata
 import numpy as np
 
 from slam.arrays import Floats
+from slam.errors import InputError
 from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.tables.layout import without_footnote
 from slam.io.tables.table import Column, Table
 from slam.prbfct.classes import DEATH, LIFE
+from slam.questions import Choice
 
 PACKED_LIFE, PACKED_DEATH = 9999998, 9999999
 LONGEST_TERM = LIFE - 1
+MOSTLY_PACKED = 0.9  # of the distinct terms have a possible month and day, which leaves room for slips
+_USUAL_TERM = {"years": 4, "months": 48, "days": 1461, "packed": 40000}  # four years; it only orders the choices
 
 _ONES = "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
 _WORDS = {word: value for value, word in enumerate(f"{_ONES} sixteen seventeen eighteen nineteen".split())}
@@ -118,18 +122,25 @@ def _term(text: str, unit: str | None, decimal_comma: bool) -> float:
     return min(sum(in_years(float(number.replace(",", ".")), word) for number, word in parts), LONGEST_TERM)
 
 
-def read_sentences(table: Table, column: Column, unit: str | None, decimal_comma: bool, option: str) -> Floats:
+def read_sentences(table: Table, column: Column, unit: str | None, decimal_comma: bool, term: str) -> Floats:
     """The years of each distinct cell. A bare number needs a unit, unless the column is plainly packed."""
     bare = [cell for cell in column.cells if parse_number(_as_digits(cell), decimal_comma) > 0]
     if unit is None and bare:
         if not looks_packed(bare):
-            row = int(np.argmax(column.codes == column.cells.index(bare[0])))
-            raise table.error(row, column, f"has no unit. Give {option} years, months, days or packed.")
+            raise _which_unit(table, column, bare, decimal_comma, term)
         unit = "packed"
     years = [
         math.nan if is_missing(cell) else parse_sentence(cell, unit or "years", decimal_comma) for cell in column.cells
     ]
     return np.array(years, np.float64).round(9)
+
+
+def _which_unit(table: Table, column: Column, bare: list[str], decimal_comma: bool, term: str) -> InputError:
+    middle = np.median([parse_number(_as_digits(cell), decimal_comma) for cell in bare])
+    units = sorted(_USUAL_TERM, key=lambda unit: abs(math.log(middle / _USUAL_TERM[unit])))
+    error = table.error(int(np.argmax(column.codes == column.cells.index(bare[0]))), column, "has no unit.")
+    labels = {unit: f"'{column.name}' is in {unit}" for unit in units} | {"packed": f"'{column.name}' is YYYMMDD"}
+    return InputError(error.finding, [Choice(label, {f"{term}_unit": unit}) for unit, label in labels.items()])
 
 
 def looks_packed(cells: list[str]) -> bool:
@@ -139,4 +150,4 @@ def looks_packed(cells: list[str]) -> bool:
     terms = [int(cell) for cell in cells if int(cell) < PACKED_LIFE]
     valid = sum(term % 100 <= 31 and term // 100 % 100 <= 12 for term in terms)
     whole_years = sum(term % 10000 == 0 for term in terms)
-    return all(len(cell) == 7 for cell in cells) or (whole_years >= 2 and valid >= 0.9 * len(terms))
+    return all(len(cell) == 7 for cell in cells) or (whole_years >= 2 and valid >= MOSTLY_PACKED * len(terms))

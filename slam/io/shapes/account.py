@@ -1,5 +1,6 @@
 """How each file was read, and what became of each of its rows."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,6 +12,7 @@ from slam.errors import InputError
 from slam.io.shapes.selection import NOT_SELECTED
 from slam.io.tables.table import Table
 from slam.log import Log
+from slam.questions import Choice
 from slam.settings import DataSettings
 
 ROWS_LISTED = 5000
@@ -57,17 +59,18 @@ class FileAccount:
         ]
         unusable = sum(map(len, self.set_aside.values()))
         data_rows = self.rows - sum(map(len, self.passed_over.values())) - self.unused.get(NOT_SELECTED, 0)
-        if unusable and (
-            options.strict or unusable > max(options.max_unusable * data_rows, 0) or unusable == data_rows
-        ):
-            limit = "--strict allows none" if options.strict else f"the limit is {100 * options.max_unusable:g}%"
-            raise InputError(
-                f"{self.name}: {unusable:,} of {data_rows:,} rows are unusable, and {limit}: {'; '.join(reasons)}. "
-                + "".join(f"{example} " for example in self.examples.values())
-                + ("Correct them, or drop --strict." if options.strict else "Correct them, or raise --max-unusable.")
-            )
-        if unusable:
+        if not unusable:
+            return
+        if not options.strict and unusable <= options.max_unusable * data_rows and unusable < data_rows:
             log.warn(f"{self.name}: set aside {'; '.join(reasons)}.")
+            return
+        limit = "--strict allows none" if options.strict else f"the limit is {100 * options.max_unusable:g}%"
+        found = f"{self.name}: {unusable:,} of {data_rows:,} rows are unusable, and {limit}: {'; '.join(reasons)}. "
+        found += "".join(f"{example} " for example in self.examples.values())
+        if options.strict or unusable == data_rows:
+            raise InputError(found + ("Correct them, or drop --strict." if options.strict else "Correct them."))
+        allowed = {"max_unusable": f"{math.ceil(100 * unusable / data_rows + 1e-9)}%"}
+        raise InputError(f"{found}Correct them, or go on without them.", [Choice("Leave those rows out", allowed)])
 
 
 def report(accounts: Sequence[FileAccount], options: DataSettings, log: Log) -> None:

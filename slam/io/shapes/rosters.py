@@ -1,6 +1,6 @@
 """Rosters: lists of who is inside on a day. People are matched across them, to see who is gone by the next."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -11,7 +11,10 @@ from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError
 from slam.forecast.records.people import STILL_INSIDE
 from slam.forecast.records.rosters import Sightings
+from slam.io.cells.labels import label_key
 from slam.io.shapes.batch import Batch, Reading
+from slam.io.shapes.records import alternatives
+from slam.io.shapes.records.as_of import start_from
 from slam.io.shapes.records.file import RecordFile
 from slam.io.shapes.records.histories import MOST_RELEASED, is_history, share_released
 from slam.io.shapes.records.roster_checks import warn_of_exodus, warn_of_lag, warn_of_short_rosters
@@ -24,7 +27,13 @@ from slam.questions import Choice
 
 SAME_ROSTER_DAYS = 45  # lists of different people that are dated this close are parts of one roster
 GRACE_DAYS = 7  # a roster this near a month's end stands for it
-MOST_ROSTER_DATES = 5000
+MOST_ROSTER_DATES = 5000  # daily for over 13 years; a column with more dates is of something else
+LINKED_BY_ID, LINKED_BY_DATES = 0.5, 0.8  # of those due on both rosters are; dates alone also match by chance
+PAIRS_COMPARED = 8  # of rosters, which is enough to tell whether they are of one place
+SAME_LIST = 0.95  # of two lists' rows are alike, if one is a copy of the other
+FREQUENT = 20  # days: rosters closer than this come several times a month
+SMALLEST_PART, SMALLEST_SHARE = 5, 0.005  # people, and of the roster: a smaller part may really have emptied
+STILL_LISTED = 0.5  # of a part's people who should remain; with more, it was only renamed or moved
 UNSTEADY = ("age", "jail credit", "wait")  # these may change from one roster to the next
 
 
@@ -39,6 +48,12 @@ class _List:
     @property
     def admitted(self) -> Ints:
         return self.file.admitted[self.rows]
+
+    def cells(self, header: str) -> np.ndarray:
+        """Of a column that divides the roster; blank if this file has none."""
+        for column in (column for column in self.file.parts if column.name == header):
+            return np.array(column.cells, object)[column.codes[self.rows]]
+        return np.full(len(self.admitted), "", object)
 
     def keys(self, by_id: bool) -> Keys:
         """What stays the same from one roster to the next."""
@@ -68,27 +83,30 @@ def read(batch: Batch) -> Reading | None:
     lists = _lists_of(files, by_column=True)
     if lists is None:
         return None
-    by_id = all(file.ids is not None for file in files)
+    by_id = all(file.ids is not None for file in files if len(file.rows))
     rosters = _gather(lists, by_id)
-    ids_change = by_id and len(rosters) > 2 and not _linked(rosters[-2:], True) and _linked(rosters[-2:], False)
-    if len(rosters) > 1 and (ids_change or not _linked(rosters, by_id)):
-        if by_id and _linked(rosters, by_id=False):
-            log.warn(
-                "The ids change from one roster to the next, so people are matched by admission date and sentence."
-            )
-            by_id = False
-        elif len(files) == 1 and (lists := _lists_of(files, by_column=False)):
-            rosters = _gather(lists, by_id)  # the column dates something else
-        else:
-            _refuse_unlinked(rosters)
+    if len(rosters) > 1 and by_id and _ids_change(rosters):
+        log.warn("The ids change from one roster to the next, so people are matched by admission date and sentence.")
+        by_id = False
+    elif len(rosters) > 1 and not _linked(rosters, by_id):
+        if len(files) > 1 or not (lists := _lists_of(files, by_column=False)):
+            _refuse_unlinked(rosters, batch)
             return None
-    if len(rosters) == 1 and any(_has_releases(file, batch.options.as_of) for file in files):
+        rosters = _gather(lists, by_id)  # the column dates something else
+    return _read_lone(batch, rosters[0], by_id) if len(rosters) == 1 else _read_rosters(batch, rosters, by_id)
+
+
+def _ids_change(rosters: Sequence[_Roster]) -> bool:
+    """Throughout, or only on the last roster."""
+    return any(not _linked(some, True) and _linked(some, False) for some in (rosters[-2:], rosters))
+
+
+def _read_lone(batch: Batch, roster: _Roster, by_id: bool) -> Reading | None:
+    if any(_has_releases(file, batch.options.as_of) for file in batch.record_files):
         return None
-    if len(rosters) == 1 and not by_id and len(files) > 1:
-        _check_different_people(rosters[0], batch)
-    if len(rosters) > 1 and not by_id:
-        log.note("With no id, people are matched from one roster to the next by admission date and sentence.")
-    return _read_rosters(batch, rosters, by_id)
+    if not by_id:
+        _check_different_people(roster, batch)
+    return _read_rosters(batch, [roster], by_id)
 
 
 def _lists_of(files: Sequence[RecordFile], by_column: bool) -> list[_List] | None:
@@ -144,11 +162,11 @@ def _gather(lists: Sequence[_List], by_id: bool) -> list[_Roster]:
 def _linked(rosters: Sequence[_Roster], by_id: bool) -> bool:
     """Whether those who were admitted before a roster's date, and are on the next, are mostly on both."""
     pairs = list(pairwise(rosters))
-    both, due, _ = np.sum([_overlap(*pair, by_id) for pair in pairs[:: max(len(pairs) // 8, 1)]], axis=0)
-    return bool(both > (0.5 if by_id else 0.8) * due)
+    both, due, _ = np.sum([_overlap(*pair, by_id) for pair in pairs[:: max(len(pairs) // PAIRS_COMPARED, 1)]], axis=0)
+    return bool(both > (LINKED_BY_ID if by_id else LINKED_BY_DATES) * due)
 
 
-def _refuse_unlinked(rosters: Sequence[_Roster]) -> None:
+def _refuse_unlinked(rosters: Sequence[_Roster], batch: Batch) -> None:
     """Lists with release dates ahead may be cohorts. Those with none cannot be added up."""
     if all(
         each.file.released is None or (each.file.released == STILL_INSIDE).all()
@@ -159,17 +177,19 @@ def _refuse_unlinked(rosters: Sequence[_Roster]) -> None:
         raise InputError(
             f"{first.file.account.name} lists people on {day_label(first.date.day)}, and {last.file.account.name} "
             f"other people on {day_label(last.date.day)}. Nobody is released in them. If they are admissions, add a "
-            "file of releases. If they are rosters of one place, name the id with --column id=HEADER."
+            "file of releases. If they are rosters of one place, they need an id in common.",
+            alternatives.named_ids(batch),
         )
 
 
 def _check_different_people(roster: _Roster, batch: Batch) -> None:
     for one, other in pairwise(roster.lists) if "id" not in batch.options.columns else ():
         both, due, size = _overlap(_Roster([one]), _Roster([other]), by_id=False)
-        if both > 0.95 * max(due, size):
+        if both > SAME_LIST * max(due, size):
             raise InputError(
                 f"{one.file.account.name} and {other.file.account.name} seem to list the same people, and have no "
-                "id. Give only one. If they are different people, say so with --column id=."
+                "id. Give only one, or say what tells people apart.",
+                alternatives.ids(batch),
             )
 
 
@@ -187,7 +207,7 @@ def _months_of(rosters: Sequence[_Roster], as_of: int | None) -> dict[int, int]:
         nearest[month] = min(nearest.get(month, (distance, number)), (distance, number))
     months = sorted(nearest)
     unfinished = len(months) > 1 and nearest[months[-1]][0] > GRACE_DAYS + 7 * (nearest[months[-2]][0] > GRACE_DAYS)
-    frequent = len(rosters) > 1 and rosters[-1].date.day - rosters[-2].date.day < 20
+    frequent = len(rosters) > 1 and rosters[-1].date.day - rosters[-2].date.day < FREQUENT
     if unfinished and frequent and as_of != months[-1]:
         months.pop()
     return {month: nearest[month][1] for month in months}
@@ -196,8 +216,9 @@ def _months_of(rosters: Sequence[_Roster], as_of: int | None) -> dict[int, int]:
 def _as_of(rosters: Sequence[_Roster], months: dict[int, int], wanted: int | None, log: Log) -> int:
     if wanted is not None and not min(months) <= wanted <= max(months):
         raise InputError(
-            f"--as-of {month_label(wanted)} is {'before' if wanted < min(months) else 'after'} the data. Rosters "
-            f"show who was inside only from {month_label(min(months))} to {month_label(max(months))}."
+            f"{month_label(wanted)} is {'before' if wanted < min(months) else 'after'} the data. Rosters "
+            f"show who was inside only from {month_label(min(months))} to {month_label(max(months))}.",
+            [start_from(min(months) if wanted < min(months) else max(months))],
         )
     as_of = max(month for month in months if wanted is None or month <= wanted)
     day = rosters[months[as_of]].date.day
@@ -213,8 +234,10 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
     options, log = batch.options, batch.log
     months = _months_of(rosters, options.as_of)
     as_of = _as_of(rosters, months, options.as_of, log)
-    if options.as_of is None and len(months) > 1:
-        _check_parts(rosters, months, by_id)
+    if len(rosters) > 1 and not by_id:
+        log.note("With no id, people are matched from one roster to the next by admission date and sentence.")
+    _check_parts(rosters, {month: at for month, at in months.items() if month <= as_of}, by_id, batch)
+    _check_selected(rosters[-1], batch)
     _describe(rosters)
     rows = Rows.of(batch.record_files, log)
     days = np.array([roster.date.day for roster in rosters[: months[as_of] + 1]])
@@ -245,24 +268,51 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
         )
     warn_of_lag(sightings, log)
     warn_of_exodus(sightings, log)
-    return Reading(sightings.people(as_of), accounts)
+    return Reading(sightings.people(as_of), accounts, alternatives.readings(batch, as_of))
 
 
-def _check_parts(rosters: Sequence[_Roster], months: dict[int, int], by_id: bool) -> None:
-    """A list that was part of the roster before, and of whose people none is left, has not come in yet."""
+def _check_selected(last: _Roster, batch: Batch) -> None:
+    later = max(file.last_unselected for file in batch.record_files)
+    if batch.options.as_of is None and later > last.date.day + FREQUENT:
+        batch.log.warn(
+            f"The rows that --where keeps end on {day_label(last.date.day)}, though others go on to "
+            f"{day_label(later)}. The later rosters have none of these people."
+        )
+
+
+def _check_parts(rosters: Sequence[_Roster], months: dict[int, int], by_id: bool, batch: Batch) -> None:
+    """A part of the roster before, which the last lacks along with its people, may not have come in yet."""
+    if len(months) < 2:
+        return
     month_before, last_month = sorted(months)[-2:]
     before, last = rosters[months[month_before]], rosters[months[last_month]]
-    if len(last.lists) >= len(before.lists):
-        return
-    overlaps = [_overlap(_Roster([each]), last, by_id) for each in before.lists]
-    staying = max(both / size for both, _, size in overlaps)
-    for each, (both, _, size) in zip(before.lists, overlaps, strict=True):
-        if size * staying >= 5 and both < size * staying / 4:
-            raise InputError(
-                f"The roster of {day_label(last.date.day)} has no list like {each.file.account.name}. Add it, or start "
-                f"from the roster before. If those people have all left, give --as-of {month_label(last_month)}.",
-                [Choice("Start from the roster before", {"as_of": month_label(month_before)})],
-            )
+    stayed = pd.Index(before.keys(by_id)).isin(last.keys(by_id))
+    for name, members in _absent_parts(before, last):
+        size, others_stayed = int(members.sum()), stayed[~members].sum() / max((~members).sum(), 1)
+        if size < max(SMALLEST_PART, SMALLEST_SHARE * len(members)):
+            continue
+        if stayed[members].mean() < STILL_LISTED * others_stayed:
+            found = f"The roster of {day_label(last.date.day)} has {name}, which had {size:,} people on the one before."
+            if batch.options.as_of is None:
+                choices = [
+                    Choice("They are missing: start from the roster before", start_from(month_before).settings),
+                    Choice("They have really left", start_from(last_month).settings),
+                ]
+                raise InputError(f"{found} Add them if you can.", choices)
+            batch.log.warn(f"{found} They are taken to have left.")
+
+
+def _absent_parts(before: _Roster, last: _Roster) -> Iterator[tuple[str, Flags]]:
+    """The lists and the values, such as a prison's name, that `last` may lack: in words, and as rows of `before`."""
+    sizes = [len(each.admitted) for each in before.lists]
+    if len(last.lists) < len(before.lists):
+        for number, each in enumerate(before.lists):
+            yield f"no list like {each.file.account.name}", np.repeat(np.arange(len(sizes)) == number, sizes)
+    for header in dict.fromkeys(column.name for each in before.lists for column in each.file.parts):
+        then, now = (np.concatenate([each.cells(header) for each in roster.lists]) for roster in (before, last))
+        present = set(map(label_key, pd.unique(now)))
+        for cell in (cell for cell in pd.unique(then) if label_key(cell) not in {"", *present}):
+            yield f"nobody whose '{header}' is '{cell}'", then == cell
 
 
 def _describe(rosters: Sequence[_Roster]) -> None:
@@ -301,12 +351,13 @@ def _stay_numbers(rows: Rows, members: Sequence[Ints], by_id: bool) -> Ints:
 
 
 def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id: bool, log: Log) -> Sightings:
-    """Each stay's first and last roster. Its numbers are as first listed, and its groups as last listed."""
+    """Each stay's first and last roster. Its numbers and groups are as first listed."""
     order = np.argsort(np.where(rows.usable, number, np.int16(len(days))), kind="stable").astype(np.int32)
     members = np.split(order, np.cumsum(np.bincount(number[rows.usable], minlength=len(days))))[:-1]
     stay = _stay_numbers(rows, members, by_id)
     size = int(stay.max()) + 1
     first, last, example = np.full(size, -1, np.int16), np.full(size, -1, np.int16), np.zeros(size, np.int32)
+    earliest = np.zeros(size, np.int32)
     numbers = {name: np.full(size, np.nan) for name in rows.numbers}
     repeated, counts, returned = np.zeros(len(stay), np.bool_), np.zeros(len(days)), np.zeros(len(days))
     for at, listed in enumerate(members):
@@ -316,11 +367,18 @@ def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id:
         for name, values in numbers.items():  # of several charges, the longest sentence
             np.fmax.at(values, stay[new], rows.numbers[name][new])
         returned[at] = np.count_nonzero((last[stay[once]] >= 0) & (last[stay[once]] < at - 1))
+        earliest[stay[new[::-1]]] = new[::-1]  # of several charges, the first
         first[stay[new]], last[stay[once]], example[stay[once]] = at, at, once
         counts[at] = rows.numbers["weight"][once].sum() if "weight" in numbers else len(once)
     rows.leave_out(repeated, "repeating a stay")
     warn_of_short_rosters(days, counts, returned, log)
     kept = first >= 0
+    for name, column in rows.columns.items():
+        if changed := np.count_nonzero(column.codes[earliest[kept]] != column.codes[example[kept]]):
+            log.note(
+                f"'{name}' changes from one roster to another in {changed:,} stays. Each is taken as at admission, "
+                "or as first listed, so the groups differ from those on the last roster."
+            )
     if by_id and rows.ids is not None:
         kept &= ~_join_redated(rows.ids[example], rows.admitted[example], first, last, days)
     return Sightings(
@@ -331,14 +389,14 @@ def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id:
         first[kept],
         last[kept],
         {name: values[kept] for name, values in numbers.items()},
-        {name: column.where(example[kept]) for name, column in rows.columns.items()},
+        {name: column.where(earliest[kept]) for name, column in rows.columns.items()},
     )
 
 
 def _join_redated(ids: Keys, admitted: Ints, first: Ints, last: Ints, days: Ints) -> Flags:
     """A person whose admission date is corrected between two rosters has not left. Flags the stays joined away."""
     joined = np.zeros(len(ids), np.bool_)
-    late = np.flatnonzero((first > 0) & (ids != 0) & (admitted <= days[first - 1]))
+    late = np.flatnonzero((first > 0) & (ids != 0) & (admitted <= days.take(first - 1, mode="clip")))
     if not len(late):
         return joined
     rows = np.flatnonzero(pd.Index(ids).isin(ids[late]) & (first >= 0))

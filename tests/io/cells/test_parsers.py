@@ -62,9 +62,9 @@ def test_the_order_is_settled_by_the_whole_file_or_not_at_all():
     assert days_of("2013-02-30", "2013-02-03") == [UNREADABLE, day(date(2013, 2, 3))]
     assert days_of("19719", form="sas") == [day(date(2013, 12, 27))]
     for cells, message in (
-        (["03/04/2012"], "--dates day-first"),
+        (["03/04/2012"], "dates='day_first'"),
         (["25/04/2012", "04/25/2012"], "another order"),
-        (["19719"], "--dates sas"),
+        (["19719"], "dates='sas'"),
     ):
         with pytest.raises(InputError, match=message):
             days_of(*cells)

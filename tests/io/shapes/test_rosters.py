@@ -185,7 +185,7 @@ def test_a_part_that_has_not_come_in_stops_the_run():
 
 
 def test_a_last_roster_that_lacks_a_group_is_pointed_out():
-    last = saved(YEAR_ENDS[-1:], change=lambda frame: frame[frame["sex"] == "male"])
+    last = saved(YEAR_ENDS[-1:], change=lambda frame: frame[frame["offense_group"] != "drug"])
     assert "If it lacks a prison" in warnings_of([*saved(YEAR_ENDS[:-1]), *last])
     assert "If it lacks a prison" not in warnings_of(saved(YEAR_ENDS))
 

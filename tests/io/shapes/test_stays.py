@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import counted, csv_of, invented_records, refusal, run, suggested, warnings_of
+from helpers import counted, csv_of, invented_records, question_of, refusal, run, suggested, warnings_of
 
 import slam
 from slam.io.cells.sentences import parse_sentence
@@ -171,16 +171,13 @@ def test_a_latest_release_date_that_lies_ahead_is_projected():
     )
 
 
-def test_unknown_columns_are_listed_with_a_command_to_paste():
+def test_unknown_columns_come_with_a_command_to_paste():
     born = STAYS["admission_date"] - pd.Timedelta(days=11000)
     frame = STAYS.rename(columns={"admission_date": "Came on", "release_date": "Went"}).assign(
         Born=born, **{"x" * 400: 1}
     )
     frame.to_csv("odd.csv", index=False)
-    message = refusal("check", "odd.csv")
-    assert "\n  Came on: dates, such as '1999-01" in message
-    assert "\n  id: numbers, mostly different\n" in message
-    assert "x" * 400 in message
+    assert question_of("odd.csv")[0] == NOW[0]
     assert f"with {NOW[0]} people" in run(*suggested("check", "odd.csv")).stdout
     frame.rename(columns={"Came on": "admitted"}).to_csv("half.csv", index=False)
     assert suggested("check", "half.csv")[-1] == "release_date=Went"
@@ -219,7 +216,7 @@ def test_a_lookups_misses_are_inside_where_nothing_else_is():
         (STAYS["release_date"].dt.year != 2013, "no releases from 2013-01 to 2013-12"),
         (STAYS["admission_date"] > "2013-04", "Nobody in these records was admitted before 2013-04"),
         (INSIDE, "Nobody is released in these records"),
-        (~INSIDE, "Every row has a release date"),
+        (~INSIDE & (STAYS["admission_date"] < "2015-07"), "Every row has a release date"),
     ],
 )
 def test_holes_in_the_history(rows, warning):

@@ -1,11 +1,12 @@
 """Finding the columns that date a stay, by their headers and their contents."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
 from slam.arrays import Flags, Ints
-from slam.errors import InputError
+from slam.errors import InputError, named
 from slam.io.cells.dates import BLANK, read_dates
 from slam.io.cells.numbers import parse_number
 from slam.io.shapes.counting.proposals import as_counts
@@ -13,7 +14,8 @@ from slam.io.shapes.headers import PROJECTED, Headers, as_column, words_of
 from slam.io.shapes.records.roles import ADMITTED, BOOKED, RECORD_ROLES, RELEASED
 from slam.io.tables.table import Column, Table
 from slam.log import Log
-from slam.questions import Choice, as_typed
+from slam.questions import Choice
+from slam.settings import DateForm
 
 # In a header, these make a date something other than the day on which the stay began or ended.
 _OTHER_EVENT = re.compile(
@@ -22,7 +24,12 @@ _OTHER_EVENT = re.compile(
 )
 _MAYBE_ACTUAL = re.compile(r"\b(latest|current)\b")  # the latest release that happened, or the latest possible
 _SAYS_DATE = re.compile(r"date|dt\b|\bdte\b|time")
-_DAY_NUMBERS = (10_000, 60_000)
+_DAY_NUMBERS = (10_000, 60_000)  # from 1927 to 2064 in a spreadsheet
+_LEAST_SECONDS = 1e8  # Unix time since 1973
+NEARLY_ALL = 0.95  # of rows, which leaves room for slips
+FEWEST_DAYS = 4  # a column with fewer dates is of extracts, not of people's own events
+FEWEST_RELEASE_DAYS = 10  # likewise, for stopping a run over a column that nobody named
+ROWS_A_ROSTER = 20  # at least, if a column with an unknown header dates rosters
 
 
 def holds_dates(headers: Headers, position: int) -> bool:
@@ -33,7 +40,7 @@ def holds_dates(headers: Headers, position: int) -> bool:
     numbers = np.array([parse_number(cell) for cell in headers.cells(position)[:200]])
     numbers = numbers[numbers > 1]
     day_numbers = (numbers > _DAY_NUMBERS[0]) & (numbers < _DAY_NUMBERS[1])
-    return not len(numbers) or bool(np.mean(day_numbers | (numbers > 1e8)) > 0.5)
+    return not len(numbers) or bool(np.mean(day_numbers | (numbers > _LEAST_SECONDS)) > 0.5)
 
 
 def by_header(headers: Headers, role: str) -> list[int]:
@@ -56,8 +63,8 @@ def _by_word(headers: Headers, words: str) -> list[int]:
 
     def fits(text: str) -> bool:
         projected = PROJECTED.search(_MAYBE_ACTUAL.sub("", text))
-        named = re.search(rf"(\b|date|dt)({words})(\b|date|dt)", text)
-        return bool(named) and not projected and not _OTHER_EVENT.search(text)
+        has_word = re.search(rf"(\b|date|dt)({words})(\b|date|dt)", text)
+        return bool(has_word) and not projected and not _OTHER_EVENT.search(text)
 
     return [at for at, name in headers.free.items() if fits(words_of(name)) and headers.look(at).kind == "dates"]
 
@@ -115,75 +122,84 @@ def may_be_projected(headers: Headers, position: int) -> bool:
 
 def sample_days(headers: Headers, position: int) -> Ints:
     column = Column.of(headers.names[position], headers.cells(position))
-    table = Table(headers.table, np.arange(len(column.codes)), {})
+    return rough_days(Table(headers.table, np.arange(len(column.codes)), {}), column, None)
+
+
+def rough_days(table: Table, column: Column, form: DateForm | None) -> Ints:
     try:
-        return read_dates(table, [column], None, periods=True)[0][column.codes]
+        return read_dates(table, [column], form, periods=True)[0][column.codes]
     except InputError:  # the order of day and month is asked about once the column is chosen
         return read_dates(table, [column], "month_first", periods=True)[0][column.codes]
 
 
 def _follows(later: Ints, earlier: Ints) -> bool:
     both: Flags = (later > BLANK) & (earlier > BLANK)
-    return bool(both.any() and np.mean(later[both] >= earlier[both]) > 0.95)
+    return bool(both.any() and np.mean(later[both] >= earlier[both]) > NEARLY_ALL)
 
 
-def _unexplained_dates(headers: Headers) -> dict[int, Ints]:
-    return {
-        at: sample_days(headers, at)
-        for at, name in headers.free.items()
-        if headers.look(at).kind == "dates" and not PROJECTED.search(words_of(name))
-    }
+def _events(headers: Headers) -> dict[int, Ints]:
+    """The columns that may date something in each person's stay, with their first rows' days."""
+    given = [at for role in ("admission_date", "release_date") for at in headers.given(role)]
+    dated = [at for at in (*headers.free, *given) if headers.look(at).kind == "dates"]
+    return {at: sample_days(headers, at) for at in dated if headers.look(at).distinct >= FEWEST_DAYS}
+
+
+def later_dates(headers: Headers) -> list[str]:
+    """The headers of those that come after the admission, as a release does."""
+    admitted = [sample_days(headers, at) for at in admission_candidates(headers)[:1]]
+    return [headers.names[at] for at, days in _events(headers).items() if admitted and _follows(days, admitted[0])]
 
 
 def as_records(headers: Headers) -> list[Choice]:
-    guess = _guesses(headers)
-    label = " and ".join(f"'{name}' is the {role.replace('_', ' ')}" for role, name in guess.items())
-    return [Choice(label, {"columns": guess})] if guess else []
+    """Each pair of dates that could be a stay's, and then each date alone, as on a roster."""
+    days = _events(headers)
+    filled = [at for at in days if np.mean(days[at] > BLANK) > NEARLY_ALL]
+
+    def doubts(columns: tuple[int, ...]) -> tuple[object, ...]:
+        """Likeliest are plain headers, a release that is blank for some, and the latest admission."""
+        words = " ".join(words_of(headers.names[at]) for at in columns)
+        odd = len(PROJECTED.findall(words) + _OTHER_EVENT.findall(words))
+        return odd, -len(columns), bool((days[columns[-1]] > BLANK).all()), -np.median(days[columns[0]])
+
+    pairs = [pair for pair in permutations(days, 2) if pair[0] in filled and _follows(days[pair[1]], days[pair[0]])]
+    readings = sorted([*pairs, *((at,) for at in filled)], key=doubts)
+    return [_as_stay(*(headers.names[at] for at in columns)) for columns in readings]
 
 
-def _guesses(headers: Headers) -> dict[str, str]:
-    """An admission is the latest date that nearly everyone has, unless that is itself the release."""
-    days = {at: found for at, found in _unexplained_dates(headers).items() if (found > BLANK).any()}
-    in_order = sorted(days, key=lambda at: np.median(days[at][days[at] > BLANK]))
-    in_order = [
-        at for at in in_order if headers.look(at).distinct > 3 and not _OTHER_EVENT.search(words_of(headers.names[at]))
-    ]
-    release = next(iter(by_header(headers, "release_date")), None)
-    filled = [at for at in in_order if np.mean(days[at] > BLANK) > 0.99 and at != release]
-    if not filled:
-        return {}
-    admission = filled[-1]
-    later = [at for at in in_order if at != admission and _follows(days[at], days[admission])]
-    if not later and release is None and len(filled) > 1:
-        gap = np.median(days[admission] - days[filled[-2]])
-        admission, later = (filled[-2], [admission]) if gap < 14 * 365 else (admission, [])  # else a date of birth
-    guesses = {"admission_date": headers.names[admission]}
-    return guesses | ({"release_date": headers.names[later[0]]} if later and release is None else {})
+def _as_stay(admission: str, release: str = "") -> Choice:
+    leaving = f"and leave on '{release}'" if release else "and nobody listed has left"
+    columns = {"admission_date": admission, "release_date": release}
+    return Choice(f"People come in on '{admission}', {leaving}", {"columns": columns})
 
 
-def check_unread_dates(headers: Headers, used: dict[str, list[int]], log: Log) -> None:
-    """Stop if a column that is not read may hold the releases, since everyone would then be inside."""
+def as_earliest(names: list[str]) -> Choice:
+    return Choice(f"People leave on the earliest of {named(names)}", {"columns": {"release_date": "+".join(names)}})
+
+
+def other_exits(headers: Headers, used: dict[str, list[int]], log: Log) -> list[int]:
+    """Unread columns, such as a parole date, on which some may leave. It asks if one may hold all the releases."""
     if "release_date" in headers.chosen:
-        return
-    taken = {at for positions in used.values() for at in positions}
-    unread = {at: words_of(name) for at, name in headers.free.items() if at not in taken}
-    for at, words in unread.items():
-        name = headers.names[at]
+        return []
+    taken, exits = {at for positions in used.values() for at in positions}, []
+    for at, name in ((at, name) for at, name in headers.free.items() if at not in taken):
+        words = words_of(name)
         if PROJECTED.search(words):
             if re.search(r"rel|exit|disch|\b[pte]rd\b", words):
                 log.note(f"{headers.table}: '{name}' looks like a projected date, and is not used as a release.")
-        elif re.search(r"parole|movement|msr", words) and _SAYS_DATE.search(words):
-            log.warn(
-                f"{headers.table}: '{name}' is not read. If people leave on it, put all releases in one column, and "
-                "name it with --column release_date=HEADER."
-            )
+        elif _names_an_exit(headers, at):
+            exits.append(at)
         elif "release_date" not in used and _may_be_release(headers, at, used["admission_date"][0]):
-            arguments = ["--column", f"release_date={name}"]
             raise InputError(
-                f"{headers.table}: '{name}' may or may not be the actual release date. Say so with "
-                f"{as_typed(arguments)}, or leave it out with --column release_date=.",
+                f"{headers.table}: is '{name}' the day on which people really left?",
                 [as_column("release_date", name), as_column("release_date", "")],
             )
+    return exits
+
+
+def _names_an_exit(headers: Headers, position: int) -> bool:
+    words = words_of(headers.names[position])
+    dated = _SAYS_DATE.search(words) or headers.look(position).kind == "dates"
+    return bool(re.search(r"parole|movement|msr|\b(death|died|escaped?)\b", words) and dated)
 
 
 def _may_be_release(headers: Headers, position: int, admission: int) -> bool:
@@ -192,7 +208,7 @@ def _may_be_release(headers: Headers, position: int, admission: int) -> bool:
         return True
     if (
         look.kind != "dates"
-        or look.distinct < 10
+        or look.distinct < FEWEST_RELEASE_DAYS
         or re.search(f"{_OTHER_EVENT.pattern}|sent|court|class|{ADMITTED}", words)
     ):
         return False
@@ -205,14 +221,15 @@ def roster_date_column(headers: Headers, used: dict[str, list[int]]) -> int | No
         return headers.find("roster_date", RECORD_ROLES)
     taken = {at for positions in used.values() for at in positions}
     among = {at: name for at, name in headers.free.items() if at not in taken}
-    if named := [at for at in headers.candidates("roster_date", RECORD_ROLES, among) if headers.look(at).dated]:
-        return named[0]
+    if dated := [at for at in headers.candidates("roster_date", RECORD_ROLES, among) if headers.look(at).dated]:
+        return dated[0]
     if "release_date" in used and headers.look(used["release_date"][0]).kind != "empty":
         return None
-    for at, name in among.items():
-        look = headers.look(at)
-        few = look.dated and look.filled == look.rows and look.distinct <= max(look.rows / 20, 1)
-        unexplained = few and not PROJECTED.search(words_of(name))
-        if unexplained and _follows(sample_days(headers, at), sample_days(headers, used["admission_date"][0])):
-            return at
-    return None
+    return next((at for at in among if _dates_rosters(headers, at, used["admission_date"][0])), None)
+
+
+def _dates_rosters(headers: Headers, position: int, admission: int) -> bool:
+    look = headers.look(position)
+    few = look.dated and look.filled == look.rows and look.distinct <= max(look.rows / ROWS_A_ROSTER, 1)
+    unexplained = few and not PROJECTED.search(words_of(headers.names[position]))
+    return unexplained and _follows(sample_days(headers, position), sample_days(headers, admission))

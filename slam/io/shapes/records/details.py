@@ -18,9 +18,11 @@ from slam.io.tables.table import Column
 from slam.log import Log
 from slam.months import DAYS_A_YEAR
 from slam.prbfct.classes import LIFE
+from slam.questions import as_typed
 from slam.settings import DataSettings
 
 DAY_FOR_DAY = 0.5  # the truth-in-sentencing multiplier of most sentences
+YOUNGEST, OLDEST = 10, 110  # years at admission; any other age is a slip or a code
 YES = r"y(es)?|t(rue)?|1(\.0)?"
 VIOLATOR = rf".*technical.*|tv|.*violat(?!.*new).*|{YES}"
 DEATHS = r".*(death|died|deceased|execution|executed).*"
@@ -28,7 +30,7 @@ DEATHS = r".*(death|died|deceased|execution|executed).*"
 
 def time_to_serve(years: Floats, multipliers: Floats, consecutive: Flags, stay: Ints) -> Floats:
     """The sum in equation 1 of SPAC, for each stay: the longest concurrent sentence, plus each consecutive one."""
-    terms, size = years * multipliers, int(stay.max()) + 1
+    terms, size = years * multipliers, int(stay.max(initial=0)) + 1
     longest = np.zeros(size)
     np.fmax.at(longest, stay[~consecutive], terms[~consecutive])
     total: Floats = longest + np.bincount(stay[consecutive], np.nan_to_num(terms[consecutive]), size)
@@ -73,7 +75,7 @@ class _FurtherColumns:
             return np.full(len(self.file.rows), np.nan)
         column = self.take(role)
         values = np.array([np.nan if is_missing(cell) else parse(cell) for cell in column.cells], np.float64)
-        bad = ~((values >= 0) & (values <= high)) & ~np.array(list(map(is_missing, column.cells)))
+        bad = ~((values >= 0) & (values <= high)) & ~np.array(list(map(is_missing, column.cells)), np.bool_)
         return self.sound(values[column.codes], bad[column.codes], f"an unreadable {role.replace('_', ' ')}")
 
     def days(self, role: str, years_ahead: int) -> Floats:
@@ -85,7 +87,7 @@ class _FurtherColumns:
         except InputError as error:
             if not self.lenient:
                 raise
-            self.log.warn(f"{error} Until then '{column.name}' is not read.")
+            self.log.warn(f"{error.finding} It is not read until that is settled, as with {as_typed(error.arguments)}.")
             return np.full(len(column.codes), np.nan)
         return self.sound(
             np.where(found <= BLANK, np.nan, found), found == UNREADABLE, f"an unreadable {role.replace('_', ' ')}"
@@ -97,20 +99,20 @@ class _FurtherColumns:
         if "birth_date" in given:
             ages: Floats = (file.admitted - self.days("birth_date", -10)) / DAYS_A_YEAR
         elif role := next((role for role in ("age", "age_now") if role in given), None):
-            ages = self.numbers(role, parse_number, 110)
+            ages = self.numbers(role, parse_number, OLDEST)
             ages = np.where(ages % 1 == 0, ages + 0.5, ages)  # someone aged 30 is 30.5 on average
             if role == "age":
                 return ages
             ages = ages - (self._listed_on() - file.admitted) / DAYS_A_YEAR
         else:
             return None
-        return self.sound(ages, (ages < 10) | (ages > 110), "an impossible age")
+        return self.sound(ages, (ages < YOUNGEST) | (ages > OLDEST), "an impossible age")
 
     def _listed_on(self) -> Ints:
         """The day of each row's extract: the last admission of its roster, or of the file."""
         dates = self.file.roster_dates
         lists = np.zeros(len(self.file.rows), np.int64) if dates is None else dates.codes
-        latest = np.full(int(lists.max()) + 1, BLANK)
+        latest = np.full(int(lists.max(initial=0)) + 1, BLANK)
         np.maximum.at(latest, lists, np.where(self.file.faults == 0, self.file.admitted, BLANK))
         return latest[lists]
 
@@ -156,7 +158,7 @@ def prepare_file(file: RecordFile, options: DataSettings, shown: Sequence[str], 
     if "discharge_date" in given:
         file.numbers["discharge"] = cells.days("discharge_date", 70)
     multipliers = np.nan_to_num(cells.numbers("multiplier", _multiplier, 1), nan=DAY_FOR_DAY)
-    if "sentence" not in file.numbers:
+    if "sentence" not in file.numbers or not len(file.rows):
         return
     years, consecutive = file.numbers["sentence"], flags("sentence_type", rf"consec.*|cs|{YES}") & (file.faults == 0)
     years = np.where(np.isnan(years) & flags("admission_type", VIOLATOR), 0.0, years)

@@ -9,15 +9,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import InputError, choices
-from slam.forecast.records.people import STILL_INSIDE
+from slam.errors import InputError, choices, named
+from slam.forecast.records.hindsight import known_only_at_release
+from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.cells.dates import BLANK, UNREADABLE, today
 from slam.io.cells.labels import check_not_personal
 from slam.io.cells.numbers import parse_number, uses_decimal_comma
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.headers import Headers, as_column, words_of
-from slam.io.shapes.records import date_columns
-from slam.io.shapes.records.days import one_column, read_days
+from slam.io.shapes.records import charges, date_columns
+from slam.io.shapes.records.as_of import last_real_admission
+from slam.io.shapes.records.days import Days, one_column, read_days
 from slam.io.shapes.records.id_columns import clear_placeholders, id_column, numbers_the_rows
 from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES, RECORD_ROLES
 from slam.io.shapes.records.status import (
@@ -27,14 +29,21 @@ from slam.io.shapes.records.status import (
     release_type_column,
     status_column,
 )
-from slam.io.shapes.records.terms import Terms, term_columns
+from slam.io.shapes.records.terms import Terms, said_to_be_mandatory, term_columns
 from slam.io.shapes.selection import NOT_SELECTED, Selection, rows_where
 from slam.io.tables.table import Column, Table, encode_ids
 from slam.log import Log
-from slam.questions import as_typed
+from slam.months import month_of_day
+from slam.questions import Choice, as_typed
 from slam.settings import DataSettings
 
-_CHARGE = re.compile(r"\b(charges?|statute)\b")
+_PART = re.compile(r"facility|prison|institution|\binst\b|location|\bsite|jail|\bunit|region|\bsex|gender")
+_NO_EXIT = re.compile(r"movement|hearing|review|board|interview|revo|violat")  # these pass for people inside too
+MOST_PARTS = 200  # prisons in one system; a column with more values is of something else
+PROJECTED_SHARE = 0.02  # of a column's dates: if more lie ahead, they are no slips
+WORTH_ASKING = 0.005  # of those inside: a doubt about fewer is within the error of an official count
+MOST_WEIGHT = 1e9  # people for one row; more is a code
+BODY_WEIGHT = (50, 250)  # the median adult's, in kilograms or pounds
 AHEAD = 92  # days after the last admission, past which a release is plainly in the future
 
 
@@ -55,6 +64,9 @@ class RecordFile:
     years_only: bool = False
     ids_number_rows: bool = False
     by_charge: bool = False  # it has a column of charges, so a stay may have a row for each
+    plain_minimum: bool = False  # nothing says that its minimum is mandatory
+    parts: list[Column] = field(default_factory=list)  # of a roster: the columns, such as the prison, that divide it
+    last_unselected: int = BLANK  # the last admission among the rows that `where` leaves out
 
     @property
     def rows(self) -> Ints:
@@ -87,11 +99,7 @@ def read_record_files(
     log: Log,
 ) -> list[RecordFile]:
     """`wanted` names grouping columns, and `further` more roles, whose cells are kept as they are."""
-    for name in wanted:
-        worked_out = name == AGE_AT_ADMISSION and "age" in further
-        if not worked_out and all(_grouping_column(headers, name) is None for headers in tables):
-            present = dict.fromkeys(header for headers in tables for header in headers.names if header)
-            raise InputError(f"{tables[0].table} has no column '{name}'. {choices(name, present)}")
+    _require_columns(tables, [name for name in wanted if name != AGE_AT_ADMISSION or "age" not in further])
     files = [_read_file(headers, wanted, further, selection, options, log) for headers in tables]
     selection.check()
     _find_admissions(files)
@@ -100,6 +108,13 @@ def read_record_files(
             log.note(f"{file.account.name}: '{file.account.roles.pop('id')}' only numbers the rows, so it is no id.")
             file.ids = None
     return files
+
+
+def _require_columns(tables: Sequence[Headers], names: Sequence[str]) -> None:
+    for name in names:
+        if all(_grouping_column(headers, name) is None for headers in tables):
+            present = dict.fromkeys(header for headers in tables for header in headers.names if header)
+            raise InputError(f"{tables[0].table} has no column '{name}'. {choices(name, present)}")
 
 
 def _find_admissions(files: Sequence[RecordFile]) -> None:
@@ -142,8 +157,87 @@ def _further_column(headers: Headers, role: str, log: Log) -> int | None:
     except InputError as doubt:
         if role not in DETAIL_ROLES:
             raise
-        log.warn(f"{doubt} Until then none is read.")
+        log.warn(f"{doubt.finding} None is read until one is named, as with {as_typed(doubt.arguments)}.")
         return None
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """Where one table's columns are."""
+
+    dates: dict[str, list[int]]  # by role, as are the next two
+    terms: dict[str, list[int]]
+    others: dict[str, list[int]]  # a weight, a roster's date and a status
+    ids: list[int]
+    kept: dict[str, int]  # whose cells are kept as they are
+    exits: list[int]  # further dates on which people may leave
+    release_type: int | None
+    parts: list[int]
+    personal: list[int]  # in a file of charges with no id: all that may tell people apart
+
+    def only(self, role: str) -> int | None:
+        return self.others[role][0] if role in self.others else None
+
+    @property
+    def roles(self) -> dict[str, list[int]]:
+        kept = {name: [at] for name, at in self.kept.items()}
+        return self.dates | self.terms | self.others | ({"id": self.ids} if self.ids else {}) | kept
+
+    @property
+    def loaded(self) -> list[int]:
+        with_role = [at for role, positions in self.roles.items() if role != "id" for at in positions]
+        release_type = [] if self.release_type is None else [self.release_type]
+        id_parts = self.ids if len(self.ids) > 1 else []
+        return [*with_role, *release_type, *self.exits, *self.parts, *self.personal, *id_parts]
+
+
+def _layout(headers: Headers, wanted: Sequence[str], further: Sequence[str], log: Log) -> _Layout:
+    dates = date_columns.date_columns(headers)
+    terms = term_columns(headers, "sentence", log) | term_columns(headers, "minimum", log)
+    others = {}
+    if (weight := headers.find("weight", RECORD_ROLES)) is not None:
+        others["weight"] = [weight]
+    if (listed := date_columns.roster_date_column(headers, dates | terms | others)) is not None:
+        others["roster_date"] = [listed]
+    exits = date_columns.other_exits(headers, dates | terms | others, log)
+    taken = {at for positions in (dates | terms | others).values() for at in positions}
+    if (status := status_column(headers, taken)) is not None:
+        others["status"] = [status]
+    ids = id_column(headers, [positions[0] for positions in dates.values()], taken)
+    return _Layout(
+        dates,
+        terms,
+        others,
+        ids,
+        _kept_columns(headers, wanted, further, ids, log),
+        exits,
+        release_type_column(headers) if "release_date" in dates else None,
+        _part_columns(headers, dates, listed),
+        [] if ids or "id" in headers.chosen else charges.telling_columns(headers, terms),
+    )
+
+
+def _kept_columns(
+    headers: Headers, wanted: Sequence[str], further: Sequence[str], ids: list[int], log: Log
+) -> dict[str, int]:
+    kept = {name: at for name in wanted if (at := _grouping_column(headers, name)) is not None}
+    for name, at in kept.items():
+        check_not_personal(name, at in ids)
+    for role in further:
+        if role not in kept and (at := _further_column(headers, role, log)) is not None:
+            kept[role] = at
+    return kept
+
+
+def _part_columns(headers: Headers, dates: dict[str, list[int]], listed: int | None) -> list[int]:
+    """Only of what may be a roster, so that a long file of stays loads no more than it needs."""
+    if listed is None and "release_date" in dates:
+        released = date_columns.sample_days(headers, dates["release_date"][0])
+        latest = date_columns.sample_days(headers, next(iter(dates.values()))[0]).max(initial=BLANK)
+        if np.sum((released > BLANK) & (released <= latest)) > len(released) / 2:
+            return []
+    named_so = [at for at, name in enumerate(headers.names) if _PART.search(words_of(name))]
+    return [at for at in named_so if not headers.look(at).dated and 0 < headers.look(at).distinct <= MOST_PARTS]
 
 
 def _read_file(
@@ -154,80 +248,68 @@ def _read_file(
     options: DataSettings,
     log: Log,
 ) -> RecordFile:
-    dates = date_columns.date_columns(headers)
-    terms = term_columns(headers, "sentence", log) | term_columns(headers, "minimum", log)
-    found = dates | terms
-    if (weight := headers.find("weight", RECORD_ROLES)) is not None:
-        found["weight"] = [weight]
-    if (listed := date_columns.roster_date_column(headers, found)) is not None:
-        found["roster_date"] = [listed]
-    date_columns.check_unread_dates(headers, found, log)
-    taken = {at for positions in found.values() for at in positions}
-    if (status := status_column(headers, taken)) is not None:
-        found["status"] = [status]
-    ids = id_column(headers, [positions[0] for positions in dates.values()], taken)
-    _warn_of_unread_columns(headers, found, bool(ids), log)
-    kept = {name: at for name in wanted if (at := _grouping_column(headers, name)) is not None}
-    for name, at in kept.items():
-        check_not_personal(name, at in ids)
-    for role in further:
-        if role not in kept and (at := _further_column(headers, role, log)) is not None:
-            kept[role] = at
-
-    named = found | ({"id": ids} if ids else {}) | {name: [at] for name, at in kept.items()}
-    roles = {role: "+".join(headers.names[at] for at in positions) for role, positions in named.items()}
-    release_type = release_type_column(headers) if "release_date" in dates else None
-    loaded = [at for role in named if role != "id" for at in named[role]]
-    table, account = _load(headers, roles, loaded + ([] if release_type is None else [release_type]), ids, selection)
-    columns = {role: one_column([table.columns[at] for at in positions]) for role, positions in dates.items()}
-    file = _dated(account, table, columns, options, log)
-    if file.ids is not None:
-        clear_placeholders(file.ids, file.admitted)
-    file.ids_number_rows = len(ids) == 1 and "id" not in headers.chosen and numbers_the_rows(headers, ids[0])
-    file.columns = {name: table.columns[at] for name, at in kept.items()}
-    file.roster_dates = None if listed is None else table.columns[listed]
-    if "release_date" in dates and date_columns.may_be_projected(headers, dates["release_date"][0]):
+    layout = _layout(headers, wanted, further, log)
+    whole, keep = _load(headers, layout, selection)
+    roles = {role: "+".join(headers.names[at] for at in positions) for role, positions in layout.roles.items()}
+    account, table = FileAccount.of(whole, roles), rows_where(whole, keep)
+    account.leave_out(NOT_SELECTED, len(whole.rows) - len(table.rows))
+    file = _dated(account, table, headers, layout, options, log)
+    if not keep.all():
+        _check_selection(file, whole, keep, headers, layout, options)
+    _identify(file, table, headers, layout, options, log)
+    file.columns = {name: table.columns[at] for name, at in layout.kept.items()}
+    file.parts = [table.columns[at] for at in layout.parts]
+    if "release_date" in layout.dates and date_columns.may_be_projected(headers, layout.dates["release_date"][0]):
         _doubt_releases(file, options, log)
-    if status is not None:
-        undated = True if file.released is None else file.released == STILL_INSIDE
-        file.mark(marked_as_gone(table.columns[status]) & undated, UNDATED_RELEASE, table.columns[status])
-    if release_type is not None and file.released is not None:
-        types = table.columns[release_type]
-        file.mark(given_a_release_type(types, file.released == STILL_INSIDE), UNDATED_RELEASE, types)
-    file.by_charge = any(_CHARGE.search(words_of(name)) for name in headers.names)
-    _read_numbers(file, table, headers, terms, weight, options, log)
+    _mark_undated_releases(file, table, layout)
+    for at in layout.exits:
+        _doubt_exit(file, table.columns[at], options, log)
+    _read_numbers(file, table, headers, layout, options, log)
     headers.forget_sample()
     return file
 
 
-def _load(
-    headers: Headers, roles: dict[str, str], positions: list[int], ids: list[int], selection: Selection
-) -> tuple[Table, FileAccount]:
-    filters = selection.positions(headers.table, headers.names)
-    id_parts = ids if len(ids) > 1 else []
-    loaded = list(dict.fromkeys([*positions, *filters.values(), *id_parts]))
-    table = headers.source.load(loaded, ids[0] if ids else None)
+def _load(headers: Headers, layout: _Layout, selection: Selection) -> tuple[Table, Flags]:
+    """Every row, and those that `where` keeps."""
+    filters, ids = selection.positions(headers.table, headers.names), layout.ids
+    table = headers.source.load(list(dict.fromkeys([*layout.loaded, *filters.values()])), ids[0] if ids else None)
     table.require_rows()
-    for at in id_parts[1:]:
+    for at in ids[1:]:
         assert table.ids is not None
         table.ids[:] = table.ids * np.uint64(1_000_003) + encode_ids(table.columns[at].cells)[table.columns[at].codes]
-    account = FileAccount.of(table, roles)
-    if filters:
-        keep = selection.rows(table, filters)
-        account.leave_out(NOT_SELECTED, int((~keep).sum()))
-        table = rows_where(table, keep)
-    return table, account
+    return table, selection.rows(table, filters) if filters else np.ones(len(table.rows), np.bool_)
 
 
-def _dated(
-    account: FileAccount, table: Table, columns: dict[str, Column], options: DataSettings, log: Log
-) -> RecordFile:
+def _days(
+    table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+) -> tuple[Days, Column, Column | None]:
+    """With the columns of admission and release. Of several whole dates of release, the earliest counts."""
+    parts = {role: [table.columns[at] for at in positions] for role, positions in layout.dates.items()}
+    further: list[Column] = []
+    if not any(headers.look(at).kind == "years" for at in layout.dates.get("release_date", ())):
+        further = parts.get("release_date", [])[1:]
+        parts |= {"release_date": parts["release_date"][:1]} if further else {}
+    columns = {role: one_column(found) for role, found in parts.items()}
     release = columns.get("release_date")
     admission = columns.get("admission_date") or columns["release_date"]  # until it is found in another file
     days = read_days(table, admission, release, options.dates, log)
+    for column in further:
+        also = read_days(table, admission, column, options.dates, log).released
+        assert days.released is not None and also is not None
+        of_this_stay = (also >= days.admitted) | (also == UNREADABLE)
+        np.minimum(days.released, also, out=days.released, where=of_this_stay)
+    return days, admission, release
+
+
+def _dated(
+    account: FileAccount, table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+) -> RecordFile:
+    days, admission, release = _days(table, headers, layout, options, log)
     bare = Table(table.name, table.rows, {}, counts_from_1904=table.counts_from_1904)
     faults = np.zeros(len(table.rows), np.int8)
     file = RecordFile(account, bare, days.admitted, days.released, table.ids, faults, years_only=days.years_only)
+    if (listed := layout.only("roster_date")) is not None:
+        file.roster_dates = table.columns[listed]
     if table.ragged:
         file.mark(np.isin(table.rows, table.ragged), "more cells than the header")
     file.mark(days.admitted == BLANK, "no admission date", admission)
@@ -239,9 +321,79 @@ def _dated(
     return file
 
 
+def _check_selection(
+    file: RecordFile, whole: Table, keep: Flags, headers: Headers, layout: _Layout, options: DataSettings
+) -> None:
+    """Rows that are chosen by how their stay ended would give the time served of nobody in particular."""
+    try:
+        days = _days(whole, headers, layout, options, Log())[0]
+    except InputError:  # about the dates of rows that are not wanted
+        return
+    sound = (days.admitted > BLANK) & (days.admitted <= today())
+    if not sound.any():
+        return
+    last = last_real_admission(days.admitted[sound])[0]
+    file.last_unselected = int(days.admitted.max(initial=BLANK, where=sound & ~keep & (days.admitted <= last)))
+    if days.released is None or "admission_date" not in layout.dates:
+        return
+    sound &= days.released >= days.admitted
+    released = np.where(days.released > last, STILL_INSIDE, days.released)[sound]
+    people = People(int(month_of_day(np.array([last]))[0]), days.admitted[sound], released, {}, {})
+    # To keep only those inside is to make a roster, which is read as one.
+    if (keep[sound] & (released != STILL_INSIDE)).any() and known_only_at_release(people, keep[sound].astype(np.int64)):
+        raise InputError(
+            f"{whole.name}: what --where asks of {named(options.where)} is known only for those who have left, so it "
+            "cannot choose among the people inside. Use a column that is known at admission."
+        )
+
+
+def _identify(
+    file: RecordFile, table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+) -> None:
+    ids = layout.ids
+    file.by_charge = charges.has_charges(headers)
+    file.ids_number_rows = len(ids) == 1 and "id" not in headers.chosen and numbers_the_rows(headers, ids[0])
+    if file.ids is not None:
+        clear_placeholders(file.ids, file.admitted)
+    elif layout.personal and len(table.rows):
+        dated = [at for role in ("admission_date", "release_date", "roster_date") for at in layout.roles.get(role, ())]
+        traits = [table.columns[at] for at in layout.personal if at not in dated]
+        stays = charges.Charges(table.name, file.admitted, file.released, file.roster_dates, traits)
+        file.ids = stays.ids(options.repeats, log)
+
+
+def _mark_undated_releases(file: RecordFile, table: Table, layout: _Layout) -> None:
+    if (status := layout.only("status")) is not None:
+        undated = True if file.released is None else file.released == STILL_INSIDE
+        file.mark(marked_as_gone(table.columns[status]) & undated, UNDATED_RELEASE, table.columns[status])
+    if layout.release_type is not None and file.released is not None:
+        types = table.columns[layout.release_type]
+        file.mark(given_a_release_type(types, file.released == STILL_INSIDE), UNDATED_RELEASE, types)
+
+
+def _doubt_exit(file: RecordFile, column: Column, options: DataSettings, log: Log) -> None:
+    """Ask about a date such as that of parole, if it has passed for people who would be counted as inside."""
+    days = date_columns.rough_days(file.table, column, options.dates)
+    last = file.last_admission()
+    inside = np.ones(len(days), np.bool_) if file.released is None else file.released > last
+    passed = inside & (days >= file.admitted) & (days <= last)
+    share = WORTH_ASKING if file.released is not None else 0.5  # on a roster, some are always past such a date
+    release = file.account.roles.get("release_date", "")
+    either = date_columns.as_earliest([release, column.name]) if release else as_column("release_date", column.name)
+    if passed.sum() > share * inside.sum() and not _NO_EXIT.search(words_of(column.name)):
+        raise InputError(
+            f"{file.account.name}: {passed.sum():,} people have no release, but their '{column.name}' has passed. "
+            "Did they leave then?",
+            [either, Choice(f"Nobody leaves on '{column.name}'", {"columns": {"release_date": release}})],
+        )
+    log.warn(
+        f"{file.account.name}: '{column.name}' is not read. If people leave on it, give {as_typed(either.arguments)}."
+    )
+
+
 def _doubt_releases(file: RecordFile, options: DataSettings, log: Log) -> None:
     """A "latest release date" is real unless some lie ahead."""
-    if options.as_of is None and file.share_ahead(file.last_admission()) > 0.02:
+    if options.as_of is None and file.share_ahead(file.last_admission()) > PROJECTED_SHARE:
         name = file.account.roles.pop("release_date")
         log.note(
             f"{file.account.name}: '{name}' looks like a projected date, and is not used as a release. "
@@ -250,35 +402,22 @@ def _doubt_releases(file: RecordFile, options: DataSettings, log: Log) -> None:
         file.released = None
 
 
-def _warn_of_unread_columns(headers: Headers, found: dict[str, list[int]], has_id: bool, log: Log) -> None:
+def _warn_of_unread_weights(headers: Headers, log: Log) -> None:
     for name in headers.free.values():
-        words = words_of(name)
-        if words in ("n", "count", "freq", "frequency", "people") and "weight" not in {*found, *headers.chosen}:
+        if words_of(name) in ("n", "count", "freq", "frequency", "people"):
             log.warn(
                 f"{headers.table}: each row counts as one person. If '{name}' is how many, give "
                 f"{as_typed(['--column', f'weight={name}'])}."
             )
-        if (
-            re.fullmatch(r"charges?( (no|number|description|desc|code))?", words)
-            and not has_id
-            and "id" not in headers.chosen
-        ):
-            log.warn(
-                f"{headers.table} has no id, so each row counts as a person. If there is a row for each '{name}', "
-                "name the column that tells people apart with --column id=HEADER."
-            )
 
 
 def _read_numbers(
-    file: RecordFile,
-    table: Table,
-    headers: Headers,
-    terms: dict[str, list[int]],
-    weight: int | None,
-    options: DataSettings,
-    log: Log,
+    file: RecordFile, table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
 ) -> None:
-    positions = [at for found in terms.values() for at in found] + ([] if weight is None else [weight])
+    terms, weight = layout.terms, layout.only("weight")
+    positions = [at for found in terms.values() for at in found] + layout.others.get("weight", [])
+    minimums = [(role, found[0]) for role, found in terms.items() if role.startswith("minimum")]
+    file.plain_minimum = bool(minimums) and not any(said_to_be_mandatory(headers, *each) for each in minimums)
     comma = uses_decimal_comma(table, [table.columns[at] for at in positions], options.decimal)
     reader = Terms(table, headers, comma, options, log)
     file.numbers = reader.read(terms)
@@ -290,19 +429,26 @@ def _read_numbers(
         log.warn(f"{problem}. {int(rows.sum()):,} such rows are kept, as people {outcome}.")
     if weight is not None:
         file.numbers["weight"] = _weights(file, table.columns[weight], headers, comma)
+    elif "weight" not in headers.chosen:
+        _warn_of_unread_weights(headers, log)
 
 
 def _weights(file: RecordFile, column: Column, headers: Headers, comma: bool) -> Floats:
     weight: Floats = np.array([parse_number(cell, comma) for cell in column.cells], np.float64)[column.codes]
-    file.mark(~((weight >= 0) & (weight < 1e9)), "a missing or negative weight", column)
+    file.mark(~((weight >= 0) & (weight < MOST_WEIGHT)), "a missing or negative weight", column)
     typical = np.median(weight[weight > 0]) if (weight > 0).any() else 0
     measured = any(re.search(r"lb|kg", cell.lower()) for cell in column.cells)
-    bodily = measured or 50 < typical < 250 or any(words_of(name).startswith("height") for name in headers.names)
+    bodily = (
+        measured
+        or BODY_WEIGHT[0] < typical < BODY_WEIGHT[1]
+        or any(words_of(name).startswith("height") for name in headers.names)
+    )
     if bodily and words_of(column.name).startswith(("weight", "wt", "wgt")) and "weight" not in headers.chosen:
         raise InputError(
-            f"{file.account.name}: '{column.name}' may be body weight rather than the number of people that a row "
-            f"stands for. Use it with {as_typed(['--column', f'weight={column.name}'])}, or leave it out with "
-            "--column weight=.",
-            [as_column("weight", ""), as_column("weight", column.name)],
+            f"{file.account.name}: is '{column.name}' body weight, or the number of people that a row stands for?",
+            [
+                Choice("It is body weight, and a row is one person", {"columns": {"weight": ""}}),
+                Choice("It is a number of people", {"columns": {"weight": column.name}}),
+            ],
         )
     return weight

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,12 @@ from slam.io.shapes.headers import Headers, spellings, words_of
 from slam.io.shapes.records.roles import NUMBER, PERSON, RECORD_ROLES
 from slam.io.tables.table import encode_ids
 
-FEWEST_NUMBERED_ROWS = 10
-FEWEST_TELLING_REPEATS = 5
+FEWEST_NUMBERED_ROWS = 10  # fewer may count up by chance
+FEWEST_TELLING_REPEATS = 5  # likewise, of rows that repeat a stay
+MOST_ROWS_EACH, FEWEST_VALUES = 30, 5  # a column with more rows to a value, or no more values, is of groups
+SAME_RELEASE = 0.9  # of an id's rows with one admission share their release too; charges may end apart
+SAME_ADMISSION = 0.6  # of an unknown column's repeats are within a stay, if it is an id and not a code
+_SURE = len(RECORD_ROLES["id"])  # a header that ranks before this is a usual name for an id
 _OF_SOMETHING_ELSE = re.compile(
     r"charge|offen[sc]e|count|statute|facility|unit|county|court|judge|cell|bed|zip|phone|row|line|seq|index|amount"
     r"|bond|bail|days|age|weight|sent|term"
@@ -51,32 +56,72 @@ def _repeats(headers: Headers, position: int, dates: Sequence[int]) -> tuple[int
     return any_date, same_admission, same_stay
 
 
+class _Named(NamedTuple):
+    """A column whose header may be an id's. The least is the likeliest."""
+
+    few_values: bool
+    numbers_rows: bool
+    rank: int
+    position: int
+
+
 def id_column(headers: Headers, dates: Sequence[int], taken: set[int]) -> list[int]:
     """`dates` are the admission's column and any release's. A column that gathers a stay's rows is preferred."""
     if "id" in headers.chosen:
         return headers.given("id")
-    sure = len(RECORD_ROLES["id"])
-    named, gathering = [], {}
-    for at, name in headers.free.items():
-        rank = _rank(name)
-        if at in taken or (rank > sure and _OF_SOMETHING_ELSE.search(words_of(name))):
-            continue
-        cells = [cell for cell in headers.cells(at) if not is_missing(cell)]
-        varied = len(set(cells)) > max(len(cells) / 30, 5)
-        if rank < sure or (varied and rank <= sure + 1 and len(set(cells)) > len(cells) / 2):
-            named.append((not varied, numbers_the_rows(headers, at), rank, at))
-        if varied and (rank < sure or headers.look(at).kind in ("numbers", "text")):
-            any_date, same_admission, same_stay = _repeats(headers, at, dates)
-            agrees = same_stay >= max(0.9 * same_admission, FEWEST_TELLING_REPEATS)
-            if agrees and (rank <= sure or same_admission > 0.6 * any_date):
-                gathering[at] = (rank > sure, -same_stay, rank)
+    ranks = _ranks(headers, taken)
+    named = [found for at, rank in ranks.items() if (found := _named(headers, at, rank))]
+    gathering = [
+        (rank > _SURE, -rows, rank, at) for at, rank in ranks.items() if (rows := _gathered(headers, at, dates))
+    ]
     if gathering:
-        best = min(gathering, key=gathering.__getitem__)
-        people = [at for *doubts, rank, at in named if not any(doubts) and rank < sure - 1]
+        unknown_header, *_, best = min(gathering)
         # Without a release date to agree on, an unknown column is not trusted over a person's own id.
-        if not (people and gathering[best][0]):
+        if not (unknown_header and any(map(_is_a_persons_own, named))):
             return [best]
-    return [min(named)[-1]] if named else []
+    return [min(named).position] if named else []
+
+
+def other_ids(headers: Headers, used: str) -> list[str]:
+    """The headers that could be offered instead of the one that is used, likeliest first."""
+    ranks = _ranks(headers, set())
+    found = [at for at in sorted(ranks, key=ranks.__getitem__) if _varied(headers, at) and not headers.look(at).dated]
+    return [headers.names[at] for at in found if headers.names[at] != used]
+
+
+def _ranks(headers: Headers, taken: set[int]) -> dict[int, int]:
+    ranks = {at: _rank(name) for at, name in headers.free.items() if at not in taken}
+    return {
+        at: rank
+        for at, rank in ranks.items()
+        if rank <= _SURE or not _OF_SOMETHING_ELSE.search(words_of(headers.names[at]))
+    }
+
+
+def _varied(headers: Headers, position: int) -> bool:
+    look = headers.look(position)
+    return look.distinct > max(look.filled / MOST_ROWS_EACH, FEWEST_VALUES)
+
+
+def _named(headers: Headers, position: int, rank: int) -> _Named | None:
+    look, varied = headers.look(position), _varied(headers, position)
+    if rank < _SURE or (varied and rank <= _SURE + 1 and look.distinct > look.filled / 2):
+        return _Named(not varied, numbers_the_rows(headers, position), rank, position)
+    return None
+
+
+def _is_a_persons_own(column: _Named) -> bool:
+    return not column.few_values and not column.numbers_rows and column.rank < _SURE - 1
+
+
+def _gathered(headers: Headers, position: int, dates: Sequence[int]) -> int:
+    """The rows that the column shows to repeat a stay; 0 if its repeats are not those of an id."""
+    rank = _rank(headers.names[position])
+    if not _varied(headers, position) or (rank >= _SURE and headers.look(position).kind not in ("numbers", "text")):
+        return 0
+    any_date, same_admission, same_stay = _repeats(headers, position, dates)
+    agrees = same_stay >= max(SAME_RELEASE * same_admission, FEWEST_TELLING_REPEATS)
+    return same_stay if agrees and (rank <= _SURE or same_admission > SAME_ADMISSION * any_date) else 0
 
 
 def clear_placeholders(ids: NDArray[np.uint64], admitted: Ints) -> None:

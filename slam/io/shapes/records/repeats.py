@@ -1,5 +1,7 @@
 """Rows that are one stay: those that repeat it, and those that put one person inside twice at once."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -8,9 +10,13 @@ from slam.errors import InputError
 from slam.forecast.records.people import STILL_INSIDE
 from slam.io.shapes.records.rows import Keys, Rows, mixed
 from slam.log import Log
+from slam.questions import Choice
 
 MOST_AT_ONCE = 10  # an id with more stays at one time is a placeholder
 MOST_CROSSING = 0.05  # of the stays that share an id
+FEWEST_TELLING, MOST_CONFLICTING = 10, 0.02  # stays, and their share of the rows: more conflicts are no slips
+CLOSING_DAYS = 31  # a file that ends this near the latest is of the same extract
+SHARED_PEOPLE = 0.1  # of a file's open stays: if more are on a closing list, it is of the same prison
 
 
 def sharing_ids(rows: Rows) -> Ints:
@@ -41,7 +47,7 @@ def _leave_out(rows: Rows, positions: Ints, reason: str) -> int:
     return rows.leave_out(flagged, reason)
 
 
-def merge_repeats(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
+def merge_repeats(rows: Rows, ids: Keys, sharing: Ints, other_ids: Callable[[], list[Choice]], log: Log) -> None:
     """Leave out later rows with the same id and admission date, after passing what they know to the first."""
     keys = mixed(ids, rows.admitted)
     if not len(repeating := sharing[_like_a_neighbor(keys[sharing])]):
@@ -55,10 +61,11 @@ def merge_repeats(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
     earliest = np.minimum.reduceat(released, starts)
     latest = np.maximum.reduceat(np.where(released == STILL_INSIDE, -STILL_INSIDE, released), starts)
     if differing := int((latest > earliest).sum()):
-        if len(rows.files) == 1 and differing > max(10, len(ids) / 50):
+        if len(rows.files) == 1 and differing > max(FEWEST_TELLING, MOST_CONFLICTING * len(ids)):
             raise InputError(
                 f"{differing:,} stays have one id and admission date but different release dates, so the id does not "
-                "tell people apart. Name another with --column id=HEADER, or none with --column id=."
+                "tell people apart. Which column does?",
+                other_ids(),
             )
         log.warn(f"{differing:,} stays are given with different release dates. The earliest is used.")
     rows.released[firsts] = earliest
@@ -116,11 +123,11 @@ def _vanished(rows: Rows, keys: Keys, matchable: Flags) -> Flags:
     latest = max((file.last_admission() for file, _ in open_files), default=0)
     closing = np.zeros(len(keys), np.bool_)
     for file, part in open_files:
-        if (unreleased[part] == is_open[part]).all() and file.last_admission() > latest - 31:
+        if (unreleased[part] == is_open[part]).all() and file.last_admission() > latest - CLOSING_DAYS:
             closing[part] = unreleased[part]
     listed = pd.Index(keys).isin(keys[closing])
     for _, part in open_files:
-        if not closing[part].any() and listed[part][unreleased[part]].mean() > 0.1:
+        if not closing[part].any() and listed[part][unreleased[part]].mean() > SHARED_PEOPLE:
             vanished[part] = unreleased[part] & ~listed[part]
     vanished &= rows.admitted <= rows.admitted.max(initial=0, where=closing)
     return vanished
@@ -140,7 +147,7 @@ def merge_overlaps(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
         shared, within = shared[~crowded], within[~crowded]
     released = rows.released[shared]
     crossing = int((within[1:] & (released[:-1] != STILL_INSIDE) & (released[:-1] != released[1:])).sum())
-    if crossing > max(10, MOST_CROSSING * len(shared)) and not by_charge:
+    if crossing > max(FEWEST_TELLING, MOST_CROSSING * len(shared)) and not by_charge:
         log.warn(
             f"{crossing:,} stays overlap another with the same id, and end on another day. They are taken for "
             "different people. If an id is unique only within a county or the like, give --column id=COUNTY+ID."

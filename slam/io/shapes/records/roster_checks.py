@@ -7,16 +7,22 @@ from slam.forecast.records.rosters import Sightings
 from slam.log import Log
 from slam.months import day_label
 
-ROSTERS_COMPARED = 12
+# These thresholds are judgments.
+ROSTERS_COMPARED = 12  # a year of monthly ones, so that every season is among them
+BY_CHANCE = 3  # standard errors
+MANY_BACK = 0.05  # of a roster; a few are always away at court or in the hospital
+SUDDEN_CHANGE = 0.2  # of the population, between two rosters
+EXODUS = 0.03  # of the population, gone beyond the most that is usual
+FEWEST_ROSTERS, FEWEST_NEWCOMERS = 7, 200  # to tell a lag from the days of the week on which rosters fall
 
 
 def warn_of_short_rosters(days: Ints, counts: Floats, returned: Floats, log: Log) -> None:
-    if (back := returned[1:] > 0.05 * counts[1:]).any():
+    if (back := returned[1:] > MANY_BACK * counts[1:]).any():
         log.warn(
             f"The roster of {day_label(int(days[back.argmax()]))} lacks many people who are on those before and after "
             "it. They are taken to have stayed."
         )
-    if len(days) > 1 and abs(counts[-1] - counts[-2]) > 0.2 * counts[-2] + 3 * counts[-2] ** 0.5:
+    if len(days) > 1 and abs(counts[-1] - counts[-2]) > SUDDEN_CHANGE * counts[-2] + BY_CHANCE * counts[-2] ** 0.5:
         log.warn(
             f"The roster of {day_label(int(days[-1]))} has {counts[-1]:,.0f} people, after {counts[-2]:,.0f}. If "
             "either is incomplete, leave it out."
@@ -27,7 +33,11 @@ def warn_of_lag(sightings: Sightings, log: Log) -> None:
     """Those admitted in a roster's last two days should be at least as many as those of a few days before."""
     newcomers = sightings.first > 0
     waited = np.bincount((sightings.days[sightings.first] - sightings.admitted)[newcomers].clip(0, 7), minlength=8)
-    if len(sightings.days) > 6 and waited[3:7].sum() > 200 and waited[:2].mean() < waited[3:7].mean() / 2:
+    if (
+        len(sightings.days) >= FEWEST_ROSTERS
+        and waited[3:7].sum() > FEWEST_NEWCOMERS
+        and waited[:2].mean() < waited[3:7].mean() / 2
+    ):
         log.warn(
             "People appear on these rosters some days after their admission, so the shortest stays are never seen. "
             "The population is sound, but admissions and releases are too low, and time served too long."
@@ -45,8 +55,8 @@ def warn_of_exodus(sightings: Sightings, log: Log) -> None:
     daily_rates = -np.log1p(-np.minimum(gone / listed, 0.99)) / np.diff(days)
     usual_rate = daily_rates[-1 - ROSTERS_COMPARED : -1].max()
     expected = listed[-1] * -np.expm1(-usual_rate * (days[-1] - days[-2]))
-    by_chance = 3 * (expected * (1 - expected / listed[-1])) ** 0.5
-    if gone[-1] > expected + max(0.03 * listed[-1], by_chance):
+    by_chance = BY_CHANCE * (expected * (1 - expected / listed[-1])) ** 0.5
+    if gone[-1] > expected + max(EXODUS * listed[-1], by_chance):
         log.warn(
             f"{gone[-1]:,} people are gone by the roster of {day_label(int(days[-1]))}, where earlier rosters suggest "
             f"at most {expected:,.0f}. If it lacks a prison, or has changed its ids or dates, set an earlier --as-of."
