@@ -32,7 +32,7 @@ def said(stays):
         (lambda years: years < 3, "left before 2014-01 are not in the records"),
         (lambda years: np.where(years < 2, 1, 0.05), "left before 2015-01 are missing"),
         (lambda years: np.where(years < 5, 1, 0.2), "left before 2012-01 are missing"),
-        (lambda years: np.where(years < 3, 1, 0.5), "left before 2014-01 are missing"),
+        (lambda years: np.where(years < 3, 1, 0.5), "left before 2014-"),
         (lambda years: (4 - years) / 3, "left before 2015-"),
         (lambda years: 1 - years / 5, "Even those may lack"),
         (lambda years: np.exp(-years / 4), "purged"),

@@ -19,6 +19,7 @@ RECENT_RELEASES = 200  # which give that rate to about 7%
 PLAINLY_SHORT = 0.6  # of the releases due at today's rate; laws seldom move it so far
 NEARLY_WHOLE = 0.9  # likewise; an ordinary year may be this far below another
 BEYOND_CHANCE = 4  # standard errors; more than the usual 2, since the worst stretch is picked
+SUDDEN = 0.5  # releases just before its end, for each one just after; chance seldom halves them
 STILL_SHORT = 3  # standard errors, for the months that follow it
 FAR_FEWER = 0.7  # of today's releases or admissions: if earlier years have more, closed cases were kept
 DRAINING = 1.25  # releases for each admission, past which the prison is really emptying
@@ -40,15 +41,15 @@ def find_purge(stays: Stays, first: int, last: int) -> Purge | None:
         return None
     if not (doubted := _months_with_few(left[:-recent], FAR_FEWER * lately / recent)):
         return None
+    # A closed case takes its admission with it, though that hardly shows where the records open with a full prison.
+    opens_full = weight[stays.admitted < first].sum() > came[:12].sum()
+    if not opens_full and min(came[:doubted].mean(), came[:12].mean()) > FAR_FEWER * came[doubted:].mean():
+        return None
     due = _due_at_todays_rate(stays, weight, first, last, recent)
     begin, end = _worst_stretch((PLAINLY_SHORT * due - left)[:doubted])
     if not _beyond_chance(float(left[begin:end].sum()), float(due[begin:end].sum()), lately):
         return None
-    # A closed case takes its admission with it, though that hardly shows where the records open with a full prison.
-    opens_full = weight[stays.admitted < first].sum() > came[:12].sum()
-    if not opens_full and min(came[:end].mean(), came[:12].mean()) > FAR_FEWER * came[end:].mean():
-        return None
-    sudden = left[max(end - recent, 0) : end].mean() < PLAINLY_SHORT * left[end : end + recent].mean()
+    sudden = left[max(end - recent, 0) : end].mean() < SUDDEN * left[end : end + recent].mean()
     end += _months_still_short(left, due, end, recent, sudden)
     return Purge(first + end, bool(sudden) and len(left) - end > recent)
 

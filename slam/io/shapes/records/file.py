@@ -9,27 +9,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import InputError, choices, named
+from slam.errors import InputError, named
 from slam.forecast.records.hindsight import known_only_at_release
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.cells.dates import BLANK, UNREADABLE, today
-from slam.io.cells.labels import check_not_personal
 from slam.io.cells.numbers import parse_number, uses_decimal_comma
 from slam.io.shapes.account import FileAccount
 from slam.io.shapes.headers import Headers, as_column, words_of
 from slam.io.shapes.records import charges, date_columns
 from slam.io.shapes.records.as_of import last_real_admission
 from slam.io.shapes.records.days import Days, one_column, read_days
-from slam.io.shapes.records.id_columns import clear_placeholders, id_column, numbers_the_rows
-from slam.io.shapes.records.roles import AGE_AT_ADMISSION, DETAIL_ROLES, RECORD_ROLES
+from slam.io.shapes.records.id_columns import clear_placeholders, numbers_the_rows
+from slam.io.shapes.records.positions import Positions, positions_in, require_columns
+from slam.io.shapes.records.roles import AGE_AT_ADMISSION
 from slam.io.shapes.records.status import (
     UNDATED_RELEASE,
     given_a_release_type,
     marked_as_gone,
-    release_type_column,
-    status_column,
 )
-from slam.io.shapes.records.terms import Terms, said_to_be_mandatory, term_columns
+from slam.io.shapes.records.terms import Terms, said_to_be_mandatory
 from slam.io.shapes.selection import NOT_SELECTED, Selection, rows_where
 from slam.io.tables.table import Column, Table, encode_ids
 from slam.log import Log
@@ -37,9 +35,7 @@ from slam.months import month_of_day
 from slam.questions import Choice, as_typed
 from slam.settings import DataSettings
 
-_PART = re.compile(r"facility|prison|institution|\binst\b|location|\bsite|jail|\bunit|region|\bsex|gender")
 _NO_EXIT = re.compile(r"movement|hearing|review|board|interview|revo|violat")  # these pass for people inside too
-MOST_PARTS = 200  # prisons in one system; a column with more values is of something else
 PROJECTED_SHARE = 0.02  # of a column's dates: if more lie ahead, they are no slips
 WORTH_ASKING = 0.005  # of those inside: a doubt about fewer is within the error of an official count
 MOST_WEIGHT = 1e9  # people for one row; more is a code
@@ -99,7 +95,7 @@ def read_record_files(
     log: Log,
 ) -> list[RecordFile]:
     """`wanted` names grouping columns, and `further` more roles, whose cells are kept as they are."""
-    _require_columns(tables, [name for name in wanted if name != AGE_AT_ADMISSION or "age" not in further])
+    require_columns(tables, [name for name in wanted if name != AGE_AT_ADMISSION or "age" not in further])
     files = [_read_file(headers, wanted, further, selection, options, log) for headers in tables]
     selection.check()
     _find_admissions(files)
@@ -108,13 +104,6 @@ def read_record_files(
             log.note(f"{file.account.name}: '{file.account.roles.pop('id')}' only numbers the rows, so it is no id.")
             file.ids = None
     return files
-
-
-def _require_columns(tables: Sequence[Headers], names: Sequence[str]) -> None:
-    for name in names:
-        if all(_grouping_column(headers, name) is None for headers in tables):
-            present = dict.fromkeys(header for headers in tables for header in headers.names if header)
-            raise InputError(f"{tables[0].table} has no column '{name}'. {choices(name, present)}")
 
 
 def _find_admissions(files: Sequence[RecordFile]) -> None:
@@ -145,101 +134,6 @@ def _find_admissions(files: Sequence[RecordFile]) -> None:
         file.admitted = np.where(np.isnan(found), file.admitted, found).astype(np.int32)
 
 
-def _grouping_column(headers: Headers, name: str) -> int | None:
-    position = headers.named(name)
-    return headers.find(name, RECORD_ROLES) if position is None and name == "release_type" else position
-
-
-def _further_column(headers: Headers, role: str, log: Log) -> int | None:
-    """A run can do without a detail, so a doubt about one does not stop it."""
-    try:
-        return headers.find(role, RECORD_ROLES)
-    except InputError as doubt:
-        if role not in DETAIL_ROLES:
-            raise
-        log.warn(f"{doubt.finding} None is read until one is named, as with {as_typed(doubt.arguments)}.")
-        return None
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """Where one table's columns are."""
-
-    dates: dict[str, list[int]]  # by role, as are the next two
-    terms: dict[str, list[int]]
-    others: dict[str, list[int]]  # a weight, a roster's date and a status
-    ids: list[int]
-    kept: dict[str, int]  # whose cells are kept as they are
-    exits: list[int]  # further dates on which people may leave
-    release_type: int | None
-    parts: list[int]
-    personal: list[int]  # in a file of charges with no id: all that may tell people apart
-
-    def only(self, role: str) -> int | None:
-        return self.others[role][0] if role in self.others else None
-
-    @property
-    def roles(self) -> dict[str, list[int]]:
-        kept = {name: [at] for name, at in self.kept.items()}
-        return self.dates | self.terms | self.others | ({"id": self.ids} if self.ids else {}) | kept
-
-    @property
-    def loaded(self) -> list[int]:
-        with_role = [at for role, positions in self.roles.items() if role != "id" for at in positions]
-        release_type = [] if self.release_type is None else [self.release_type]
-        id_parts = self.ids if len(self.ids) > 1 else []
-        return [*with_role, *release_type, *self.exits, *self.parts, *self.personal, *id_parts]
-
-
-def _layout(headers: Headers, wanted: Sequence[str], further: Sequence[str], log: Log) -> _Layout:
-    dates = date_columns.date_columns(headers)
-    terms = term_columns(headers, "sentence", log) | term_columns(headers, "minimum", log)
-    others = {}
-    if (weight := headers.find("weight", RECORD_ROLES)) is not None:
-        others["weight"] = [weight]
-    if (listed := date_columns.roster_date_column(headers, dates | terms | others)) is not None:
-        others["roster_date"] = [listed]
-    exits = date_columns.other_exits(headers, dates | terms | others, log)
-    taken = {at for positions in (dates | terms | others).values() for at in positions}
-    if (status := status_column(headers, taken)) is not None:
-        others["status"] = [status]
-    ids = id_column(headers, [positions[0] for positions in dates.values()], taken)
-    return _Layout(
-        dates,
-        terms,
-        others,
-        ids,
-        _kept_columns(headers, wanted, further, ids, log),
-        exits,
-        release_type_column(headers) if "release_date" in dates else None,
-        _part_columns(headers, dates, listed),
-        [] if ids or "id" in headers.chosen else charges.telling_columns(headers, terms),
-    )
-
-
-def _kept_columns(
-    headers: Headers, wanted: Sequence[str], further: Sequence[str], ids: list[int], log: Log
-) -> dict[str, int]:
-    kept = {name: at for name in wanted if (at := _grouping_column(headers, name)) is not None}
-    for name, at in kept.items():
-        check_not_personal(name, at in ids)
-    for role in further:
-        if role not in kept and (at := _further_column(headers, role, log)) is not None:
-            kept[role] = at
-    return kept
-
-
-def _part_columns(headers: Headers, dates: dict[str, list[int]], listed: int | None) -> list[int]:
-    """Only of what may be a roster, so that a long file of stays loads no more than it needs."""
-    if listed is None and "release_date" in dates:
-        released = date_columns.sample_days(headers, dates["release_date"][0])
-        latest = date_columns.sample_days(headers, next(iter(dates.values()))[0]).max(initial=BLANK)
-        if np.sum((released > BLANK) & (released <= latest)) > len(released) / 2:
-            return []
-    named_so = [at for at, name in enumerate(headers.names) if _PART.search(words_of(name))]
-    return [at for at in named_so if not headers.look(at).dated and 0 < headers.look(at).distinct <= MOST_PARTS]
-
-
 def _read_file(
     headers: Headers,
     wanted: Sequence[str],
@@ -248,7 +142,7 @@ def _read_file(
     options: DataSettings,
     log: Log,
 ) -> RecordFile:
-    layout = _layout(headers, wanted, further, log)
+    layout = positions_in(headers, wanted, further, log)
     whole, keep = _load(headers, layout, selection)
     roles = {role: "+".join(headers.names[at] for at in positions) for role, positions in layout.roles.items()}
     account, table = FileAccount.of(whole, roles), rows_where(whole, keep)
@@ -269,7 +163,7 @@ def _read_file(
     return file
 
 
-def _load(headers: Headers, layout: _Layout, selection: Selection) -> tuple[Table, Flags]:
+def _load(headers: Headers, layout: Positions, selection: Selection) -> tuple[Table, Flags]:
     """Every row, and those that `where` keeps."""
     filters, ids = selection.positions(headers.table, headers.names), layout.ids
     table = headers.source.load(list(dict.fromkeys([*layout.loaded, *filters.values()])), ids[0] if ids else None)
@@ -281,7 +175,7 @@ def _load(headers: Headers, layout: _Layout, selection: Selection) -> tuple[Tabl
 
 
 def _days(
-    table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+    table: Table, headers: Headers, layout: Positions, options: DataSettings, log: Log
 ) -> tuple[Days, Column, Column | None]:
     """With the columns of admission and release. Of several whole dates of release, the earliest counts."""
     parts = {role: [table.columns[at] for at in positions] for role, positions in layout.dates.items()}
@@ -302,7 +196,7 @@ def _days(
 
 
 def _dated(
-    account: FileAccount, table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+    account: FileAccount, table: Table, headers: Headers, layout: Positions, options: DataSettings, log: Log
 ) -> RecordFile:
     days, admission, release = _days(table, headers, layout, options, log)
     bare = Table(table.name, table.rows, {}, counts_from_1904=table.counts_from_1904)
@@ -322,7 +216,7 @@ def _dated(
 
 
 def _check_selection(
-    file: RecordFile, whole: Table, keep: Flags, headers: Headers, layout: _Layout, options: DataSettings
+    file: RecordFile, whole: Table, keep: Flags, headers: Headers, layout: Positions, options: DataSettings
 ) -> None:
     """Rows that are chosen by how their stay ended would give the time served of nobody in particular."""
     try:
@@ -348,7 +242,7 @@ def _check_selection(
 
 
 def _identify(
-    file: RecordFile, table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+    file: RecordFile, table: Table, headers: Headers, layout: Positions, options: DataSettings, log: Log
 ) -> None:
     ids = layout.ids
     file.by_charge = charges.has_charges(headers)
@@ -362,7 +256,7 @@ def _identify(
         file.ids = stays.ids(options.repeats, log)
 
 
-def _mark_undated_releases(file: RecordFile, table: Table, layout: _Layout) -> None:
+def _mark_undated_releases(file: RecordFile, table: Table, layout: Positions) -> None:
     if (status := layout.only("status")) is not None:
         undated = True if file.released is None else file.released == STILL_INSIDE
         file.mark(marked_as_gone(table.columns[status]) & undated, UNDATED_RELEASE, table.columns[status])
@@ -412,7 +306,7 @@ def _warn_of_unread_weights(headers: Headers, log: Log) -> None:
 
 
 def _read_numbers(
-    file: RecordFile, table: Table, headers: Headers, layout: _Layout, options: DataSettings, log: Log
+    file: RecordFile, table: Table, headers: Headers, layout: Positions, options: DataSettings, log: Log
 ) -> None:
     terms, weight = layout.terms, layout.only("weight")
     positions = [at for found in terms.values() for at in found] + layout.others.get("weight", [])
