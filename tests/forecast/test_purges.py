@@ -45,6 +45,11 @@ def test_a_steady_prison_stays_steady(share_kept, words):
     assert growth(stays) == pytest.approx(0, abs=0.1 if gradual else 0.03)
 
 
+def test_a_gradual_purge_that_leaves_no_old_case():
+    stays = purged(invented_records(per_month=200), lambda years: (4 - years) / 3)
+    assert growth(stays) == pytest.approx(0, abs=0.03)
+
+
 def test_a_jail_that_keeps_a_few_old_cases():
     random = np.random.default_rng(0)
     admitted = pd.date_range("2010", END).repeat(10)
