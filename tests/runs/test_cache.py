@@ -98,6 +98,7 @@ SAMPLES = {
     "scenarios": "law.toml",
     "previous": "old.json",
     "data.files": str(COUNTS),
+    "data.header": 1,
     "data.columns": {"sentence_years": ""},
     "data.where": {"sex": "male"},
     "projection.shocks": {"2016-01..2016-12": "temporary"},
