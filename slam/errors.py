@@ -44,7 +44,7 @@ class InputError(ValueError):
 
 def choice_in_words(choice: Choice) -> str:
     if choice.population is None:
-        return f"{choice.label}: a further question follows"
+        return f"{choice.label}: a further question may follow"
     people = "person" if choice.population == 1 else "people"
     return f"{choice.label}: {choice.population:,} {people} at the end of {choice.as_of}"
 
@@ -78,3 +78,8 @@ def named(labels: Iterable[str], most: int = 5) -> str:
     if len(quoted) > most:
         quoted[most:] = [f"{len(quoted) - most:,} more"]
     return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+
+
+def counted(number: float, noun: str, plural: str = "") -> str:
+    """`1 row`, and `2,000 rows`."""
+    return f"{number:,.0f} {noun if round(number) == 1 else plural or noun + 's'}"

@@ -6,7 +6,7 @@ population to sort them by. Here each is applied, so that the population which i
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
@@ -40,10 +40,6 @@ class Tried:
         return self.error is not None and not self.error.choices
 
     @property
-    def proposals(self) -> Sequence[Choice]:
-        return self.error.choices[:MOST_CHOICES] if self.error else ()
-
-    @property
     def figures(self) -> list[object]:
         return [_figures(stage.data.inputs) for stage in self.system.stages.values()] if self.system else []
 
@@ -58,25 +54,9 @@ def decide(options: DataSettings, read: Reader) -> System:
         return first.system
     assert first.error
     tried = _viable(first, options, read)
-    if _all_agree(tried):
+    if len(tried) > 1 and all(each.system and each.figures == tried[0].figures for each in tried):
         return _taken(tried[0], f"{first.error.finding} Every answer gives the same figures")
-    raise InputError(first.error.finding, _with_populations([_followed_up(each, options, read) for each in tried]))
-
-
-def _all_agree(tried: Sequence[Tried]) -> bool:
-    return len(tried) > 1 and all(each.system and each.figures == tried[0].figures for each in tried)
-
-
-def _followed_up(tried: Tried, options: DataSettings, read: Reader) -> Tried:
-    """With its figures, if the question that it leads to will not have to be asked."""
-    if tried.system:
-        return tried
-    answers = (_tried(_on_top_of(tried.choice, each, options), options, read) for each in tried.proposals)
-    if not (first := next((each for each in answers if not each.is_dead_end), None)) or not first.system:
-        return tried
-    others = (each for each in answers if not each.is_dead_end)
-    agree = (second := next(others, None)) and all(each.figures == first.figures for each in chain([second], others))
-    return Tried(tried.choice, first.system) if agree else tried
+    raise InputError(first.error.finding, _with_populations(tried))
 
 
 def _tried(choice: Choice, options: DataSettings, read: Reader) -> Tried:

@@ -263,7 +263,10 @@ def test_hidden_sheets_are_offered_when_no_other_has_a_table():
 
 def test_each_workbook_is_asked_for_its_sheet():
     books = [book_of({"Early": COUNTS[:6], "X": [["x"]]}), book_of({"Late": COUNTS, "More": times(2)}, "b.xlsx")]
-    assert question_of(books, sheet=["Early"])[0] == 1063
+    with pytest.raises(InputError, match=r"b\.xlsx has no sheet 'Early'") as raised:
+        slam.check(books, sheet=["Early"])
+    assert [each.settings["sheet"][-1] for each in raised.value.choices] == ["Late", "More"]
+    assert raised.value.choices[0].population == 1063
 
 
 def test_a_table_beside_the_data_asks_nothing_about_sheets():
