@@ -27,6 +27,9 @@ LEVERS = [
     lever("stay_cap", stay="5 years", age=50, **INSIDE),
     lever("release_rate", release_type="release", change="+20%", **INSIDE),
     lever("release", people=500, phase_in=3),
+    lever("sentence_floor", years=3),
+    lever("gain_time", days_per_month=5, at_most="4 months", until="2018-12", applies_to="remaining_time"),
+    lever("cases", rows=[{"people": 5 + row, "stay_now": f"{row} months", "stay": "2 years"} for row in range(200)]),
     lever("delay", shares=[0.5, 0.3, 0.2]),
 ]
 

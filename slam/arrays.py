@@ -88,3 +88,8 @@ def repeats(values: Ints) -> Flags:
 def even_ranks(size: int, stride: float) -> Floats:
     """From 0 to 1, evenly spread in place of random."""
     return (np.arange(size) + 0.5) * stride % 1
+
+
+def mid_month(population: Floats, opening: float = 0.0) -> Floats:
+    """A month's average daily population: halfway between its opening and closing counts."""
+    return np.convolve(np.append(opening, population), [0.5, 0.5], "valid")

@@ -172,7 +172,7 @@ class ActualSettings:
 
 @dataclass(frozen=True)
 class BudgetSettings:
-    """What is left out gets a placeholder, which the workbook marks as illustrative."""
+    """Once any price is given, what is left out is not counted. With none, all are placeholders, marked as such."""
 
     capacity: float | None = setting(None, "Beds in the department's own institutions.", 0, 1e9)
     capacity_by_group: dict[str, dict[str, float]] = setting(
@@ -190,6 +190,8 @@ class BudgetSettings:
     )
     inflation: Percent | None = setting(None, "Yearly growth of all costs after the first year.", -0.5, 1)
     illustrative: bool = setting(False, "Mark these figures as invented.")
+    end_crowding: bool = setting(False, "Price the beds that would end today's excess over capacity.")
+    highest_of: int | None = setting(None, "Head a bill's note with the highest of its first so many years.", 1, 200)
 
     def __post_init__(self) -> None:
         if len(self.capacity_by_group) > 1 or not all(self.capacity_by_group.values()):

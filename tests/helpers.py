@@ -190,3 +190,25 @@ def stays_of(*rows):
     ]
     group, admitted, released, count, minimum = np.array(full, float).T
     return Stays(group.astype(int), admitted.astype(int), released.astype(int), minimum.astype(int), count, count)
+
+
+def longest_formula(path):
+    """Having checked the workbook against the limits in Microsoft's "Excel specifications and limits"."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist() if name.endswith(".xml")}
+    sheets = [text for name, text in parts.items() if name.startswith("xl/worksheets/sheet")]
+    formulas = {formula for text in sheets for formula in re.findall(r"<f>([^<]*)", text)}
+    names = CalamineWorkbook.from_path(path).sheet_names
+    assert max(map(len, names)) <= 31 and len(set(map(str.casefold, names))) == len(names)
+    assert int(re.search(r'<cellXfs count="(\d+)', parts["xl/styles.xml"])[1]) <= 65_490
+    assert all(len(text) <= 32_767 for text in re.findall(r"<t[ >][^<]*", parts.get("xl/sharedStrings.xml", "")))
+    assert all(text.count("<c:ser>") <= 255 for name, text in parts.items() if "charts/" in name)
+    for text in sheets:
+        assert text.count("<brk ") <= 1026 and text.count("<hyperlink ") <= 65_530
+        assert all(float(size) <= 255 for size in re.findall(r' width="([\d.]+)"', text))
+        assert all(float(size) <= 409 for size in re.findall(r' ht="([\d.]+)"', text))
+    for formula in formulas:
+        assert len(formula) <= 8192 and formula.count(",") < 255
+        assert formula.count("(") <= 64
+        assert all(len(text) <= 255 for text in re.findall(r'"([^"]*)"', formula))
+    return max(map(len, formulas), default=0)

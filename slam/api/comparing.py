@@ -44,7 +44,12 @@ list_keywords(lever, *lever_keywords())
 
 
 def scenario(
-    *levers: Lever | Sequence[Lever], name: str = "", description: str = "", returns: Mapping[str, object] | None = None
+    *levers: Lever | Sequence[Lever],
+    name: str = "",
+    description: str = "",
+    returns: Mapping[str, object] | None = None,
+    cost: Sequence[Mapping[str, object]] = (),
+    revenue: Sequence[Mapping[str, object]] = (),
 ) -> Scenario:
     """Put together the levers of one bill.
 
@@ -59,6 +64,8 @@ def scenario(
     returns : dict, optional
         Count the returns to prison that it brings: `ever_return`, as "40%", and `mu` and `sigma`, the mean and
         standard deviation of the log of months outside. `fit_returns` estimates them.
+    cost, revenue : list of dict, optional
+        Those apart from beds, each with a `name`, an `amount`, `per` ("once", "year" or "case") and a `payer`.
 
     Returns
     -------
@@ -72,7 +79,8 @@ def scenario(
     ['1. admissions', '2. time served', 'interaction', 'total']
     """
     each = [one for given in levers for one in items_of(given)]
-    return load(Scenario, {"lever": each, "name": name, "description": description, "returns": returns})
+    keys = {"name": name, "description": description, "returns": returns, "cost": cost, "revenue": revenue}
+    return load(Scenario, {"lever": each, **keys})
 
 
 @public(PROJECT)
@@ -83,7 +91,7 @@ def compare(data: Data = None, scenarios: Scenarios = (), **options: Unpack[Proj
     ----------
     data : path, DataFrame, or a list of them, optional
         Stays, rosters or counts; or one run file, or a workbook that `write_report` wrote.
-        With none, Florida's case of 1978 is the baseline.
+        With none, Florida's case of 1978 is the baseline, unless the levers are of kind "cases", which need none.
     scenarios : path, scenario, lever, or a list of them
         Each is priced on its own. They replace any that the run file names.
 

@@ -9,7 +9,12 @@ from slam.app.keys import Address, Key, Values, as_list, keys_of
 from slam.app.workspace import UNNAMED, Workspace
 
 SHOWN_FIRST = ("stage", "from", "where", "applies_to", "to_stage")
-LABELS = {"where": "Only for those whose", "to": "Move them to those whose", "return_to": "They return as those whose"}
+LABELS = {
+    "where": "Only for those whose",
+    "unless": "But not for those whose",
+    "to": "Move them to those whose",
+    "return_to": "They return as those whose",
+}
 MOST_TICKED = 12  # a column with more numbers than this is chosen by a range
 
 
@@ -39,7 +44,8 @@ def unfinished(work: Workspace) -> list[str]:
             if key.type == "filter":
                 needs += [
                     f"Change {number}: choose values of {column}."
-                    for column, own in lever.get(name, {}).items()
+                    for table in as_list(lever.get(name))
+                    for column, own in table.items()
                     if own == {}
                 ]
     return needs
@@ -77,6 +83,11 @@ def _lever(number: int, lever: Values, holdings: Holdings) -> Tag:
 
 
 def _control(key: Key, address: Address, value: object, holdings: Holdings) -> TagChild:
+    if key.type == "filter" and isinstance(value, list):
+        return [
+            _conditions(f"{LABELS[key.key]} ({at + 1})", (*address, at), each, holdings)
+            for at, each in enumerate(value)
+        ]
     if key.type == "filter":
         return _conditions(
             LABELS.get(key.key, in_words(key.key)), address, value if isinstance(value, dict) else {}, holdings

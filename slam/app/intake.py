@@ -7,11 +7,13 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+import tomli_w
+
 import slam
 from slam.app.keys import Values, as_list, set_value
 from slam.app.workspace import BILL, EMBEDDED, RUN, WORKBOOK, Workspace, rename_files
 
-_KEYS_OF_A_BILL = {"lever", "name", "description", "returns"}
+_KEYS_OF_A_BILL = {"lever", "name", "description", "returns", "cost", "revenue"}
 _TAKEN = (RUN, BILL, WORKBOOK, "new", "out")
 
 
@@ -87,6 +89,8 @@ def _load_run(work: Workspace, run: Values) -> None:
 def _load_bill(work: Workspace, path: Path, keys: Values, first: Sequence[str]) -> None:
     """The page edits one bill. A run file's other scenarios, and its enacted laws, are kept as they are."""
     scenarios = as_list(work.run.get("scenarios"))
+    rename_files(keys, _plain_name)
+    path.write_text(tomli_w.dumps(keys), encoding="utf-8")
     if path.name != BILL and path.name in (*as_list(work.run.get("enacted")), *scenarios):
         path.replace(work.folder / path.name)
         if path.name not in first or work.levers:

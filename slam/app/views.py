@@ -37,7 +37,12 @@ BUDGET = {
     "construction_cost": "Construction",
     "total_cost": "Total",
 }
-MONEY = {"recurring_cost": "Recurring cost", "construction_cost": "One-time cost"}
+MONEY = {
+    "average_beds": "Beds",
+    "rate": "Rate a day",
+    "recurring_cost": "Recurring cost",
+    "construction_cost": "One-time cost",
+}
 REVISION = {"old": "Previous", "new": "Now", "revision": "Change", "opening_stock": "From the count at the start"}
 REVISION |= {"admissions": "From admissions", "sentence_mix": "From sentences", "time_served": "From time served"}
 PLACES = {
@@ -188,11 +193,8 @@ def budget_view(work: Workspace, result: slam.Projection) -> TagList:
     hidden = set() if has_capacity else {"bed_surplus", "beds_needed", "contract_cost", "construction_cost"}
     hidden |= set() if "cost_per_day" in given else {name for name in BUDGET if name.endswith("cost")}
     main = next(iter(result.stages.values()), result)
-    prices = {"marginal_cost_per_day", "contract_cost_per_day", "construction_cost_per_bed", "unit_beds", "lead_years"}
-    invented = "cost_per_day" in given and ({"inflation"} | (prices if has_capacity else set())) - given.keys()
     advice = [] if "cost_per_day" in given else ["Enter the full cost a day to see dollars."]
     advice += [] if has_capacity else ["Enter the capacity to see what has to be built."]
-    advice += ["Each box that is left empty gets an invented figure, which the workbook marks."] if invented else []
     return _told(
         work,
         result,
@@ -214,7 +216,7 @@ def _costs_by_stage(work: Workspace, result: slam.Projection) -> Tag | None:
 
 def bill_view(work: Workspace, result: slam.Comparison) -> TagList:
     payers = None
-    if result.priced and len(result.payers):
+    if result.priced and result.payers["item"].nunique() > 1:
         payers = by_year(
             "Recurring cost, by payer", result.payers, result.payers["payer"].map(in_words), "recurring_cost"
         )

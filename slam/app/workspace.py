@@ -90,7 +90,11 @@ class Workspace:
             for name, key in keys_of("lever", lever["kind"]).items()
             if key.type == "filter"
         ]
-        stand_in = slam.lever("admissions", change="1%", where={column: "" for each in filters for column in each})
+        stand_in = slam.lever(
+            "admissions",
+            change="1%",
+            where={column: "" for each in filters for table in as_list(each) for column in table},
+        )
         with suppress(slam.InputError):  # it matches nobody, which is found only after the reading
             self.call(slam.compare, stand_in)
 
@@ -149,20 +153,29 @@ class Workspace:
         self.run, self.example = _without(self.run, self.example), {}
 
     def _named(self, key: str = "") -> list[str]:
-        names = [name for table, own in _file_keys(self.run) if key in ("", own) for name in as_list(table[own])]
+        keys = [*_file_keys(self.run), *(_bill_file_keys(self.bill) if not key else ())]
+        names = [name for table, own in keys if key in ("", own) for name in as_list(table[own])]
         return list(dict.fromkeys(names))
 
 
 def _file_keys(run: Values) -> Iterator[tuple[Values, str]]:
-    for key in (key for key in every_key() if "file" in key.type):
+    for key in (key for key in every_key() if "file" in key.type and key.section != "lever"):
         section = value_at(run, tuple(filter(None, key.section.split(".")))) or {}
         for table in section.values() if key.section == "stages" else [section]:
             if key.key in table:
                 yield table, key.key
 
 
+def _bill_file_keys(values: object) -> Iterator[tuple[Values, str]]:
+    """A table of cases, or a list of codes, however deep it stands."""
+    if isinstance(values, dict):
+        yield from ((values, key) for key in ("table", "listed_in") if isinstance(values.get(key), str))
+    for inner in values.values() if isinstance(values, dict) else values if isinstance(values, list) else ():
+        yield from _bill_file_keys(inner)
+
+
 def rename_files(run: Values, renamed: Callable[[str], str]) -> None:
-    for table, key in _file_keys(run):
+    for table, key in (*_file_keys(run), *_bill_file_keys(run.get("lever"))):
         table[key] = list(map(renamed, table[key])) if isinstance(table[key], list) else renamed(table[key])
 
 

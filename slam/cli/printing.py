@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
     from slam.report.results import Result
 
+FEW_BEDS = 100  # a note with no data and fewer than this shows their fractions
+
 
 @contextmanager
 def progress_bar() -> Iterator[Progress | None]:
@@ -77,12 +79,23 @@ def show(
         slam.save(result, save)
     print_frame(frame, form)
     if form == "table":
-        if isinstance(printed, slam.Comparison) and printed.levers["lever"].nunique() > 1:
-            click.echo("\nThe difference at each year's end, by lever:")
-            print_frame(_by_lever(printed.levers), form)
+        for heading, table in _breakdowns(printed) if isinstance(printed, slam.Comparison) else ():
+            click.echo(f"\n{heading}:")
+            print_frame(table, form)
         click.echo("\n" + "\n".join(printed.headline))
     for path in filter(None, (plot, output, save)):
         click.echo(f"Wrote {path}", err=form != "table")  # so that csv and json stay clean
+
+
+def _breakdowns(result: "slam.Comparison") -> Iterator[tuple[str, "pd.DataFrame"]]:
+    if len(result.reached):
+        yield "Whom each lever reaches, and their mean stay", result.reached.round(1)
+    if result.levers["lever"].nunique() > 1:
+        yield "The difference at each year's end, by lever", _by_lever(result.levers)
+    if result.priced and (paid := result.payers)["payer"].nunique() > 1:
+        costs = paid.assign(cost=paid[["recurring_cost", "one_time_cost"]].sum(axis=1).round() + 0.0)
+        years = [name for name in ("name", "fiscal_year") if name in paid]
+        yield "Cost by payer", costs.pivot_table("cost", years, "payer", "sum", sort=False).reset_index()
 
 
 def comparison_rows(comparison: "slam.Comparison", annual: bool, form: str) -> "pd.DataFrame":
@@ -90,18 +103,18 @@ def comparison_rows(comparison: "slam.Comparison", annual: bool, form: str) -> "
     rows = rows_of(comparison, annual or form == "table")
     if form != "table":
         return rows
-    ends = [name for name in ("low", "high") if name in rows]
-    people = ["baseline", "scenario", "difference", *ends, "average_beds"]
-    money = ["recurring_cost", "construction_cost", "cumulative_cost"] if comparison.priced else []
-    put_off = ["beds_put_off"] if comparison.annual["beds_put_off"].any() else []
+    people = [name for name in ("baseline", "scenario", "difference", "low", "high", "average_beds") if name in rows]
     labels = [name for name in rows if name in ("name", "stage") or name not in comparison.annual]
-    staff = ["officers"] if "officers" in rows and rows["officers"].notna().any() else []
-    money += ["payer"] if money and "payer" in rows else []
-    shown = rows[[*labels, "fiscal_year", "months", *people, *staff, *put_off, *money]].round({"officers": 1})
-    whole = shown.assign(**{name: shown[name].astype(float).round() + 0.0 for name in people})
-    return whole.assign(scenario=whole["baseline"] + whole["difference"]).rename(
-        columns={"construction_cost": "one_time_cost"}
-    )
+    money = ["rate", "recurring_cost", "construction_cost", "other_cost", "cumulative_cost"]
+    columns = [*people, "officers", *(money if comparison.priced else [])]
+    shown = rows[[*labels, "fiscal_year", "months", *(name for name in columns if name in rows)]]
+    idle = [name for name in ("construction_cost", "other_cost") if name in shown and not shown[name].any()]
+    shown = shown.drop(columns=idle).dropna(axis=1, how="all").round({"officers": 1})
+    places = 0 if shown["average_beds"].abs().max() >= FEW_BEDS or shown.get("baseline") is not None else 2
+    whole = shown.assign(**{name: shown[name].astype(float).round(places) + 0.0 for name in people if name in shown})
+    if "baseline" in whole:
+        whole["scenario"] = whole["baseline"] + whole["difference"]
+    return whole.rename(columns={"construction_cost": "one_time_cost"})
 
 
 def rows_of(result: "slam.Projection | slam.Comparison", annual: bool) -> "pd.DataFrame":
@@ -114,7 +127,9 @@ def rows_of(result: "slam.Projection | slam.Comparison", annual: bool) -> "pd.Da
     # Columns that only the total has stay whole numbers beside the groups' blanks.
     whole = [name for name in total.columns.difference(groups.columns) if total[name].dtype.kind == "i"]
     named = dict.fromkeys(groups.columns.difference(total.columns, sort=False), "total")
-    return pd.concat([total.astype(dict.fromkeys(whole, "Int64")).assign(**named), groups], ignore_index=True)
+    rows = pd.concat([total.astype(dict.fromkeys(whole, "Int64")).assign(**named), groups], ignore_index=True)
+    arithmetic = list(total.loc[:, "bed_days":]) if "bed_days" in total else []  # after the groups' released places
+    return rows[[*rows.columns.drop(arithmetic), *arithmetic]]
 
 
 def _by_lever(levers: "pd.DataFrame") -> "pd.DataFrame":

@@ -13,6 +13,7 @@ from slam.forecast.population.from_counts import (
     outlook_without_flows,
     with_estimated_flows,
 )
+from slam.forecast.population.own_curves import curves_for
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.records.from_records import known_from_records
 from slam.forecast.shocks.finding import with_shocks
@@ -35,7 +36,7 @@ def forecast(inputs: Inputs, settings: Settings, log: Log) -> Outlook:
 
 def _from_counts(counted: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
     history = with_shocks(without_laws(counted, inputs.enacted), settings.projection.shocks)
-    estimated = with_estimated_flows(history, inputs.curves, log)
+    estimated = with_estimated_flows(history, curves_for(inputs), log)
     project = outlook_from_counts if has_flows(estimated) else outlook_without_flows
     outlook = project(estimated, replace(inputs, enacted=None), settings, log)
     return replace(outlook, history=replace(counted, shocks=history.shocks))

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Floats, hold_last, ratio
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.admissions.trends import share_path
 from slam.forecast.inputs import Counts, History, Inputs
 from slam.forecast.outlook import Outlook
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.from_counts import has_flows, with_estimated_flows
+from slam.forecast.population.own_curves import curves_for
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.segments import members_of_groups, segments_of
 from slam.log import Log
@@ -84,6 +85,20 @@ class GroupForecasts:
         }
 
 
+def following(groups: GroupForecasts, paths: GroupForecasts) -> GroupForecasts:
+    """Each on its row of `paths`, if any, but from its own opening count. That gap shrinks if the group does."""
+    months, place = groups.population.shape[1], {labels: row for row, labels in enumerate(paths.histories)}
+    population, admissions = groups.population.copy(), None if groups.admissions is None else groups.admissions.copy()
+    for own, row in ((own, place[labels]) for own, labels in enumerate(groups.histories) if labels in place):
+        path, opening = hold_last(paths.population[row], months), paths.opening[row]
+        population[own] = np.maximum(
+            path + (groups.opening[own] - opening) * np.minimum(ratio(path, opening, 1.0), 1), 0
+        )
+        if admissions is not None and paths.admissions is not None:
+            admissions[own] = hold_last(paths.admissions[row], months)
+    return replace(groups, admissions=admissions, population=population)
+
+
 def _split_population(total: Flows, opening: Floats, population: Floats) -> list[Flows]:
     unknown = np.full(len(total.population), np.nan)
     whole = np.transpose([apportion(*month) for month in zip(total.population, population.T, strict=True)])
@@ -106,7 +121,7 @@ def forecast_groups(inputs: Inputs, settings: Settings, outlook: Outlook) -> Gro
     every = segments_of(inputs, settings, outlook, settings.data.by)
     if not (segments := [part for part in every if part.stock.count.any() or part.mix.count.any()]):
         return None
-    everyone = with_estimated_flows(outlook.history, inputs.curves, Log())
+    everyone = with_estimated_flows(outlook.history, curves_for(inputs), Log())
     histories = {part.labels: part.history for part in segments}
     shares = np.array([part.mix.count.sum() for part in segments])
     admissions = trending_shares(shares, list(histories.values()), everyone, months) * total.admissions

@@ -193,6 +193,7 @@ class Enacted:
     admissions: Floats
     population: Floats
     in_records: Floats  # from the as-of month on: the part that today's people and recent releases put in a forecast
+    carried_in: Floats  # the part of its admissions that comes from other stages
 
     def since(self, month: int, months: int, name: str) -> Floats:
         """For the `months` that follow `month`."""

@@ -9,7 +9,8 @@ from slam.errors import InputError
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.inputs import Category, Counts, History, Inputs, Records, cross
 from slam.forecast.outlook import Outlook
-from slam.forecast.population.from_counts import has_flows, known_from_counts, one_class, with_estimated_flows
+from slam.forecast.population.from_counts import has_flows, known_from_counts, with_estimated_flows
+from slam.forecast.population.own_curves import curves_for
 from slam.forecast.records import from_records
 from slam.forecast.shocks.adjusted_history import months_without_shocks
 from slam.log import Log
@@ -69,23 +70,21 @@ def segments_of(inputs: Inputs, settings: Settings, outlook: Outlook, names: Seq
 def _of_counts(
     data: Counts, inputs: Inputs, settings: Settings, outlook: Outlook, names: Sequence[str]
 ) -> list[Segment]:
-    everyone, segments = with_estimated_flows(outlook.history, inputs.curves, Log()), []
+    everyone, segments = with_estimated_flows(outlook.history, curves_for(inputs), Log()), []
     admitted = monthly_admissions(everyone)
     for labels, members in members_of_groups([data.columns[name] for name in names], len(data.population)):
         history = replace(data.history(inputs.as_of, members), shocks=everyone.shocks)
-        history = with_estimated_flows(history, inputs.curves, Log())
+        history = with_estimated_flows(history, curves_for(inputs, members), Log())
         if not has_flows(history):
             raise InputError(
                 f"{', '.join(labels) or 'This input'} has a population but no admissions or releases, which this "
                 "needs. Add them, or give --curves."
             )
-        known = known_from_counts(history, inputs.curves, settings, Log())
+        known = known_from_counts(history, inputs, settings, Log(), members)
         own = monthly_admissions(history)
         lately = (
             months_without_shocks(everyone, 12, everyone.last + 1 - min(len(own), len(admitted))) - everyone.last - 1
         )
         share = own[lately].sum() / admitted[lately].sum() if admitted[lately].any() else members.mean()
-        segments.append(
-            Segment(labels, known.curves, known.cohorts, one_class(np.array([share]), inputs.as_of), history)
-        )
+        segments.append(Segment(labels, known.curves, known.cohorts, known.base.times(share), history))
     return segments

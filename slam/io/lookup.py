@@ -16,7 +16,10 @@ from slam.io.tables.sources import Tabular, open_sources
 from slam.io.tables.table import Column
 from slam.log import Log
 from slam.months import month_of_day
+from slam.policy.levers.durations import months_in
 from slam.settings import DataSettings
+
+FIRST = "first column"
 
 
 class Lookup:
@@ -29,8 +32,9 @@ class Lookup:
         log: Log,
         patterns: Mapping[str, str] | None = None,
         selection: Selection | None = None,
+        with_first: bool = False,
     ) -> None:
-        """`patterns` gives other headers that a column may have."""
+        """`patterns` gives other headers that a column may have. `with_first` reads column 1 as `FIRST`."""
         keys = {header_key(name): name for name in (*required, *optional) if name not in (patterns or {})}
 
         def name_of(header: str) -> str | None:
@@ -49,8 +53,11 @@ class Lookup:
             name = name_of(header)
             if name and positions.setdefault(name, position) != position:
                 raise InputError(f"{source.name} has two columns that could be '{name}'. Remove or rename one.")
+        if with_first and positions and 0 not in positions.values():
+            positions[FIRST] = 0
         self.name, self._headers, self._options = source.name, source.header.names, options
         self._positions = positions
+        self.unread_headers = [name for at, name in enumerate(self._headers) if name and at not in positions.values()]
         for name in required if positions else [*required, *optional]:
             self.require(name)
         filters = selection.positions(source.name, source.header.names) if selection else {}
@@ -83,7 +90,7 @@ class Lookup:
             raise self.table.error(int(bad.argmax()), self.column(name), problem)
 
     def numbers(self, name: str, low: float = -math.inf, high: float = math.inf, blanks: bool = False) -> Floats:
-        dated = {self._positions.get(key) for key in ("month", "date")}
+        dated = {self._positions.get(key) for key in ("month", "date", FIRST)}
         numeric = [self.table.columns[position] for position in self._positions.values() if position not in dated]
         comma = uses_decimal_comma(self.table, numeric, self._options.decimal)
         values = read_numbers(self.table, self.column(name), comma, low, high)
@@ -95,6 +102,17 @@ class Lookup:
         values = self.numbers(name, low, high)
         self.refuse(name, values != values.round(), "is not a whole number. Correct it.")
         return values.astype(np.int64)
+
+    def lengths(self, name: str) -> list[str]:
+        """Of time, as "18 months", or blank. A bare number has its header's unit."""
+        unit = re.search("days|weeks|months|years", header_key(self._headers[self._positions[name]]))
+        cells = ["0 days" if cell == "0" else cell for cell in self.column(name).texts()]
+        texts = [f"{cell} {unit[0]}" if unit and re.fullmatch(r"[\d.]+", cell) else cell for cell in cells]
+        unclear = np.array([bool(text) and (months_in(text) is None or "-" in text) for text in texts])
+        self.refuse(
+            name, unclear, f"is not a length of time. Write it as 18 months, or head the column '{name}_months'."
+        )
+        return texts
 
     def months(self, name: str) -> Ints:
         column = self.column(name)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from slam.errors import InputError
 from slam.forecast.returns import Returns
-from slam.policy.levers.base import Lever
+from slam.policy.levers.base import Lever, OnItsOwn
+from slam.policy.other_costs import OtherCost
 from slam.policy.stage_roles import StageRole, stage_named
 from slam.policy.stays.basis import Needs
 from slam.policy.stays.filters import SENTENCE
@@ -25,13 +26,36 @@ class Scenario:
     description: str = setting("", "A sentence for the fiscal note.")
     lever: tuple[Lever, ...] = setting((), "Write `[[lever]]` above each one.")
     returns: Returns | None = setting(None, "Count the returns to prison that earlier or fewer releases bring.")
+    cost: tuple[OtherCost, ...] = setting((), "Write `[[cost]]` above each cost apart from beds.")
+    revenue: tuple[OtherCost, ...] = setting((), "Write `[[revenue]]` above each, with the keys of a cost.")
 
     def __post_init__(self) -> None:
         if len(self.lever) > MAX_LEVERS:
             raise InputError(f"a scenario has {len(self.lever)} levers, over the limit of {MAX_LEVERS}. Merge some.")
 
+    @classmethod
+    def of(cls, levers: Sequence[Lever]) -> "Scenario":
+        return cls(lever=tuple(levers))
+
     def in_stage(self, stage: StageRole) -> "Scenario":
         return replace(self, lever=tuple(lever for lever in self.lever if stage.is_named(lever.stage)))
+
+    @property
+    def on_data(self) -> "Scenario":
+        """Without the levers that count their own people."""
+        return replace(self, lever=tuple(lever for lever in self.lever if not isinstance(lever, OnItsOwn)))
+
+    @property
+    def on_their_own(self) -> list[OnItsOwn]:
+        return [lever for lever in self.lever if isinstance(lever, OnItsOwn)]
+
+    @property
+    def needs_no_data(self) -> bool:
+        return bool(self.lever or self.cost or self.revenue) and not self.on_data.lever
+
+    def first_month(self, first: int) -> int:
+        """`first` is the first projected one."""
+        return min((lever.from_ or first for lever in self.lever), default=first)
 
     def check_stages(self, stages: Sequence[StageRole]) -> None:
         for lever in self.lever:
@@ -60,14 +84,14 @@ class Scenario:
             )
         return words
 
-    @property
-    def needs(self) -> Needs:
-        filters = tuple(where for lever in self.lever for where in lever.filters if where)
-        return Needs(
-            filters,
-            tuple(lever.where for lever in self.lever if lever.reaches_inside),
-            tuple(sorted({name for lever in self.lever for name in lever.ways_out})),
-            by_sentence=any("sentence" in lever.needs for lever in self.lever)
-            or any(SENTENCE in each for each in filters),
-            by_shape=any(lever.rests_on_shape for lever in self.lever),
-        )
+
+def needs_of(levers: Sequence[Lever]) -> Needs:
+    filters = tuple(where for lever in levers for where in lever.filters if where)
+    return Needs(
+        filters,
+        tuple(lever.eligible for lever in levers if lever.reaches_inside),
+        tuple(sorted({name for lever in levers for name in lever.ways_out})),
+        by_sentence=any("sentence" in lever.needs for lever in levers)
+        or any(SENTENCE in each.columns for each in filters),
+        by_shape=any(lever.rests_on_shape for lever in levers),
+    )

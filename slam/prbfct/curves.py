@@ -20,6 +20,7 @@ class Curves:
     admitted: Floats  # each class's weight in the overall figures
     permanent: frozenset[str] = frozenset()
     method: str = "supplied"
+    means_only: bool = False  # whether their shape is assumed
 
     def of(self, group: int, months: int) -> Floats:
         """A class's P(t), or `months` of certainty for one that never leaves, as a death sentence (Appendix B)."""

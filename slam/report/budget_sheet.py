@@ -1,165 +1,129 @@
-"""The budget sheet: live formulas over labelled inputs."""
+"""The budget sheet: live formulas over labeled inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
-from slam.months import month_labels
-from slam.policy.money.budget import Costs, FiscalYears, Pool, bed_plan
-from slam.report.layout import CENTS, CHANCE, DOLLARS, PERCENT, SIGNED, WHOLE, Cells, Sheet, SheetTable
-
-INPUTS = {
-    "cost_per_day": ("Full cost a day", CENTS),
-    "marginal_cost_per_day": ("Marginal cost a day", CENTS),
-    "unit_beds": ("Beds in a unit", WHOLE),
-    "contract_cost_per_day": ("Contract bed a day", CENTS),
-    "construction_cost_per_bed": ("Construction a bed", DOLLARS),
-    "lead_years": ("Years to build", "General"),
-    "inflation": ("Inflation a year", PERCENT),
-}
-Formulas = dict[str, Callable[[Cells], str]]
-PLAN_HEADERS = {
-    "average": "average daily population",
-    "opened": "new beds open",
-    "ordered": "new beds ordered",
-    "contracted": "in contract beds",
-    "in_old_beds": "in today's beds",
-}
-PAST_THE_HORIZON = (
-    "The months run on past the projection, because a unit is ordered a lead time before it is needed. They allow a "
-    "lead time of up to five years, or the one that was given."
+from slam.policy.money.budget import FiscalYears, Pool, bed_plan
+from slam.policy.money.prices import Costs
+from slam.report.input_sheets import (
+    PAST_THE_HORIZON,
+    Formulas,
+    Monthly,
+    inputs_table,
+    priced,
+    room_of,
+    worked_out_table,
 )
-_LEAD = "ROUND(12*lead_years,0)"
+from slam.report.layout import CHANCE, DOLLARS, SIGNED, Block, Cells, Sheet, SheetTable
+
+_HEADERS = {
+    "planned": "Planned contract beds",
+    "average": "Average daily population",
+    "opened": "New beds open",
+    "ordered": "New beds ordered",
+    "contracted": "In contract beds",
+    "empty": "New beds empty",
+    "average_population": "Average daily population",
+    "bed_surplus": "Bed surplus (shortfall)",
+    "beds_needed": "New beds open",
+    "beds_ordered": "New beds ordered to date",
+    "contract_beds": "Contract beds used",
+    "contract_cost": "Contract-bed cost",
+    "construction_cost": "Construction, one-time",
+}
 
 
-def capacity_names(pools: Sequence[Pool]) -> list[str]:
-    return [f"capacity_{number}" if pool.label else "capacity" for number, pool in enumerate(pools, 1)]
+def _plan(pools: Sequence[Pool], costs: Costs, years: FiscalYears) -> Monthly:
+    """The formulas of `bed_plan`."""
+    columns = [{"population": pool.population, "planned": pool.planned} | bed_plan(pool, costs) for pool in pools]
+    plan, actual = Monthly(pools, years, columns), pools[0].actual_months
+
+    def over(r: Cells, people: str) -> str:
+        return f"{people}-{room_of(pools, plan.pool(r), costs.end_crowding)}"
+
+    def opened(r: Cells) -> str:
+        units = f"ROUNDUP(ROUND(({over(r, r['population'] + '-' + r['planned'])})/unit,6),0)"
+        return f"MAX({plan.previous(r, 'opened')},IF({plan.month(r) - actual}>=lead_months,builds*{units}*unit,0))"
+
+    def contracted(r: Cells) -> str:
+        rented = f"rents*({over(r, r['average'])}-{r['opened']})"
+        return r["planned"] if plan.month(r) < actual else f"MAX({r['planned']},{rented})"
+
+    formulas: Formulas = {
+        "average": lambda r: f"({plan.previous(r, 'population', pools[plan.pool(r)].opening)}+{r['population']})/2",
+        "opened": opened,
+        "ordered": lambda r: plan.a_lead_later(r, "opened"),
+        "contracted": contracted,
+        "empty": lambda r: f"MAX(0,{r['opened']}-MAX(0,{over(r, r['average'])}-{r['contracted']}))",
+    }
+    plan.fill(_HEADERS, formulas)
+    return plan
 
 
-def inputs_table(costs: Costs, pools: Sequence[Pool]) -> SheetTable:
-    def source(name: str) -> str:
-        return "Illustrative" if name in costs.illustrative else "Given"
+def _formulas(plan: Monthly) -> Formulas:
+    def operating(r: Cells) -> str:
+        own_beds = f"({r['average_population']}-{r['contract_beds']})"
+        daily = f"{own_beds}*cost_per_day+{r['empty_new_beds']}*(cost_per_day-low_rate)"
+        return f'IF(COUNT(cost_per_day),({daily})*{r["days"]}*{r["price_index"]},"")'
 
-    rows = [
-        (f"Capacity, beds: {pool.label}".removesuffix(": "), pool.share * costs.capacity, source("capacity"))
-        for pool in pools
-    ]
-    rows += [(words, getattr(costs, name), source(name)) for name, (words, _) in INPUTS.items()]
-    return SheetTable(
-        pd.DataFrame(rows, columns=["input", "value", "source"]),
-        "Inputs: change the shaded cells",
-        formats={"value": [WHOLE] * len(pools) + [pattern for _, pattern in INPUTS.values()]},
-        input_names=[*capacity_names(pools), *INPUTS],
-    )
+    def contract(r: Cells) -> str:
+        rent, cost = (
+            priced(r["contract_beds"], price, f"{r['days']}*{r['price_index']}")
+            for price in ("contract_cost_per_day", "cost_per_day")
+        )
+        return f"IF(rents,{rent},{cost})"
 
-
-def over_year(function: str, column: str, tables: Sequence[SheetTable], years: FiscalYears) -> Callable[[Cells], str]:
-    """A formula over the row's fiscal year, added up over the tables. With no function, its last month's value."""
-    ends, lengths = years.ends.tolist(), years.lengths.tolist()
-
-    def formula(r: Cells) -> str:
-        first = ends[r.index] - (lengths[r.index] - 1 if function else 0)
-        return "(" + "+".join(f"{function}({r.span(column, first, ends[r.index], table)})" for table in tables) + ")"
-
-    return formula
-
-
-def plan_formulas(population: str, prefix: str, capacity: str, pool: Pool, has_planned: bool) -> Formulas:
-    """Those of `bed_plan`. Its columns' names begin with `prefix`."""
-    average, opened, ordered, contracted, in_old_beds = (prefix + name for name in PLAN_HEADERS)
-
-    def planned(r: Cells) -> str:
-        return r["planned"] if has_planned else "0"
-
-    def beds_short(r: Cells) -> str:
-        return f"ROUNDUP(ROUND(({r[population]}-{planned(r)}-{capacity})/unit_beds,6),0)*unit_beds"
+    def if_known(cell: str, formula: str) -> str:
+        return f'IF(ISNUMBER({cell}),{formula},"")'
 
     return {
-        average: lambda r: f"({r.previous(population) if r.index else pool.opening}+{r[population]})/2",
-        opened: lambda r: f"MAX({r.previous(opened)},IF({r.index - pool.actual_months}>={_LEAD},{beds_short(r)},0))",
-        ordered: lambda r: f"INDEX({r.span(opened)},MIN({r.index + 1}+{_LEAD},ROWS({r.span(opened)})))",
-        contracted: lambda r: f"MAX({planned(r)},{r[average]}-{capacity}-{r[opened]})",
-        in_old_beds: lambda r: f"MIN({r[average]}-{r[contracted]},{capacity})",
+        "average_population": plan.over_year("AVERAGE", "average"),
+        "peak_population": plan.over_year("MAX", "population"),
+        "capacity": lambda _: 'IF(COUNT(capacities),SUM(capacities),"")',
+        "bed_surplus": lambda r: if_known(
+            r["capacity"], f"{r['capacity']}+{r['planned_contract_beds']}-{r['peak_population']}"
+        ),
+        "beds_needed": plan.over_year("", "opened"),
+        "beds_ordered": plan.over_year("", "ordered"),
+        "capacity_with_new_beds": lambda r: if_known(r["capacity"], f"{r['capacity']}+{r['beds_needed']}"),
+        "contract_beds": plan.over_year("AVERAGE", "contracted"),
+        "empty_new_beds": plan.over_year("AVERAGE", "empty"),
+        "price_index": lambda r: f"(1+inflation)^{r.index}",
+        "operating_cost": operating,
+        "contract_cost": contract,
+        "construction_cost": lambda r: priced(
+            f"{r['beds_ordered']}-{r.previous('beds_ordered')}", "construction_cost_per_bed", r["price_index"]
+        ),
+        "total_cost": lambda r: if_known(
+            r["operating_cost"], f"SUM({r['operating_cost']},{r['contract_cost']},{r['construction_cost']})"
+        ),
     }
-
-
-def months_of(pool: Pool, years: FiscalYears) -> list[str]:
-    return month_labels(years.months[0] + np.arange(len(pool.population)))
-
-
-def plan_tables(pools: Sequence[Pool], costs: Costs, years: FiscalYears) -> list[SheetTable]:
-    headers = {name: words.capitalize() for name, words in PLAN_HEADERS.items()} | {"planned": "Planned contract beds"}
-    tables = []
-    for pool, capacity in zip(pools, capacity_names(pools), strict=True):
-        columns = {"population": pool.population, "planned": pool.planned} | bed_plan(pool, costs)
-        frame = pd.DataFrame({"month": months_of(pool, years)} | columns)
-        formulas = plan_formulas("population", "", capacity, pool, has_planned=True)
-        tables.append(SheetTable(frame, pool.label, headers, dict.fromkeys(columns, WHOLE), formulas))
-    return tables
 
 
 def budget_sheets(
     budget: pd.DataFrame, costs: Costs, pools: Sequence[Pool], years: FiscalYears, about_years: Sequence[str]
 ) -> tuple[Sheet, Sheet]:
     """The budget, and its workings by month."""
-    plans = plan_tables(pools, costs, years)
-    together = plans[0].frame[["month"]].assign(population=sum(plan.frame["population"] for plan in plans))
-    everyone = [SheetTable(together, "Everyone", formats={"population": WHOLE})] if len(plans) > 1 else []
-
-    def mean(column: str) -> Callable[[Cells], str]:
-        return over_year("AVERAGE", column, plans, years)
-
-    def own_beds(r: Cells) -> str:
-        return f"({r['average_population']}-{r['contract_beds']})"
-
-    formulas: Formulas = {
-        "average_population": mean("average"),
-        "peak_population": over_year("MAX", "population", everyone or plans, years),
-        "capacity": lambda r: "+".join(capacity_names(pools)),
-        "bed_surplus": lambda r: f"{r['capacity']}+{r['planned_contract_beds']}-{r['peak_population']}",
-        "beds_needed": over_year("", "opened", plans, years),
-        "beds_ordered": over_year("", "ordered", plans, years),
-        "capacity_with_new_beds": lambda r: f"{r['capacity']}+{r['beds_needed']}",
-        "contract_beds": mean("contracted"),
-        "empty_new_beds": lambda r: f"{mean('opened')(r)}+{mean('in_old_beds')(r)}-{own_beds(r)}",
-        "price_index": lambda r: f"(1+inflation)^{r.index}",
-        "operating_cost": lambda r: (
-            f"({own_beds(r)}*cost_per_day+{r['empty_new_beds']}*(cost_per_day-marginal_cost_per_day))"
-            f"*{r['days']}*{r['price_index']}"
-        ),
-        "contract_cost": lambda r: f"{r['contract_beds']}*{r['days']}*contract_cost_per_day*{r['price_index']}",
-        "construction_cost": lambda r: (
-            f"({r['beds_ordered']}-{r.previous('beds_ordered')})*construction_cost_per_bed*{r['price_index']}"
-        ),
-        "total_cost": lambda r: f"{r['operating_cost']}+{r['contract_cost']}+{r['construction_cost']}",
-    }
+    plan = _plan(pools, costs, years)
     formats = {name: DOLLARS if name.endswith("_cost") else SIGNED for name in budget.columns} | {"price_index": CHANCE}
-    headers = {
-        "average_population": "Average daily population",
-        "bed_surplus": "Bed surplus (shortfall)",
-        "beds_needed": "New beds open",
-        "beds_ordered": "New beds ordered to date",
-        "contract_beds": "Contract beds used",
-        "contract_cost": "Contract-bed cost",
-        "construction_cost": "Construction, one-time",
-    }
     words = [
-        "Whole units are ordered, and paid for, a lead time before the population exceeds capacity and planned "
-        "contract beds. A shortfall that comes sooner is held in contract beds. A new unit is staffed in full even "
-        "while some of its beds are empty. Prices are the first year's, then grow with inflation."
+        "Where building has a price, whole units are paid for a lead time before they are needed, and are staffed in "
+        "full even while some beds are empty. Where contract beds have a price, they hold a shortfall until then. A "
+        "blank input is not counted. Prices are the first year's, and grow with any inflation.",
+        *about_years,
     ]
-    words += about_years
     if costs.illustrative:
         words.insert(0, "Inputs marked illustrative are invented. Replace them before quoting any cost or shortfall.")
+    if not costs.end_crowding:
+        words.append("Any excess over capacity today is taken to go on being held, and ending it is not priced.")
     if len(pools) > 1:
         words.append("Each group has its own beds, so one may need building while the total shows a surplus.")
     money = ["days", "price_index", *(name for name in budget.columns if name.endswith("_cost"))]
-    beds = SheetTable(budget.drop(columns=money), "Beds", headers, formats, formulas)
-    dollars = SheetTable(budget[["fiscal_year", *money]], "Costs", headers, formats, formulas, continues=beds)
+    beds = SheetTable(budget.drop(columns=money), "Beds", _HEADERS, formats, _formulas(plan))
+    dollars = SheetTable(budget[["fiscal_year", *money]], "Costs", _HEADERS, formats, beds.formulas, continues=beds)
+    workings: list[Block] = [PAST_THE_HORIZON, worked_out_table(costs), *plan.tables]
     return (
         Sheet("Budget", "Beds and costs", [*words, inputs_table(costs, pools), beds, dollars], len(budget) < 30),
-        Sheet(
-            "Beds by month", "Beds by month, behind the budget", [PAST_THE_HORIZON, *plans, *everyone], workings=True
-        ),
+        Sheet("Beds by month", "Beds by month, behind the budget", workings, workings=True),
     )

@@ -45,12 +45,15 @@ def _first_rows(sheet: Sheet, rows: int) -> Sheet:
 
 def _sheets(result: Result) -> list[Sheet]:
     if result.stages:
-        own = {
-            name: projection_sheets(baseline, live=False)
-            if at and isinstance(baseline := getattr(each, "baseline", each), Projection)
-            else _sheets(each)
-            for at, (name, each) in enumerate(result.stages.items())
-        }
+        (main, first), *others = result.stages.items()
+        if isinstance(first, Comparison):
+            own = {main: comparison_sheets(first, [each for _, each in others if isinstance(each, Comparison)])}
+        else:
+            own = {main: _sheets(first)}
+        for name, each in ((name, getattr(each, "baseline", each)) for name, each in others):
+            own[name] = (
+                projection_sheets(each, live=False) if isinstance(each, Projection) else _sheets(each) if each else []
+            )
         checks = getattr(result.baseline if isinstance(result, Comparison) else result, "checks", None)
         return staged_sheets(result, own, checks)
     match result:

@@ -8,7 +8,7 @@ import pandas as pd
 
 WHOLE, TENTHS, HUNDREDTHS = "#,##0", "#,##0.0", "#,##0.00"
 SIGNED = "#,##0;(#,##0);0"
-SIGNED_TENTHS = "#,##0.0;(#,##0.0);0.0"
+SIGNED_TENTHS, SIGNED_HUNDREDTHS = "#,##0.0;(#,##0.0);0.0", "#,##0.00;(#,##0.00);0.00"
 DOLLARS, CENTS = '"$"#,##0;("$"#,##0);"$"0', '"$"#,##0.00'
 PERCENT, CHANCE, PLAIN = "0.0%", "0.000", "0"
 COLORS = ("#1F4E79", "#D9730D", "#2E8B57", "#B03A2E", "#7D5BA6", "#7F7F7F", "#17A2B8")
@@ -38,7 +38,8 @@ class SheetTable:
     # Each gives "" for a cell with no formula. The frame holds the values.
     formulas: Mapping[str, Callable[[Cells], str]] = field(default_factory=dict)
     continues: "SheetTable | None" = None  # a table above, with the same rows, whose columns formulas may use
-    input_names: Sequence[str] = ()  # names for the cells of the `value` column, which users may change
+    input_names: Sequence[str] = ()  # names for the cells of the `value` column. Users may change any with no formula
+    range_names: Mapping[str, int] = field(default_factory=dict)  # and for so many of its first cells together
     label_columns: int = 1  # that its first column runs across, so that long labels do not widen the sheet
     large: str = ""  # a column of key figures
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from slam.months import month_labels, month_number
-from slam.report.budget_sheet import Formulas, capacity_names
+from slam.report.input_sheets import Formulas
 from slam.report.layout import CHANCE, Chart, SheetTable
 from slam.report.results import CurveSet, Projection, workings_of
 
@@ -47,9 +47,7 @@ def population_chart(projection: Projection) -> Chart:
         planned = frame["month"].map(monthly.set_index("month").get("contract_beds", {})).bfill().fillna(0).tolist()
         frame["capacity"] = workings_of(projection).costs.capacity + np.array(planned)
         headers["capacity"] = "Capacity, with contract beds" if any(planned) else "Capacity"
-        formulas["capacity"] = lambda r: "+".join(
-            [*capacity_names(workings_of(projection).pools), f"{planned[r.index]:.0f}"]
-        )
+        formulas["capacity"] = lambda r: f"SUM(capacities)+{planned[r.index]:.0f}"
     return Chart(
         "Population at month's end",
         SheetTable(frame, headers=headers, formulas=formulas),

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from slam.arrays import mid_month
 from slam.months import NAMES, month_in_words, month_labels, month_number
-from slam.policy.money.budget import FiscalYears, mid_month
+from slam.policy.money.budget import FiscalYears
 from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheets
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet

@@ -281,19 +281,25 @@ class Comparison(ByFiscalYear):
 
     Attributes
     ----------
-    baseline : Projection
-        The population without any scenario.
+    baseline : Projection or None
+        The population without any scenario. None if there is no data, and `baseline` and `scenario` are then blank.
     monthly : DataFrame
         At each `month`'s end: `baseline`, `scenario`, and their `difference`, whose range is `low` to `high`.
     annual : DataFrame
         The same at each `fiscal_year`'s end, with the change in `average_beds`, `operating_cost`, `contract_cost`,
         `construction_cost` (which is one-time), `total_cost` and `cumulative_cost`, the number of its `months`, the
-        `recurring_cost` (operating and contract together), and the `beds_put_off`, whose building only waits.
+        `recurring_cost` (operating and contract together), and the `beds_put_off`, whose building only waits. Then
+        the arithmetic: `bed_days`, the `rate` for a day, the `contract_beds` among the beds, the same beds
+        `at_full_cost`, the `construction_avoided`, which is in no total, and the bill's `other_cost`, net of revenues.
+        What has no price is blank.
+    reached : DataFrame
+        For each `lever` alone, and `who` ("admissions a year" or "people now inside"): the `people`, their mean
+        stay in `months_before` and `months_after`, and how many `stay_longer` and `stay_shorter`.
     groups, groups_annual : DataFrame
         With `by`, each group's `baseline`, `scenario` and `difference`, with the grouping columns last.
     payers : DataFrame
-        With stages, by `fiscal_year`, `stage` and `payer`: the change in average `people`, `officers`,
-        `recurring_cost` and `one_time_cost`. `annual` then has `officers` and `payer` too.
+        By `fiscal_year`, `stage` and `payer`: the change in average `people`, `officers`, `recurring_cost` and
+        `one_time_cost`. Each `item` is a stage or another cost. With stages, `annual` has `officers` and `payer` too.
     links : DataFrame
         With stages, by `fiscal_year`: the `difference` in the people who move `from` one `to` another.
     priced : bool
@@ -306,14 +312,15 @@ class Comparison(ByFiscalYear):
 
     _main_tables = ("annual",)
 
-    baseline: Projection
+    baseline: Projection | None
     monthly: pd.DataFrame
     annual: pd.DataFrame
     levers: pd.DataFrame
+    reached: pd.DataFrame
     groups: pd.DataFrame
     groups_annual: pd.DataFrame
     priced: bool
-    payers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    payers: pd.DataFrame
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
     _workings: ComparisonWorkings
 

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from slam.months import month_in_words, month_number
-from slam.policy.money.headline import BUILDING_PRICE, DAILY_PRICES, final_range, is_priced
+from slam.policy.money.headline import comes_in_waves, final_range, headline_year
+from slam.policy.money.impact import Impact
 from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Sheet, SheetTable, Subhead
 from slam.report.narrative import change_in_words
+from slam.report.note_tables import ONE_TIME, RECURRING
 from slam.report.projection_charts import population_chart
-from slam.report.results import Comparison, Projection, Result, workings_of
+from slam.report.results import Projection, Result, workings_of
 
 WARNINGS_SHOWN, BILLS_SHOWN = 4, 3
 PLUS_OR_MINUS = "+#,##0;-#,##0;0"
@@ -84,41 +87,53 @@ def projection_figures(projection: Projection, budget: Sheet | None) -> list[Key
         figures.append(
             KeyFigure(f"Bed surplus (shortfall), {year['fiscal_year']}", year["bed_surplus"], SIGNED, remark, formula)
         )
-    if budget and is_priced(costs):
+    if budget and "cost_per_day" in costs.given:
         formula = live_sum(table_with("total_cost", budget), "total_cost", row, row)
         remark = "With any construction" + ("; some prices are illustrative" if costs.illustrative else "")
         figures.append(KeyFigure(f"Cost, {year['fiscal_year']}", year["total_cost"], DOLLARS, remark, formula))
     return figures
 
 
-def effect_figures(result: Comparison, where: str = "") -> list[KeyFigure]:
-    """One for each bill."""
+def bill_figures(bills: Sequence[Sequence[Impact]], sheets: Sequence[Sequence[Sheet]]) -> list[KeyFigure]:
+    """Each bill has an impact on every stage, and its own sheets. With a few bills, also their money."""
     figures = []
-    for impact in workings_of(result).impacts:
-        final, when = impact.difference[-1], month_in_words(int(impact.paths.years.months[-1]))
-        remark = f"People, by {when}"
-        if within := final_range(impact.difference, impact.width):
-            remark += f"; {workings_of(result.baseline).options.level:g}% {within}"
-        figures.append(KeyFigure(impact.name + where, round(final), PLUS_OR_MINUS, remark))
+    for impacts, own in zip(bills[: 3 * BILLS_SHOWN], sheets, strict=False):
+        first, *others = impacts
+        figures.append(_effect_figure(first, first.name + (f": {first.baseline.stage}" if others else "")))
+        figures += [_effect_figure(each, f"    In {each.baseline.stage}") for each in others if each.difference.any()]
+        if len(bills) <= BILLS_SHOWN and first.baseline.costs.priced:
+            figures += _money_figures(first, own)
     return figures
 
 
-def bill_figures(result: Comparison, notes: Sequence[Sheet]) -> list[KeyFigure]:
-    """With a few bills, also their money, where it rests on a price that was given."""
-    effects, costs = effect_figures(result), workings_of(result.baseline).costs
-    if len(effects) > BILLS_SHOWN:
-        return effects[: 3 * BILLS_SHOWN]
-    money = {"recurring_cost": "Recurring cost (saving)"} if costs.given & DAILY_PRICES else {}
-    money |= {"construction_cost": "One-time cost (saving)"} if {BUILDING_PRICE, "capacity"} <= costs.given else {}
-    figures = []
-    for effect, impact, note in zip(effects, workings_of(result).impacts, notes, strict=True):
-        years, table = impact.paths.years.labels, table_with("recurring_cost", note)
-        remark = f"In all, {years[0]} to {years[-1]}" + ("; some prices are illustrative" if costs.illustrative else "")
-        figures.append(effect)
-        figures += [
-            KeyFigure(f"    {words}", impact.note[name].sum(), DOLLARS, remark, live_sum(table, name))
-            for name, words in money.items()
-        ]
+def _effect_figure(impact: Impact, item: str) -> KeyFigure:
+    baseline = impact.baseline
+    if comes_in_waves(impact):
+        remark = f"People on an average day of {baseline.years.labels[baseline.last_year]}"
+        return KeyFigure(item, round(impact.note["beds"][baseline.last_year], 1), "+#,##0.0;-#,##0.0;0", remark)
+    remark = f"People, by {month_in_words(int(baseline.years.months[-1]))}"
+    remark += f"; {baseline.level:g}% {within}" if (within := final_range(impact)) else ""
+    return KeyFigure(item, round(impact.difference[-1]), PLUS_OR_MINUS, remark)
+
+
+def _money_figures(impact: Impact, sheets: Sequence[Sheet]) -> list[KeyFigure]:
+    """Those of the headline's year: by payer, if the bill has a sheet for that."""
+    table, labels = table_with("recurring_cost", sheets[0]), impact.baseline.years.labels
+    recurring, once = {"recurring_cost": "Recurring cost (saving)"}, {"construction_cost": "One-time cost"}
+    if len(sheets) > 1:
+        table, once = table_with(ONE_TIME, sheets[1]), {ONE_TIME: ONE_TIME}
+        recurring = {name: name for name in table.frame.columns if name.endswith(": recurring") and name != RECURRING}
+    invented, figures = "; at illustrative prices" if impact.baseline.costs.illustrative else "", []
+    for name, words in (recurring | once).items():
+        amounts = table.frame[name].to_numpy(np.float64)
+        last = impact.baseline.last_year if name in once else headline_year(impact, np.nan_to_num(amounts))
+        first, when = (0, f"In all, to {labels[last]}") if name in once else (last, f"In {labels[last]}")
+        if not np.isnan(amount := amounts[first : last + 1].sum()) and (
+            name in recurring or "capacity" in impact.baseline.costs.given or amount
+        ):
+            figures.append(
+                KeyFigure(f"    {words}", amount, DOLLARS, when + invented, live_sum(table, name, first, last))
+            )
     return figures
 
 

@@ -1,16 +1,15 @@
 """What a result keeps beside its frames, for its workbook to be drawn from. None of it is public."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from slam.policy.money.budget import Costs, Pool
+    from slam.policy.money.budget import Pool
     from slam.policy.money.impact import Impact
+    from slam.policy.money.prices import Costs
     from slam.report.layout import Chart, Sheet, SheetTable
     from slam.settings import ProjectionSettings, RunFile
-    from slam.stages.payers import Payer
     from slam.validation.tracking import SavedForecast
 
 
@@ -37,7 +36,6 @@ class ProjectionWorkings:
 @dataclass(frozen=True)
 class ComparisonWorkings:
     impacts: "tuple[Impact, ...]"
-    payers: "Mapping[str, Payer]" = field(default_factory=dict)  # by stage
 
 
 @dataclass(frozen=True)

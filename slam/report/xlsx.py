@@ -55,7 +55,11 @@ class _Row:
     index: int
 
     def _cell(self, column: str, index: int) -> str:
-        table = self.table if column in self.table.frame else self.table.continues or self.table
+        table = self.table
+        while column not in table.frame and table.continues:
+            table = table.continues
+        if self.places[table].sheet != self.places[self.table].sheet:
+            return self.places[table].reference(column, index, index)
         return str(xl_rowcol_to_cell(self.places[table].header_row + 1 + index, _position(table, column)))
 
     def __getitem__(self, column: str) -> str:
@@ -126,13 +130,17 @@ def _alignment(values: list[object], at: int) -> Look:
     return {"align": "right"} if numeric else {"align": "left", "indent": int(at > 0)}
 
 
+def _takes_input(table: SheetTable, column: str) -> bool:
+    return column == "value" and bool(table.input_names) and not table.formulas
+
+
 def _body_look(table: SheetTable, column: str) -> Look:
     look: Look = {"bottom": 1, "bottom_color": "#DDDDDD"}
     if table.large:
         look |= {"valign": "vcenter"}
     if column == table.large:
         look |= {"bold": True, "font_size": 14, "font_color": COLORS[0]}
-    if column == "value" and table.input_names:
+    if _takes_input(table, column):
         look |= {"font_color": "#0000FF", "bg_color": "#FFF8DC"}
     return look
 
@@ -263,6 +271,8 @@ class _Writer:
             self._write_cells(page, place, column, values, patterns, alignment | _body_look(table, column))
         for index, name in enumerate(table.input_names):
             self.book.define_name(name, "=" + place.reference("value", index, index))
+        for name, rows in table.range_names.items():
+            self.book.define_name(name, "=" + place.reference("value", 0, rows - 1))
 
     def _write_header(self, page: Worksheet, place: Place, column: str, alignment: Look) -> None:
         runs_across = _runs_across(place.table, column)
@@ -284,6 +294,8 @@ class _Writer:
             if column in table.formulas and (formula := table.formulas[column](_Row(self.places, table, index))):
                 live = self.style(num_format=pattern, **look)
                 page.write_formula(row, at, "=" + formula, live, "" if value is None else value)
+            elif value is None and _takes_input(table, column):
+                page.write_blank(row, at, None, style)
             else:
                 _write_value(page, row, at, value, style)
             for spare in runs_across:

@@ -18,6 +18,7 @@ from slam.keywords import Progress
 from slam.log import Log
 from slam.policy.levers import KINDS
 from slam.policy.levers.base import Lever, class_of
+from slam.policy.other_costs import OtherCost
 from slam.policy.scenario import SCENARIO_VERSION, Scenario
 from slam.runs.settling import RunRequest
 from slam.schema import Month, Percent, declared_keys, default_as_written, types_within
@@ -72,12 +73,12 @@ def settings_in(name: str) -> dict[str, object] | None:
 
 
 def keys_frame() -> pd.DataFrame:
-    rows = [*_rows(Settings, ""), *_rows(Returns, "returns")]
+    rows = [*_rows(Settings, ""), *_rows(Returns, "returns"), *_rows(OtherCost, "cost")]
     for kind in KINDS:
         lever = class_of(kind)
         about = {"meaning": sys.modules[lever.__module__].__doc__, "choices": KINDS}
         for row in _rows(lever, "lever"):
-            shared = row["key"] in declared_keys(Lever)
+            shared = row["section"] == "lever" and row["key"] in declared_keys(Lever)
             rows.append(row | {"kind": kind, "shared": shared} | (about if row["key"] == "kind" else {}))
     return pd.DataFrame(rows)
 
@@ -94,7 +95,7 @@ def _rows(section: object, name: str) -> Iterator[dict[str, object]]:
             "kind": "",
             "key": key,
             "type": _type_of(parts, bool(words)),
-            "many": tuple in map(get_origin, parts),
+            "many": tuple in map(get_origin, parts) and object not in parts,
             "required": item.default is MISSING and item.default_factory is MISSING,
             "default": default_as_written(item),
             "choices": tuple(ROLES) if (name, key) == ("data", "columns") else words,
@@ -105,6 +106,12 @@ def _rows(section: object, name: str) -> Iterator[dict[str, object]]:
 
 def _type_of(parts: list[object], has_choices: bool) -> str:
     if dict in map(get_origin, parts):
-        return "filter" if object in parts else "table"
+        return (
+            "filter"
+            if object in parts
+            else "text"
+            if get_args(parts[0])[:1] == (str,) and get_origin(parts[0]) is not dict
+            else "table"
+        )
     plain = [word for kind, word in _TYPES.items() if kind in parts]
     return "choice" if has_choices and not plain else " or ".join(plain)

@@ -22,14 +22,16 @@ def run(request: RunRequest) -> Projection | Comparison:
     laws = once(price_laws, system, request.laws, request.method)  # as bills are, from before they began
     outlook = once(forecast, system, laws, request.method)  # without them, to past the last fiscal year
     baseline = once(with_laws, outlook, laws)
-    effects = price(baseline, request.bills)  # carried between stages
+    effects = price(baseline, request.bills, request.settings)  # carried between stages
     in_whole_years = Deferred(partial(report, request.in_whole_years, baseline, effects))
-    return offering_whole_years(report(request, baseline, effects), in_whole_years)
+    return offering_whole_years(
+        report(request, baseline, effects), in_whole_years, request.settings.projection.whole_years
+    )
 
 
 def report(request: RunRequest, baseline: SystemForecast, effects: Effects) -> Projection | Comparison:
     shown = cut(baseline, request.settings)
-    money = cost(shown, effects)
+    money = cost(shown, effects, request.settings)
     return result(request, baseline.system, shown, effects, money)
 
 

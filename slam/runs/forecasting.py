@@ -1,18 +1,19 @@
 """The steps that project each stage once, to past the end of the last fiscal year, and then add the enacted laws."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from slam.errors import InputError
-from slam.forecast.groups import GroupForecasts
+from slam.forecast.groups import GroupForecasts, following
 from slam.forecast.inputs import Enacted, History, without_laws
 from slam.forecast.ranges import PastErrors
 from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
 from slam.log import Log
 from slam.months import fiscal_year, fiscal_year_end
-from slam.policy.money.budget import months_looked_ahead
+from slam.policy.levers.base import Lever
+from slam.policy.money.prices import months_looked_ahead
 from slam.runs.cache import StepResult
 from slam.runs.models import Forecast
 from slam.runs.system import Stage, System, in_stage
@@ -20,10 +21,22 @@ from slam.settings import MAX_MONTHS, Settings
 from slam.validation.backtest import SCORED_MONTHS, anniversaries
 
 
+@dataclass(frozen=True)
+class Forecasts:
+    """A system's, with no enacted law in them."""
+
+    system: System
+    stages: Mapping[str, Forecast]
+    settings: Settings
+
+
 @dataclass(frozen=True, eq=False)
 class LawEffects(StepResult):
     stages: Mapping[str, Enacted]  # those that the laws name or change
     log: Log
+    levers: tuple[Lever, ...] = ()
+    then: "Forecasts | None" = None  # on which they were priced
+    groups: Mapping[str, GroupForecasts] = field(default_factory=dict)  # by stage, under the laws, from today
 
 
 @dataclass(frozen=True)
@@ -51,8 +64,9 @@ class StageForecast:
 class SystemForecast(StepResult):
     system: System
     stages: Mapping[str, StageForecast]
-    settings: Settings
     log: Log  # what concerns no one stage
+    without_laws: Forecasts
+    laws: LawEffects
 
 
 def whole_months(as_of: int, settings: Settings) -> int:
@@ -68,7 +82,8 @@ def forecast(system: System, laws: LawEffects, settings: Settings) -> SystemFore
         law = laws.stages.get(name)
         with in_stage(name):
             stages[name] = _stage_forecast(system, stage, law if law and law.first <= system.as_of else None, settings)
-    return SystemForecast(system, stages, settings, system.log)
+    without_laws = Forecasts(system, {name: each.forecast for name, each in stages.items()}, settings)
+    return SystemForecast(system, stages, system.log, without_laws, laws)
 
 
 def project_stage(
@@ -102,12 +117,15 @@ def _stage_forecast(system: System, stage: Stage, laws: Enacted | None, settings
 
 
 def with_laws(outlook: SystemForecast, laws: LawEffects) -> SystemForecast:
-    stages = {name: _with_laws(each, laws.stages.get(name)) for name, each in outlook.stages.items()}
+    stages = {
+        name: _with_laws(each, laws.stages.get(name), laws.groups.get(name)) for name, each in outlook.stages.items()
+    }
     return replace(outlook, stages=stages, log=Log.of(outlook.log, laws.log))
 
 
-def _with_laws(stage: StageForecast, laws: Enacted | None) -> StageForecast:
+def _with_laws(stage: StageForecast, laws: Enacted | None, paths: GroupForecasts | None) -> StageForecast:
     if laws is None or not laws.population.any():
         return replace(stage, laws=laws)
     other_way = stage.other_way and stage.other_way.with_laws(laws)
-    return replace(stage, forecast=stage.forecast.with_laws(laws), other_way=other_way, laws=laws)
+    groups = following(stage.groups, paths) if stage.groups and paths else stage.groups
+    return replace(stage, forecast=stage.forecast.with_laws(laws), other_way=other_way, groups=groups, laws=laws)

@@ -13,6 +13,7 @@ from slam.forecast.inputs import History
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.shocks.explaining import latest_shock
 from slam.log import Log
+from slam.policy.money.budget import FiscalYears
 from slam.runs.forecasting import StageForecast, SystemForecast, whole_months
 from slam.runs.models import Forecast
 from slam.settings import Settings
@@ -73,6 +74,7 @@ class ShownStage:
 @dataclass(frozen=True)
 class ShownSystem:
     stages: Mapping[str, ShownStage]
+    years: FiscalYears
     log: Log  # what concerns no one stage
 
 
@@ -93,4 +95,4 @@ def cut(baseline: SystemForecast, settings: Settings) -> ShownSystem:
         )
         for name, each in baseline.stages.items()
     }
-    return ShownSystem(stages, log)
+    return ShownSystem(stages, FiscalYears(as_of + 1 + np.arange(months), settings.projection.fiscal_year_start), log)

@@ -22,6 +22,8 @@ LONGEST_LAG = 24  # months by which one stage's data may end before another's, u
 
 
 def read(request: DataRequest) -> System:
+    if request.without_data:
+        return System({}, request.settings.data.as_of or 0, {}, Log())
     return decide(request.settings.data, partial(_read_together, request, OpenFiles()))
 
 
@@ -33,7 +35,7 @@ def read_apart(request: DataRequest) -> System:
 def _read_apart(request: DataRequest, files: OpenFiles, options: DataSettings) -> System:
     unread, logs = find(request.reading(options), files)
     stages = {name: _read_stage(each) for name, each in unread.items()}
-    return System(stages, {}, Log.of(*logs))
+    return System(stages, next(iter(stages.values())).data.inputs.as_of, {}, Log.of(*logs))
 
 
 def _read_together(request: DataRequest, files: OpenFiles, options: DataSettings) -> System:

@@ -90,14 +90,14 @@ def make_request(
     command: str,
     kind: type[Kind],
     data: object,
-    embedded: Path,
+    embedded: Path | None,
     given: Given,
     keys: Mapping[str, str],
     defaults: Mapping[str, Given] | None = None,
 ) -> Request[Kind]:
     """`keys` gives each keyword's key in the run file. Keywords win over the run file, and it over `defaults`."""
     items, log = items_of(data), Log()
-    paths = _paths_among(items) if items else [embedded]
+    paths = _paths_among(items) if items or embedded is None else [embedded]
     run_files = [path for path in paths if is_run_file(path)]
     if run_files and len(items) > 1:
         raise InputError(

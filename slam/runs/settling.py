@@ -13,15 +13,16 @@ from slam.errors import InputError
 from slam.forecast.population.chosen import check_forecasters
 from slam.io.agency import Tables
 from slam.io.files import FIXTURES
+from slam.io.saved.bill_files import files_named, read_bills, read_law
 from slam.io.saved.forecast_files import read_forecast
-from slam.io.saved.run_files import load_from, read_toml
 from slam.keywords import PROJECT, File, Progress
 from slam.log import Log
 from slam.policy.levers.base import Lever
-from slam.policy.scenario import SCENARIO_VERSION, Scenario
+from slam.policy.scenario import Scenario, needs_of
 from slam.report.results import CurveSet
 from slam.runs.cache import Cache, Steps
 from slam.runs.request import Given, Request, embedded_case, items_of, make_request, run_file_keys
+from slam.runs.without_data import settled_without_data
 from slam.settings import BudgetSettings, DataSettings, ModelName, ProjectionSettings, Settings, StageSettings
 from slam.validation.tracking import SavedForecast
 
@@ -43,6 +44,7 @@ class DataRequest:
     # The columns that levers select on, each after the stage that its lever names. None without a bill or a law.
     lever_columns: Sequence[tuple[str | None, str]] | None
     progress: Progress | None = field(repr=False)
+    without_data: bool = False
 
     def reading(self, options: DataSettings) -> "DataRequest":
         return replace(self, settings=replace(self.settings, data=options))
@@ -83,6 +85,7 @@ class RunRequest(Request[Settings]):
             self.estimator_chosen,
             _lever_columns([*self.bills, *self.laws]),
             self.progress,
+            _without_data(self, self.bills),
         )
 
     @property
@@ -92,14 +95,14 @@ class RunRequest(Request[Settings]):
 
 
 def _lever_columns(bills: Sequence[Scenario]) -> list[tuple[str | None, str]] | None:
-    pairs = (
-        (lever.stage, column)
-        for bill in bills
-        for column in bill.needs.columns
-        for lever in bill.lever
-        if any(column in where for where in lever.filters)
-    )
-    return list(dict.fromkeys(pairs)) if bills else None
+    pairs = ((lever.stage, column) for bill in bills for lever in bill.lever for column in needs_of([lever]).columns)
+    return list(dict.fromkeys(pairs)) if any(not bill.needs_no_data for bill in bills) else None
+
+
+def _without_data(request: Request[Settings], bills: Sequence[Scenario]) -> bool:
+    settings = request.settings
+    given = request.tables or settings.data.cohorts or any(stage.files for stage in settings.stages.values())
+    return bool(bills) and not given and all(bill.needs_no_data for bill in bills)
 
 
 def settle(
@@ -114,21 +117,39 @@ def settle(
     keywords, keys = _plain_keywords(given)
     defaults = {"projection": {"months": months}} if months else None
     request = make_request(command, Settings, data, _case(given, data) or embedded, keywords, keys, defaults)
-    settings, log = request.settings, request.log
+    items = [] if scenarios is None else items_of(scenarios) or list(request.settings.scenarios)
+    bills = read_bills(items, told := Log())
+    if not (items_of(data) or given.get("case")) and any(bill.needs_no_data or bill.on_their_own for bill in bills):
+        if not all(bill.needs_no_data for bill in bills):
+            raise InputError(
+                "Levers of kind 'cases' need no data, but the others do. Give a data file, or --case for an example."
+            )
+        request = make_request(command, Settings, data, None, keywords, keys, defaults)
+    settings, log = request.settings, Log.of(request.log, told)
     forecasters = items_of(given.get("forecasters")) or list(settings.projection.forecasters)
     check_forecasters(forecasters)
     if len({path.resolve() for path in settings.enacted}) < len(settings.enacted):
         raise InputError("The same enacted law is given twice, and would be counted twice. Give each once.")
     by = tuple(dict.fromkeys([*settings.data.by, *settings.budget.capacity_by_group]))
     settings = replace(settings, data=replace(settings.data, by=by))
-    items = [] if scenarios is None else items_of(scenarios) or list(settings.scenarios)
+    settings = settled_without_data(settings, bills, log) if _without_data(request, bills) else settings
+    laws = [read_law(path, log) for path in settings.enacted]
+    inputs = [*request.other_inputs, *(path for bill in (*bills, *laws) for path in files_named(bill))]
     paths = tuple(Path(item) for item in items if isinstance(item, str | os.PathLike))
     by_name = all(isinstance(each, str) for each in forecasters)
     settings = replace(settings, scenarios=paths) if items else settings
     return RunRequest(
-        **vars(replace(request, settings=settings, repeatable=by_name and len(paths) == len(items))),
-        bills=_bills(items, log),
-        laws=[_law(path, log) for path in settings.enacted],
+        **vars(
+            replace(
+                request,
+                settings=settings,
+                log=log,
+                other_inputs=inputs,
+                repeatable=by_name and len(paths) == len(items),
+            )
+        ),
+        bills=bills,
+        laws=laws,
         previous=read_forecast(settings.previous) if settings.previous else None,
         forecasters=forecasters,
         estimator_chosen=given.get("estimator") is not None,
@@ -163,31 +184,3 @@ def _steps(cache: object, all_in_files: bool) -> Steps:
     if cache is not None and not isinstance(cache, Cache):
         raise InputError("`cache` must be a slam.Cache().")
     return Steps(cache if all_in_files else None)
-
-
-def _read_scenario(path: Path, log: Log) -> Scenario:
-    return load_from(Scenario, read_toml(path, SCENARIO_VERSION, log), path)
-
-
-def _bills(items: Sequence[object], log: Log) -> list[Scenario]:
-    """Each gets a name of its own."""
-    bills: dict[str, Scenario] = {}
-    for number, item in enumerate(items, 1):
-        if isinstance(item, str | os.PathLike):
-            bill = _read_scenario(Path(item), log)
-            name = bill.name or Path(item).stem
-        elif isinstance(item, Lever | Scenario):
-            bill = Scenario(lever=(item,)) if isinstance(item, Lever) else item
-            name = bill.name or f"scenario {number}"
-        else:
-            raise InputError(f"A scenario is a file, a slam.scenario or a slam.lever, not a {type(item).__name__}.")
-        name = f"{name} ({number})" if name in bills else name
-        bills[name] = replace(bill, name=name)
-    return list(bills.values())
-
-
-def _law(path: Path, log: Log) -> Scenario:
-    law = _read_scenario(path, log)
-    if not law.lever or any(lever.from_ is None for lever in law.lever):
-        raise InputError(f'{path} is an enacted law, so each lever needs its first month. Add from = "YYYY-MM".')
-    return replace(law, name=law.name or path.stem)

@@ -86,7 +86,7 @@ def basis_of_outlook(
         )
     if needs.by_sentence and isinstance(inputs.data, Cohorts):
         log.note("This input has classes, not sentences, so the middle of each class stands in for them.")
-    if needs.by_shape and isinstance(inputs.data, Counts) and not inputs.curves:
+    if needs.by_shape and isinstance(inputs.data, Counts) and (not inputs.curves or inputs.curves.means_only):
         return basis_from_turnover(inputs, settings, outlook, needs)
     if needs.by_shape and mean_months(outlook.curves.overall()) < SHORT_MONTHS:
         log.warn("These curves count month ends, not days, so a change of some days in short stays is mispriced.")

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from slam.errors import InputError
-from slam.forecast.inputs import Inputs, Records, Series
+from slam.errors import InputError, named
+from slam.forecast.inputs import Counts, Inputs, Records, Series
+from slam.forecast.population.own_curves import curve_column
 from slam.forecast.records.from_records import RELEASE_TYPE
 from slam.forecast.records.hindsight import check_groups
 from slam.forecast.records.people import People
@@ -48,6 +49,13 @@ def read_inputs(
         and (curves or not isinstance(inputs.data, Records))
     ):
         raise InputError("--estimator is for curves that are estimated from records, and these are not. Drop it.")
+    if curves and curves.means_only and not isinstance(inputs.data, Counts):
+        raise InputError("A table of mean stays is for counts. Records give their own stays, so leave it out.")
+    if curves and curves.means_only and len(curves.labels) > 1 and not curve_column(replace(inputs, curves=curves)):
+        raise InputError(
+            f"The mean stays are for {named(curves.labels)}, and these are not the groups in any column of the counts. "
+            "Give every group one, spelled as the counts spell it."
+        )
     if options.start is not None and not 0 <= inputs.as_of - options.start <= LONGEST_RUN_UP:
         raise InputError(f"data.start must be in the 100 years up to the as-of month, {month_label(inputs.as_of)}.")
     inputs = replace(inputs, curves=curves, admissions=admissions, actuals=actuals, weights=weights)
@@ -89,7 +97,7 @@ def _read_curves(request: DataRequest, log: Log) -> Curves | None:
     if (item := request.in_memory.get("curves", options.file)) is None:
         return None
     curves = read_curves(item, SentenceClasses.from_bounds(options.classes).labels, _beside(request), log)
-    return replace(curves, method="Curves as supplied")
+    return replace(curves, method="Mean stays as supplied" if curves.means_only else "Curves as supplied")
 
 
 def read_admissions(request: DataRequest, log: Log) -> Series | None:

@@ -130,8 +130,10 @@ def _kind_of(name: str, settings: Settings, log: Log) -> StageKind:
 
 
 def _check_names(settings: Settings, names: Sequence[str]) -> None:
+    """A stage with no data may still have a price, for a bill to use."""
     for name, own in settings.stages.items():
-        for stage in (stage for stage in (name, *own.then) if stage.casefold() not in names):
+        has_only_a_price = not own.then and (own.kind or kind_in(name))
+        for stage in (stage for stage in (name, *own.then) if stage.casefold() not in names and not has_only_a_price):
             raise InputError(
                 f"[stages.{name}] names the stage '{stage}', which this input lacks. {choices(stage, names)}"
             )

@@ -17,8 +17,6 @@ from slam.runs.models import StageData
 from slam.settings import BudgetSettings, DataSettings, Settings, StageSettings
 from slam.stages.links import LINK_COLUMNS, links_of, moves_between
 
-CUSTODY_STAND_IN, SUPERVISION_STAND_IN = 60.0, 8.0  # invented dollars a day
-
 
 def given_for(stage: str, settings: Settings) -> StageSettings:
     return next((own for name, own in settings.stages.items() if name.casefold() == stage), StageSettings())
@@ -33,8 +31,6 @@ def settings_for(role: StageRole, options: DataSettings, settings: Settings) -> 
     budget, price = settings.budget, given_for(role.name, settings).cost_per_day
     if role.is_main:
         return replace(settings, data=options, budget=budget if price is None else replace(budget, cost_per_day=price))
-    stand_in = CUSTODY_STAND_IN if role.is_custody else SUPERVISION_STAND_IN
-    cost = stand_in if price is None else price
     return Settings(
         title=settings.title,
         label=settings.label,
@@ -43,11 +39,11 @@ def settings_for(role: StageRole, options: DataSettings, settings: Settings) -> 
         data=replace(options, start=None, expect=None),
         projection=settings.projection,
         budget=BudgetSettings(
-            cost_per_day=cost,
-            marginal_cost_per_day=cost,
+            cost_per_day=price,
             lead_years=budget.lead_years,
             inflation=budget.inflation,
-            illustrative=budget.illustrative or price is None,
+            illustrative=budget.illustrative,
+            highest_of=budget.highest_of,
         ),
     )
 
@@ -74,7 +70,8 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class System(StepResult):
-    stages: Mapping[str, Stage]  # the main one first, all as of one month
+    stages: Mapping[str, Stage]  # the main one first, all as of one month. None, if no bill needs data
+    as_of: int
     moves: Mapping[str, Moves]  # where records with ids show them
     log: Log  # what concerns no one stage
 
@@ -82,15 +79,11 @@ class System(StepResult):
     def of(cls, stages: Mapping[str, Stage], log: Log) -> "System":
         people = {name: stage.data.people for name, stage in stages.items() if stage.data.people}
         in_custody = {name for name, stage in stages.items() if stage.role.is_custody}
-        return cls(stages, moves_between(people, in_custody, log), log)
+        return cls(stages, next(iter(stages.values())).data.inputs.as_of, moves_between(people, in_custody, log), log)
 
     @property
     def main(self) -> Stage:
         return next(iter(self.stages.values()))
-
-    @property
-    def as_of(self) -> int:
-        return self.main.data.inputs.as_of
 
     @property
     def links(self) -> pd.DataFrame:

@@ -56,6 +56,8 @@ def plot(result: Result, path: File | None = None) -> "Figure":
 
 def save(result: Result, path: File) -> Path:
     if isinstance(result, Comparison):
+        if result.baseline is None:
+            raise InputError("There is no data, and so no forecast to save. Give a data file, or leave out --save.")
         result = result.baseline
     if isinstance(result, Projection):
         write_text(Path(path), forecast_text(workings_of(result).saved), record_of(result).inputs, (".json",))

@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence, Set
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
-from slam.arrays import Floats, ratio, rounded
+from slam.arrays import Floats, mid_month, ratio, rounded
 from slam.errors import InputError, prefixing_errors
 from slam.forecast.groups import Labels
 from slam.log import Log
 from slam.policy.effects.of_bill import BillOutcome, Change
 from slam.policy.effects.of_levers import Diversion
-from slam.policy.levers.base import OnStays
+from slam.policy.levers.base import Lever, OnStays, OwnEffect
 from slam.policy.levers.durations import OWN_STAY, months_in
 from slam.policy.scenario import Scenario
 from slam.policy.stage_roles import StageRole
@@ -29,6 +29,7 @@ from slam.stages.exits import exits_to
 MOST_ROUNDS = 200  # of moves between stages: far more than a projection has time for
 NEGLIGIBLE = 1e-4  # of the people moved in the first round
 Link = tuple[str, str]
+NO_GROUP = "(not known)"  # of the people whom a lever counts itself
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class LinkedStage:
     population: Floats  # the baseline's, past the horizon
     shares: Mapping[str, float]  # of its exits, to each other stage, where the run file gives them
     revoked_to: Set[str]  # those of them that are revocations
+    standing: tuple[Lever, ...] = ()  # of the enacted laws that are not in its bases
 
     def exits(self, parts: Sequence[StayMix], basis: Basis) -> dict[str, Floats]:
         return exits_to(parts, basis, self.shares, self.revoked_to)
@@ -61,6 +63,7 @@ class SystemOutcome:
     bill: Scenario
     needs: Mapping[str, Needs]  # of each stage's basis
     stages: Mapping[str, LinkedStage]
+    first: int  # the first projected month
     by: tuple[str, ...] = ()
     log: Log = field(default_factory=Log)
 
@@ -70,17 +73,29 @@ class SystemOutcome:
 
     @cached_property
     def direct(self) -> dict[str, BillOutcome]:
-        """In the stages that its levers act on."""
+        """In the stages whose data its levers act on."""
         found = {}
         for name, stage in self.stages.items():
-            if (own := self.bill.in_stage(stage.role)).lever:
-                found[name] = BillOutcome(own, self.needs[name], stage.basis_for, stage.population, self.by, self.log)
+            if (own := self.bill.on_data.in_stage(stage.role)).lever:
+                found[name] = BillOutcome(
+                    own, self.needs[name], stage.basis_for, stage.population, self.by, self.log, stage.standing
+                )
                 with _naming(name):
                     found[name].effect  # noqa: B018 (so that an error names its stage)
         return found
 
+    @cached_property
+    def counted(self) -> dict[str, OwnEffect]:
+        """In each stage, of the levers that count their own people. These are not carried on."""
+        found = {}
+        for name, stage in self.stages.items():
+            months = len(stage.population)
+            each = [lever.effect(self.first, months) for lever in self.bill.in_stage(stage.role).on_their_own]
+            found[name] = OwnEffect(*sum((np.array(astuple(one)) for one in each), np.zeros((3, months))))
+        return found
+
     def difference(self, name: str) -> Floats:
-        own = self.direct[name].difference if name in self.direct else 0.0
+        own = self.counted[name].population + (self.direct[name].difference if name in self.direct else 0.0)
         return rounded(np.maximum(self.carried.population[name] + own, -self.stages[name].population), 2)
 
     def change(self, name: str) -> Change:
@@ -89,9 +104,12 @@ class SystemOutcome:
         for labels, path in (each for outcome in self.direct.values() for each in outcome.groups.items()):
             sizes[labels] += float(np.abs(path).sum())
         difference, own = self.difference(name), self.direct[name].groups if name in self.direct else {}
-        rest, everyone = difference - sum(own.values()), sum(sizes.values()) or 1.0
+        counted = rounded(self.counted[name].population, 2)
+        rest, everyone = difference - counted - sum(own.values()), sum(sizes.values()) or 1.0
         groups = {labels: rounded(own.get(labels, 0.0) + rest * size / everyone, 2) for labels, size in sizes.items()}
-        return Change(difference, groups)
+        if self.by and counted.any():
+            groups[(NO_GROUP,) * len(self.by)] = rounded(difference - sum(groups.values()), 2)
+        return Change(difference, mid_month(difference - counted) + self.counted[name].average, groups)
 
     def half_widths(self, baseline_errors: Mapping[str, Floats], level: float) -> dict[str, Floats]:
         """Of each stage's range. What is carried is as uncertain as its source, and has its own chance."""
@@ -162,7 +180,7 @@ class SystemOutcome:
         stage, basis, parts = self.stages[name], self.basis(name), [entrants]
         aimed = [
             (lever, lever.aim(basis, Log()))
-            for lever in self.bill.in_stage(stage.role).lever
+            for lever in (*stage.standing, *self.bill.in_stage(stage.role).lever)
             if isinstance(lever, OnStays)
         ]
         for lever, aim in sorted(aimed, key=lambda pair: pair[1].start):

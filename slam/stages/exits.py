@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from slam.arrays import Floats
-from slam.policy.money.budget import mid_month
+from slam.arrays import Floats, mid_month
 from slam.policy.stays.basis import Basis, Draws
 from slam.policy.stays.parts import total_population, total_releases
 from slam.policy.stays.stay_mix import LIFELONG, StayMix

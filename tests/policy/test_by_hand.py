@@ -111,11 +111,14 @@ def test_the_stays_that_a_curve_leaves_open():
     ],
 )
 def test_filters(where, kinds):
+    def matching():
+        return slam.lever("admissions", change=1, where=where).aim(basis_of(), Log()).kinds
+
     if isinstance(kinds, str):
         with pytest.raises(slam.InputError, match=kinds):
-            basis_of().matching(where)
+            matching()
     else:
-        assert np.flatnonzero(basis_of().matching(where)).tolist() == kinds
+        assert np.flatnonzero(matching()).tolist() == kinds
 
 
 def test_fewer_admissions_with_dates_and_returns():

@@ -235,31 +235,6 @@ def test_effects_do_not_add():
     assert last.tolist() == pytest.approx([-1200, -1200, 600, -1800], abs=1)
 
 
-def test_marginal_cost_until_a_unit_closes_and_the_year_to_decide():
-    budget = {
-        "capacity": 2600,
-        "cost_per_day": 100,
-        "marginal_cost_per_day": 20,
-        "unit_beds": 200,
-        "inflation": "0%",
-        "lead_years": 2,
-        "construction_cost_per_bed": 1000,
-    }
-
-    def priced(change):
-        return slam.compare(STEADY, lever("admissions", change=change), months=366, settings={"budget": budget})
-
-    assert priced("-5%").annual["total_cost"].iloc[-1] == pytest.approx(-120 * 20 * 365, rel=1e-3)
-    assert priced("-10%").annual["total_cost"].iloc[-1] == pytest.approx(-(200 * 100 + 40 * 20) * 365, rel=1e-3)
-    growth = priced("+10%")  # 2,600 is passed after 43 months, in July 2020
-    assert growth.annual.query("construction_cost > 0")[["fiscal_year", "construction_cost"]].to_numpy().tolist() == [
-        ["FY2018-19", 200_000]
-    ]
-    assert "decide by FY2018-19" in growth.headline[1]
-    costs = growth.sensitivity.set_index("assumption")["cumulative_cost"]
-    assert costs["Every bed at marginal cost"] < costs["As priced"] < costs["Daily costs 25% higher"]
-
-
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -342,4 +317,10 @@ def test_each_bill_of_the_cookbook_moves_the_population_its_own_way():
     total = monthly.groupby("name")["difference"].sum()
     assert len(total) == len(list(ROOT.glob("reports/cookbook/*.toml"))) >= 12
     assert total.abs().min() > 20
-    assert sorted(total.index[total > 0].str.split().str[-1]) == ["enhancement", "minimum", "offense", "sentence"]
+    assert sorted(total.index[total > 0].str.split().str[-1]) == [
+        "enhancement",
+        "minimum",
+        "offense",
+        "sentence",
+        "sentence",
+    ]

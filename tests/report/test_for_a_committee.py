@@ -165,8 +165,8 @@ def test_a_page_never_ends_between_a_heading_and_its_table():
 
 @needs_libreoffice
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
-def test_a_fiscal_note_of_twenty_years_prints_on_two_pages():
-    slam.write_report(slam.compare(STAYS, REFORM, months=240, by="sex", settings={"budget": PRICES}), "note.xlsx")
+def test_a_fiscal_note_of_ten_years_prints_on_two_pages():
+    slam.write_report(slam.compare(STAYS, REFORM, by="sex", settings={"budget": PRICES}), "note.xlsx")
     profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
     subprocess.run(
         ["soffice", profile, "--headless", "--convert-to", "pdf", "note.xlsx"], check=True, capture_output=True

@@ -136,7 +136,7 @@ def test_a_warm_cache_under_a_change_of_every_setting(model):
     slam.save(slam.project("stays.csv", as_of="2015-12", level=0), "old.json")
     slam.save(slam.estimate_curves(COUNTS), "curves.csv")
     cache, ran = slam.Cache(), 0
-    keys = slam.keys().query("section not in ('lever', 'returns')")
+    keys = slam.keys().query("section not in ('lever', 'lever.rows', 'returns', 'cost')")
     for key in keys[(keys["section"] == "spac") == (model == "spac")].itertuples():
         changes = NEEDED_BESIDE.get(key.section, {}) | {key.key: other_value(key)}
         for part in reversed(key.section.replace("stages", "stages.prison").split(".") if key.section else []):

@@ -151,15 +151,14 @@ def test_a_cost_that_moves_to_the_counties_is_no_saving():
     result = slam.compare(EXAMPLE / "run.toml", EXAMPLE / "county-jails.toml", level=0)
     paid = result.payers.groupby("payer")["recurring_cost"].sum()
     assert paid["state"] < 0 < paid["counties"]
-    assert f"for all payers together, a saving of ${-paid.sum() / 1e6:.1f} million" in result.headline[1]
+    last = result.payers.query("fiscal_year == 'FY2025-26'")["recurring_cost"].sum()
+    assert f"for all payers together, it saves ${-last / 1e6:.2f} million in FY2025-26" in result.headline[0]
     parole = result.payers.query("stage == 'parole'").iloc[1]
-    assert (parole["officers"], parole["recurring_cost"]) == approx(
-        (parole["people"] / 55, parole["people"] * 9 * 365 * 1.03)
-    )
+    assert (parole["officers"], parole["recurring_cost"]) == approx((parole["people"] / 55, parole["people"] * 9 * 365))
     unpriced = slam.compare(
         COUNTS, lever("admissions", change="-5%"), settings={"stages": SHARES, "budget": {"cost_per_day": 90}}
     )
-    assert "No cost a day is given for parole" in unpriced.headline[1] and "$" not in " ".join(unpriced.headline)
+    assert "No cost a day is given for parole" in unpriced.headline[0] and "together" not in unpriced.headline[0]
 
 
 def test_every_command_gives_rows_by_stage():

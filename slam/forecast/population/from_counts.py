@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Flags, Floats, ratio
 from slam.errors import InputError
 from slam.forecast.admissions.past import AdmissionForecast, Past, monthly_admissions
 from slam.forecast.engine_options import engine_options
-from slam.forecast.inputs import History, Inputs
+from slam.forecast.inputs import Counts, History, Inputs
 from slam.forecast.outlook import Known, Outlook, outlook_from
 from slam.forecast.population.combination import Combination
+from slam.forecast.population.own_curves import curves_for, rows_by_curve
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.population.turnover import exponential_curve, mean_stay, staying_shares
 from slam.forecast.shocks.adjusted_history import bridged, settling_from
@@ -93,7 +94,28 @@ def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, 
     )
 
 
-def known_from_counts(history: History, supplied: Curves | None, settings: Settings, log: Log) -> Known:
+def known_from_counts(
+    history: History, inputs: Inputs, settings: Settings, log: Log, rows: Flags | None = None
+) -> Known:
+    """`history` is that of these `rows` of the counts. Groups that have curves of their own are classes."""
+    if not (classes := rows_by_curve(inputs, rows)):
+        return _known_as_one(history, inputs.curves, settings, log)
+    assert isinstance(inputs.data, Counts)
+    stocks, admitted, curves = [], [], curves_for(inputs, rows)
+    for number, members in enumerate(classes.values()):
+        curve = curves_for(inputs, members)
+        own = with_estimated_flows(inputs.data.history(inputs.as_of, members), curve, Log())
+        stock = _known_as_one(own, curve, settings, log).cohorts
+        stocks.append(replace(stock, group=stock.group + number))
+        admitted.append(monthly_admissions(own)[-12:].sum())
+    assert curves is not None
+    stock, shares = sum(stocks[1:], stocks[0]), ratio(np.array(admitted), sum(admitted), 1 / len(admitted))
+    mix = Cohorts(np.arange(len(shares)), np.full(len(shares), history.last), np.zeros(len(shares), np.int64), shares)
+    stock = stock.times(ratio(history.population[-1:], stock.count.sum()))  # less any enacted law's people
+    return Known(replace(curves, admitted=shares), stock, mix, history.last, history)
+
+
+def _known_as_one(history: History, supplied: Curves | None, settings: Settings, log: Log) -> Known:
     as_of, population = history.last, history.population[-1]
     if settings.data.start not in (None, as_of) or settings.admissions.method == "factors":
         raise InputError(
@@ -102,7 +124,10 @@ def known_from_counts(history: History, supplied: Curves | None, settings: Setti
     admissions = monthly_admissions(history)
     if supplied:
         if len(supplied.labels) > 1:
-            log.note("Counts have no sentences, so the supplied curves are merged into one, by their admissions.")
+            log.warn(
+                "The classes of the supplied curves are not the groups of these counts, so the curves are merged into "
+                "one, by their admissions. To keep them apart, give every group a curve of its name."
+            )
         survival, method = supplied.overall(), supplied.method
         remembered = len(survival)
     else:
@@ -122,7 +147,7 @@ def known_from_counts(history: History, supplied: Curves | None, settings: Setti
 
 def outlook_from_counts(history: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
     """By default the population is forecast first. Admissions are then those that give it, so that all adds up."""
-    known = known_from_counts(history, inputs.curves, settings, log)
+    known = known_from_counts(history, inputs, settings, log)
     past, adjusted = PopulationPast(history), settings.adjustments
     chosen = inputs.curves or inputs.admissions or settings.admissions.method != "auto"
     if chosen or settling_from(history) or not len(past.yearly_growth) or not monthly_admissions(history)[-12:].any():

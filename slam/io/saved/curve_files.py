@@ -7,14 +7,20 @@ import pandas as pd
 
 from slam.arrays import Ints
 from slam.errors import InputError, choices
-from slam.io.lookup import Lookup
+from slam.forecast.population.turnover import LONGEST_MEAN_STAY, exponential_curve
+from slam.io.lookup import FIRST, Lookup
 from slam.io.tables.sources import Tabular
 from slam.log import Log
+from slam.policy.levers.durations import months_in
 from slam.prbfct.classes import DEATH_CLASS, ONE_CLASS
 from slam.prbfct.curves import Curves
 from slam.settings import DataSettings
 
 CURVES_VERSION = 1
+MEAN = "mean_stay"
+FOLLOWED_FOR = 14  # mean stays, after which under one in a million is left
+_STAY, _UNIT = "(stay|length_of_stay|a?los|time_served)", "(_in)?_(days|weeks|months|years)"
+_MEAN_HEADER = f"((mean|average|avg)_)?{_STAY}({_UNIT})?|(mean|average|avg){_UNIT}"
 
 
 def curves_table(curves: Curves) -> pd.DataFrame:
@@ -32,7 +38,10 @@ def curves_table(curves: Curves) -> pd.DataFrame:
 
 def read_curves(item: Tabular, numbered: Sequence[str], options: DataSettings, log: Log) -> Curves:
     """`numbered` gives the labels for classes that the file calls 1, 2, 3. Death without a curve never leaves."""
-    table = Lookup(item, ["months_served", "probability"], ["class", "admitted", "version"], options, log)
+    columns = ["months_served", "probability", "class", "admitted", "version", MEAN]
+    table = Lookup(item, [], columns, options, log, {MEAN: _MEAN_HEADER}, with_first=True)
+    if MEAN in table and "probability" not in table:
+        return _from_means(table)
     if "version" in table:
         newer = table.numbers("version", 1) > CURVES_VERSION
         table.refuse("version", newer, "is a newer format than this release reads. Upgrade the package.")
@@ -55,6 +64,20 @@ def read_curves(item: Tabular, numbered: Sequence[str], options: DataSettings, l
         return Curves(tuple(labels), tuple(survival), np.array(weights))
     permanent = frozenset({DEATH_CLASS})
     return Curves((*labels, DEATH_CLASS), (*survival, np.zeros(0)), np.array([*weights, 0.0]), permanent)
+
+
+def _from_means(table: Lookup) -> Curves:
+    """A row a group, named in the first column. As with counts alone, everyone has the same chance each month."""
+    means = np.array([months_in(stay) or 0.0 for stay in table.lengths(MEAN)])
+    table.refuse(MEAN, ~((means > 0) & (means <= LONGEST_MEAN_STAY)), "must be over 0, and 50 years at most.")
+    name = "class" if "class" in table else FIRST
+    labels = table.column(name).texts() if name in table else [ONE_CLASS] * len(means)
+    table.refuse_repeats(
+        name if name in table else MEAN, np.unique([each.casefold() for each in labels], return_inverse=True)[1]
+    )
+    survival = tuple(exponential_curve(mean, int(FOLLOWED_FOR * mean) + 1) for mean in means)
+    admitted = table.numbers("admitted", 0) if "admitted" in table else np.ones(len(means))
+    return Curves(tuple(labels), survival, admitted, means_only=True)
 
 
 def _label(cell: str, numbered: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """Open any table, whatever its name says it is."""
 
+import csv
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +10,11 @@ import pandas as pd
 from slam.errors import InputError
 from slam.io.tables.delimited import DelimitedSource
 from slam.io.tables.frames import FrameSource
-from slam.io.tables.layout import Recognize
+from slam.io.tables.layout import Recognize, clean, filler
 from slam.io.tables.packing import StoredFile, zipped_names, zipped_tables
 from slam.io.tables.place import TablePlace
 from slam.io.tables.table import Source
+from slam.io.tables.text import read_text
 from slam.keywords import Progress
 from slam.log import Log
 from slam.settings import DataSettings
@@ -105,3 +107,14 @@ class _Opener:
         for source in sources:
             self.place.require_header(source.name, source.header)
         return list(sources)
+
+
+def first_column(path: Path, log: Log) -> list[str]:
+    """Its filled cells, from the top, for a list that may have no header."""
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+        source, *_ = open_sources(path, lambda _: 0, DataSettings(header=1), log)
+        below = source.load([0], skip=filler).columns[0].texts()
+        return list(filter(None, map(clean, [source.header.names[0], *below])))
+    lines = read_text(path).splitlines()
+    separator = next((mark for mark in "\t;" if lines and mark in lines[0] and "," not in lines[0].split(mark)[0]), ",")
+    return [cell for row in csv.reader(lines, delimiter=separator) if row and (cell := clean(row[0]))]

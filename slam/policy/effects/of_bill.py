@@ -1,6 +1,6 @@
 """What one bill does to the population: in all, by group, and how surely."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -12,6 +12,8 @@ from slam.forecast.groups import Labels
 from slam.log import Log
 from slam.policy.effects.of_levers import Effect, effect_of, net_of_returns
 from slam.policy.effects.uncertainty import half_width
+from slam.policy.levers.base import Lever
+from slam.policy.levers.reach import Reach
 from slam.policy.scenario import Scenario
 from slam.policy.stays.basis import Basis, Needs
 
@@ -22,8 +24,13 @@ OTHER_SPREADS = {"more narrowly": -0.3, "more widely": 0.3}  # in the standard d
 class Change:
     """A bill's population less the baseline's, by month, to past the horizon."""
 
-    difference: Floats
+    difference: Floats  # at each month's end
+    average: Floats  # over each month
     groups: Mapping[Labels, Floats]
+
+    def since(self, month: int) -> "Change":
+        groups = {labels: path[month:] for labels, path in self.groups.items()}
+        return Change(self.difference[month:], self.average[month:], groups)
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,7 @@ class StageEffect:
 
     bill: Scenario
     change: Change
+    reached: Mapping[str, tuple[Lever, Sequence[Reach]]]  # by each lever's name
     parts: Mapping[str, Floats]  # each lever alone, their interaction, any returns, and the total
     widths: Mapping[int, Floats]  # half its range, for each number of months that may be shown; none without a range
     other_shapes: Mapping[str, Floats]  # the difference if stays are spread otherwise, where that had to be assumed
@@ -48,6 +56,7 @@ class BillOutcome:
     population: Floats  # the baseline's
     by: tuple[str, ...] = ()
     log: Log = field(default_factory=Log)
+    standing: Sequence[Lever] = ()  # of enacted laws, which the bill acts on top of
 
     @cached_property
     def basis(self) -> Basis:
@@ -55,7 +64,7 @@ class BillOutcome:
 
     @cached_property
     def effect(self) -> Effect:
-        return effect_of(self.basis, self.bill.lever, self.log)
+        return effect_of(self.basis, self.bill.lever, self.log, self.standing)
 
     @cached_property
     def by_group(self) -> Floats:
@@ -69,11 +78,15 @@ class BillOutcome:
         return rounded(np.maximum(self.by_group.sum(axis=0), -self.population), 2)
 
     @cached_property
+    def split(self) -> "BillOutcome":
+        return replace(self, needs=replace(self.needs, by=self.by), log=Log())
+
+    @cached_property
     def groups(self) -> dict[Labels, Floats]:
         """Each on its own stays, and then scaled to the total, which splitting therefore never changes."""
         if not self.by:
             return {}
-        split = replace(self, needs=replace(self.needs, by=self.by), log=Log())
+        split = self.split
         sizes = np.abs(split.by_group)
         rows = split.by_group + (self.difference - split.by_group.sum(axis=0)) * ratio(
             sizes, sizes.sum(axis=0), 1 / len(sizes)

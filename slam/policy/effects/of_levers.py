@@ -16,6 +16,7 @@ from slam.forecast.returns import Returns
 from slam.log import Log
 from slam.policy.effects.delays import kept_waiting
 from slam.policy.levers.base import Aim, Lever, OnAdmissions, OnReleases, OnStays
+from slam.policy.levers.reach import Reach
 from slam.policy.stays.basis import Basis
 from slam.policy.stays.parts import dated, total_admissions, total_population
 from slam.policy.stays.stay_mix import StayMix
@@ -43,6 +44,16 @@ class Effect:
     lost: Sequence[StayMix]
     diversions: Sequence[Diversion] = ()
 
+    def less(self, other: "Effect") -> "Effect":
+        undone = [replace(each, people=-each.people, own_population=-each.own_population) for each in other.diversions]
+        return Effect(
+            rounded(self.admissions - other.admissions, 9),
+            rounded(self.population - other.population, 6),
+            [*self.gained, *other.lost],
+            [*self.lost, *other.gained],
+            [*self.diversions, *undone],
+        )
+
 
 @contextmanager
 def _naming(lever: Lever, number: int) -> Iterator[None]:
@@ -58,7 +69,7 @@ def _aimed(basis: Basis, levers: Sequence[Lever], log: Log) -> list[tuple[Lever,
         with _naming(lever, number):
             aim = lever.aim(basis, log)
         share_of_admissions = basis.admissions.people[aim.kinds[basis.admissions.kind]].sum()
-        if lever.where and (yearly := share_of_admissions * basis.schedule.mean() * 12) < FEW_ADMISSIONS:
+        if lever.eligible and (yearly := share_of_admissions * basis.schedule.mean() * 12) < FEW_ADMISSIONS:
             log.warn(
                 f"The lever '{lever.label}' matches about {yearly:.0f} admissions a year, so its effect rests on very "
                 "few people."
@@ -102,8 +113,9 @@ def _after_admissions(
 
 
 def _months_to_date(aimed: Sequence[tuple[Lever, Aim]]) -> int:
-    """Only those admitted before a lever reaches inside need to be followed by their month of admission."""
-    return max((aim.start for lever, aim in aimed if lever.reaches_inside and isinstance(lever, OnStays)), default=0)
+    """Only those admitted before a lever on those inside begins, or ends, need their month of admission."""
+    inside = (aim for lever, aim in aimed if lever.reaches_inside and isinstance(lever, OnStays))
+    return max((aim.end or aim.start for aim in inside), default=0)
 
 
 def _reached_inside(basis: Basis, aimed: Sequence[tuple[Lever, Aim]]) -> list[StayMix]:
@@ -119,14 +131,24 @@ def _after_stays(parts: list[StayMix], aimed: Sequence[tuple[Lever, Aim]], log: 
     return parts
 
 
-def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
-    aimed = _aimed(basis, levers, log)
-    lost = _reached_admissions(basis, [aim.kinds for _, aim in aimed])
+def effect_of(basis: Basis, levers: Sequence[Lever], log: Log, standing: Sequence[Lever] = ()) -> Effect:
+    """What the levers add to those of the `standing` laws, so that an overlap counts once."""
+    laws = _aimed(basis, standing, Log())
+    everything = [*laws, *_aimed(basis, levers, log)]
+    together = _effect(basis, everything, everything, log)
+    return together.less(_effect(basis, laws, everything, Log())) if laws else together
+
+
+def _effect(
+    basis: Basis, aimed: Sequence[tuple[Lever, Aim]], told_apart: Sequence[tuple[Lever, Aim]], log: Log
+) -> Effect:
+    """Of the levers `aimed`, on people who are split up as those `told_apart` need."""
+    lost = _reached_admissions(basis, [aim.kinds for _, aim in told_apart])
     after, diversions = _after_admissions(lost, aimed, basis, log)
 
-    aimed = [(lever, aim) for lever, aim in aimed if aim.start < len(basis.schedule)]
+    aimed, told_apart = ([pair for pair in each if pair[1].start < len(basis.schedule)] for each in (aimed, told_apart))
     gained: list[StayMix] = []
-    if months := _months_to_date(aimed):
+    if months := _months_to_date(told_apart):
         gained = after
         after = [part for stays in after for part in dated(stays, months, "days" in basis.details)]
         lost = lost + after  # so that what dating itself changes is no part of the effect
@@ -138,6 +160,21 @@ def effect_of(basis: Basis, levers: Sequence[Lever], log: Log) -> Effect:
     population = total_population(gained, basis) - total_population(lost, basis) + waiting
     admissions = total_admissions(gained, basis) - total_admissions(lost, basis)
     return Effect(rounded(admissions, 9), rounded(population, 6), gained, lost, diversions)
+
+
+def reach_of(basis: Basis, lever: Lever, standing: Sequence[Lever]) -> list[Reach]:
+    """Among the admissions that the `standing` laws leave."""
+    aim = lever.aim(basis, Log())
+
+    def admitted(parts: Sequence[StayMix]) -> float:
+        own = [stays.where(aim.kinds[stays.kind]) for stays in parts]
+        return float(total_admissions(own, basis)[:, aim.start : aim.start + 12].sum())
+
+    if standing and (usual := admitted([basis.admissions])):
+        laws = effect_of(basis, standing, Log())
+        left = max(1 + (admitted(laws.gained) - admitted(laws.lost)) / usual, 0)
+        aim = replace(aim, basis=basis.admitting(left * basis.schedule))
+    return lever.reached(aim)
 
 
 def net_of_returns(basis: Basis, effect: Effect, returns: Returns) -> Floats:

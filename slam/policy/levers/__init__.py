@@ -13,4 +13,6 @@ KINDS = (
     "reclassify",
     "stay_cap",
     "release_rate",
+    "sentence_floor",
+    "cases",
 )

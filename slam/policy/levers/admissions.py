@@ -9,7 +9,9 @@ from slam.errors import InputError
 from slam.log import Log
 from slam.policy.levers.base import Aim, OnAdmissions, checked_percent
 from slam.policy.levers.durations import OWN_STAY, checked_length
-from slam.policy.stays.filters import Filter, filter_in_words
+from slam.policy.levers.reach import ADMITTED, Reach, lengths
+from slam.policy.stays.basis import Basis
+from slam.policy.stays.filters import Eligible, filter_in_words
 from slam.policy.stays.parts import like_admissions, total_admissions
 from slam.policy.stays.stay_mix import StayMix
 from slam.schema import Percent, setting
@@ -48,8 +50,24 @@ class Admissions(OnAdmissions):
         return (self.to_stage.strip().casefold(), self.to_stay) if self.to_stage else None
 
     @property
-    def filters(self) -> tuple[Filter, ...]:
-        return (self.where, self.return_to)
+    def filters(self) -> tuple[Eligible, ...]:
+        return (self.eligible, Eligible.of(self.return_to))
+
+    def check(self, basis: Basis, log: Log) -> None:
+        super().check(basis, log)
+        if basis.average_stays:
+            log.warn(
+                f"The lever '{self.label}' assumes that these people stay as long as their group's average, since "
+                "counts show no more. Those who are diverted usually stay far less. To give their own stay, use kind "
+                "'cases'."
+            )
+
+    def reached(self, aim: Aim) -> list[Reach]:
+        stays = aim.basis.admissions.where(aim.kinds[aim.basis.admissions.kind])
+        matched = stays.people * aim.admissions_a_year
+        change = self.share * (float(self.change) if self.percent is None else self.percent * matched.sum())
+        people, months = abs(max(change, -matched.sum())) * ratio(matched, matched.sum()), lengths(stays)
+        return [Reach.of(ADMITTED, people, months * (change < 0), months * (change > 0))]
 
     def admit(self, parts: list[StayMix], aim: Aim, log: Log) -> tuple[list[StayMix], list[StayMix]]:
         matched = [stays.where(aim.kinds[stays.kind]) for stays in parts]
@@ -71,7 +89,9 @@ class Admissions(OnAdmissions):
 
     def _returns(self, diverted: Floats, aim: Aim) -> StayMix:
         everyone = aim.basis.admissions
-        stays = like_admissions(aim.basis, self.return_to or self.where, everyone.where(aim.kinds[everyone.kind]))
+        stays = like_admissions(
+            aim.basis, Eligible.of(self.return_to) or self.eligible, everyone.where(aim.kinds[everyone.kind])
+        )
         later = np.append(np.zeros(self.return_after_months), diverted)[: len(diverted)]
         return replace(stays, schedule=later * self.return_share)
 

@@ -1,9 +1,10 @@
 """What every lever has, and the three points at which one can act."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, replace
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -14,17 +15,18 @@ from slam.log import Log
 from slam.months import month_in_words, month_label
 from slam.policy.levers import KINDS
 from slam.policy.levers.durations import checked_length, months_in
-from slam.policy.levers.offense_lag import by_month_of_admission
+from slam.policy.levers.offense_lag import by_month_of_admission, waits_of
+from slam.policy.levers.reach import Reach
 from slam.policy.stage_roles import PRISON
 from slam.policy.stays.basis import Basis, Detail
-from slam.policy.stays.filters import Filter, filter_in_words, names_life
+from slam.policy.stays.filters import Eligible, check_form
 from slam.policy.stays.stay_mix import StayMix
 from slam.schema import Month, Percent, Variants, declared_keys, read_percent, setting
 
 _FOLLOWING = "records, with no supplied curves and the default estimator"
 LACKING: dict[Detail, str] = {
     "sentence": "it needs each person's sentence, and this input has no sentence column. Use kind 'time_served'.",
-    "minimum": "it removes mandatory minimums, and this input has no column of them. Add one, named 'minimum_years'.",
+    "minimum": "it changes today's minimums, and this input has no column of them. Add one, named 'minimum_years'.",
     "age": f"it needs an 'age' (at admission) or 'birth_date' column in {_FOLLOWING}. See --column age=HEADER.",
     "release_type": f"it needs a 'release_type' column in {_FOLLOWING}. See --column release_type=HEADER.",
 }
@@ -39,6 +41,12 @@ class Aim:
     start: int  # months after the first projected one
     reach: Floats  # the share of the matching people reached, by month
     phase_in: int
+    end: int | None = None  # the first month after `until`, counted as `start` is
+
+    @property
+    def admissions_a_year(self) -> float:
+        """Everyone's, in the lever's first year."""
+        return float(12 * self.basis.schedule[min(self.start, len(self.basis.schedule) - 1) :][:12].mean())
 
     def steps(self) -> Iterator[tuple[int, float]]:
         """The months in which those already inside are reached, and the share of those left that each takes."""
@@ -54,6 +62,9 @@ class Lever(Variants, ABC):
     """One change in the law. Build it with `slam.lever`."""
 
     meant_for_life: ClassVar[bool] = False
+    if_nobody: ClassVar[str] = "Check its numbers."  # the likely remedy, where it changes nobody
+    if_both_ways: ClassVar[str] = ""  # and where it makes some stays longer and others shorter, if it should not
+    hardly_anyone: ClassVar[float] = 0.0  # the share of its people that errors in the records alone may move
     without_credit: ClassVar[str] = ""  # which way it errs where jail credit is not known
 
     kind: str = setting(MISSING, "What the lever does.")
@@ -63,13 +74,22 @@ class Lever(Variants, ABC):
     until: Month | None = setting(None, "Its last month.")
     phase_in: int = setting(0, "Months over which its reach grows evenly to the full share.", 0, 240)
     share: Percent = setting(1.0, "The share of those matching `where` who are eligible.", 0, 1)
-    where: dict[str, object] = setting({}, "Columns, each with a value, a list, or `{ min = , max = }`.")
+    where: dict[str, object] | tuple[dict[str, object], ...] = setting(
+        {},
+        "Columns, each with a value, a list, `{ min = , max = }`, `{ starts_with = }` or `{ listed_in = }` a file. "
+        "Of a list of such tables, any will do.",
+    )
+    unless: dict[str, object] | tuple[dict[str, object], ...] = setting(
+        {}, "Those who are left out, written like `where`."
+    )
     offense_lag: str | None = setting(
         None, 'For a law that covers offenses from its date: the mean wait until admission, as `"9 months"`.'
     )
 
     def __post_init__(self) -> None:
         checked_length("offense_lag", self.offense_lag)
+        for name, wanted in (pair for eligible in self.filters for pair in eligible.conditions):
+            check_form(name, wanted)
         if self.from_ and self.until and self.until < self.from_:
             raise InputError("a lever's 'until' is before its 'from'. Swap them.")
 
@@ -120,9 +140,13 @@ class Lever(Variants, ABC):
         return None
 
     @property
-    def filters(self) -> tuple[Filter, ...]:
+    def eligible(self) -> Eligible:
+        return Eligible.of(self.where, self.unless)
+
+    @property
+    def filters(self) -> tuple[Eligible, ...]:
         """Each set of people that it names."""
-        return (self.where,)
+        return (self.eligible,)
 
     @property
     def needs(self) -> tuple[Detail, ...]:
@@ -150,23 +174,38 @@ class Lever(Variants, ABC):
 
     @property
     def reaches_life(self) -> bool:
-        return self.meant_for_life or names_life(self.where)
+        return self.meant_for_life or self.eligible.names_life
 
-    def aim(self, basis: Basis, log: Log) -> Aim:
-        start = 0 if self.from_ is None else self.from_ - basis.first
-        if start < 0 or (self.until or basis.first) < basis.first:
+    @property
+    def last_month(self) -> int | None:
+        """In which it acts, if it ends."""
+        return self.until
+
+    def months_in_force(self, first: int, months: int) -> tuple[int, Floats]:
+        """Its first month, counted from the first projected one; and the share that it reaches in each month."""
+        start = 0 if self.from_ is None else self.from_ - first
+        if start < 0 or (self.until or first) < first:
             raise InputError(
-                f"it is dated before {month_label(basis.first)}, the first projected month. Date it later, or set an "
+                f"it is dated before {month_label(first)}, the first projected month. Date it later, or set an "
                 "earlier --as-of."
             )
-        self.check(basis, log)
-        kinds, months_in_force = basis.matching(self.where), np.arange(len(basis.schedule)) - start + 1
-        reach: Floats = self.share * np.clip(months_in_force / max(self.phase_in, 1), 0, 1)
+        reach: Floats = self.share * np.clip((np.arange(months) - start + 1) / max(self.phase_in, 1), 0, 1)
         if self.until is not None:
-            reach[self.until - basis.first + 1 :] = 0
+            reach[self.until - first + 1 :] = 0
+        return start, reach
+
+    def aim(self, basis: Basis, log: Log) -> Aim:
+        start, reach = self.months_in_force(basis.first, len(basis.schedule))
+        self.check(basis, log)
+        kinds = basis.matching(self.eligible, log)
         if self.offense_lag is not None:
-            reach = by_month_of_admission(reach, months_in(self.offense_lag) or 0.0, kinds, basis, log)
-        return Aim(basis, kinds, start, reach, self.phase_in)
+            reach = by_month_of_admission(reach, *waits_of(months_in(self.offense_lag) or 0.0, kinds, basis, log))
+        end = None if self.until is None else self.until - basis.first + 1
+        return Aim(basis, kinds, start, reach, self.phase_in, end if end and end < len(reach) else None)
+
+    def reached(self, aim: Aim) -> list[Reach]:
+        """By this lever alone, once it is phased in."""
+        raise NotImplementedError
 
     def check(self, basis: Basis, log: Log) -> None:
         """Stop if the input cannot support this lever, and say where it will err."""
@@ -192,7 +231,7 @@ class Lever(Variants, ABC):
         raise NotImplementedError
 
     def conditions(self) -> list[str]:
-        clauses = [f"where {filter_in_words(self.where)}"] if self.where else []
+        clauses = [self.eligible.in_words()] if self.eligible else []
         return [*clauses, f"for {100 * self.share:g}% of them"] if self.share < 1 else clauses
 
     def remark(self) -> str:
@@ -241,6 +280,36 @@ class OnReleases(Lever):
     @abstractmethod
     def late_shares(self) -> Floats:
         """Of the releases that it reaches, the shares that are at least one month late, at least two, and so on."""
+
+
+@dataclass(frozen=True)
+class OwnEffect:
+    """By month: the change in admissions, in the population at the month's end, and in its average over the month."""
+
+    admissions: Floats
+    population: Floats
+    average: Floats
+
+
+class OnItsOwn(Lever):
+    """Says itself how many people it reaches and how long they stay, so it needs no data."""
+
+    table: Path | None  # a file of its rows
+
+    @property
+    @abstractmethod
+    def comes_in_waves(self) -> bool:
+        """Whether its people come all at once, so that a count on one day says little."""
+
+    @abstractmethod
+    def with_rows(self, rows: Sequence[Mapping[str, object]]) -> Lever:
+        """Those of its `table`."""
+
+    @abstractmethod
+    def own_reach(self) -> list[Reach]: ...
+
+    @abstractmethod
+    def effect(self, first: int, months: int) -> OwnEffect: ...
 
 
 def class_of(kind: str) -> type[Lever]:

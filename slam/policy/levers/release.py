@@ -8,6 +8,7 @@ from slam.arrays import Flags, Floats, ratio, tally
 from slam.errors import InputError
 from slam.log import Log
 from slam.policy.levers.base import Aim, Lever, OnStays
+from slam.policy.levers.reach import INSIDE, Reach, lengths
 from slam.policy.stays.parts import gathered
 from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.schema import Percent, setting
@@ -18,6 +19,8 @@ NOTABLE_SHORTFALL = 0.5  # people: less would be shown as 0
 
 @dataclass(frozen=True, kw_only=True)
 class Release(OnStays):
+    if_nobody = "Nobody who is inside now is eligible, past any minimum, and due soon enough."
+
     people: float | None = setting(None, "How many, soonest due first; by default all who are eligible.", 0, 1e9)
     within_months: int | None = setting(None, "Only those due within this many months.", 1, 1200)
 
@@ -32,6 +35,10 @@ class Release(OnStays):
     @property
     def retroactive(self) -> bool:
         return True
+
+    @property
+    def last_month(self) -> int | None:
+        return self.from_ and self.from_ + max(self.phase_in - 1, 0)
 
     def for_fewer(self, factor: float) -> Lever:
         return replace(self, share=Percent(factor * self.share), people=self.people and factor * self.people)
@@ -55,6 +62,15 @@ class Release(OnStays):
         if short > NOTABLE_SHORTFALL:
             log.warn(f"The lever '{self.label}' finds {short:,.0f} fewer eligible people than it asks for.")
         return gathered([*done, *inside])
+
+    def reached(self, aim: Aim) -> list[Reach]:
+        inside = replace(aim.basis.inside, draw=np.arange(len(aim.basis.inside.kind)))  # to find each row again
+        parts = self.apply([inside], aim, Log()) or [inside]
+        people, before, after = map(
+            np.concatenate,
+            zip(*((each.people, lengths(inside)[each.draw], lengths(each)) for each in parts), strict=True),
+        )
+        return [Reach.of(INSIDE, people * (after < before), before, after)]
 
     def _releasable(self, stays: StayMix, month: int, aim: Aim) -> Flags:
         """Inside at the end of `month`, past any minimum, and due soon enough. A death is not a release that is due."""

@@ -22,6 +22,7 @@ SAME_STAY = 1  # month: a stay this near its drawn length is shifted, not scaled
 @dataclass(frozen=True, kw_only=True)
 class ReleaseRate(StaysReached):
     meant_for_life = True
+    if_nobody = "Nobody like them has lately left in that way."
 
     release_type: str | tuple[str, ...] = setting(MISSING, "The way out, as the records name it; or a list of them.")
     change: str | float = setting(MISSING, 'In its chance each month, as `"+50%"`.', -1e8, 1e8)
@@ -70,6 +71,26 @@ class ReleaseRate(StaysReached):
             draws.failing, draws, stays, pace, stays.failing, stays.failing_level, served
         )
         return replace(anew, failing=np.where(stays.failing < served, stays.failing, failing), failing_level=level)
+
+    @property
+    def accrues(self) -> bool:
+        return True
+
+    def ended(self, stays: StayMix, anew: StayMix, served: Floats | float, by_end: Floats, aim: Aim) -> StayMix:
+        """Whoever is still inside has the old chances again, with the hazard that is left to them."""
+        if (draws := aim.basis.draws) is None:
+            return super().ended(stays, anew, served, by_end, aim)
+        old = stays.pace or (1.0,) * len(anew.pace)
+        earliest = np.maximum(by_end, np.minimum(stays.least, anew.months))
+        months, level = _on_other_hazards(draws.hazards, draws, anew, old, anew.months, anew.level, earliest)
+        left = anew.months < by_end
+        back = replace(
+            anew, months=np.where(left, anew.months, months), level=np.where(left, anew.level, level), pace=old
+        )
+        if draws.failing is None:
+            return back
+        failing, level = _on_other_hazards(draws.failing, draws, anew, old, anew.failing, anew.failing_level, by_end)
+        return replace(back, failing=np.where(anew.failing < by_end, anew.failing, failing), failing_level=level)
 
     def action(self) -> str:
         return f"The monthly chance of leaving by {' or '.join(self._named)} changes by {self.change}"

@@ -8,7 +8,7 @@ from slam.arrays import Floats, ratio
 from slam.policy.levers.durations import months_in
 from slam.policy.levers.stay_rules import ChangeOfLength
 from slam.policy.stays.basis import Detail
-from slam.policy.stays.stay_mix import FOR_EVER, StayMix
+from slam.policy.stays.stay_mix import StayMix
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,9 +23,9 @@ class Sentence(ChangeOfLength):
         terms = np.where(np.isfinite(stays.sentence), stays.sentence, 0.0)
         added = (months_in(self.change) or 0.0) if self.percent is None else terms * self.percent
         factor = ratio(np.maximum(terms + added, np.minimum(terms, stays.minimum)), terms, 1.0)
-        months = self.bounded(stays, self.in_proportion(stays, stays.months, past, factor))
-        expires = self.in_proportion(stays, np.minimum(stays.expires, FOR_EVER), 0.0, factor)
-        return replace(stays, months=months, sentence=stays.sentence * factor, expires=np.maximum(expires, months))
+        anew = self.resentenced(stays, stays.months, past, factor)
+        months = self.bounded(stays, anew.months)
+        return replace(anew, months=months, expires=np.maximum(anew.expires, months))
 
     def action(self) -> str:
         return f"Sentences change by {self.change}, and are served in the same proportion"

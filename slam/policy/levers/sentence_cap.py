@@ -15,6 +15,7 @@ from slam.schema import setting
 @dataclass(frozen=True, kw_only=True)
 class SentenceCap(StayRule):
     meant_for_life = True
+    if_nobody = "No sentence is longer than the cap. For a cap on the time served, use kind 'stay_cap'."
     without_credit = "too small"
 
     years: float = setting(MISSING, "The cap.", 0, 100)

@@ -15,6 +15,7 @@ from slam.schema import setting
 @dataclass(frozen=True, kw_only=True)
 class StayCap(StayRule):
     meant_for_life = True
+    if_nobody = "Nobody stays so long. For a cap on the sentence, use kind 'sentence_cap'."
 
     stay: str = setting(MISSING, 'The time since admission after which people are out, as `"20 years"`.')
     age: float | None = setting(None, "The age that they must also have reached by then.", 10, 110)

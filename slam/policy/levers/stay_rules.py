@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from slam.arrays import Floats, Ints
+from slam.arrays import Flags, Floats, Ints, ratio
 from slam.errors import InputError
 from slam.log import Log
 from slam.policy.levers.base import Aim, OnStays, checked_percent
 from slam.policy.levers.durations import checked_length, months_in
+from slam.policy.levers.reach import ADMITTED, INSIDE, Reach, lengths
 from slam.policy.stays.parts import gathered
 from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.schema import setting
@@ -46,13 +47,48 @@ class StaysReached(OnStays):
     def apply(self, parts: list[StayMix], aim: Aim, log: Log) -> list[StayMix]:
         return gathered(part for stays in parts for part in self._split(stays, aim))
 
+    def covers(self, stays: StayMix) -> Flags:
+        """Of those who are eligible: all but those whose sentences it leaves alone."""
+        covered: Flags = (stays.months < FOR_EVER) & (~np.isinf(stays.sentence) | self.reaches_life)
+        return covered
+
+    def reached(self, aim: Aim) -> list[Reach]:
+        def reach(who: str, stays: StayMix, times: float, lasting: Aim, served: Floats | float) -> Reach:
+            after = self._changed(stays, lasting, served)
+            return Reach.of(who, stays.people * self.share * times, lengths(stays), lengths(after))
+
+        new, old = (
+            each.where(aim.kinds[each.kind] & self.covers(each)) for each in (aim.basis.admissions, aim.basis.inside)
+        )
+        midway = replace(aim, end=aim.end and (aim.end - aim.start + 1) // 2)  # as someone admitted then sees its end
+        found = [reach(ADMITTED, new, aim.admissions_a_year, midway, 0.0)]
+        return [*found, reach(INSIDE, old, 1.0, aim, old.served_by(aim.start))] if self.reaches_inside else found
+
     def _changed(self, stays: StayMix, aim: Aim, served: Floats | float = 0.0) -> StayMix:
         """No lever gives back time that is served, or holds anyone past their sentence."""
         anew = self.anew(stays, served, aim)
-        spared = (stays.months >= FOR_EVER) | (stays.months < served)
-        spared |= np.isinf(stays.sentence) & (not self.reaches_life)
+        if aim.end is not None and self.reaches_inside:
+            anew = self.ended(stays, anew, served, np.maximum(stays.served_by(aim.end), served), aim)
+        anew = self.limited(stays, anew)
+        spared = ~self.covers(stays) | (stays.months < served)
         months = np.maximum(np.minimum(anew.months, anew.expires), served)
         return replace(anew, months=np.where(spared, stays.months, months), expires=np.maximum(anew.expires, served))
+
+    def ended(self, stays: StayMix, anew: StayMix, served: Floats | float, by_end: Floats, aim: Aim) -> StayMix:
+        """`by_end` is the time behind each stay when the lever ends. Whoever is still inside is under the old law."""
+        if not self.accrues:
+            return replace(stays, months=np.where(anew.months < by_end, anew.months, np.maximum(stays.months, by_end)))
+        since = served if self.applies_to == "remaining_time" else 0.0
+        earned = np.minimum(ratio(by_end - since, anew.months - since, 1.0), 1)
+        return replace(stays, months=stays.months + earned * (anew.months - stays.months))
+
+    @property
+    def accrues(self) -> bool:
+        """Whether it changes a stay month by month, so that what was earned before its end is kept."""
+        return False
+
+    def limited(self, stays: StayMix, anew: StayMix) -> StayMix:
+        return anew
 
     def _split(self, stays: StayMix, aim: Aim) -> Iterator[StayMix]:
         """Those whom the rule does not reach, and those whom it does."""
@@ -64,7 +100,7 @@ class StaysReached(OnStays):
             if (unreached := stays.schedule * (1 - aim.reach)).any():
                 yield replace(stays, schedule=unreached)
             if (reached := stays.schedule * aim.reach).any():
-                yield replace(self._changed(stays, aim), schedule=reached)
+                yield replace(self._changed(stays, replace(aim, end=None)), schedule=reached)
             return
         new = stays.where(stays.admitted >= aim.start)
         yield new.times(1 - aim.reach[new.admitted])
@@ -99,9 +135,17 @@ class StayRule(StaysReached):
         changed: Floats = past + (months - past + credit) * factor - credit
         return np.maximum(changed, 0)
 
+    def resentenced(self, stays: StayMix, months: Floats, past: Floats | float, factor: Floats) -> StayMix:
+        """With each sentence multiplied, and served in the same share as `months` is."""
+        months = self.in_proportion(stays, months, past, factor)
+        expires = self.in_proportion(stays, np.minimum(stays.expires, FOR_EVER), 0.0, factor)
+        return replace(stays, months=months, sentence=stays.sentence * factor, expires=np.maximum(expires, months))
+
 
 @dataclass(frozen=True, kw_only=True)
 class RuleWithFloor(StayRule):
+    if_nobody = "Check its numbers, and whether a floor, a minimum or the end of the sentence holds every stay."
+
     floor: str | None = setting(None, 'No stay is cut below this, such as `"6 months"`.')
 
     def __post_init__(self) -> None:
@@ -111,9 +155,9 @@ class RuleWithFloor(StayRule):
     def conditions(self) -> list[str]:
         return [*super().conditions(), *([f"with a floor of {self.floor}"] if self.floor else [])]
 
-    def bounded(self, stays: StayMix, months: Floats) -> Floats:
+    def bounded(self, stays: StayMix, months: Floats, past_minimum: bool = False) -> Floats:
         """No cut goes below the floor or a mandatory minimum, and neither lengthens a stay."""
-        least = np.maximum(stays.least, months_in(self.floor) or 0.0)
+        least = np.maximum(stays.least * (not past_minimum), months_in(self.floor) or 0.0)
         return np.maximum(months, np.minimum(stays.months, least))
 
 

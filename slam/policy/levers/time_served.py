@@ -16,6 +16,10 @@ class TimeServed(ChangeOfLength):
     def rests_on_shape(self) -> bool:
         return self.percent is None
 
+    @property
+    def accrues(self) -> bool:
+        return self.percent is not None
+
     def check(self, basis: Basis, log: Log) -> None:
         super().check(basis, log)
         longer = (self.percent or months_in(self.change) or 0.0) > 0

@@ -1,50 +1,15 @@
-"""Beds and dollars by fiscal year. The workbook repeats this arithmetic as live formulas."""
+"""The baseline's beds and dollars by fiscal year. The workbook repeats this arithmetic as live formulas."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, Ints, tally
+from slam.arrays import Floats, Ints, mid_month, tally
 from slam.months import first_day, fiscal_year, fiscal_year_label
-from slam.settings import BudgetSettings
-
-LASTING_MONTHS = 60  # a build that is put off for less than this saves nothing
-SPARE_LEAD_MONTHS = 60  # the workbook's lead time can be raised this far
-
-
-@dataclass(frozen=True)
-class Costs:
-    """The defaults are round, invented placeholders."""
-
-    capacity: float
-    cost_per_day: float = 100.0
-    marginal_cost_per_day: float = 25.0
-    unit_beds: int = 250
-    contract_cost_per_day: float = 80.0
-    construction_cost_per_bed: float = 150_000.0
-    lead_years: float = 3
-    inflation: float = 0.03
-    illustrative: frozenset[str] = frozenset()
-    given: frozenset[str] = frozenset()
-
-    @classmethod
-    def of(cls, settings: BudgetSettings, peak: float) -> "Costs":
-        """With no capacity given, there is room for the `peak`, so that no invented shortfall is priced."""
-        names = [field.name for field in fields(cls) if field.name not in ("illustrative", "given")]
-        stated = {name: getattr(settings, name) for name in names} | {"capacity": settings.total_capacity}
-        given: dict[str, Any] = {name: value for name, value in stated.items() if value is not None}
-        invented = frozenset(name for name in names if settings.illustrative or name not in given)
-        full = given.get("cost_per_day", cls.cost_per_day)
-        placeholders = {"capacity": peak, "marginal_cost_per_day": full / 4, "contract_cost_per_day": 0.8 * full}
-        return cls(**(placeholders | given), illustrative=invented, given=frozenset(given))
-
-    @property
-    def lead_months(self) -> int:
-        return int(12 * self.lead_years + 0.5)
+from slam.policy.money.prices import Costs, times
 
 
 @dataclass(frozen=True)
@@ -88,16 +53,6 @@ class FiscalYears:
         return np.maximum.reduceat(monthly[: len(self.months)], self.ends - self.lengths + 1)
 
 
-def mid_month(population: Floats, opening: float) -> Floats:
-    """A month's average daily population: halfway between its opening and closing counts."""
-    return np.convolve(np.append(opening, population), [0.5, 0.5], "valid")
-
-
-def months_looked_ahead(settings: BudgetSettings) -> int:
-    """Past the horizon: what is ordered in its last month depends on them."""
-    return max(Costs.of(settings, 0).lead_months, SPARE_LEAD_MONTHS) + LASTING_MONTHS
-
-
 @dataclass(frozen=True)
 class Pool:
     """People who can use each other's beds, by month, to the horizon and past it."""
@@ -109,25 +64,36 @@ class Pool:
     planned: Floats  # in contract beds whatever happens
     actual_months: int = 0  # at its start: they are over, so nothing can be ordered in them
 
+    @property
+    def today(self) -> float:
+        """In its own beds, at the end of the last actual month."""
+        counted = np.append(self.opening, self.population)[self.actual_months]
+        return float(counted - self.planned[self.actual_months])
+
+    def room(self, costs: Costs) -> float:
+        """Those whom it holds with no further beds. If it is crowded, it goes on holding today's excess."""
+        capacity = np.inf if np.isnan(costs.capacity) else self.share * costs.capacity
+        return capacity if costs.end_crowding else max(capacity, self.today)
+
 
 def bed_plan(pool: Pool, costs: Costs) -> dict[str, Floats]:
     """By month. Whole units open when they are first needed, and are ordered a lead time before.
 
     A shortfall that comes sooner than any could open is held in contract beds.
     """
-    month, capacity = np.arange(len(pool.population)), pool.share * costs.capacity
-    units_short = np.ceil((np.maximum(pool.population - pool.planned - capacity, 0) / costs.unit_beds).round(6))
-    opened = np.maximum.accumulate(
-        np.where(month >= pool.actual_months + costs.lead_months, units_short * costs.unit_beds, 0.0)
-    )
+    month, room = np.arange(len(pool.population)), pool.room(costs)
+    ahead = month - pool.actual_months
+    units_short = np.ceil((np.maximum(pool.population - pool.planned - room, 0) / costs.unit).round(6))
+    opened = np.maximum.accumulate(costs.builds * (ahead >= costs.lead_months) * units_short * costs.unit)
     average = mid_month(pool.population, pool.opening)
-    contracted = np.maximum(pool.planned, average - capacity - opened)
+    beyond = np.maximum(average - room, 0)
+    contracted = np.maximum(pool.planned, costs.rents * (ahead >= 0) * (beyond - opened))
     return {
         "average": average,
         "opened": opened,
         "ordered": opened[np.minimum(month + costs.lead_months, month[-1])],
         "contracted": contracted,
-        "in_old_beds": np.minimum(average - contracted, capacity),
+        "empty": np.maximum(opened - np.maximum(beyond - contracted, 0), 0),
     }
 
 
@@ -135,18 +101,14 @@ def budget_table(years: FiscalYears, pools: Sequence[Pool], costs: Costs) -> pd.
     plans = [bed_plan(pool, costs) for pool in pools]
     plan = {name: np.sum([each[name] for each in plans], axis=0) for name in plans[0]}
     capacity = costs.capacity * sum(pool.share for pool in pools)
-    average, contracted, in_old_beds = (years.mean(plan[name]) for name in ("average", "contracted", "in_old_beds"))
+    average, contracted, empty = (years.mean(plan[name]) for name in ("average", "contracted", "empty"))
     peak = years.peak(np.sum([pool.population for pool in pools], axis=0))
     planned = years.mean(np.sum([pool.planned for pool in pools], axis=0))
-    opened, ordered = plan["opened"][years.ends], plan["ordered"][years.ends]
-    empty = years.mean(plan["opened"]) - (average - contracted - in_old_beds)
-    prices = (1 + costs.inflation) ** np.arange(len(average))
-    daily = (average - contracted) * costs.cost_per_day + empty * (costs.cost_per_day - costs.marginal_cost_per_day)
-    money = {
-        "operating_cost": daily * years.days * prices,
-        "contract_cost": contracted * years.days * costs.contract_cost_per_day * prices,
-        "construction_cost": np.diff(ordered, prepend=0) * costs.construction_cost_per_bed * prices,
-    }
+    opened, ordered, index = plan["opened"][years.ends], plan["ordered"][years.ends], costs.price_index(len(average))
+    daily = (average - contracted) * costs.cost_per_day + empty * (costs.cost_per_day - costs.low_rate)
+    rent = costs.contract_cost_per_day if costs.rents else costs.cost_per_day
+    operating, contract = daily * years.days * index, times(contracted, years.days * rent * index)
+    construction = times(np.diff(ordered, prepend=0), costs.construction_cost_per_bed * index)
     return pd.DataFrame(
         {
             "fiscal_year": years.labels,
@@ -160,9 +122,11 @@ def budget_table(years: FiscalYears, pools: Sequence[Pool], costs: Costs) -> pd.
             "beds_ordered": ordered,
             "capacity_with_new_beds": capacity + opened,
             "contract_beds": contracted,
-            "price_index": prices,
-            **money,
-            "total_cost": sum(money.values()),
+            "price_index": index,
+            "operating_cost": operating,
+            "contract_cost": contract,
+            "construction_cost": construction,
+            "total_cost": operating + np.nansum([contract, construction], axis=0),
             "empty_new_beds": empty.round(9) + 0.0,
         }
     )

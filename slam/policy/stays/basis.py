@@ -1,7 +1,7 @@
 """The baseline taken apart into kinds of people, each with a spread of stays that levers can act on."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,7 +10,8 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations, example_rows
 from slam.forecast.admissions.trends import share_path
-from slam.policy.stays.filters import BUILT_IN, Filter, matching, matching_or_nobody
+from slam.log import Log
+from slam.policy.stays.filters import BUILT_IN, Eligible
 from slam.policy.stays.hazards import CumulativeHazards
 from slam.policy.stays.stay_mix import StayMix
 
@@ -21,8 +22,8 @@ Detail = Literal["sentence", "minimum", "jail_days", "age", "release_type", "day
 class Needs:
     """What a bill asks of a basis."""
 
-    filters: tuple[Filter, ...] = ()  # each set of people that its levers name
-    inside: tuple[Filter, ...] = ()  # those whom it reaches though already admitted
+    filters: tuple[Eligible, ...] = ()  # each set of people that its levers name
+    inside: tuple[Eligible, ...] = ()  # those whom it reaches though already admitted
     ways_out: tuple[str, ...] = ()  # the release types whose chances it changes
     by: tuple[str, ...] = ()  # the columns by which its effect is split
     by_sentence: bool = False  # whether it works from the share of the sentence served
@@ -32,11 +33,11 @@ class Needs:
     @property
     def columns(self) -> tuple[str, ...]:
         """The user's own."""
-        return tuple(sorted({name for where in self.filters for name in where} - set(BUILT_IN) | set(self.by)))
+        return tuple(sorted({name for where in self.filters for name in where.columns} - set(BUILT_IN) | set(self.by)))
 
     def reached_inside(self, kinds: pd.DataFrame) -> Flags:
         nobody = np.zeros(len(kinds), np.bool_)
-        reached: Flags = np.any([nobody, *(matching_or_nobody(kinds, where) for where in self.inside)], axis=0)
+        reached: Flags = np.any([nobody, *(where.among(kinds) for where in self.inside)], axis=0)
         return reached
 
 
@@ -87,14 +88,20 @@ class Basis:
     assumed_shape: bool = False
     trend: ShareTrend | None = None
     failure_share: float = 0.0  # without draws: the share of exits that the run file says are revocations
+    every_label: Mapping[str, Sequence[str]] = field(default_factory=dict)  # where one kind stands for many codes
+    average_stays: bool = False  # whether people are taken to stay as their whole group does, as with counts
 
     @property
     def schedule(self) -> Floats:
         assert self.admissions.schedule is not None
         return self.admissions.schedule
 
-    def matching(self, where: Filter) -> Flags:
-        return matching(self.kinds, where)
+    def admitting(self, schedule: Floats) -> "Basis":
+        return replace(self, admissions=replace(self.admissions, schedule=schedule))
+
+    def matching(self, eligible: Eligible, log: Log) -> Flags:
+        eligible.check(self.kinds, self.every_label, log)
+        return eligible.among(self.kinds)
 
     def grouped(self, names: tuple[str, ...]) -> Ints:
         """Each kind's number among the combinations of these columns."""

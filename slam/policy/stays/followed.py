@@ -194,7 +194,7 @@ class Followed:
 
     def kinds(self, needs: Needs) -> tuple[pd.DataFrame, Ints, Ints]:
         """The kinds; each person's as an admission; and each person's today, which differs only by age."""
-        people, named = self.people, {name for where in needs.filters for name in where}
+        people, named = self.people, {name for where in needs.filters for name in where.columns}
         own = {name: people.columns[name] for name in needs.columns} | (
             {PREVIOUS_STAGE: self.moves.came_from} if self.moves else {}
         )

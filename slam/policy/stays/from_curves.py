@@ -1,25 +1,26 @@
 """A basis from curves by class, in month ends: for cohorts, for counts, and for curves that the user chose."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, Ints, combinations, ratio, tally
+from slam.arrays import Floats, Ints, combinations, example_rows, ratio, tally
 from slam.errors import InputError
-from slam.forecast.inputs import Inputs, Records
+from slam.forecast.inputs import Category, Counts, Inputs, Records
 from slam.forecast.outlook import Outlook
 from slam.forecast.records import from_records
 from slam.forecast.segments import segments_of
 from slam.policy.stays.basis import Basis, Detail, Needs
-from slam.policy.stays.filters import CLASS, MINIMUM, SENTENCE
+from slam.policy.stays.filters import CLASS, MINIMUM, SENTENCE, matches
 from slam.policy.stays.stay_mix import FOR_EVER, StayMix
 from slam.prbfct.classes import LIFE, UNKNOWN, SentenceClasses
 from slam.prbfct.curves import Curves, conditional
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
 
+MOST_CODES = 50  # that each keep curves of their own: with more, most have too few people
 NEGLIGIBLE = 1e-6  # a curve is followed until this share of its people is left
 
 
@@ -41,6 +42,7 @@ def basis_from_curves(
     longest = dict(zip(classes.labels, classes.tops, strict=True))
     rows: list[dict[str, object]] = []
     curves, stocks, mixes = [], [], []
+    inputs, every_label = _by_eligibility(inputs, needs)
     for part in _parts(inputs, settings, outlook, needs.columns):
         both = part.stock + replace(part.mix, admitted=0 * part.mix.admitted).counted()
         both = both.where(both.count > 0)
@@ -76,7 +78,33 @@ def basis_from_curves(
     inside = replace(inside, admitted=inside.admitted - as_of - 1)
     given: dict[Detail, bool] = {"sentence": SENTENCE in kinds, "minimum": MINIMUM in kinds, "jail_days": bool(credits)}
     details = frozenset(detail for detail in given if given[detail])
-    return Basis(as_of + 1, kinds, admissions, inside.where(inside.leaving >= 0), details, needs.by)
+    return Basis(
+        as_of + 1,
+        kinds,
+        admissions,
+        inside.where(inside.leaving >= 0),
+        details,
+        needs.by,
+        every_label=every_label,
+        average_stays=isinstance(inputs.data, Counts),
+    )
+
+
+def _by_eligibility(inputs: Inputs, needs: Needs) -> tuple[Inputs, dict[str, Sequence[str]]]:
+    """In a column of many codes, those that every lever treats alike become one, under the first of them."""
+    if not isinstance(data := inputs.data, Records):
+        return inputs, {}
+    many = {name: data.columns[name] for name in needs.columns if name not in needs.by}
+    many = {name: column for name, column in many.items() if len(column.labels) > MOST_CODES}
+    merged = {}
+    for name, column in many.items():
+        conditions = [wanted for where in needs.filters for each, wanted in where.conditions if each == name]
+        alike, _ = combinations(
+            *(matches(pd.Series(column.labels), name, each).astype(np.int64) for each in conditions)
+        )
+        merged[name] = Category(example_rows(alike, int(alike.max()) + 1)[alike][column.codes], column.labels)
+    every_label = {name: column.labels for name, column in many.items()}
+    return replace(inputs, data=replace(data, columns={**data.columns, **merged})), every_label
 
 
 def _parts(inputs: Inputs, settings: Settings, outlook: Outlook, names: tuple[str, ...]) -> list[_Part]:

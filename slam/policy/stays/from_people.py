@@ -16,7 +16,7 @@ from slam.forecast.records.people import STILL_INSIDE
 from slam.life_tables import days_to_death
 from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day
 from slam.policy.stays.basis import Basis, Draws, Needs, ShareTrend
-from slam.policy.stays.filters import AGE_NOW, PREVIOUS_STAGE, matching_or_nobody
+from slam.policy.stays.filters import AGE_NOW, PREVIOUS_STAGE
 from slam.policy.stays.followed import Followed
 from slam.policy.stays.hazards import ROUNDING, CumulativeHazards, estimate_hazards
 from slam.policy.stays.stay_mix import FOR_EVER, LIFELONG, StayMix
@@ -25,6 +25,7 @@ from slam.prbfct.classes import DEATH, LIFE
 # In all, and of one person: a judgment between noise and speed.
 DRAWS_OF_ADMISSIONS, DRAWS_OF_THOSE_INSIDE, MOST_EACH = 24_000, 36_000, 120
 THIRD_STRIDE = 2**0.5 - 1  # unrelated to the other two
+AT_MINIMUM = 7  # days past a minimum within which a release is taken to have waited for it. A judgment
 MOST_STRATA = 16  # with hazards of their own, beyond those that the levers' filters make
 SAMPLED_EXTRA = 4  # times its share of draws, for a pattern too large to draw whole, as sampling adds noise. A judgment
 
@@ -32,8 +33,7 @@ SAMPLED_EXTRA = 4  # times its share of draws, for a pattern too large to draw w
 def basis_from_people(followed: Followed, needs: Needs) -> Basis:
     kinds, kind, kind_today = followed.kinds(needs)
     # Age today is not known at admission, so it cannot choose a hazard.
-    fixed = [{name: wanted for name, wanted in where.items() if name != AGE_NOW} for where in needs.filters]
-    matched = [matching_or_nobody(kinds, where).astype(np.int64) for where in fixed]
+    matched = [where.without(AGE_NOW).among(kinds).astype(np.int64) for where in needs.filters]
     matched += [pd.factorize(kinds[PREVIOUS_STAGE])[0]] if followed.moves else []
     pattern = combinations(np.zeros(len(kinds), np.int64), *matched)[0][kind]
     stratum = _strata(followed, pattern, needs.by)
@@ -152,16 +152,19 @@ def _drawn(
         days = hazards.share_at(cell, level) * followed.scale[rows] - followed.head_start[rows]
         return np.where(followed.has_term[rows], days, np.floor(days + ROUNDING))
 
+    # A stay ends at the later of the usual release and the minimum, so time under a minimum tells nothing of the first.
     least = followed.least[rows]
-    level = hazards.level_at(cell, followed.share(rows, np.maximum(served, least))) - np.log1p(-stay_rank)
+    level = hazards.level_at(cell, followed.share(rows, served)) * ((served > least) | (least == 0)) - np.log1p(
+        -stay_rank
+    )
     level = np.where(released, hazards.level_of_exit(cell, followed.share(rows, served), stay_rank), level)
-    stay = np.maximum(np.where(np.isnan(planned), days_at(level), planned), np.maximum(served, least))
-    stay = np.where(released, served, np.minimum(stay, LIFELONG * DAYS_A_MONTH))
-    behind, free = served * are_inside, planned
-    if least.any():  # without the minimum, each would have the stay at the same rank
-        lifted, start = (hazards.level_at(cell, followed.share(rows, days)) for days in (least, behind))
-        free = np.where(np.isnan(planned), days_at(np.maximum(level - lifted, 0) + start), planned)
-    held = np.where(least > behind, np.maximum(stay - np.maximum(free, behind), 0), 0.0)
+    free = np.where(np.isnan(planned), days_at(level), planned)
+    stay = np.where(released, served, np.minimum(np.maximum(free, np.maximum(served, least)), LIFELONG * DAYS_A_MONTH))
+    if (at_minimum := released & (least > 0) & (served < least + AT_MINIMUM)).any():
+        sooner = -np.log1p(stay_rank * np.expm1(-hazards.level_at(cell, followed.share(rows, served))))
+        free = np.where(at_minimum, days_at(sooner), free)
+    bound = np.where(released, at_minimum, least > np.maximum(free, served))
+    held = np.where(bound, np.maximum(stay - np.maximum(free, served * are_inside), 0), 0.0)
 
     revocations = {}
     if failing is not None:

@@ -13,12 +13,12 @@ import pandas as pd
 from slam.arrays import EVEN_STRIDES, Floats, Ints, even_ranks, ratio
 from slam.forecast.inputs import Inputs
 from slam.forecast.outlook import Outlook
+from slam.forecast.population.own_curves import curve_column
 from slam.forecast.records.short_stays import SHORT_MONTHS
 from slam.forecast.segments import Segment, segments_of
 from slam.policy.stays.basis import Basis, Needs
 from slam.policy.stays.filters import CLASS
 from slam.policy.stays.stay_mix import StayMix
-from slam.prbfct.classes import ONE_CLASS
 from slam.prbfct.curves import mean_months
 from slam.settings import Settings
 
@@ -33,8 +33,10 @@ def _normal_scores() -> Floats:
 
 
 def basis_from_turnover(inputs: Inputs, settings: Settings, outlook: Outlook, needs: Needs) -> Basis:
-    segments = segments_of(inputs, settings, outlook, needs.columns)
-    kinds = pd.DataFrame([(*part.labels, ONE_CLASS) for part in segments], columns=[*needs.columns, CLASS])
+    names = list(dict.fromkeys([*needs.columns, *filter(None, [curve_column(inputs)])]))
+    segments = segments_of(inputs, settings, outlook, names)
+    kinds = pd.DataFrame([part.labels for part in segments], columns=names)
+    kinds[CLASS] = [part.curves.labels[0] for part in segments]
     reached, admissions, inside = needs.reached_inside(kinds), [], []
     means = np.array([mean_months(part.curves.survival[0]) for part in segments])
     spread = _spread_within(means, np.array([part.mix.count.sum() for part in segments])) + needs.spread_change
@@ -49,7 +51,9 @@ def basis_from_turnover(inputs: Inputs, settings: Settings, outlook: Outlook, ne
     kinds_inside, served, months, people = map(np.concatenate, zip(*inside, strict=True))
     people = people * settings.adjustments.status_factor
     old = StayMix.of(kinds_inside, np.floor(-served).astype(np.int64), months, people, entered=-served)
-    return Basis(outlook.as_of + 1, kinds, new, old, frozenset({"days"}), needs.by, assumed_shape=True)
+    return Basis(
+        outlook.as_of + 1, kinds, new, old, frozenset({"days"}), needs.by, assumed_shape=True, average_stays=True
+    )
 
 
 def _spread_within(means: Floats, shares: Floats) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 
 from slam.arrays import GOLDEN_STRIDE, Floats, even_ranks, ratio, tally
 from slam.errors import InputError
+from slam.log import Log
 from slam.policy.stays.basis import Basis
-from slam.policy.stays.filters import Filter, filter_in_words
+from slam.policy.stays.filters import Eligible
 from slam.policy.stays.stay_mix import StayMix
 
 MAX_ROWS = 20_000_000  # a judgment of what fits in memory
@@ -68,12 +69,12 @@ def dated(stays: StayMix, months: int, by_day: bool) -> Iterator[StayMix]:
     )
 
 
-def like_admissions(basis: Basis, to: Filter, people: StayMix) -> StayMix:
+def like_admissions(basis: Basis, to: Eligible, people: StayMix) -> StayMix:
     """One admission with the stays of those who match `to`. It stays in `people`'s groups, where `to` allows."""
-    stays = basis.admissions.where(basis.matching(to)[basis.admissions.kind])
+    stays = basis.admissions.where(basis.matching(to, Log())[basis.admissions.kind])
     if not stays.people.sum() > 0:
-        raise InputError(f"nobody whose {filter_in_words(to)} has been admitted lately. Choose another group.")
-    group = basis.grouped(tuple(name for name in basis.by if name not in to))
+        raise InputError(f"nobody has been admitted lately {to.in_words()}. Choose another group.")
+    group = basis.grouped(tuple(name for name in basis.by if name not in to.columns))
     wanted, present = (tally(group[each.kind], each.people, len(group)) for each in (people, stays))
     claims: Floats = stays.people * ratio(wanted, present)[group[stays.kind]]
     claims = claims if claims.any() else stays.people

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from slam.log import Log
 from slam.months import month_in_words, month_number
+from slam.policy.stage_roles import PRISON
+from slam.report.impact_frames import arithmetic_last, payers_frame
 from slam.report.narrative import outlook_in_words
 from slam.report.results import Comparison, Projection, workings_of
 from slam.runs.costing import StageMoney
@@ -14,27 +16,36 @@ from slam.runs.results import comparison
 from slam.runs.results.joining import for_stage, for_system, joined
 from slam.runs.results.projection import projection_of
 from slam.runs.settling import RunRequest
-from slam.runs.system import System, in_stage
+from slam.runs.system import System, in_stage, settings_for
 
 
 def result(
     request: RunRequest, system: System, shown: ShownSystem, effects: Effects, money: Mapping[str, StageMoney]
 ) -> Projection | Comparison:
-    projections, comparisons = {}, {}
-    for name, stage in shown.stages.items():
-        own = for_stage(request, name, stage.settings, shown.log, stage.log)
-        with in_stage(name):
-            projections[name] = projection_of(own, stage, money[name])
+    projections, comparisons, alone = {}, {}, len(effects.roles) == 1
+    for name, role in effects.roles.items():
+        stage, own_money = shown.stages.get(name), money[name]
+        settings = settings_for(
+            role, stage.settings.data if stage else replace(request.settings.data, by=()), request.settings
+        )
+        own = for_stage(request, name, stage.settings if stage else settings, shown.log, stage.log if stage else Log())
+        if not effects.bills:
+            own.log.repeat(own_money.log)
+        if stage:
+            with in_stage(name):
+                projections[name] = projection_of(own, stage, own_money)
         if effects.bills:
-            log = Log.of(own.log, effects.stage_logs[name], Log() if name else effects.log, money[name].log)
-            own = replace(own, settings=stage.whole.stage.settings(request.settings), log=log)
-            comparisons[name] = comparison.comparison_of(own, projections[name], money[name])
-    if "" in projections:
-        return (comparisons or projections)[""]
+            log = Log.of(own.log, effects.stage_logs[name], effects.log if alone else Log(), own_money.log)
+            own = replace(own, settings=settings, log=log)
+            comparisons[name or PRISON] = comparison.comparison_of(own, projections.get(name), own_money.impacts)
+    if alone and "" in effects.roles:
+        return comparisons[PRISON] if comparisons else projections[""]
     request = for_system(request, shown.log)
-    if not effects.bills:
-        return _joined_projections(request, system, projections)
-    return _joined_comparisons(request, system, comparisons, effects, money)
+    baseline = projections.get("") or (_joined_projections(request, system, projections) if projections else None)
+    if comparisons:
+        return _joined_comparisons(request, system, baseline, comparisons, effects)
+    assert baseline is not None
+    return baseline
 
 
 def _joined_projections(request: RunRequest, system: System, projections: Mapping[str, Projection]) -> Projection:
@@ -54,27 +65,27 @@ def _joined_projections(request: RunRequest, system: System, projections: Mappin
 def _joined_comparisons(
     request: RunRequest,
     system: System,
+    baseline: Projection | None,
     comparisons: Mapping[str, Comparison],
     effects: Effects,
-    money: Mapping[str, StageMoney],
 ) -> Comparison:
-    settings, main = request.settings, system.main.role.name
-    limits = comparison.limits_of_links(system, set(system.links["from"]), effects.bills, bool(settings.data.by))
-    request = for_system(request, limits, effects.log)
-    payers = {name: comparison.payer_of(stage.role, money[name], settings) for name, stage in system.stages.items()}
-    if unpriced := [name for name, payer in payers.items() if not payer.priced and name != main]:
-        request.log.note(
-            f"No cost a day is given for {' or '.join(unpriced)}, so any dollars there are at invented ones."
-        )
-    headline, by_payer = comparison.headline_and_payers(money, payers, settings.budget.illustrative)
-    return joined(
-        request,
-        {name: comparison.with_payer(each, payers[name]) for name, each in comparisons.items()},
-        headline,
-        baseline=_joined_projections(request, system, {name: each.baseline for name, each in comparisons.items()}),
-        payers=by_payer,
-        links=comparison.moved_frame(effects.bills, money[main].years),
-        assumptions=comparisons[main].assumptions,
-        priced=all(payer.priced for payer in payers.values()),
-        _workings=replace(workings_of(comparisons[main]), payers=payers),
+    limits = comparison.limits_of_links(
+        system, set(system.links["from"]), effects.bills, bool(request.settings.data.by)
     )
+    bills = list(zip(*(workings_of(each).impacts for each in comparisons.values()), strict=True))
+    result = joined(
+        for_system(request, limits, effects.log),
+        {name: _with_payer(each) for name, each in comparisons.items()},
+        comparison.headline_of(bills),
+        baseline=baseline,
+        payers=payers_frame(bills),
+        links=comparison.moved_frame(effects.bills, bills[0][0].baseline.years),
+        assumptions=next(iter(comparisons.values())).assumptions,
+    )
+    return replace(result, annual=arithmetic_last(result.annual))
+
+
+def _with_payer(result: Comparison) -> Comparison:
+    baseline = workings_of(result).impacts[0].baseline
+    officers = (result.annual["average_beds"] / (baseline.caseload or float("nan"))).round(2)
+    return replace(result, annual=arithmetic_last(result.annual.assign(officers=officers, payer=baseline.payer)))

@@ -14,7 +14,8 @@ from slam.forecast.population.past import PopulationPast
 from slam.forecast.shocks.explaining import tell_of_shocks
 from slam.io.shapes.account import FileAccount, account_tables
 from slam.months import month_in_words, month_label
-from slam.policy.money.budget import Costs, FiscalYears, Pool, budget_table
+from slam.policy.money.budget import FiscalYears, Pool, budget_table
+from slam.policy.money.prices import Costs
 from slam.report import frames, narrative
 from slam.report.results import DataCheck, Projection
 from slam.report.workings import ProjectionWorkings
@@ -66,7 +67,7 @@ def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> 
         groups_annual=groups_annual,
         history=tables.history,
         accuracy=accuracy,
-        budget=_with_room(budget_table(years, pools, money.costs), money.room - money.costs.capacity),
+        budget=budget_table(years, pools, money.costs),
         previous=previous,
         groups_budget=frames.stacked(
             {(pool.label,): budget_table(years, [pool], money.costs) for pool in pools if pool.label},
@@ -75,9 +76,7 @@ def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> 
         shocks=frames.shocks_frame(history),
         checks=narrative.checks_frame(flows.start, flows.opening, monthly, tables.history),
         data=data_check(request, accounts) if accounts else None,
-        _workings=ProjectionWorkings(
-            options, replace(money.costs, capacity=money.room), tuple(pools), tuple(findings), saved
-        ),
+        _workings=ProjectionWorkings(options, money.costs, tuple(pools), tuple(findings), saved),
     )
     return stage.forecast.completed(projection, request)
 
@@ -126,6 +125,10 @@ def _findings(stage: ShownStage, money: StageMoney, accuracy: pd.DataFrame) -> l
     flows, findings = stage.forecast.flows, []
     if "capacity" in money.costs.given:
         findings += [_capacity_in_words(pool, flows, money.costs) for pool in money.pools]
+    if money.costs.priced and np.isnan(money.costs.cost_per_day):
+        findings.append("No full cost a day is given, so the budget's costs are left blank.")
+    elif money.costs.builds and np.isnan(money.costs.construction_cost_per_bed):
+        findings.append("No price is given for building a bed, so any construction is left blank.")
     if stage.whole.track_record:
         findings.append(accuracy_in_words(accuracy))
     if stage.whole.laws:
@@ -168,13 +171,6 @@ def _budgeted(stage: ShownStage, money: StageMoney, so_far: Flows | None) -> tup
     return replace(years, months=np.append(so_far.months, years.months)), joined
 
 
-def _with_room(budget: pd.DataFrame, more: float) -> pd.DataFrame:
-    """Raise the placeholder capacity, under which nothing is built or contracted."""
-    return budget.assign(
-        **{name: budget[name] + more for name in ("capacity", "bed_surplus", "capacity_with_new_beds")}
-    )
-
-
 def _chance_over(pool: Pool, stage: ShownStage, costs: Costs, past: ranges.PastErrors) -> Floats:
     flows, unsteady = stage.forecast.flows, ranges.unsteadiness(PopulationPast(stage.whole.history))
     population, planned = pool.population[: len(flows.months)], pool.planned[: len(flows.months)]
@@ -187,6 +183,13 @@ def _capacity_in_words(pool: Pool, flows: Flows, costs: Costs) -> str:
     over = (pool.population - pool.planned)[: len(flows.months)] > beds + 1e-6
     who = f"The group '{pool.label}'" if pool.label else "The population"
     capacity = f"{'the illustrative' if 'capacity' in costs.illustrative else 'its'} capacity of {beds:,.0f}"
+    if (excess := round(pool.today - beds)) > 0:
+        held = (
+            "The budget prices ending that"
+            if costs.end_crowding
+            else "The budget takes it to go on holding that excess, and does not price ending it"
+        )
+        return f"{who} is already {excess:,} over {capacity}. {held}."
     if not over.any():
         return f"{who} is projected to stay within {capacity}."
     return (

@@ -10,7 +10,7 @@ import pandas as pd
 from slam.deferred import Deferred
 from slam.months import fiscal_year, fiscal_year_end, month_number
 from slam.policy.money.budget import Pool
-from slam.report.results import Comparison, Projection, workings_of
+from slam.report.results import Comparison, Projection
 from slam.settings import Settings
 from slam.slam2.flows import Flows
 
@@ -72,13 +72,9 @@ def from_years_start(pool: Pool, so_far: Sequence[Flows]) -> Pool:
     )
 
 
-def offering_whole_years(result: Budgeted, whole: Deferred[Budgeted]) -> Budgeted:
+def offering_whole_years(result: Budgeted, whole: Deferred[Budgeted], asked_for: bool) -> Budgeted:
     """Unless it has them already."""
-    baseline = result.baseline if isinstance(result, Comparison) else result
-    assert isinstance(baseline, Projection)
-    if workings_of(baseline).options.whole_years or (baseline.annual["months"] == 12).all():
-        return result
-    return _offering(result, whole)
+    return result if asked_for or (result.annual["months"] == 12).all() else _offering(result, whole)
 
 
 def _offering(result: Budgeted, whole: Deferred[Budgeted]) -> Budgeted:
@@ -88,6 +84,6 @@ def _offering(result: Budgeted, whole: Deferred[Budgeted]) -> Budgeted:
         return Deferred(lambda: whole().stages[name])  # type: ignore[arg-type,return-value]
 
     parts: dict[str, object] = {"stages": {name: _offering(each, stage(name)) for name, each in result.stages.items()}}  # type: ignore[misc]
-    if isinstance(result, Comparison):
-        parts["baseline"] = _offering(result.baseline, Deferred(lambda: whole().baseline))  # type: ignore[union-attr]
+    if isinstance(result, Comparison) and result.baseline:
+        parts["baseline"] = _offering(result.baseline, Deferred(lambda: whole().baseline))  # type: ignore[union-attr,type-var]
     return replace(result, _whole=whole, **parts)  # type: ignore[arg-type]
