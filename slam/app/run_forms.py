@@ -18,6 +18,8 @@ PRICES = {
     "unit_beds": "Beds in a unit",
     "lead_years": "Years to build",
     "inflation": "Inflation a year, %",
+    "highest_of": "Highest of so many years",
+    "end_crowding": "End today's crowding",
     "illustrative": "Invented prices",
 }
 OF_A_STAGE = {"cost_per_day": "cost a day, $", "payer": "payer", "caseload": "caseload"}

@@ -51,6 +51,7 @@ def test_from_an_untidy_file_to_a_workbook_and_back(page):
     enter(page, "Construction a bed, $", "120,000")
     enter(page, "Beds in a unit", "32")
     enter(page, "Inflation a year, %", "2")
+    page.get_by_role("checkbox", name="Price the beds that would end").check()
     expect(page.locator("#budget_view")).to_contain_text("$3,840,000")  # one unit
     look(page, "5-prices")
     step(page, "Projection")
