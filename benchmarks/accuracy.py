@@ -1,7 +1,7 @@
-"""The figures of docs/accuracy.md: python benchmarks/accuracy.py DATA [all | locked | urban | stages | new-york ...]
+"""The figures of docs/accuracy.md: python benchmarks/accuracy.py DATA [all | locked | urban | stages | eras ...]
 
-DATA holds series/, series-rivals.csv.gz, states/, urban-forecasts.csv, stages.csv and new-york-2016.csv.gz, which this
-project does not ship.
+DATA holds series/, series-rivals.csv.gz, states/, people/, urban-forecasts.csv, stages.csv and
+new-york-2016.csv.gz, which this project does not ship.
 """
 
 import sys
@@ -11,6 +11,7 @@ from itertools import product
 from pathlib import Path
 
 import pandas as pd
+from eras import era_figures
 from series import cases_of, errors, urban_cases
 
 import slam
@@ -71,6 +72,8 @@ PARTS = {
     "urban": lambda folder: report(urban_cases(folder)),
     "stages": stage_figures,
     "new-york": new_york_figures,
+    "eras": era_figures,
+    "other-origins": lambda folder: era_figures(folder, later=1),
 }
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ LAWS = {
         lambda p: for_all(p, np.minimum(p["stay"], 12 * YEAR)),
     ),
 }
-ADMISSIONS = {"steady": 0.0, "wandering by 10% a year": 0.1}
+ADMISSIONS = {"steady": 0.0, "wandering by 6% a year": 0.06, "wandering by 10% a year": 0.1}
 MONTHS = np.array([12, 60, 120])
 
 

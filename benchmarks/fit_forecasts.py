@@ -80,7 +80,7 @@ def fit(cases):
     gap = after["refilling"] / -np.expm1(-fitted.REFILLING_A_YEAR * years(after))
 
     def refilled(tried):
-        rows = after.assign(refilling=gap * -np.expm1(-tried["REFILLING_A_YEAR"] * years(after)))
+        rows = after.assign(refilling=gap * -np.expm1(-tried["REFILLING_A_YEAR"] * years(after)), refilling_shown=1.0)
         return np.sum(np.abs(projected(rows, constants) / rows["actual"] - 1) / years(rows))
 
     constants |= best(refilled, {"REFILLING_A_YEAR": 0.15})

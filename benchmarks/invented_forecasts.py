@@ -10,7 +10,7 @@ import pandas as pd
 import slam
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from invented import population, prison, records, thinned
+from invented import jail, lengthened, population, prison, records, thinned
 
 MONTHS, SIZES = np.array([12, 36, 60]), (1000, 3000, 8000)
 TRENDS = {
@@ -53,6 +53,19 @@ def main(systems):
     print("Mean error, %:", pd.concat(missed).pivot_table("error", ["trend", "yearly"], "months").round(1), sep="\n")
 
 
+def lengthening(systems):
+    """Stays that have grown for ten years, and go on growing."""
+    for name, make, rate in (("prison", prison, 0.03), ("jail", jail, 0.08)):
+        errors = []
+        for seed in range(400, 400 + systems // 6):
+            people = lengthened(make(seed), rate)
+            errors.append(
+                slam.project(records(people), months=36, level=0).monthly["population"][35] / population(people)[35]
+            )
+        print(f"A {name} whose stays lengthen by {rate:.0%} a year: {np.mean(errors) - 1:+.1%} after three years")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", slam.DataWarning)
-    main(int(sys.argv[1]) if sys.argv[1:] else 60)
+    for part in (main, lengthening):
+        part(int(sys.argv[1]) if sys.argv[1:] else 60)

@@ -46,6 +46,12 @@ def thinned(people, pace):
     return people[np.random.default_rng(len(people)).random(len(people)) < share]
 
 
+def lengthened(people, rate):
+    """By so much a year, since 2010."""
+    years = np.maximum(people["admitted"] - START + 10 * YEAR, 0) / YEAR
+    return people.assign(stay=people["stay"] * (1 + rate) ** years)
+
+
 def leaving(people):
     return (people["admitted"] + np.minimum(people["stay"], people["life"]).round()).to_numpy()
 

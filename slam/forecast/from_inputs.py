@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from slam.forecast.blend import at_todays_pace, blended
 from slam.forecast.inputs import Counts, History, Inputs, Records, without_laws
-from slam.forecast.outlook import Outlook, known_from_cohorts, outlook_from
+from slam.forecast.outlook import Outlook, known_from_cohorts, leaves_admissions, outlook_from
 from slam.forecast.population.chosen import paths_of
 from slam.forecast.population.from_counts import (
     has_flows,
@@ -45,6 +46,9 @@ def _from_counts(counted: History, inputs: Inputs, settings: Settings, log: Log)
 def _from_records(records: Records, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
     known = known_from_records(records, inputs, settings, log)
     outlook = outlook_from(known, inputs, settings, log)
+    if known.exits:
+        outlook = at_todays_pace(outlook, known.exits)
+        return blended(outlook, known.exits, inputs, settings) if leaves_admissions(inputs, settings) else outlook
     if known.start < inputs.as_of and inputs.actuals is None:
         counted = known.history.population[known.start - inputs.as_of :].round()
         return replace(outlook, options=replace(outlook.options, actuals=Actuals(counted)))

@@ -10,13 +10,14 @@ from slam.errors import InputError
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.engine_options import engine_options
+from slam.forecast.exits import Exits
 from slam.forecast.inputs import History, Inputs, without_laws
 from slam.forecast.population.past import PopulationPast
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.curves import Curves
 from slam.settings import Settings
-from slam.slam2.cohorts import Cohorts, outlasted
+from slam.slam2.cohorts import Cohorts, expected_population, outlasted
 from slam.slam2.engine import Adjustments, Ledger, expected_flows, settle
 from slam.slam2.flows import Flows
 from slam.slam2.spread import apply_factors, base_year, spread_totals
@@ -32,6 +33,7 @@ class Known:
     start: int
     history: History
     hazard: Floats | None = None  # by class and month of stay, where the curves are product-limit estimates
+    exits: Exits | None = None  # where the user has left time served to the default method
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class Outlook:
     hazard: Floats | None = None
     forecasts: Mapping[str, Floats] = field(default_factory=dict)  # each of the user's forecasters' own
     past: PopulationPast | None = None  # where the population was forecast from its own counts
+    paced: bool = False  # whether people leave at today's pace, rather than the curves' own
+    weight_of_flows: float | None = None  # where it is blended with the forecast from the counts alone
+    by_stays: Floats = field(default_factory=lambda: np.zeros(1))  # the population, less that at today's stays
 
     @property
     def has_flows(self) -> bool:
@@ -60,11 +65,35 @@ class Outlook:
         """Whole people in custody, for the months after `as_of`."""
         return self.ledger.custody.after(self.as_of)
 
+    @property
+    def beyond_curves(self) -> Floats | None:
+        if not self.paced:
+            return None
+        population = self.expected.population
+        return population - expected_population(self.curves, self.cohorts, self.as_of, len(population))
+
+    def one_admission(self, months: int) -> Floats:
+        """The chance that one to come is inside at each month's end."""
+        future = self.cohorts.where(self.cohorts.admitted > self.as_of)
+        if len(self.curves.labels) == 1 and not future.minimum.any():
+            return self.curves.survival[0][:months]
+        one = spread_totals(future, self.as_of, np.ones(1), by_month=False)
+        return expected_population(self.curves, one, self.as_of, months)
+
     def head(self, months: int) -> "Outlook":
         """As if it had been made for only so many months."""
         end = self.as_of + months
         cohorts = self.cohorts.where(self.cohorts.admitted <= end)
         return replace(self, cohorts=cohorts, expected=self.expected.head(end - self.expected.start))
+
+
+def leaves_admissions(inputs: Inputs, settings: Settings) -> bool:
+    """To the default method."""
+    return (
+        inputs.admissions is None
+        and settings.admissions.method == "auto"
+        and not settings.adjustments.admission_factors
+    )
 
 
 def known_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log: Log) -> Known:

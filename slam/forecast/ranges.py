@@ -10,19 +10,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from slam.arrays import Floats, Ints, tally
+from slam.forecast.admissions.past import monthly_admissions
+from slam.forecast.admissions.trends import whole_years, yearly_growth
+from slam.forecast.inputs import History
 from slam.forecast.population import fitted
 from slam.forecast.population.past import USUAL_STAY, USUAL_VARIATION, VARIATION_YEARS, PopulationPast
 from slam.forecast.population.refilling import grip_today
 from slam.forecast.population.turnover import LONGEST_MEAN_STAY
+from slam.forecast.shocks.adjusted_history import adjusted_admissions
 
 PRIOR_YEARS = 0.15  # the usual variation of growth counts as this many years of a system's own
 CHANCE_MARGIN = 1.5  # a few years of pure chance often vary this much more than is expected
 AFTER_THE_PANDEMIC = 1.7  # the least unsteadiness then, however calm the years before it were
+SLOW_STAY, QUICKEST = 12, 2.5  # months, and the most: a jail passes on at once what a prison would smooth out
 PRIOR_FORECASTS = 3  # the prior counts as this many past forecasts
 HORIZON_FORECASTS = 8  # one horizon's errors are drawn toward all horizons' by this many
 YEARS_SCORED = 5  # ahead; few histories give many errors at longer horizons
 WIDEST_ERROR = 0.75  # in logs: an 80% range then runs from under a third to over three times, and says no more
 LARGEST_SURPRISE = 6  # one break in a series is not allowed to widen its ranges without end
+WANDER_YEARS = 12
+YEARLY_MEANS = 1.5  # no judgment: the variance of a random walk's steps, over that of the steps of its yearly means
 FEWEST_GROWTH_YEARS = 2  # a variance needs two
 
 
@@ -30,6 +37,7 @@ FEWEST_GROWTH_YEARS = 2  # a variance needs two
 class PastErrors:
     years_ahead: Ints
     surprises: Floats  # the size of each error, over what the prior expected
+    wander: float = 0.0  # the standard deviation of the yearly change in the log of admissions, beyond chance
 
 
 def _chance_variance(months_ahead: Floats, population: Floats, admissions_so_far: Floats) -> tuple[Floats, Floats]:
@@ -42,15 +50,36 @@ def _chance_variance(months_ahead: Floats, population: Floats, admissions_so_far
 
 
 def unsteadiness(past: PopulationPast) -> float:
-    """How much yearly growth has varied beyond chance, over what is usual."""
+    """How much yearly growth has varied beyond chance, over what is usual; and more, where stays are short."""
     history, growth = past.counted, past.yearly_growth[-VARIATION_YEARS:]
+    quick = float(np.clip(np.nan_to_num(SLOW_STAY / past.mean_stay), 1, QUICKEST)) if history.step == 1 else 1.0
     if len(growth) < FEWEST_GROWTH_YEARS:
-        return 1.0
+        return quick
     last_year = np.array([history.admissions[-12 // history.step :].sum()])
     chance = _chance_variance(np.array([12.0]), history.population[-1:], last_year)[0][0]
     own = (len(growth) - 1) * max(growth.var(ddof=1) - CHANCE_MARGIN * chance, 0) / USUAL_VARIATION**2
     prior = PRIOR_YEARS * (VARIATION_YEARS + 1 - len(growth))
-    return max(float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), AFTER_THE_PANDEMIC * grip_today(history))
+    return quick * max(
+        float(np.sqrt((own + prior) / (len(growth) - 1 + prior))), AFTER_THE_PANDEMIC * grip_today(history)
+    )
+
+
+def wander_of(history: History) -> float:
+    """A slow prison's own errors of a few years ahead show little of this, but in the end it follows its admissions."""
+    years = whole_years(adjusted_admissions(monthly_admissions(history), history), WANDER_YEARS + 1).sum(axis=1)
+    growth = yearly_growth(years)
+    if len(growth) <= FEWEST_GROWTH_YEARS:
+        return 0.0
+    chance = 2 / min(float(years[-len(growth) :].mean()), history.records_a_year or 1)
+    return float(np.sqrt(YEARLY_MEANS * max(growth.var(ddof=1) - chance, 0)))
+
+
+def _from_wandering(wander: float, population: Floats, admissions: Floats) -> Floats:
+    """The mean error by each month. Each step of admissions reaches the population as it turns over."""
+    pace = np.nan_to_num(admissions[:12].mean()) / max(population[0], 1)
+    reached = -np.expm1(-pace * np.arange(1, len(population) + 1))
+    error: Floats = wander * np.sqrt(2 / np.pi * np.cumsum(reached**2) / 12)
+    return error
 
 
 def typical_error(
@@ -83,6 +112,8 @@ def error_scale(population: Floats, admissions: Floats, past: PastErrors, unstea
     """Past errors scale only the part that is not chance: a small group has its full share of that."""
     months = np.arange(1.0, len(population) + 1)
     error = typical_error(months, unsteady) * surprise_by_month(past, len(months))
+    past_scoring = np.clip(months / (12 * YEARS_SCORED), 0, 1)
+    error = np.maximum(error, past_scoring * _from_wandering(past.wander, population, admissions))
     return np.maximum.accumulate(
         np.minimum(with_chance(error, months, population, np.cumsum(admissions)), WIDEST_ERROR)
     )

@@ -51,6 +51,13 @@ def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
             f"It begins in {NAMES[settings.projection.fiscal_year_start - 1]}. Populations are counts at a month's end."
         ),
     }
+    if outlook.paced:
+        said["Time served"] = f"{outlook.curves.method}, at the pace at which people have lately been leaving."
+    if (weight := outlook.weight_of_flows) is not None:
+        said["Blend"] = (
+            f"The forecast from admissions and time served has {weight:.0%} of the weight, and the population's own "
+            "trend the rest, by how fast the place turns over and how each has done on its past."
+        )
     if outlook.history.step > 1:
         said["Months"] = (
             f"The data come every {outlook.history.step} months. The months between are interpolated, and marked so."

@@ -140,6 +140,9 @@ class Projection(ByFiscalYear):
     annual : DataFrame
         The same by `fiscal_year`, with the year's `net_gain` and the number of `months` that it covers. In
         `whole_years()`, as the workbook has them, the first year's `actual_months` are among those.
+    drivers : DataFrame
+        By `month`, the `change` since `as_of`, split into what is `in_train` (today's people and today's flows), the
+        change in `admissions`, the change in `stays`, and `enacted` laws. Blank where flows are not known.
     groups, groups_annual : DataFrame
         With `by`, `monthly` and `annual` for each group, with the grouping columns last.
     history : DataFrame
@@ -182,6 +185,7 @@ class Projection(ByFiscalYear):
     annual: pd.DataFrame
     groups: pd.DataFrame
     groups_annual: pd.DataFrame
+    drivers: pd.DataFrame
     history: pd.DataFrame
     accuracy: pd.DataFrame
     budget: pd.DataFrame

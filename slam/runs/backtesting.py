@@ -73,7 +73,7 @@ def _backtest(request: RunRequest, rows: pd.DataFrame) -> Backtest:
             "Error from admissions is what goes when the true admissions are used. The rest is put down to time served."
         ),
     }
-    story = request.story([scoring.accuracy_in_words(accuracy)], said)
+    story = request.story([scoring.accuracy_in_words(accuracy), *scoring.losing_in_words(accuracy)], said)
     return Backtest(**story, forecasts=rows if level else rows.drop(columns=["low", "high"]), accuracy=accuracy)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from slam.errors import InputError
+from slam.forecast.drivers import Drivers
 from slam.forecast.groups import GroupForecasts, following
 from slam.forecast.inputs import Enacted, History, without_laws
 from slam.forecast.ranges import PastErrors
@@ -55,6 +56,7 @@ class StageForecast:
     other_way: Forecast | None  # if the latest shock is read the other way
     groups: GroupForecasts | None
     track_record: TrackRecord | None  # None if no range is wanted
+    drivers: Drivers
     not_whole: str  # why it cannot reach the end of the last fiscal year, if it cannot
     log: Log
     laws: Enacted | None = None
@@ -113,7 +115,9 @@ def _stage_forecast(system: System, stage: Stage, laws: Enacted | None, settings
             tester.score(anniversaries(tester.history), SCORED_MONTHS, level),
         )
     groups = made.groups() if own.data.by else None
-    return StageForecast(stage, made, without_laws(tester.history, laws), other_way, groups, record, not_whole, log)
+    return StageForecast(
+        stage, made, without_laws(tester.history, laws), other_way, groups, record, made.drivers(), not_whole, log
+    )
 
 
 def with_laws(outlook: SystemForecast, laws: LawEffects) -> SystemForecast:

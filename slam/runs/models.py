@@ -7,6 +7,7 @@ from typing import Protocol, Self
 import pandas as pd
 
 from slam.arrays import Floats
+from slam.forecast.drivers import Drivers
 from slam.forecast.groups import GroupForecasts
 from slam.forecast.inputs import Enacted, History, Inputs
 from slam.forecast.records.people import People
@@ -34,6 +35,7 @@ class ModelTables:
     start: int  # the month at which `cohorts` holds the stock
     curves: Curves
     cohorts: Cohorts
+    beyond_curves: Floats | None = None  # the part of the population that is owed to stays unlike the curves'
 
 
 class Forecast(Protocol):
@@ -54,6 +56,9 @@ class Forecast(Protocol):
     def with_laws(self, laws: Enacted) -> Self: ...
 
     def groups(self) -> GroupForecasts | None: ...
+
+    def drivers(self) -> Drivers:
+        """Of a forecast that has no enacted law added. Blank where flows are not known."""
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         """Taken apart, for levers to act on."""

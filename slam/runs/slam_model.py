@@ -6,12 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Floats, hold_last, ratio
 from slam.errors import InputError
+from slam.forecast.drivers import Drivers, by_admissions
 from slam.forecast.from_inputs import forecast
 from slam.forecast.groups import GroupForecasts, forecast_groups
-from slam.forecast.inputs import Counts, Enacted, History, Inputs
+from slam.forecast.inputs import Counts, Enacted, History, Inputs, without_laws
 from slam.forecast.outlook import Outlook
+from slam.forecast.population.from_counts import with_estimated_flows
+from slam.forecast.population.own_curves import curves_for
 from slam.forecast.records.people import People
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
@@ -71,7 +74,7 @@ class SlamData:
             log.repeat(told)
         except InputError:  # the user's table of admissions may have a gap past the horizon
             outlook = forecast(inputs, settings, log)
-        return SlamForecast(self, settings, outlook, months, moves)
+        return SlamForecast(self, settings, outlook, months, moves, laws)
 
     def backtesters(self, settings: Settings, log: Log) -> tuple[Backtester, Backtester]:
         inputs, months = self.inputs, settings.projection.months
@@ -92,6 +95,7 @@ class SlamForecast:
     outlook: Outlook
     months: int  # for which levers act: the outlook's, unless it had to stop at the horizon
     moves: Moves | None
+    laws: Enacted | None  # that have begun, and that it leaves out
 
     @cached_property
     def flows(self) -> Flows:
@@ -118,6 +122,16 @@ class SlamForecast:
 
     def groups(self) -> GroupForecasts | None:
         return forecast_groups(self.data.inputs, self.settings, self.outlook)
+
+    def drivers(self) -> Drivers:
+        outlook, as_of = self.outlook, self.outlook.as_of
+        admitted = outlook.expected.after(as_of).admissions
+        if not outlook.has_flows:
+            return Drivers(admitted, admitted)
+        history = with_estimated_flows(outlook.history, curves_for(self.data.inputs), Log())
+        history = without_laws(history, self.laws)
+        more = by_admissions(admitted, outlook.admissions.level, history, as_of, outlook.one_admission(len(admitted)))
+        return Drivers(more, hold_last(outlook.by_stays, len(admitted)))
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         if self._followed:
@@ -149,6 +163,7 @@ class SlamForecast:
             outlook.expected.start,
             outlook.curves,
             outlook.cohorts,
+            outlook.beyond_curves,
         )
 
     def completed(self, projection: Projection, request: Request[Settings]) -> Projection:

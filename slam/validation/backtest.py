@@ -22,9 +22,8 @@ from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
-from slam.slam2.cohorts import Cohorts, expected_population
+from slam.slam2.cohorts import Cohorts
 from slam.slam2.flows import Flows
-from slam.slam2.spread import spread_totals
 
 LEAST_HISTORY = 36  # months
 RANGE_ORIGINS = 8  # ranges learn from forecasts made on this many past anniversaries
@@ -111,7 +110,7 @@ class Backtester:
                     seen &= (origin + ahead < shock.first) | (origin > shock.last)  # such errors will not soon recur
                 years += (ahead[seen] // 12).tolist()
                 surprises += (np.abs(np.log(actual[seen] / projected[seen])) / prior[seen]).tolist()
-        return ranges.PastErrors(np.array(years, np.int64), np.array(surprises))
+        return ranges.PastErrors(np.array(years, np.int64), np.array(surprises), ranges.wander_of(history))
 
     def score(
         self, origins: Iterable[int], months: int, level: float, learner: "Backtester | None" = None
@@ -193,15 +192,10 @@ def anniversaries(history: History) -> list[int]:
 
 
 def trial_of(outlook: Outlook, other: Floats | None) -> Trial:
-    future = outlook.cohorts.where(outlook.cohorts.admitted > outlook.as_of)
-
     def admissions_effect(extra: Floats) -> Floats:
         if not outlook.has_flows:
             return np.full(len(extra), np.nan)
-        if len(outlook.curves.labels) == 1 and not future.minimum.any():
-            return np.convolve(extra, outlook.curves.survival[0][: len(extra)])[: len(extra)]
-        one = spread_totals(future, outlook.as_of, np.ones(1), by_month=False)
-        return np.convolve(extra, expected_population(outlook.curves, one, outlook.as_of, len(extra)))[: len(extra)]
+        return np.convolve(extra, outlook.one_admission(len(extra)))[: len(extra)]
 
     return Trial(outlook.projected, outlook.history, admissions_effect, other, outlook.forecasts, outlook.past)
 
@@ -285,3 +279,11 @@ def accuracy_in_words(accuracy: pd.DataFrame) -> str:
         f"{' and '.join(spans)}; "
         f"assuming no change was off by {naive}."
     )
+
+
+def losing_in_words(accuracy: pd.DataFrame) -> list[str]:
+    """A sentence, if on the whole the method has done worse than no change, at the horizons of up to three years."""
+    rows = accuracy[accuracy["horizon_months"].isin([12, 24, 36])] if len(accuracy) else accuracy
+    if not len(rows) or rows["forecasts"] @ (rows["error_percent"] - rows["no_change_error"]).round(1) <= 0:
+        return []
+    return ["On this data, the method has done worse than assuming no change, so trust its direction little."]

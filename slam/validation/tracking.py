@@ -12,6 +12,7 @@ from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts, expected_population
 
 REASONS = ("opening_stock", "admissions", "sentence_mix", "time_served")
+BEYOND_CURVES = "beyond_curves"  # a saved column: the people owed to stays unlike those of its curves
 COLUMNS = [
     "month",
     "old",
@@ -84,6 +85,10 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
     def population(curves: Curves, cohorts: Cohorts, start: int) -> np.ndarray:
         return expected_population(curves, cohorts, start, new.as_of + months - start)[-months:]
 
+    def beyond_curves(forecast: SavedForecast) -> np.ndarray:
+        people = forecast.monthly.reindex(columns=[BEYOND_CURVES], fill_value=0.0)[BEYOND_CURVES]
+        return people.to_numpy()[new.as_of - forecast.as_of :][:months]
+
     def part(forecast: SavedForecast, ahead: bool) -> Cohorts:
         return forecast.cohorts.where((forecast.cohorts.admitted > new.as_of) == ahead)
 
@@ -95,7 +100,7 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
         population(old.curves, part(new, False) + came, new.start),
         population(old.curves, part(new, False) + came.times(growth[came.admitted - new.as_of - 1]), new.start),
         population(old.curves, new.cohorts, new.start),
-        population(new.curves, new.cohorts, new.start),
+        population(new.curves, new.cohorts, new.start) + beyond_curves(new) - beyond_curves(old),
     ]
     reasons = dict(zip(REASONS, np.diff(steps, axis=0).round(1) + 0.0, strict=True))
     rest = (frame["revision"] - sum(reasons.values())).round(1) + 0.0

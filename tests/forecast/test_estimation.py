@@ -56,6 +56,7 @@ def test_q_over_r_warns_only_when_history_is_short():
 
 
 def test_minimums_hold_people():
+    pooled = {"curves": {"window_months": 48}}
     held = STAYS.assign(mandatory_minimum_months=np.where(STAYS["admission_date"] >= "2016", 24, 0))
     held.loc[held["admission_date"] >= "2016", "release_date"] = pd.NaT
     none = pd.DataFrame({"fiscal_year": [2017], "admissions": [0]})
@@ -64,10 +65,10 @@ def test_minimums_hold_people():
         as_of="2016-12",
         months=12,
         admissions=none,
-        curves=slam.estimate_curves(held),
+        curves=slam.estimate_curves(held, settings=pooled),
     )
     assert (
-        slam.project(held, months=12, admissions=none).monthly["population"].tolist()
+        slam.project(held, months=12, admissions=none, settings=pooled).monthly["population"].tolist()
         == (older.monthly["population"] + 480).tolist()
     )
 

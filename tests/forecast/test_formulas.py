@@ -90,12 +90,6 @@ def test_seasons_leave_out_growth_and_shrink_with_noise():
     assert trends.seasons(np.tile(pattern, 2) / 100) == approx(pattern)
 
 
-@pytest.mark.parametrize(("records", "trust"), [(400, 0.5), (1200, 0.75), (np.inf, 1), (0, 1 / 401)])
-def test_the_level_trusts_last_year_by_its_size(records, trust):
-    monthly = floats(999, *[10] * 24, *[40] * 12)
-    assert trends.current_level(monthly, records) == approx(40 * trust + 20 * (1 - trust))
-
-
 def test_growth_and_its_damping():
     assert trends.yearly_growth(floats(5, 0, 0.5, 1, 3)) == approx(np.log([2, 3]))
     quarterly = history_of([np.nan, 7, 100, 1, 1, 150, np.nan, 250, 1, 1, 300], step=3)

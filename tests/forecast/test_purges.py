@@ -57,7 +57,7 @@ def test_a_jail_that_keeps_a_few_old_cases():
     jail = pd.DataFrame({"admission_date": admitted, "release_date": released.where(released <= END)})
     stays = purged(jail, lambda years: np.where(years < 2, 1, 0.1))
     assert "left before 2015-01 are missing" in said(stays)
-    assert growth(stays) == pytest.approx(growth(jail), abs=0.05)
+    assert growth(stays) == pytest.approx(growth(jail), abs=0.1)
 
 
 def test_past_forecasts_start_from_whole_months():

@@ -24,13 +24,14 @@ class AdmissionForecast:
     equation: Equation | None = None
     regression: Regression | None = None
     cohorts: Cohorts | None = None  # by class, if the forecaster decides that too
-    made_up: Floats | None = None  # by each month: the share of their fall in the pandemic
+    made_up: Floats | None = None  # by each month: the share of the way back to their level before a shock
+    level: float | None = None  # a month, today, where the forecaster has worked that out
 
     def in_words(self, months: int) -> str:
         if self.made_up is None:
             return self.description
         share = self.made_up[:months][-1]
-        return f"{self.description} They make up {share:.0%} of what is left of their fall in the pandemic."
+        return f"{self.description} They go {share:.0%} of the way back to their level before the shock."
 
 
 def monthly_admissions(history: History) -> Floats:
@@ -67,12 +68,19 @@ class Past:
         last_year(self.history)  # which stops the run if there are none
         return adjusted_admissions(monthly_admissions(self.history), self.history)
 
+    @cached_property
+    def _next_year(self) -> Floats:
+        """Counts by the quarter or the year show no season within their periods."""
+        step = self.history.step
+        return np.repeat(trends.seasons(self.monthly).reshape(-1, step).mean(axis=1), step)
+
+    def season_of(self, months: Ints) -> Floats:
+        return self._next_year[(months - self.history.last - 1) % 12]
+
     @property
     def seasons(self) -> Floats:
-        """A factor for each month ahead. Counts by the quarter or the year show no season within their periods."""
-        step = self.history.step
-        by_period = trends.seasons(self.monthly).reshape(-1, step).mean(axis=1)
-        return np.resize(np.repeat(by_period, step), self.months)
+        """A factor for each month ahead."""
+        return self.season_of(self.future)
 
     @property
     def future(self) -> Ints:

@@ -7,7 +7,6 @@ from slam.arrays import Floats, ratio
 DAMPING = 0.8  # the share of a year's growth that carries into the next
 TOLERATED_SWING = 0.05  # growth that swings this much from year to year gets half its weight
 TYPICAL_SWING = 0.025  # assumed where there are too few years to measure it
-YEARLY_DRIFT = 0.05  # how far the true level of admissions moves in a year
 SEASONAL_SPREAD = 0.1  # how far a month's true admissions lie from the year's average
 SEASON_YEARS = 5  # older seasons may no longer hold
 FEWEST_SEASON_YEARS = 2  # one year cannot tell a season from chance
@@ -15,7 +14,6 @@ TREND_YEARS, RECENT_YEARS = 8, 4  # a slope is fitted on the first, and must be 
 CLEAR_SCORE = 3  # a slope of this many standard errors gets half its weight
 SHARPNESS = 4  # the even power that makes a weight turn quickly from 0 to 1 about its threshold
 TREND_YEARS_AHEAD = 10  # a clear trend fades, and in the end adds this many years of its growth
-LEVEL_MONTHS = 36  # the longer mean that steadies a small system's level
 SWING_YEARS = 6  # of growth: enough for a mean of its changes, and still recent
 YEARLY_DISCOUNT = 0.5  # a year's growth has this share of the next one's weight
 FEWEST_TREND_YEARS = 3  # a line through fewer has no wobble to judge it by
@@ -41,12 +39,6 @@ def seasons(monthly: Floats) -> Floats:
     noise = float(shares.var(axis=0, ddof=1).mean()) / len(years)
     factors: Floats = 1 + (shares.mean(axis=0) - 1) * SEASONAL_SPREAD**2 / (SEASONAL_SPREAD**2 + noise)
     return factors
-
-
-def current_level(monthly: Floats, records_a_year: float) -> float:
-    """Last year's monthly mean, drawn toward the three-year mean when it rests on few people."""
-    trust = YEARLY_DRIFT**2 / (YEARLY_DRIFT**2 + 1 / max(records_a_year, 1))
-    return float(trust * monthly[-12:].mean() + (1 - trust) * monthly[-LEVEL_MONTHS:].mean())
 
 
 def _latest_logs(totals: Floats) -> Floats:

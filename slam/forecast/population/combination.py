@@ -9,7 +9,7 @@ from slam.forecast.admissions.trends import SHARPNESS, swing
 from slam.forecast.population import fitted
 from slam.forecast.population.forecasters import DECLINE_YEARS, PARTS, ByGrowth, unfaded
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
-from slam.forecast.population.refilling import grip_today
+from slam.forecast.population.refilling import grip_today, refilling_shown
 
 Values = Mapping[str, Floats]
 # Unlike those in `fitted`, these are judgments.
@@ -29,6 +29,7 @@ def signs_of(past: PopulationPast) -> dict[str, float]:
         "chance_in_a_year": past.chance(1),
         "chance_in_the_mean": past.chance(len(recent)),
         "pandemic": grip_today(past.counted),
+        "refilling_shown": refilling_shown(past.counted, past.plain_growth),
     }
 
 
@@ -53,7 +54,7 @@ def combined(parts: Values, signs: Values, years: Floats, constants: Mapping[str
     growth: Floats = (
         (1 - signs["pandemic"]) * trend
         + constants["MOMENTUM_WEIGHT"] * recent_is_real * parts["momentum"]
-        + parts["refilling"]
+        + signs["refilling_shown"] * parts["refilling"]
     )
     return growth
 

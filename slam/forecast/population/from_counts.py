@@ -7,7 +7,9 @@ import numpy as np
 from slam.arrays import Flags, Floats, ratio
 from slam.errors import InputError
 from slam.forecast.admissions.past import AdmissionForecast, Past, monthly_admissions
+from slam.forecast.blend import at_todays_pace, blended
 from slam.forecast.engine_options import engine_options
+from slam.forecast.exits import Exits
 from slam.forecast.inputs import Counts, History, Inputs
 from slam.forecast.outlook import Known, Outlook, outlook_from
 from slam.forecast.population.combination import Combination
@@ -150,7 +152,11 @@ def outlook_from_counts(history: History, inputs: Inputs, settings: Settings, lo
     known = known_from_counts(history, inputs, settings, log)
     past, adjusted = PopulationPast(history), settings.adjustments
     chosen = inputs.curves or inputs.admissions or settings.admissions.method != "auto"
-    if chosen or settling_from(history) or not len(past.yearly_growth) or not monthly_admissions(history)[-12:].any():
+    if chosen or not len(past.yearly_growth) or not monthly_admissions(history)[-12:].any():
+        return outlook_from(known, inputs, settings, log)
+    if history.step == 1 and (exits := Exits.of_counts(history, known.curves.survival[0])).months >= 12:
+        return blended(at_todays_pace(outlook_from(known, inputs, settings, log), exits), exits, inputs, settings)
+    if settling_from(history):
         return outlook_from(known, inputs, settings, log)
     as_of, months, stock = history.last, settings.projection.months, known.cohorts.times(adjusted.status_factor)
     kept, arriving = staying_shares(past.mean_stay)

@@ -1,14 +1,17 @@
 """Records of stays, turned into a history, curves and cohorts."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio, tally
 from slam.errors import InputError, choices
+from slam.forecast.exits import Exits
 from slam.forecast.inputs import Coverage, Enacted, History, Inputs, Records, without_laws
 from slam.forecast.outlook import Known
 from slam.forecast.records import holes, purges
+from slam.forecast.records.late_entry import warn_of_thin_months
 from slam.forecast.records.survivors import MONTHS_RESTORED, with_those_who_left
 from slam.forecast.shocks.adjusted_history import months_without_shocks, window_without_shocks
 from slam.forecast.shocks.finding import with_shocks
@@ -20,7 +23,7 @@ from slam.prbfct.curves import Curves, mean_months
 from slam.prbfct.q_over_r import count_q_and_r, q_over_r
 from slam.prbfct.stays import Stays, Window
 from slam.prbfct.weights import FLORIDA_WEIGHTS, YearWeights
-from slam.settings import Settings
+from slam.settings import CurveSettings, Settings
 from slam.slam2.cohorts import Cohorts
 
 RELEASE_TYPE = "release_type"
@@ -279,10 +282,43 @@ def known_from_records(records: Records, inputs: Inputs, settings: Settings, log
     classes = classes_for(records, settings, inputs.curves)
     stays = records.in_classes(classes)
     if inputs.curves:
-        found = Estimate(supplied_for(inputs.curves, classes, stays))
+        supplied = supplied_for(inputs.curves, classes, stays)
+        found = Estimate(supplied)
+        with suppress(InputError):  # curves that were saved from these same records give the same projection
+            own = estimate(records, history, inputs, settings, Log())
+            found = replace(own, curves=supplied) if _are_alike(own.curves, supplied) else found
     else:
         found = estimate(records, history, inputs, settings, log)
     if early := int(stays.records[stays.released - stays.admitted < stays.minimum].sum()):
         log.warn(f"{early:,} stays ended before their mandatory minimum did. The projection enforces minimums.")
     cohorts, base = cohorts_of(stays, start, mix_months(stays, history, settings))
-    return Known(found.curves, cohorts, base, start, history, found.hazard)
+    exits = None
+    if (
+        found.hazard is not None
+        and start == as_of
+        and not inputs.weights
+        and _left_to_default(settings)
+        and not _still_purged(stays, first)
+    ):
+        exits = Exits.of_stays(stays, found.hazard, first, as_of)
+    if not records.coverage.roster_counts and not records.coverage.years_only:
+        warn_of_thin_months(history, log)
+    return Known(found.curves, cohorts, base, start, history, found.hazard, exits)
+
+
+def _still_purged(stays: Stays, first: int) -> bool:
+    """Then even the last years lack some who left, and their growth is not the prison's."""
+    purge = first > stays.admitted.min() and purges.find_purge(stays, _releases_begin(stays), int(stays.admitted.max()))
+    return bool(purge and not purge.sudden)
+
+
+def _are_alike(ours: Curves, theirs: Curves) -> bool:
+    pairs = zip(ours.survival, theirs.survival, strict=False)
+    return ours.labels == theirs.labels and all(len(a) == len(b) and np.allclose(a, b) for a, b in pairs)
+
+
+def _left_to_default(settings: Settings) -> bool:
+    return (
+        settings.model == "slam"
+        and replace(settings.curves, classes=CurveSettings().classes, file=None) == CurveSettings()
+    )

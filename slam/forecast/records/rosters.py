@@ -42,12 +42,16 @@ class Sightings:
     last: Ints
     numbers: dict[str, Floats]
     columns: dict[str, Category]
+    absences: Ints  # three rows: a stay that is missing from some rosters, the last before them, and the first after
 
     def people(self, as_of: int) -> People:
         """Stays from the rosters up to `as_of`, moved by the few days that put the last one at the month's end."""
         closing = self.months[as_of]
         days, known = self.days[: closing + 1], np.flatnonzero(self.first <= closing)
-        first, last = self.first[known].astype(np.int64), np.minimum(self.last[known], closing).astype(np.int64)
+        last, (stay, before, after) = np.minimum(self.last, closing), self.absences
+        away = (before < closing) & (closing < after)  # it was not yet known that they would be back
+        last[stay[away]] = before[away]
+        first, last = self.first[known].astype(np.int64), last[known].astype(np.int64)
         admitted = _entered(self.admitted[known], first, days)
         released = np.full(len(known), STILL_INSIDE)
         rows, entries, exits = [known], [admitted], [released]

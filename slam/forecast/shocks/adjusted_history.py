@@ -52,7 +52,7 @@ def adjusted_admissions(monthly: Floats, history: History) -> Floats:
     return usual
 
 
-def _outside(months: Ints, shocks: Sequence[Shock]) -> Ints:
+def outside(months: Ints, shocks: Sequence[Shock]) -> Ints:
     """Without those of a temporary shock, or those before a lasting one."""
     for shock in shocks:
         kept = months >= shock.first if shock.lasting else (months < shock.first) | (months > shock.last)
@@ -63,14 +63,14 @@ def _outside(months: Ints, shocks: Sequence[Shock]) -> Ints:
 def months_without_shocks(history: History, months: int, since: int) -> Ints:
     """The latest so many in which admissions were as they are expected to be, from `since` on."""
     every = np.arange(since, history.last + 1)
-    usual = _outside(every, [shock for shock in history.shocks if "admissions" in shock.changes])
+    usual = outside(every, [shock for shock in history.shocks if "admissions" in shock.changes])
     return (usual if len(usual) else every)[-months:]
 
 
 def window_without_shocks(window: Window, history: History, since: int) -> Window:
     """It skips a temporary shock to releases, reaching further back instead, and begins with any lasting one."""
     shocks = [shock for shock in history.shocks if "releases" in shock.changes and shock.last >= since]
-    usual = _outside(np.arange(since, window.last + 1), shocks)[window.first - window.last - 1 :]
+    usual = outside(np.arange(since, window.last + 1), shocks)[window.first - window.last - 1 :]
     if not shocks or len(usual) < FEWEST_MONTHS:
         return window
     skips = np.flatnonzero(np.diff(usual) > 1)

@@ -58,8 +58,8 @@ def tell_of_shocks(history: History, projected: Floats, other: Floats | None, lo
     latest = latest_shock(history)
     for shock in (shock for shock in history.shocks if history.last - shock.last < MONTHS_TOLD):
         words = (
-            f"{shock_in_words(shock, history.last)} It is read as {duration_of(shock)}, and kept out of trends, "
-            "seasons and curves."
+            f"{shock_in_words(shock, history.last)} It is read as {duration_of(shock)}, "
+            "and kept out of trends, seasons and curves."
         )
         if shock is latest and other is not None:
             month = min(len(projected), 60)

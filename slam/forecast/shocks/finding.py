@@ -45,9 +45,11 @@ def _found(history: History) -> list[Shock]:
     def free(first: int, last: int, after: int = 0) -> bool:
         return all(last < each.first - history.step or first > each.last + after for each in shocks)
 
-    admissions = [each for each in _in_flow(history, "admissions") if free(each.first, each.first, NEAR + 1)]
+    # A flow is compared with the year before, so what follows the pandemic within a year is no break of its own.
+    admissions = [each for each in _in_flow(history, "admissions") if free(each.first, each.first, AFTERMATH)]
+    admissions = [each for each in admissions if not _is_recovery(each, admissions)]
     releases = [
-        each for each in _with_rebounds(_in_flow(history, "releases")) if free(each.first, each.first, NEAR + 1)
+        each for each in _with_rebounds(_in_flow(history, "releases")) if free(each.first, each.first, AFTERMATH)
     ]
     for shock in admissions:
         twin = next((each for each in releases if abs(each.first - shock.first) <= SAME_START), None)
@@ -67,6 +69,18 @@ def _found(history: History) -> list[Shock]:
                 )
             )
     return shocks
+
+
+def _is_recovery(shock: Shock, shocks: list[Shock]) -> bool:
+    """Whether it only undoes some of the break before it."""
+    change = shock.changes["admissions"]
+    return any(
+        0 < shock.first - each.last <= AFTERMATH
+        and each.lasting
+        and change * (before := each.changes["admissions"]) < 0
+        and abs(np.log1p(change)) < abs(np.log1p(max(before, -0.99)))
+        for each in shocks
+    )
 
 
 def _in_flow(history: History, name: str) -> Iterator[Shock]:
@@ -154,8 +168,12 @@ def _pandemic(history: History, growth: Floats) -> Iterator[Shock]:
         return
     first, last, changes = _over(history, growth, *PANDEMIC)
     least = float(np.clip(PANDEMIC_SCORE * _variation(history, growth, first), PANDEMIC_FALL, MOST_PANDEMIC_FALL))
-    if changes["population"] < -least and np.nansum(growth[during]) < 0:
-        yield Shock(first, last, changes, lasting=False, settled=True, pandemic=True)
+    # A jail may have refilled within the year, so the fall is measured at its deepest.
+    ends = history.months[during]
+    trough = int(ends[np.nancumsum(growth[during]).argmin()])
+    fall = min(changes["population"], _move(history, growth, first, trough))
+    if fall < -least and np.nancumsum(growth[during]).min() < 0:
+        yield Shock(first, last, changes | {"population": fall}, lasting=False, settled=True, pandemic=True)
 
 
 def _marked(shocks: list[Shock], history: History, first: int, last: int | None, reading: str) -> list[Shock]:

@@ -13,7 +13,7 @@ from slam.io.tables.text import read_text
 from slam.months import month_label, month_labels, month_number
 from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts
-from slam.validation.tracking import SavedForecast
+from slam.validation.tracking import BEYOND_CURVES, SavedForecast
 
 FORMAT, VERSION = "slam-forecast", 1
 
@@ -83,7 +83,7 @@ def _forecast(content: dict[str, Any]) -> SavedForecast:
     monthly = pd.DataFrame(content["monthly"])
     if not classes:  # a population alone has no flows
         monthly = monthly.astype({"admissions": float, "releases": float})
-    numbers = monthly[["admissions", "releases", "population", *monthly.filter(["low", "high"]).columns]]
+    numbers = monthly[["admissions", "releases", "population", *monthly.filter(["low", "high", BEYOND_CURVES]).columns]]
     sound = all(kind.kind in "if" for kind in numbers.dtypes) and set(group.tolist()) <= set(range(len(classes)))
     if not sound or start > as_of or monthly["month"].tolist() != month_labels(as_of + 1 + monthly.index):
         raise ValueError("its months or numbers have been altered")

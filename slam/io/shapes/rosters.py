@@ -360,13 +360,16 @@ def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id:
     earliest = np.zeros(size, np.int32)
     numbers = {name: np.full(size, np.nan) for name in rows.numbers}
     repeated, counts, returned = np.zeros(len(stay), np.bool_), np.zeros(len(days)), np.zeros(len(days))
+    absences = []
     for at, listed in enumerate(members):
         again = pd.Index(stay[listed]).duplicated()
         repeated[listed[again]] = True
         new, once = listed[first[stay[listed]] < 0], listed[~again]
         for name, values in numbers.items():  # of several charges, the longest sentence
             np.fmax.at(values, stay[new], rows.numbers[name][new])
-        returned[at] = np.count_nonzero((last[stay[once]] >= 0) & (last[stay[once]] < at - 1))
+        back = stay[once][(last[stay[once]] >= 0) & (last[stay[once]] < at - 1)]
+        returned[at] = len(back)
+        absences.append(np.array([back, last[back], np.full(len(back), at)]))
         earliest[stay[new[::-1]]] = new[::-1]  # of several charges, the first
         first[stay[new]], last[stay[once]], example[stay[once]] = at, at, once
         counts[at] = rows.numbers["weight"][once].sum() if "weight" in numbers else len(once)
@@ -380,7 +383,12 @@ def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id:
                 "or as first listed, so the groups differ from those on the last roster."
             )
     if by_id and rows.ids is not None:
-        kept &= ~_join_redated(rows.ids[example], rows.admitted[example], first, last, days)
+        joined, between = _join_redated(rows.ids[example], rows.admitted[example], first, last, days)
+        kept &= ~joined
+        absences.append(between)
+    gaps = np.concatenate(absences, axis=1)
+    gaps = gaps[:, kept[gaps[0]]]
+    gaps[0] = (np.cumsum(kept) - 1)[gaps[0]]
     return Sightings(
         days,
         counts,
@@ -390,18 +398,21 @@ def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id:
         last[kept],
         {name: values[kept] for name, values in numbers.items()},
         {name: column.where(earliest[kept]) for name, column in rows.columns.items()},
+        gaps,
     )
 
 
-def _join_redated(ids: Keys, admitted: Ints, first: Ints, last: Ints, days: Ints) -> Flags:
-    """A person whose admission date is corrected between two rosters has not left. Flags the stays joined away."""
-    joined = np.zeros(len(ids), np.bool_)
+def _join_redated(ids: Keys, admitted: Ints, first: Ints, last: Ints, days: Ints) -> tuple[Flags, Ints]:
+    """A person whose admission date is corrected between two rosters has not left.
+
+    Gives the stays that are joined away, and the absences that this bridges.
+    """
+    joined, absences = np.zeros(len(ids), np.bool_), []
     late = np.flatnonzero((first > 0) & (ids != 0) & (admitted <= days.take(first - 1, mode="clip")))
-    if not len(late):
-        return joined
     rows = np.flatnonzero(pd.Index(ids).isin(ids[late]) & (first >= 0))
     is_late = set(late.tolist())
     for before, after in pairwise(rows[np.lexsort((first[rows], ids[rows]))].tolist()):
         if after in is_late and ids[before] == ids[after] and last[before] < first[after]:
+            absences.append((after, last[before], first[after]))
             first[after], joined[before] = first[before], True
-    return joined
+    return joined, np.array(absences, np.int64).reshape(-1, 3).T

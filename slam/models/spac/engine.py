@@ -10,8 +10,9 @@ import pandas as pd
 
 from slam.arrays import Floats, combinations, ratio, tally
 from slam.errors import InputError
+from slam.forecast.drivers import Drivers, by_admissions
 from slam.forecast.groups import GroupForecasts, trending_shares
-from slam.forecast.inputs import Enacted, History, Inputs, Series, cross
+from slam.forecast.inputs import Enacted, History, Inputs, Series, cross, without_laws
 from slam.forecast.records.from_records import first_flows, history_of
 from slam.forecast.records.hindsight import check_groups
 from slam.forecast.records.people import People
@@ -203,6 +204,12 @@ class SpacForecast:
             np.array([part.admissions for part in parts.values()]),
             np.array([part.population for part in parts.values()]),
         )
+
+    def drivers(self) -> Drivers:
+        simulation, admitted = self.simulation, self.simulated.admissions
+        history = without_laws(self.history, simulation.enacted)
+        more = by_admissions(admitted, simulation.level, history, simulation.as_of, simulation.overall_curve())
+        return Drivers(more, np.zeros(len(admitted)))
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         return basis_of_followed(self._followed, needs, log)

@@ -130,6 +130,11 @@ class Simulation:
         return ratio(given.totals, np.resize(pattern, self.months)), given
 
     @property
+    def level(self) -> float | None:
+        """Of today's admissions, a month, where their forecaster has worked that out."""
+        return self._admissions.level if self._admissions else None
+
+    @property
     def description(self) -> str:
         span = len(self.base_months)
         if self._admissions is None:

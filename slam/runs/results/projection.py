@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Floats, ratio, rounded
 from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
 from slam.forecast.inputs import Enacted
@@ -27,8 +27,8 @@ from slam.runs.results.whole_years import from_years_start, with_months_so_far, 
 from slam.runs.settling import RunRequest
 from slam.settings import Settings
 from slam.slam2.flows import Flows
-from slam.validation.backtest import accuracy_frame, accuracy_in_words
-from slam.validation.tracking import SavedForecast
+from slam.validation.backtest import accuracy_frame, accuracy_in_words, losing_in_words
+from slam.validation.tracking import BEYOND_CURVES, SavedForecast
 
 
 def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> Projection:
@@ -46,7 +46,7 @@ def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> 
         flows.start,
         flows.opening,
         options.level,
-        monthly,
+        monthly if tables.beyond_curves is None else monthly.assign(**{BEYOND_CURVES: tables.beyond_curves.round(1)}),
         tables.start,
         tables.curves,
         tables.cohorts,
@@ -63,6 +63,7 @@ def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> 
         opening=round(flows.opening),
         monthly=monthly,
         annual=annual,
+        drivers=_drivers(stage, monthly),
         groups=groups,
         groups_annual=groups_annual,
         history=tables.history,
@@ -103,6 +104,16 @@ def _monthly(stage: ShownStage, money: StageMoney, extra_columns: pd.DataFrame) 
     return monthly
 
 
+def _drivers(stage: ShownStage, monthly: pd.DataFrame) -> pd.DataFrame:
+    drivers, months = stage.whole.drivers, len(monthly)
+    change, enacted = monthly["population"] - round(stage.forecast.flows.opening), monthly.get("enacted", 0)
+    admissions, stays = (rounded(each[:months], 0) for each in (drivers.admissions, drivers.stays))
+    in_train = change - enacted - admissions - stays
+    return monthly[["month"]].assign(
+        in_train=in_train, admissions=admissions, stays=stays, enacted=enacted, change=change
+    )
+
+
 def _laws_so_far_and_to_come(laws: Enacted, flows: Flows) -> tuple[float, Floats]:
     effect = laws.since(flows.start - 1, len(flows.population) + 1, "population")
     return float(effect[0]), effect[1:] - effect[0]
@@ -122,7 +133,7 @@ def _groups(stage: ShownStage, years: FiscalYears, whole_first_year: bool) -> tu
 
 
 def _findings(stage: ShownStage, money: StageMoney, accuracy: pd.DataFrame) -> list[str]:
-    flows, findings = stage.forecast.flows, []
+    flows, findings = stage.forecast.flows, losing_in_words(accuracy)
     if "capacity" in money.costs.given:
         findings += [_capacity_in_words(pool, flows, money.costs) for pool in money.pools]
     if money.costs.priced and np.isnan(money.costs.cost_per_day):

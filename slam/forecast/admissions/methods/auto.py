@@ -1,38 +1,49 @@
-"""The default: the user's own table if there is one, and otherwise the recent level, with any clear trend."""
+"""The default: the user's own table if there is one, and otherwise today's level, with any clear trend."""
 
 import numpy as np
 
+from slam.arrays import Ints
 from slam.forecast.admissions import trends
 from slam.forecast.admissions.methods.given import Given
 from slam.forecast.admissions.past import AdmissionForecast, Past, monthly_admissions
-from slam.forecast.population.refilling import after_the_pandemic
+from slam.forecast.recency import recent_ratios
+from slam.forecast.shocks import returning
 
 
 class Auto:
     def forecast(self, past: Past) -> AdmissionForecast:
         if past.table is not None:
             return Given().forecast(past)
-        monthly, history = past.monthly, past.history
-        slope = trends.clear_slope(trends.whole_years(monthly, trends.TREND_YEARS).sum(axis=1), history.records_a_year)
-        as_of_today = monthly * np.exp(slope * (np.arange(len(monthly))[::-1] + 0.5) / 12)
-        level = trends.current_level(as_of_today, history.records_a_year)
+        history, counted = past.history, monthly_admissions(past.history)
+        first = history.last + 1 - len(counted)
+        slope = trends.clear_slope(
+            trends.whole_years(past.monthly, trends.TREND_YEARS).sum(axis=1), history.records_a_year
+        )
+
+        def level_in(months: Ints) -> float:
+            """Brought to today by the trend."""
+            behind = history.last - months
+            return float(
+                recent_ratios(counted[months - first], past.season_of(months) * np.exp(-slope * (behind + 0.5) / 12))[
+                    -1
+                ]
+            )
+
+        level = level_in(returning.months_of_today(history, "admissions", first))
         words = f"{12 * level:,.0f} a year, their recent level, with seasons."
         if abs(slope) >= 0.0005:
             words += (
                 f" They go on {'rising' if slope > 0 else 'falling'} by {abs(slope):.1%} a year, a tenth "
                 "less each year."
             )
-        totals = level * trends.trend_path(slope, past.months, 0) * past.seasons
-        made_up = None
-        for shock in (shock for shock in history.shocks if shock.pandemic and not shock.lasting):
-            before = monthly_admissions(history)[: shock.first - history.last - 1][-12:]
-            if (
-                len(before)
-                and before.mean() > level > 0
-                and (share := after_the_pandemic(shock, history.last, past.months)).any()
-            ):
-                totals, made_up = totals * (before.mean() / level) ** share, share
-        return AdmissionForecast(totals, words, made_up=made_up)
+        totals, made_up = level * trends.trend_path(slope, past.months, 0) * past.seasons, None
+        shock = returning.under_way(history, "admissions")
+        if shock and len(before := returning.months_before(shock, history, "admissions", first)):
+            usual, share = level_in(before), returning.way_back(shock, history.last, past.months)
+            if share.any() and (usual > level or not shock.pandemic):
+                totals = (level + (usual - level) * share) * trends.trend_path(slope, past.months, 0) * past.seasons
+                made_up = share
+        return AdmissionForecast(totals, words, made_up=made_up, level=level)
 
 
 FORECASTER = Auto()

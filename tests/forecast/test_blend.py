@@ -1,0 +1,145 @@
+"""Records, rosters and counts end in one blend, which follows a system that is turning and says why it moves."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import history_of
+from invented import START, YEAR, counts, jail, leaving, lengthened, population, prison, records, thinned
+from pytest import approx
+from run_helpers import EXAMPLE, STAYS, law
+
+import slam
+from slam.forecast.recency import recent_ratios
+from slam.forecast.shocks.finding import with_shocks
+
+pytestmark = pytest.mark.filterwarnings("ignore::slam.DataWarning")
+prison, jail = cache(prison), cache(jail)
+
+
+def miss(data, people, month=36):
+    projected = slam.project(data, months=month, level=0).monthly["population"]
+    return projected[-6:].mean() / population(people)[month - 6 : month].mean() - 1
+
+
+@pytest.mark.parametrize(("system", "rate", "most"), [(prison, 0.03, 0.05), (jail, 0.08, 0.15)])
+def test_stays_that_go_on_lengthening(system, rate, most):
+    people = lengthened(system(), rate)
+    assert -most < miss(records(people), people) < 0.02
+
+
+@pytest.mark.parametrize("form", [records, counts])
+def test_a_jail_whose_stays_grew_lately(form):
+    people = jail(2).assign(stay=jail(2)["stay"] * np.where(jail(2)["admitted"] > START - YEAR, 1.2, 1))
+    assert miss(form(people), people, 12) == approx(0, abs=0.06)
+
+
+@pytest.mark.parametrize("form", [records, counts])
+def test_a_recovery_is_not_undone(form):
+    people = thinned(jail(2), lambda year, _: np.interp(year, [2017.5, 2017.6, 2018.6, 2018.9], [1, 0.35, 0.35, 0.7]))
+    assert miss(form(people), people, 12) == approx(0, abs=0.2)  # undone, it would be half
+
+
+def test_after_a_young_break_admissions_fade_part_of_the_way_back():
+    people = thinned(prison(), lambda year, _: np.where(year > 2018.75, 0.4, 1))
+    doubted, sure = (
+        slam.project(records(people), months=36, level=0, shocks=marks).monthly["admissions"] / (2500 / 12)
+        for marks in ({}, {"2018-10": "temporary"})
+    )
+    assert 0.4 < doubted[0] < 0.62 and doubted.diff().max() < 0.2
+    assert [doubted[24:].mean(), sure[24:].mean()] == approx([0.4 + 0.6 * 4 / 6, 1], abs=0.07)
+
+
+def test_the_pandemic_is_found_where_a_jail_had_refilled_within_the_year():
+    population = np.append(np.full(48, 5000), np.interp(np.arange(18), [0, 1, 11], [4200, 3600, 5050]))
+    history = history_of(population, step=1, last="2021-08")
+    shocks = with_shocks(history, {}).shocks
+    assert [(each.pandemic, round(each.changes["population"], 2)) for each in shocks] == [(True, -0.28)]
+
+
+def test_refilling_is_expected_only_as_far_as_it_shows():
+    def ahead(since):
+        people = np.concatenate([np.full(60, 10_000), np.linspace(9800, 8000, 12), np.linspace(8000, since, 13)[1:]])
+        frame = pd.DataFrame(
+            {"date": pd.date_range(end="2022-02-28", periods=84, freq="ME"), "population": people.round()}
+        )
+        return slam.project(frame, months=24, level=0).monthly["population"].iloc[-1] / since - 1
+
+    assert ahead(7700) < 0.005 < ahead(8000) < 0.6 * ahead(8300)
+
+
+def test_a_noisy_level_is_averaged_and_one_that_wanders_is_followed():
+    random = np.random.default_rng(0)
+    noisy, stepped = random.normal(100, 20, 72), np.repeat([100, 130, 170, 120, 90, 60], 12) + random.normal(0, 2, 72)
+    noisy[-2:] = 140
+    assert recent_ratios(noisy, np.ones(72))[-1] == approx(100, abs=9)
+    assert recent_ratios(stepped, np.ones(72))[-1] == approx(60, abs=9)
+
+
+@pytest.mark.parametrize("flow", ["admissions", "releases"])
+def test_thin_last_months(flow):
+    frame = records(prison(), years=8)
+    dates = frame["admission_date" if flow == "admissions" else "release_date"]
+    late = (dates >= "2019-11-01") & (np.arange(len(frame)) % 5 < 2)
+    thin = frame[~late] if flow == "admissions" else frame.assign(release_date=dates.mask(late))
+    said = " ".join(slam.project(thin, level=0, months=1).warnings)
+    assert f"{flow} from November 2019 on" in said and "--as-of 2019-10" in said
+    for whole in (slam.project(frame, level=0, months=1), slam.project(thin, as_of="2019-10", level=0, months=1)):
+        assert "look thin" not in " ".join(whole.warnings)
+
+
+def test_why_it_moves():
+    people = thinned(prison(), lambda year, _: np.where(year > 2018, 0.6, 1))
+    table = pd.DataFrame({"fiscal_year": [2020, 2021, 2022, 2023], "admissions": 2000})
+    enacted = law("law", "time_served", "2020-01", change="-10%")
+    result = slam.project(records(people), months=36, level=0, admissions=table, enacted=enacted)
+    last, plain = result.drivers.iloc[-1], slam.project(records(people), months=36, level=0).drivers.iloc[-1]
+    assert last["change"] == result.monthly["population"].iloc[-1] - result.opening == last.iloc[1:5].sum()
+    assert last["in_train"] == approx(population(people)[35] - result.opening, abs=150) == plain["in_train"]
+    assert last["admissions"] == approx(500 * 1.8, rel=0.25) and abs(plain["admissions"]) < 100
+    assert last["enacted"] == result.monthly["enacted"].iloc[-1] < -100
+
+
+@pytest.mark.parametrize("options", [{}, {"data": STAYS, "model": "spac"}, {"data": EXAMPLE / "stages/run.toml"}])
+def test_every_model_and_stage_says_why(options):
+    drivers = slam.project(**options, months=24, level=0).drivers.head(48)  # the jail's counts have no flows
+    parts = drivers[["in_train", "admissions", "stays", "enacted"]].astype(float)
+    assert parts.sum(axis=1, skipna=False).tolist() == drivers["change"].tolist()
+
+
+def test_a_population_alone_cannot_say_why():
+    drivers = slam.project(pd.DataFrame({"year": range(2010, 2020), "population": range(900, 1000, 10)})).drivers
+    assert drivers[["in_train", "admissions", "stays"]].isna().all(axis=None) and drivers["change"].iloc[-1] > 0
+
+
+def test_losing_to_no_change_is_said_beside_the_headline():
+    def said(population):
+        return " ".join(slam.project(pd.DataFrame({"year": range(2004, 2020), "population": population})).headline)
+
+    assert "worse than assuming no change" in said([10_000, 10_400] * 8)
+    assert "worse than assuming no change" not in said(range(10_000, 14_800, 300))
+
+
+def test_wandering_admissions_widen_the_later_years():
+    def width(drift):
+        last = slam.project(records(prison(3, drift=drift), years=12)).monthly.iloc[-1]
+        return np.log(last["high"] / last["low"]) / 2
+
+    assert width(0.06) > 0.14 > 0.1 > width(0.0)
+
+
+def test_a_past_forecast_does_not_know_who_will_be_back_on_the_roster():
+    people = prison(yearly=300)
+    days = pd.date_range("2015-01-31", "2019-12-31", freq="ME")
+    rosters = pd.concat(
+        people[(people["admitted"] <= day) & (leaving(people) > day)].assign(roster_date=date)
+        for date, day in zip(days, days.to_numpy("datetime64[D]").astype(int), strict=True)
+    )
+    away = (rosters.index % 10 == 0) & rosters["roster_date"].between("2018-11-01", "2019-02-01")
+    frame = rosters[~away].assign(
+        id=lambda rows: rows.index + 1, admission_date=lambda rows: pd.to_datetime(rows["admitted"], unit="D")
+    )
+    frame = frame[["id", "admission_date", "roster_date"]]
+    past = slam.backtest(frame, months=1, level=0).forecasts.set_index("origin")["projected"]
+    assert past["2018-12"] == approx(slam.project(frame, as_of="2018-12", level=0).monthly["population"][0], abs=5)
