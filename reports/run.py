@@ -1,4 +1,4 @@
-"""Run `slam` from a fresh clone, with only Python installed. With no arguments, write Florida's workbook.
+"""Run `slam` from a fresh clone, with only Python installed. With no arguments, write Florida's reports.
 
 The first run installs the package into `.venv` at the top of the clone.
 """
@@ -19,6 +19,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 # -P keeps the current folder off the import path, where a clone named `slam` would hide the package.
 COMMAND = [PYTHON, "-P"]
 FIND_MODULES = "import importlib.util as u, sys; sys.exit(not all(u.find_spec(name).origin for name in sys.argv[1:]))"
+MODULES = {"python-docx": "docx"}  # where the two names differ
 START_AGAIN = f"Delete the folder {ENVIRONMENT}, which holds none of your data, and run this again."
 NO_VENV = (
     "This Python lacks its venv or ensurepip module, which setting up needs. On Debian or Ubuntu, install "
@@ -38,7 +39,7 @@ def has_packages():
     config = configparser.ConfigParser()
     config.read(ROOT / "setup.cfg", encoding="utf-8")
     needed = re.findall(r"^[\w-]+", config["options"]["install_requires"], re.MULTILINE)
-    return succeeds("-c", FIND_MODULES, "slam", *(name.replace("-", "_") for name in needed))
+    return succeeds("-c", FIND_MODULES, "slam", *(MODULES.get(name, name.replace("-", "_")) for name in needed))
 
 
 def create_environment():
@@ -97,7 +98,12 @@ def install(extra):
 
 if __name__ == "__main__":
     set_up("app" if sys.argv[1:2] == ["app"] else "")
-    command = [*COMMAND, "-m", "slam", *(sys.argv[1:] or ["report"])]
+    command = [
+        *COMMAND,
+        "-m",
+        "slam",
+        *(sys.argv[1:] or ["report", "-o", "slam-report.xlsx", "-o", "slam-report.docx"]),
+    ]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that whatever stops this stops the page too, which then deletes its uploads
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C reaches the command, which needs time to tidy up

@@ -1,6 +1,32 @@
 """What a run has to tell its user, gathered so that the maths never prints."""
 
 from dataclasses import dataclass, field
+from typing import Self
+
+
+class Message(str):
+    """It reads as the terminal shows it. A workbook or a document shows only its `finding`.
+
+    So a flag, a key, and any cell of a person's record belong in its `remedy`.
+    """
+
+    finding: str
+    remedy: str
+
+    def __new__(cls, finding: str, remedy: str = "") -> Self:
+        message = super().__new__(cls, f"{finding} {remedy}".rstrip())
+        message.finding, message.remedy = str(finding), remedy
+        return message
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.finding, self.remedy
+
+    @classmethod
+    def of(cls, text: str) -> "Message":
+        return text if isinstance(text, Message) else cls(text)
+
+    def within(self, place: str) -> "Message":
+        return Message(f"{place}: {self.finding}", self.remedy)
 
 
 @dataclass
@@ -17,11 +43,13 @@ class Log:
             joined.repeat(log)
         return joined
 
-    def note(self, text: str) -> None:
+    def note(self, finding: str, remedy: str = "") -> None:
+        text = Message(finding, remedy) if remedy else Message.of(finding)
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, text: str, first_month: int | None = None) -> None:
+    def warn(self, finding: str, remedy: str = "", *, first_month: int | None = None) -> None:
+        text = Message(finding, remedy) if remedy else Message.of(finding)
         if text not in self.warnings:
             self.warnings.append(text)
         if first_month is not None:
@@ -31,7 +59,7 @@ class Log:
         for text in other.notes:
             self.note(text)
         for text in other.warnings:
-            self.warn(text, other.first_months.get(text))
+            self.warn(text, first_month=other.first_months.get(text))
 
     def until(self, month: int) -> "Log":
         """For a projection that is cut at `month`."""

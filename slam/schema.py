@@ -161,6 +161,8 @@ def _scalar(kind: Any, value: object, key: str, limits: Mapping[str, float], loc
         value = value.item()
     if kind in (bool, str) and isinstance(value, kind):
         return value
+    if kind is str and isinstance(value, date):  # as TOML reads one that has no quotes
+        return f"{value:%B} {value.day}, {value.year}"
     if kind is Path and isinstance(value, str | Path):
         return locate(str(value))
     if kind is Month and isinstance(value, str | date):

@@ -13,6 +13,7 @@ from slam.schema import Month, Percent, setting
 RUN_FILE_VERSION = 1
 MAX_MONTHS = 2400
 MAX_GROUPS = 1000
+SMALLEST_GROUP = 10
 
 DateForm = Literal["month_first", "day_first", "year_first", "excel", "excel_1904", "sas", "r"]
 AdmissionMethod = Literal[
@@ -238,6 +239,13 @@ class Settings(RunFile):
     version: int = setting(RUN_FILE_VERSION, "The version of this format.", 1)
     title: str = setting("Prison population projection", "Heads the workbook and figures.")
     label: str = setting("", "What is fitted, reconstructed or invented. Shown wherever results are.")
+    agency: str = setting("", "Heads the report and the fiscal note, with the author and the date.")
+    author: str = setting("", "Who signs them.")
+    date: str = setting("", "Their date, as you want it written.")
+    bill_number: str = setting("", "Heads the fiscal note of a lone bill.")
+    smallest_group: int = setting(
+        SMALLEST_GROUP, "Workbooks, documents and pictures pool groups of fewer people; 0 keeps all.", 0, 1e9
+    )
     model: ModelName = setting("slam", "Follow curves, or each person.")
     scenarios: tuple[Path, ...] = setting((), "Scenario files for `compare` and `report`.")
     enacted: tuple[Path, ...] = setting((), "Scenario files of laws already passed, which the baseline then includes.")

@@ -125,7 +125,8 @@ def assert_same_values(computed, path):
     places = formula_cells(path)
     assert len(computed) > 20
     for place, value, stored in zip(places, computed, values_at(places, path), strict=True):
-        assert value == stored or value == pytest.approx(stored, rel=1e-9, abs=1e-4), place
+        says_it_was_typed_over = isinstance(value, str) and value.startswith(("Typed in", "OUT OF DATE"))
+        assert says_it_was_typed_over or value == stored or value == pytest.approx(stored, rel=1e-9, abs=1e-4), place
 
 
 def counted(data, **options):
@@ -212,3 +213,14 @@ def longest_formula(path):
         assert formula.count("(") <= 64
         assert all(len(text) <= 255 for text in re.findall(r'"([^"]*)"', formula))
     return max(map(len, formulas), default=0)
+
+
+def printed(*paths):
+    """The text of each page, as LibreOffice prints the file; or of each file's pages."""
+    profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
+    subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", *paths], check=True, capture_output=True)
+    texts = [
+        subprocess.check_output(["pdftotext", "-layout", f"{Path(path).stem}.pdf", "-"], text=True) for path in paths
+    ]
+    pages = [text.split("\f")[:-1] for text in texts]
+    return pages if len(paths) > 1 else pages[0]

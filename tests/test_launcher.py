@@ -56,7 +56,7 @@ def site(launcher, monkeypatch):
 
 def test_it_runs_from_the_parent_of_a_clone_named_slam(site):
     done = subprocess.run([sys.executable, "slam/reports/run.py"], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == (f"{Path.cwd()} report\n", "")
+    assert (done.stdout, done.stderr) == (f"{Path.cwd()} report -o slam-report.xlsx -o slam-report.docx\n", "")
 
 
 def test_a_lost_package_is_installed_again(launcher, site, monkeypatch):

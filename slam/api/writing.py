@@ -11,15 +11,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def write_report(result: Result, path: File) -> Path:
-    """Write a result as an Excel workbook.
+def write_report(result: Result, path: File, template: File | None = None, kind: str | None = None) -> Path:
+    """Write a result as an Excel workbook, or as a Word document.
 
     Parameters
     ----------
     result : any result but `Written`
         A projection gives the budget workbook, and a comparison adds its fiscal notes.
     path : path
-        Ending in .xlsx.
+        Ending in .xlsx; or in .docx, for a projection's written report or a comparison's fiscal note.
+    template : path, optional
+        Your agency's own Word file. A document takes its styles, page, header and footer.
+    kind : {"report", "note"}, optional
+        The document to write. A comparison's report is its baseline's, with a part on the bills.
 
     Returns
     -------
@@ -31,7 +35,7 @@ def write_report(result: Result, path: File) -> Path:
     >>> slam.write_report(slam.project("counts.csv"), "budget.xlsx").name
     'budget.xlsx'
     """
-    return writing.write_report(result, path)
+    return writing.write_report(result, path, template, kind)
 
 
 def plot(result: Result, path: File | None = None) -> "Figure":

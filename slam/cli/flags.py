@@ -93,6 +93,7 @@ save_forecast = click.option("--save", metavar="FILE.json", help="Save the forec
 output_format = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print the results."
 )
+template = click.option("--template", metavar="FILE.docx", help="Your own Word file, for its styles and letterhead.")
 workbook = click.option("-o", "--output", metavar="FILE.xlsx", help="Also write a workbook.")
 picture = click.option("--plot", metavar="FILE.png", help="Also draw it, as png, svg or pdf.")
 summary = click.option("--summary", is_flag=True, help="With csv or json, print the summary instead of every row.")

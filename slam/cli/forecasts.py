@@ -6,15 +6,22 @@ import click
 
 import slam
 from slam.cli import flags
-from slam.cli.printing import comparison_rows, progress_bar, rows_of, show
+from slam.cli.printing import Reports, comparison_rows, progress_bar, rows_of, show
 from slam.keywords import CURVES, PROJECT, Projecting
 
 
 @click.command()
 @flags.inputs
 @click.option(
-    "-o", "--output", default="slam-report.xlsx", show_default=True, metavar="FILE.xlsx", help="Where to write."
+    "-o",
+    "--output",
+    multiple=True,
+    default=["slam-report.xlsx"],
+    show_default=True,
+    metavar="FILE",
+    help="The workbook (.xlsx) or the written report (.docx). Repeatable.",
 )
+@flags.template
 @flags.scenario
 @flags.save_forecast
 @flags.output_format
@@ -24,12 +31,13 @@ def report(
     files: tuple[str, ...],
     scenarios: tuple[str, ...],
     form: str,
-    output: str | None,
+    output: tuple[str, ...],
+    template: str | None,
     plot: str | None,
     save: str | None,
     **options: Unpack[Projecting],
 ) -> None:
-    """Write the budget workbook, and print the headline figures."""
+    """Write the budget workbook or the written report, and print the headline figures."""
     with progress_bar() as options["progress"]:
         result = slam.run(files, scenarios, **options)
     shown = result.whole_years() if form == "table" else result  # to read, as the workbook has it
@@ -37,7 +45,7 @@ def report(
         rows = comparison_rows(shown, True, form)
     else:
         rows = rows_of(shown, True).drop(columns="month")
-    show(result, rows, form, output, plot, save, shown)
+    show(result, rows, form, Reports(output, template, "report"), plot, save, shown)
 
 
 @click.command()
@@ -88,22 +96,28 @@ def curves(
 @flags.scenario
 @flags.save_forecast
 @flags.summary
-@flags.outputs
+@flags.output_format
+@click.option(
+    "-o", "--output", multiple=True, metavar="FILE", help="The fiscal note (.docx) or a workbook (.xlsx). Repeatable."
+)
+@flags.template
+@flags.picture
 @flags.keywords(PROJECT)
 def compare(
     files: tuple[str, ...],
     scenarios: tuple[str, ...],
     summary: bool,
     form: str,
-    output: str | None,
+    output: tuple[str, ...],
+    template: str | None,
     plot: str | None,
     save: str | None,
     **options: Unpack[Projecting],
 ) -> None:
-    """Price scenarios in beds and dollars by fiscal year; as csv or json, a row a month."""
+    """Price bills in beds and dollars by fiscal year; as csv or json, a row a month."""
     with progress_bar() as options["progress"]:
         result = slam.compare(files, scenarios, **options)
-    show(result, comparison_rows(result, summary, form), form, output, plot, save)
+    show(result, comparison_rows(result, summary, form), form, Reports(output, template), plot, save)
 
 
 COMMANDS = (report, project, curves, compare)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import click
@@ -59,11 +60,25 @@ def print_frame(frame: "pd.DataFrame", form: str) -> None:
         click.echo({"table": tables.plain_table, "csv": output.to_csv, "json": output.to_json}[form](frame), nl=False)
 
 
+@dataclass(frozen=True)
+class Reports:
+    paths: tuple[str, ...]
+    template: str | None = None
+    kind: str | None = None
+
+    def write(self, result: "Result") -> None:
+        documents = [path for path in self.paths if path.lower().endswith(".docx")]
+        if self.template and not documents:
+            raise slam.InputError("--template is for a document. Give -o a name that ends in .docx.")
+        for path in self.paths:
+            slam.write_report(result, path, self.template if path in documents else None, self.kind)
+
+
 def show(
     result: "Result",
     frame: "pd.DataFrame",
     form: str,
-    output: str | None = None,
+    output: str | Reports | None = None,
     plot: str | None = None,
     save: str | None = None,
     printed: "Result | None" = None,
@@ -73,8 +88,8 @@ def show(
     tell(printed)
     if plot:
         slam.plot(result, plot)
-    if output:
-        slam.write_report(result, output)
+    reports = output if isinstance(output, Reports) else Reports((output,) if output else ())
+    reports.write(result)
     if save:
         slam.save(result, save)
     print_frame(frame, form)
@@ -83,15 +98,15 @@ def show(
             click.echo(f"\n{heading}:")
             print_frame(table, form)
         click.echo("\n" + "\n".join(printed.headline))
-    for path in filter(None, (plot, output, save)):
+    for path in filter(None, (plot, *reports.paths, save)):
         click.echo(f"Wrote {path}", err=form != "table")  # so that csv and json stay clean
 
 
 def _breakdowns(result: "slam.Comparison") -> Iterator[tuple[str, "pd.DataFrame"]]:
     if len(result.reached):
-        yield "Whom each lever reaches, and their mean stay", result.reached.round(1)
+        yield "Whom each change reaches, and their mean stay", result.reached.round(1)
     if result.levers["lever"].nunique() > 1:
-        yield "The difference at each year's end, by lever", _by_lever(result.levers)
+        yield "The difference at each year's end, by change", _by_lever(result.levers)
     if result.priced and (paid := result.payers)["payer"].nunique() > 1:
         costs = paid.assign(cost=paid[["recurring_cost", "one_time_cost"]].sum(axis=1).round() + 0.0)
         years = [name for name in ("name", "fiscal_year") if name in paid]

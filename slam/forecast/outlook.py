@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from slam.arrays import Floats
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.engine_options import engine_options
@@ -101,7 +101,10 @@ def known_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log
     assert start is not None
     last = max(settings.data.recorded_until or int(cohorts.admitted.max()), start)
     if later := cohorts.count[cohorts.admitted > last].sum():
-        log.warn(f"{later:,.0f} admissions after data.recorded_until, {month_label(last)}, are left out.")
+        log.warn(
+            f"{counted(later, 'admission after', 'admissions after')} {month_label(last)} are left out.",
+            "Set data.recorded_until later to count them.",
+        )
     cohorts = cohorts.where(cohorts.admitted <= last)
     base = base_year(cohorts.where(cohorts.admitted > start), last)
     unknown = np.full(last - start, np.nan)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from slam.errors import InputError, choices
-from slam.io.cells.labels import label_key
+from slam.forecast.records.people import People
+from slam.io.cells.labels import check_not_personal, label_key, singles_people_out
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.counting.names import COLUMNS, FILE, GROUP, MEASURES
 from slam.io.shapes.counting.recognizing import holds_counts
@@ -113,3 +114,8 @@ def check_choices(chosen: Mapping[str, str], tables: Sequence[Headers]) -> None:
             absent = next((part for part in parts if all(table.named(part) is None for table in tables)), name)
             headers = dict.fromkeys(header for table in tables for header in table.names if header)
             raise InputError(f"--column {role}: no column is named '{absent}'. {choices(absent, headers)}")
+
+
+def refuse_groups_of_one(people: People, names: Sequence[str]) -> None:
+    for name in names:
+        check_not_personal(name, singles_people_out(name, people.columns[name].codes))

@@ -48,6 +48,13 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _lock_on(path: Path) -> Path | None:
+    """The mark that Word, Excel or LibreOffice leaves beside an open file. Windows itself refuses."""
+    marks = (f"~${path.name}", f"~${path.name[min(max(len(path.stem) - 6, 0), 2) :]}", f".~lock.{path.name}#")
+    found = (path.with_name(mark) for mark in marks if os.name != "nt" and path.is_file())
+    return next((mark for mark in found if len(mark.name) < 255 and mark.exists()), None)
+
+
 def check_target(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, ...] = ()) -> None:
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
@@ -55,6 +62,8 @@ def check_target(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, .
         raise InputError(f"{path} is a folder. Give a file name.")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is an input of this run, and is never written over. Choose another name.")
+    if lock := _lock_on(path):
+        raise InputError(f"{path} is open in another program. Close it there; or if it is not, delete {lock.name}.")
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is a device or a pipe, not a file. Give a file name.")
     # The mode is checked too because an administrator may write anything.
@@ -81,7 +90,7 @@ def writing(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, ...] =
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"{path} could not be written: {error.strerror}. If it is open in Excel, close it; "
+            f"{path} could not be written: {error.strerror}. If it is open in Word or Excel, close it; "
             "otherwise choose another place."
         ) from None
 

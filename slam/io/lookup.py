@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, repeats
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.io.cells.dates import BLANK, fiscal_year_of, read_dates
 from slam.io.cells.numbers import read_numbers, uses_decimal_comma
 from slam.io.shapes.selection import Selection, rows_where
@@ -65,7 +65,7 @@ class Lookup:
         if selection and filters:
             keep = selection.rows(self.table, filters)
             selection.check()
-            log.note(f"{self.name}: --where keeps {int(keep.sum()):,} of {len(keep):,} rows.")
+            log.note(f"{self.name}: {int(keep.sum()):,} of {counted(len(keep), 'row')} are chosen.")
             self.table = rows_where(self.table, keep)
         self.table.require_even_rows()
         self.table.require_rows()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from slam.errors import InputError, named
+from slam.errors import InputError, counted, named
 from slam.io.cells.labels import label_key
 from slam.io.shapes.headers import Headers, Roles, position_of
 from slam.io.shapes.selection import Selection
@@ -66,7 +66,10 @@ def _stages_in(staged: Sequence[tuple[Headers, int]], header: str, options: Data
         column = loaded.columns[at].where(selection.rows(loaded, filters)) if filters else loaded.columns[at]
         stages |= dict.fromkeys(key for key in map(label_key, column.cells) if key)
         if blank := int(column.rows_with(lambda cell: not label_key(cell)).sum()):
-            log.warn(f"{headers.table}: {blank:,} rows have no '{header}', and are in no stage. Fill it in.")
+            log.warn(
+                f"{headers.table}: {counted(blank, 'row has', 'rows have')} no '{header}', and are in no stage.",
+                "Fill it in.",
+            )
     selection.check()
     if totals := [name for name in stages if name in _TOTALS]:
         log.note(f"Rows whose '{header}' is '{totals[0]}' are left out, since stages are never added up.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slam.io.cells.labels import is_personal, label_key
+from slam.io.cells.labels import is_personal, label_key, may_be_names
 from slam.io.cells.numbers import parse_number
 from slam.io.shapes.headers import Headers
 from slam.io.stage_column import anchor_column
@@ -25,18 +25,24 @@ class Surveyed:
 
 def survey(headers: Headers) -> list[Surveyed]:
     named = {at: name for at, name in enumerate(headers.names) if name}
-    listed = [at for at, name in named.items() if not is_personal(name) and _repeats(headers, at)]
+    listed = [at for at, name in named.items() if not _is_private(headers, at) and _repeats(headers, at)]
     loaded = headers.source.load(list(dict.fromkeys([anchor_column(headers, listed[0]), *listed]))) if listed else None
     return [
         Surveyed(
             headers.table,
             name,
             headers.look(at).kind,
-            "personal details, which are not shown" if is_personal(name) else str(headers.look(at)),
+            "personal details, which are not shown" if _is_private(headers, at) else str(headers.look(at)),
             _in_order(loaded.columns[at].cells) if loaded and at in listed else (),
         )
         for at, name in named.items()
     ]
+
+
+def _is_private(headers: Headers, at: int) -> bool:
+    """Names of states or prisons come again and again, and those of people do not."""
+    name, look = headers.names[at], headers.look(at)
+    return is_personal(name) or (may_be_names(name) and look.distinct > min(look.filled / 2, MOST_VALUES))
 
 
 def _repeats(headers: Headers, at: int) -> bool:

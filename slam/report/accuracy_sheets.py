@@ -40,7 +40,6 @@ def accuracy_sheet(accuracy: pd.DataFrame, words: list[str]) -> Sheet:
         "Accuracy",
         "How wrong this method has been",
         [*words, accuracy_chart(accuracy), table] if len(accuracy) else words,
-        True,
     )
 
 
@@ -78,7 +77,7 @@ def tracking_charts(result: Tracking) -> list[Chart]:
 
 def tracking_sheets(result: Tracking) -> list[Sheet]:
     charts = tracking_charts(result)
-    sheets = [Sheet("Summary", result.title, [*result.headline, *charts], True)]
+    sheets = [Sheet("Summary", result.title, [*result.headline, *charts])]
     for name, frame in (("Tracking", result.monthly), ("Revision", result.revision)):
         if len(frame):
             sheets.append(Sheet(name, name, [SheetTable(frame, formats=dict.fromkeys(frame.columns[1:], SIGNED))]))

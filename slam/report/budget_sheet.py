@@ -32,6 +32,7 @@ _HEADERS = {
     "contract_cost": "Contract-bed cost",
     "construction_cost": "Construction, one-time",
 }
+_BEHIND = ("planned_contract_beds", "capacity_with_new_beds", "empty_new_beds")  # for which the page has no room
 
 
 def _plan(pools: Sequence[Pool], costs: Costs, years: FiscalYears) -> Monthly:
@@ -86,7 +87,9 @@ def _formulas(plan: Monthly) -> Formulas:
         ),
         "beds_needed": plan.over_year("", "opened"),
         "beds_ordered": plan.over_year("", "ordered"),
-        "capacity_with_new_beds": lambda r: if_known(r["capacity"], f"{r['capacity']}+{r['beds_needed']}"),
+        "capacity_with_new_beds": lambda r: (
+            f'IF(COUNT(capacities),SUM(capacities)+{plan.over_year("", "opened")(r)},"")'
+        ),
         "contract_beds": plan.over_year("AVERAGE", "contracted"),
         "empty_new_beds": plan.over_year("AVERAGE", "empty"),
         "price_index": lambda r: f"(1+inflation)^{r.index}",
@@ -120,10 +123,12 @@ def budget_sheets(
     if len(pools) > 1:
         words.append("Each group has its own beds, so one may need building while the total shows a surplus.")
     money = ["days", "price_index", *(name for name in budget.columns if name.endswith("_cost"))]
-    beds = SheetTable(budget.drop(columns=money), "Beds", _HEADERS, formats, _formulas(plan))
-    dollars = SheetTable(budget[["fiscal_year", *money]], "Costs", _HEADERS, formats, beds.formulas, continues=beds)
-    workings: list[Block] = [PAST_THE_HORIZON, worked_out_table(costs), *plan.tables]
+    formulas = _formulas(plan)
+    behind = SheetTable(budget[["fiscal_year", *_BEHIND]], "By year", _HEADERS, formats, formulas)
+    beds = SheetTable(budget.drop(columns=[*money, *_BEHIND]), "Beds", _HEADERS, formats, formulas, continues=behind)
+    dollars = SheetTable(budget[["fiscal_year", *money]], "Costs", _HEADERS, formats, formulas, continues=beds)
+    workings: list[Block] = [PAST_THE_HORIZON, worked_out_table(costs), behind, *plan.tables]
     return (
-        Sheet("Budget", "Beds and costs", [*words, inputs_table(costs, pools), beds, dollars], len(budget) < 30),
+        Sheet("Budget", "Beds and costs", [*words, inputs_table(costs, pools), beds, dollars]),
         Sheet("Beds by month", "Beds by month, behind the budget", workings, workings=True),
     )

@@ -48,9 +48,9 @@ def record_sheet(record: RunRecord, name: str, version: str, lines: list[tuple[s
 
 def model_sheets(result: ModelResult) -> list[Sheet]:
     first, *more = workings_of(result).charts
-    sheets = [Sheet("Summary", result.title, [*result.headline, first, *more[:1]], True)]
+    sheets = [Sheet("Summary", result.title, [*result.headline, first, *more[:1]])]
     sheets += [Sheet(name, name, [table]) for name, table in workings_of(result).tables.items()]
     sheets += [
-        Sheet(f"Charts {page}", "Charts", more[at : at + 3], True) for page, at in enumerate(range(1, len(more), 3), 1)
+        Sheet(f"Charts {page}", "Charts", more[at : at + 3]) for page, at in enumerate(range(1, len(more), 3), 1)
     ]
     return [*sheets, assumptions_sheet(result), checks_sheet(result)]

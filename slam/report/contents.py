@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
-from slam.errors import InputError
+from slam.errors import InputError, choices
 from slam.report import projection_charts
 from slam.report.accuracy_sheets import accuracy_chart, backtest_sheets, tracking_charts, tracking_sheets
 from slam.report.audit_sheets import audit_sheets
 from slam.report.common_sheets import checks_sheet, data_sheet, model_sheets
+from slam.report.documents.fiscal_note import fiscal_note
+from slam.report.documents.forecast_report import forecast_report
+from slam.report.documents.parts import Document
 from slam.report.impact_sheets import comparison_charts, comparison_sheets
 from slam.report.layout import Chart, Contents, Sheet, SheetTable, Subhead
 from slam.report.projection_sheets import curve_sheets, projection_sheets
@@ -25,14 +28,17 @@ from slam.report.results import (
 from slam.report.stage_sheets import staged_sheets
 
 FEWEST_LISTED = 6
+PRESENTED = ("Summary", "Impact", "Who pays", "Stages", "Long range", "Budget", "Prices", "Revision", "Groups")
 
 
 def sheets_of(result: Result, months_asked: int) -> list[Sheet]:
     """With the workings last. The summary of a large workbook lists the other sheets."""
     sheets = [_first_rows(sheet, months_asked) if sheet.by_month else sheet for sheet in _sheets(result)]
+    if isinstance(result, Projection | Comparison):
+        sheets = [replace(sheet, printed=sheet.name.rstrip(" 0123456789") in PRESENTED) for sheet in sheets]
     first, *rest = sorted(sheets, key=lambda sheet: sheet.workings)
     if first.name == "Summary" and len(rest) >= FEWEST_LISTED:
-        first = replace(first, blocks=[*first.blocks, Subhead("Contents"), Contents()], one_page=False, two_pages=True)
+        first = replace(first, blocks=[*first.blocks, Subhead("Contents"), Contents()])
     return [first, *rest]
 
 
@@ -104,3 +110,13 @@ def charts_of(result: Result) -> list[Chart]:
         case CurveSet():
             return [projection_charts.curves_chart(projection_charts.curves_by_month(result))]
     raise InputError(f"A {type(result).__name__} has nothing to plot.")
+
+
+def document_of(result: Result, kind: str | None) -> Document:
+    if kind not in (None, "report", "note"):
+        raise InputError(f"'{kind}' is no kind of document. {choices(kind, ['report', 'note'])}")
+    if isinstance(result, Comparison):
+        return forecast_report(result.baseline, result) if kind == "report" and result.baseline else fiscal_note(result)
+    if isinstance(result, Projection) and kind != "note":
+        return forecast_report(result, None)
+    raise InputError(f"A {type(result).__name__} has no such document. End the name in .xlsx, for a workbook.")

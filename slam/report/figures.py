@@ -1,7 +1,9 @@
 """Described charts, drawn as a picture."""
 
+import io
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +29,16 @@ def draw(charts: Sequence[Chart], title: str, label: str) -> Figure:
         for position, chart in enumerate(charts):
             _draw_chart(figure.add_subplot(rows, columns, position + 1), chart)
     return figure
+
+
+def as_png(chart: Chart, inches_wide: float, inches_high: float) -> io.BytesIO:
+    """For a document, whose caption is its title."""
+    picture = io.BytesIO()
+    with rc_context({"text.parse_math": False, "font.size": 9}):
+        figure = Figure(figsize=(inches_wide, inches_high), layout="constrained")
+        _draw_chart(figure.add_subplot(), replace(chart, title=""))
+        figure.savefig(picture, dpi=170, format="png")
+    return picture
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -11,13 +11,13 @@ from slam.policy.money.impact import Impact
 from slam.report.common_sheets import assumptions_sheet, checks_sheet
 from slam.report.impact_frames import reached_frame
 from slam.report.input_sheets import PAST_THE_HORIZON, inputs_table, worked_out_table
-from slam.report.layout import DOLLARS, SIGNED, SIGNED_TENTHS, TENTHS, Block, Chart, Sheet, SheetTable, Subhead
+from slam.report.layout import DOLLARS, SIGNED, SIGNED_TENTHS, TENTHS, AsRun, Block, Chart, Sheet, SheetTable, Subhead
 from slam.report.note_tables import note_tables, payer_tables, plan_of, stage_inputs
 from slam.report.projection_sheets import projection_sheets
 from slam.report.results import Comparison, workings_of
 from slam.report.summary_sheet import bill_figures, cautions, key_figures
 
-NOTES_SHOWN, YEARS_BY_GROUP = 25, 7
+NOTES_SHOWN, YEARS_BY_GROUP = 25, 6
 _METHOD = (
     "Beds are the change in average daily population, and their cost is bed-days times the rate. The rate is the "
     "marginal cost; with a full cost and a unit size too, it slides to the full cost for a change of a unit or more. "
@@ -76,7 +76,6 @@ def comparison_sheets(result: Comparison, other_stages: Sequence[Comparison] = (
             "Prices",
             "Prices",
             ["A blank input is not counted.", inputs_table(costs, ()), worked_out_table(costs)],
-            True,
         )
         rest = [prices, assumptions_sheet(result), checks_sheet(result)]
     return [summary, *(sheet for each in shown for sheet in each), _overview(result), *rest, *workings]
@@ -90,7 +89,7 @@ def _overview(result: Comparison) -> Sheet:
         formats={"final_difference": SIGNED, "cumulative_cost": DOLLARS},
     )
     more = [f"The first {NOTES_SHOWN} bills have a fiscal note each."] if len(rows) > NOTES_SHOWN else []
-    return Sheet("Scenarios", "The bills side by side", [*comparison_charts(result), *more, table], len(rows) < 15)
+    return Sheet("Scenarios", "The bills side by side", [*comparison_charts(result), *more, AsRun(1), table])
 
 
 def _reached_table(impacts: Sequence[Impact]) -> list[SheetTable]:
@@ -105,9 +104,11 @@ def _note_sheets(result: Comparison, impacts: Sequence[Impact], suffix: str, is_
     plan, title = plan_of(impact, result.baseline is not None), re.sub(r"\s+", " ", impact.name)
     tables = note_tables(impact, plan)
     partial = years.lengths[0] < 12 and len(years.labels) > 1
+    said = sentences(impacts)
     blocks: list[Block] = [
         *filter(None, [impact.bill.description]),
-        *sentences(impacts),
+        AsRun(len(said)),
+        *said,
         Subhead("What is priced"),
         *impact.assumptions.values(),
         *([f"Only the months of {years.labels[0]} that are still to come are counted."] if partial else []),
@@ -116,6 +117,7 @@ def _note_sheets(result: Comparison, impacts: Sequence[Impact], suffix: str, is_
         *tables[:2],
         _METHOD,
         *_breakdowns(impact),
+        AsRun(1),
         SheetTable(
             impact.sensitivity(),
             "How the answer moves with the assumptions",
@@ -124,7 +126,7 @@ def _note_sheets(result: Comparison, impacts: Sequence[Impact], suffix: str, is_
             label_columns=4,
         ),
     ]
-    sheets = [Sheet(f"Impact{suffix}", f"Fiscal note: {title}", blocks, two_pages=True)]
+    sheets = [Sheet(f"Impact{suffix}", f"Fiscal note: {title}", blocks)]
     if len(impacts) > 1 or any(each.other_lines for each in workings_of(result).impacts):
         inputs = stage_inputs(impacts) if is_first else []
         sheets.append(Sheet(f"Who pays{suffix}", f"Who pays: {title}", [*payer_tables(impacts, tables[1]), *inputs]))
@@ -155,7 +157,7 @@ def _breakdowns(impact: Impact) -> list[SheetTable]:
     columns |= {name: part for name, part in impact.parts.items() if name != "total"}
     if len(columns) > 1:
         frame = pd.DataFrame({"fiscal_year": years.labels} | {name: path[years.ends] for name, path in columns.items()})
-        heading = "Change in population" + (", and each lever alone" if len(impact.parts) > 1 else "")
+        heading = "Change in population" + (", and each change alone" if len(impact.parts) > 1 else "")
         tables.append(SheetTable(frame, heading, _HEADERS, dict.fromkeys(columns, SIGNED)))
     if impact.groups:
         shown = np.unique(np.linspace(0, len(years.ends) - 1, YEARS_BY_GROUP).round().astype(np.int64))

@@ -1,6 +1,7 @@
 """The prices and the capacity, as cells that users may change, and the tables by month that formulas run over."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from slam.arrays import Floats
 from slam.months import month_labels
 from slam.policy.money.budget import FiscalYears, Pool
 from slam.policy.money.prices import Costs
-from slam.report.layout import CENTS, DOLLARS, PERCENT, SIGNED, WHOLE, Cells, SheetTable
+from slam.report.layout import AS_RUN, CENTS, DOLLARS, PERCENT, SIGNED, WHOLE, Cells, SheetTable
 
 Formula = Callable[[Cells], str]
 Formulas = dict[str, Formula]
@@ -58,12 +59,21 @@ def inputs_table(costs: Costs, pools: Sequence[Pool]) -> SheetTable:
         for pool in pools
     ]
     rows += [(words, getattr(costs, name), source_of(name, costs)) for name, (words, _) in INPUTS.items()]
+    patterns = [WHOLE] * len(pools) + [pattern for _, pattern in INPUTS.values()]
+    table = shaded(rows, patterns, [*(capacity_name(pools, number) for number in range(len(pools))), *INPUTS])
+    return replace(table, range_names={"capacities": len(pools)} if pools else {})
+
+
+def shaded(rows: Sequence[tuple[str, float, str]], patterns: Sequence[str], names: Sequence[str]) -> SheetTable:
+    """A row has an input's words, its value, and where that came from."""
+    frame = pd.DataFrame(rows, columns=["input", "value", "source"])
     return SheetTable(
-        pd.DataFrame(rows, columns=["input", "value", "source"]),
+        frame.assign(**{AS_RUN: frame["value"]}),
         "Inputs: change the shaded cells",
-        formats={"value": [WHOLE] * len(pools) + [pattern for _, pattern in INPUTS.values()]},
-        input_names=[*(capacity_name(pools, number) for number in range(len(pools))), *INPUTS],
-        range_names={"capacities": len(pools)} if pools else {},
+        formats={"value": patterns, AS_RUN: patterns},
+        formulas={"source": lambda r: f'IF({r["value"]}={r[AS_RUN]},"{rows[r.index][2]}","Typed in")'},
+        input_names=names,
+        label_columns=2,
     )
 
 

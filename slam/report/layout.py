@@ -11,6 +11,7 @@ SIGNED = "#,##0;(#,##0);0"
 SIGNED_TENTHS, SIGNED_HUNDREDTHS = "#,##0.0;(#,##0.0);0.0", "#,##0.00;(#,##0.00);0.00"
 DOLLARS, CENTS = '"$"#,##0;("$"#,##0);"$"0', '"$"#,##0.00'
 PERCENT, CHANCE, PLAIN = "0.0%", "0.000", "0"
+AS_RUN = "as_run"  # the column beside the inputs that keeps their first values
 COLORS = ("#1F4E79", "#D9730D", "#2E8B57", "#B03A2E", "#7D5BA6", "#7F7F7F", "#17A2B8")
 
 
@@ -72,7 +73,14 @@ class Contents:
     """A link to each of the other sheets."""
 
 
-Block = str | Subhead | Contents | SheetTable | Chart
+@dataclass(frozen=True)
+class AsRun:
+    """So many blocks that follow keep the inputs of the run. They are marked out of date once one is typed over."""
+
+    blocks: int
+
+
+Block = str | Subhead | Contents | AsRun | SheetTable | Chart
 
 
 @dataclass(frozen=True)
@@ -80,10 +88,9 @@ class Sheet:
     name: str
     title: str
     blocks: Sequence[Block]  # from the top down; a string is a paragraph
-    one_page: bool = False
     hidden: bool = False
     workings: bool = False  # such sheets come last
-    two_pages: bool = False  # upright, and no more unless it would be too small to read
+    printed: bool = True  # workings never are
     by_month: bool = False  # its rows end at the horizon that was asked for, as those of the CSV output do
 
 

@@ -9,7 +9,7 @@ from slam.policy.money.fiscal_note import monthly_columns
 from slam.policy.money.headline import by_payer, total_of
 from slam.policy.money.impact import Impact
 from slam.report.impact_frames import payers_frame
-from slam.report.input_sheets import NO_LIMIT, Formula, Formulas, Monthly, priced, room_of, source_of
+from slam.report.input_sheets import NO_LIMIT, Formula, Formulas, Monthly, priced, room_of, shaded, source_of
 from slam.report.layout import (
     CENTS,
     CHANCE,
@@ -158,9 +158,7 @@ def stage_inputs(impacts: Sequence[Impact]) -> list[SheetTable]:
             )
         if stage.caseload:
             rows.append((f"{name}: caseload", stage.caseload, "Given", WHOLE, f"caseload_{number}"))
-    frame = pd.DataFrame([row[:3] for row in rows], columns=["input", "value", "source"])
-    formats, names = {"value": [row[3] for row in rows]}, [row[4] for row in rows]
-    return [SheetTable(frame, "Inputs: change the shaded cells", formats=formats, input_names=names)] if rows else []
+    return [shaded([row[:3] for row in rows], [row[3] for row in rows], [row[4] for row in rows])] if rows else []
 
 
 def payer_tables(impacts: Sequence[Impact], costs: SheetTable) -> list[SheetTable]:

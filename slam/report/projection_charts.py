@@ -84,7 +84,11 @@ def _flows_chart(projection: Projection) -> Chart:
 
 def groups_chart(projection: Projection) -> Chart:
     groups = projection.groups
-    names = groups[groups.columns.difference(projection.monthly.columns, sort=False)].agg(", ".join, axis=1)
+    names = (
+        groups[groups.columns.difference(projection.monthly.columns, sort=False)]
+        .agg(", ".join, axis=1)
+        .str.rstrip(", ")
+    )
     wide = groups.pivot_table(
         index="month", columns=names.replace("month", "month "), values="population", aggfunc="sum"
     )

@@ -11,7 +11,7 @@ from slam.policy.money.budget import FiscalYears
 from slam.report.accuracy_sheets import accuracy_sheet
 from slam.report.budget_sheet import budget_sheets
 from slam.report.common_sheets import assumptions_sheet, checks_sheet, data_sheet
-from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, Block, Chart, Sheet, SheetTable
+from slam.report.layout import HUNDREDTHS, PERCENT, SIGNED, TENTHS, WHOLE, AsRun, Block, Chart, Sheet, SheetTable
 from slam.report.projection_charts import (
     curves_by_month,
     curves_chart,
@@ -23,6 +23,7 @@ from slam.report.revision_sheet import revision_sheet
 from slam.report.summary_sheet import KeyFigure, budget_year, projection_figures, summary_sheet
 from slam.validation.backtest import accuracy_in_words
 
+YEARS_ACROSS = 8
 _HEADERS = {
     "population": "Population at year's end",
     "low": "Low end of range",
@@ -52,13 +53,12 @@ def projection_sheets(
     about = _about_years(projection, years)
     budget, beds_by_month = budget_sheets(projection.budget, workings_of(projection).costs, pools, years, about)
     figures = [*projection_figures(projection, budget if live else None), *of_bills]
+    as_run = [AsRun(1)] if "chance_over_capacity" in projection.monthly else []
     sheets = [
         summary_sheet(projection, figures, comparison or projection),
-        Sheet("Short range", "Short-range projection", [_annual(projection, short), *about], True),
-        Sheet(
-            "Month by year", "Population at each month's end", [_month_by_year(projection, years, short), *about], True
-        ),
-        Sheet("Long range", "Long-range projection", [*flows_charts(projection), *about, _annual(projection)]),
+        Sheet("Short range", "Short-range projection", [*as_run, _annual(projection, short), *about]),
+        Sheet("Month by year", "Population at each month's end", [_month_by_year(projection, years, short), *about]),
+        Sheet("Long range", "Long-range projection", [*about, *as_run, _annual(projection), *flows_charts(projection)]),
         budget,
     ]
     if projection.previous:
@@ -79,7 +79,7 @@ def projection_sheets(
         sheets.append(_admissions(projection, about[:1] if actual else []))
     sheets += curve_sheets(projection.curves) if projection.curves else []
     sheets += [
-        Sheet("Monthly", "Monthly projection", [monthly], workings=True, by_month=True),
+        Sheet("Monthly", "Monthly projection", [*as_run, monthly], workings=True, by_month=True),
         beds_by_month,
         assumptions_sheet(projection),
         checks_sheet(comparison or projection, projection.checks),
@@ -129,7 +129,7 @@ def _groups(projection: Projection) -> list[Sheet]:
     names = list(projection.groups.columns.difference(projection.monthly.columns, sort=False))
     yearly = (
         projection.groups_annual.pivot(index=names, columns="fiscal_year", values="population")
-        .iloc[:, :15]
+        .iloc[:, :YEARS_ACROSS]
         .reset_index()
     )
     total = dict.fromkeys(names, "Total") | dict(
@@ -172,7 +172,6 @@ def _admissions(projection: Projection, about_years: Sequence[str]) -> Sheet:
         "Admissions",
         "Admissions, past and projected",
         [*blocks, table] if len(frame) else [*blocks, "No whole fiscal year is covered."],
-        len(frame) < 60,
     )
 
 
@@ -188,7 +187,6 @@ def curve_sheets(curves: CurveSet) -> list[Sheet]:
             "Time served",
             "Time served, by length of sentence",
             [*curves.headline, curves_chart(wide), served, *groups],
-            len(curves.groups) < 20,
         ),
         Sheet("Curves", "Chance of still being inside, by class", [wide], workings=True),
     ]

@@ -7,7 +7,7 @@ from typing import ClassVar, Self, overload
 import pandas as pd
 
 from slam.deferred import Deferred
-from slam.report.workings import ComparisonWorkings, ModelWorkings, ProjectionWorkings, RunRecord
+from slam.report.workings import ComparisonWorkings, CurveWorkings, ModelWorkings, ProjectionWorkings, RunRecord
 
 NOTEBOOK_ROWS = 40
 
@@ -110,6 +110,7 @@ class CurveSet(Result):
     table: pd.DataFrame
     time_served: pd.DataFrame
     groups: pd.DataFrame
+    _workings: CurveWorkings = field(default_factory=CurveWorkings)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -373,6 +374,8 @@ def workings_of(result: Projection) -> ProjectionWorkings: ...
 def workings_of(result: Comparison) -> ComparisonWorkings: ...
 @overload
 def workings_of(result: ModelResult) -> ModelWorkings: ...
-def workings_of(result: Projection | Comparison | ModelResult) -> object:
+@overload
+def workings_of(result: CurveSet) -> CurveWorkings: ...
+def workings_of(result: Projection | Comparison | ModelResult | CurveSet) -> object:
     """The one way to what its workbook is drawn from. As an attribute, that would be promised to users."""
     return result._workings

@@ -44,4 +44,4 @@ def revision_sheet(projection: Projection, previous: Tracking) -> Sheet:
         lately = previous.monthly.filter(["month", "projected", "actual", "over", "status"]).tail(12)
         formats = {"projected": WHOLE, "actual": WHOLE, "over": SIGNED}
         blocks.append(SheetTable(lately, "How the previous forecast has done", _HEADERS, formats))
-    return Sheet("Revision", "This forecast beside the last, and why it moved", blocks, True)
+    return Sheet("Revision", "This forecast beside the last, and why it moved", blocks)

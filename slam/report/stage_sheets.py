@@ -8,7 +8,7 @@ import pandas as pd
 
 from slam.months import month_in_words, month_number
 from slam.report.common_sheets import checks_sheet
-from slam.report.layout import DOLLARS, PERCENT, SIGNED, WHOLE, Chart, Sheet, SheetTable
+from slam.report.layout import DOLLARS, PERCENT, SIGNED, WHOLE, AsRun, Block, Chart, Sheet, SheetTable
 from slam.report.results import Comparison, DataCheck, Projection, Result, workings_of
 from slam.report.summary_sheet import (
     KeyFigure,
@@ -49,7 +49,7 @@ def staged_sheets(result: Result, own: Mapping[str, Sequence[Sheet]], checks: pd
             checks_sheet(result, checks),
         ]
     if isinstance(result, Projection | Comparison):
-        blocks = [key_figures(_figures(result, first)), _chart(result), *cautions(result, checks)]
+        blocks = [key_figures(_figures(result, first)), stages_chart(result), *cautions(result, checks)]
         overview = Sheet("Stages", "The stages side by side, and the flows between them", _overview(result))
         sheets = [Sheet("Summary", result.title, blocks), overview]
     else:
@@ -67,7 +67,7 @@ def _baselines(result: Projection | Comparison) -> dict[str, Projection]:
     return baseline.stages if baseline else {}
 
 
-def _chart(result: Projection | Comparison) -> Chart:
+def stages_chart(result: Projection | Comparison) -> Chart:
     paths = {
         f"in {stage}": pd.concat([each.history.tail(YEARS_DRAWN * 12), each.monthly]).set_index("month")["population"]
         for stage, each in _baselines(result).items()
@@ -109,10 +109,12 @@ def _side_by_side(annual: pd.DataFrame, column: str, heading: str, pattern: str)
     return SheetTable(wide.reset_index(), heading, headers, dict.fromkeys(wide.columns, pattern))
 
 
-def _overview(result: Result) -> list[SheetTable]:
-    baseline, tables = result.baseline if isinstance(result, Comparison) else result, []
+def _overview(result: Result) -> list[Block]:
+    baseline = result.baseline if isinstance(result, Comparison) else result
+    tables: list[Block] = []
     if isinstance(baseline, Projection):
         tables.append(_side_by_side(baseline.annual, "population", "Population at year's end", WHOLE))
+        tables.append(AsRun(1))
         tables.append(
             _side_by_side(
                 baseline.budget,

@@ -9,7 +9,7 @@ import pandas as pd
 from slam.months import month_in_words, month_number
 from slam.policy.money.headline import comes_in_waves, final_range, headline_year
 from slam.policy.money.impact import Impact
-from slam.report.layout import DOLLARS, SIGNED, WHOLE, Block, Cells, Sheet, SheetTable, Subhead
+from slam.report.layout import DOLLARS, SIGNED, WHOLE, AsRun, Block, Cells, Sheet, SheetTable, Subhead
 from slam.report.narrative import change_in_words
 from slam.report.note_tables import ONE_TIME, RECURRING
 from slam.report.projection_charts import population_chart
@@ -148,10 +148,12 @@ def cautions(result: Result, checks: pd.DataFrame | None) -> list[Block]:
 
 def summary_sheet(projection: Projection, figures: Sequence[KeyFigure], told: Result) -> Sheet:
     """`told` has the warnings: the projection's own, or those of its comparison."""
-    blocks = [
+    findings = workings_of(projection).findings
+    blocks: list[Block] = [
         key_figures(figures),
         population_chart(projection),
-        *workings_of(projection).findings,
+        *([AsRun(len(findings))] if findings else []),
+        *findings,
         *cautions(told, projection.checks),
     ]
     return Sheet("Summary", projection.title, blocks)

@@ -39,6 +39,11 @@ class ComparisonWorkings:
 
 
 @dataclass(frozen=True)
+class CurveWorkings:
+    group_sizes: tuple[float, ...] = ()  # the people now in each row of its groups
+
+
+@dataclass(frozen=True)
 class ModelWorkings:
     tables: "dict[str, SheetTable]"
     charts: "tuple[Chart, ...]"

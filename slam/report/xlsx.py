@@ -17,16 +17,29 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from slam.report.layout import COLORS, HUNDREDTHS, PLAIN, WHOLE, Chart, Contents, Sheet, SheetTable, Subhead
-from slam.report.pages import ROW_POINTS, Piece, paging
-from slam.report.xlsx_charts import CHART_HEIGHT, CHART_WIDTH, add_chart, plotted_table
+from slam.report.layout import (
+    AS_RUN,
+    COLORS,
+    HUNDREDTHS,
+    PLAIN,
+    WHOLE,
+    AsRun,
+    Chart,
+    Contents,
+    Sheet,
+    SheetTable,
+    Subhead,
+)
+from slam.report.pages import PAGE_CHARACTERS, ROW_POINTS, SCALE, Piece, page_breaks
+from slam.report.xlsx_charts import CHART_HEIGHT, add_chart, plotted_table
 
 MONTH = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])")
 MONTH_FORMAT = "mmm yyyy"
 WIDEST_TEXT, ROW_PIXELS, CHARACTER_PIXELS = 95, 20, 7
-LINE, LONG_LINE = 115, 150  # characters in a line of a paragraph
-LARGE_ROW_POINTS = 21
+LINE = 128  # characters in a line of a paragraph
+LARGE_ROW_POINTS = 19
 QUIET = "#7F7F7F"
+STALE = "OUT OF DATE: an input has been typed over. What is struck out keeps the inputs of the run."
 LAST_ROW = 1_048_000
 Look = dict[str, object]  # properties of a cell's format
 
@@ -131,7 +144,7 @@ def _alignment(values: list[object], at: int) -> Look:
 
 
 def _takes_input(table: SheetTable, column: str) -> bool:
-    return column == "value" and bool(table.input_names) and not table.formulas
+    return column == "value" and bool(table.input_names) and "value" not in table.formulas
 
 
 def _body_look(table: SheetTable, column: str) -> Look:
@@ -177,16 +190,22 @@ class _Writer:
             page.set_column(at, at, width)
         page.write_string(0, 0, sheet.title, self.style(bold=True, font_size=15, font_color=COLORS[0]))
         page.set_row(0, 22)
-        line = LONG_LINE if sum(widths) > LONG_LINE else LINE
-        row = max(self._paragraph(page, 1, self.label, line, italic=True, font_color="#9C4A00") + 1, 3)
-        charts, pieces = [], [Piece(0, ROW_POINTS * row + 7)]
+        row = max(self._paragraph(page, 1, self.label, LINE, italic=True, font_color="#9C4A00") + 1, 3)
+        charts, pieces, as_run, last_printed = [], [Piece(0, ROW_POINTS * row + 7)], 0, None
         for before, block, after in zip([None, *sheet.blocks], sheet.blocks, [*sheet.blocks[1:], None], strict=False):
             top, extra = row, 0
             if heading := block.text if isinstance(block, Subhead) else getattr(block, "heading", ""):
                 page.write_string(row, 0, heading, self.style(bold=True, font_size=12))
                 row += 1
-            if isinstance(block, str):
-                row = self._paragraph(page, row, block, line) + (not isinstance(after, str))
+            if isinstance(after, Contents):
+                last_printed = top
+            if isinstance(block, AsRun):
+                page.write_formula(
+                    row, 0, f'=IF(inputs_changed,"{STALE}","")', self.style(bold=True, font_color=COLORS[3]), ""
+                )
+                row += 1
+            elif isinstance(block, str):
+                row = self._paragraph(page, row, block, LINE) + (not isinstance(after, str))
             elif isinstance(block, Contents):
                 row = self._contents(page, row, sheet) + 1
             elif isinstance(block, Chart):
@@ -198,12 +217,20 @@ class _Writer:
                     page.set_row(row + offset, points)
                     extra += points - ROW_POINTS
                 row += min(len(block.frame), LAST_ROW) + 2
-            head = pieces.pop() if isinstance(before, Subhead) else Piece(top, 0)
+            if as_run:
+                struck = {
+                    "type": "formula",
+                    "criteria": "=inputs_changed",
+                    "format": self.style(font_strikeout=True, font_color=QUIET),
+                }
+                page.conditional_format(top, 0, max(row - 1, top), len(widths), struck)
+            as_run = block.blocks if isinstance(block, AsRun) else max(as_run - 1, 0)
+            head = pieces.pop() if isinstance(before, Subhead | AsRun) else Piece(top, 0)
             pieces.append(Piece(head.row, head.points + ROW_POINTS * (row - top) + extra))
         if sheet.hidden:
             page.hide()
         else:
-            self._set_page(page, sheet, widths, pieces, row)
+            self._set_page(page, sheet, widths, pieces, last_printed or row)
         return charts
 
     def _contents(self, page: Worksheet, row: int, own: Sheet) -> int:
@@ -235,26 +262,29 @@ class _Writer:
                 )
                 fitted = max(longest, len(header) // 3 + 2, *(len(word) + 1 for word in header.split() or [""]))
                 if at or table.label_columns == 1:
-                    widths[at] = max(widths[at], min(round(fitted), WIDEST_TEXT) + 2)
+                    widths[at] = max(widths[at], min(round(fitted), WIDEST_TEXT) + 1)
         return widths
 
     def _set_page(self, page: Worksheet, sheet: Sheet, widths: list[int], pieces: Sequence[Piece], rows: int) -> None:
         page.hide_gridlines(2)
         page.set_paper(1)
         page.set_margins(0.5, 0.5, 0.5, 0.7)
-        page.set_footer("&L&A&RPage &P of &N")
-        page.fit_to_pages(1, int(sheet.one_page))
+        page.set_footer("&L&11&A&R&11Page &P of &N")
+        page.set_landscape()
+        page.set_print_scale(SCALE)
         if sheet.workings:
             page.set_tab_color(QUIET)
-        has_chart = any(isinstance(block, Chart) for block in sheet.blocks)
-        printed = paging(sheet, pieces, max(sum(widths), CHART_WIDTH // CHARACTER_PIXELS if has_chart else LINE - 10))
-        if printed.sideways:
-            page.set_landscape()
-        page.set_h_pagebreaks(list(printed.breaks))
-        spare = printed.characters - sum(widths)
-        if more := max(math.ceil(spare / 20), 0):  # several, since LibreOffice does not shrink a single wide column
-            page.set_column(len(widths), len(widths) + more - 1, spare / more)
-        page.print_area(0, 0, rows - 2, len(widths) + more - 1)
+        if sheet.workings or not sheet.printed:
+            page.print_area(2, len(widths) + 20, 2, len(widths) + 20)  # an empty cell, which makes no page
+        else:
+            page.set_h_pagebreaks([row for row in page_breaks(pieces) if row < rows])
+            if (
+                spare := PAGE_CHARACTERS - sum(widths) - len(widths) * 5 / 7
+            ) > 1:  # for paragraphs and charts to run on into
+                page.set_column(len(widths), len(widths), spare)
+            elif spare < 0:
+                page.fit_to_pages(1, 0)
+            page.print_area(0, 0, rows - 2, len(widths) - (spare <= 1))
         tables = [block for block in sheet.blocks if isinstance(block, SheetTable)]
         if tables and len(tables[-1].frame) > 30:
             header_row = self.places[tables[-1]].header_row
@@ -312,6 +342,9 @@ def write_workbook(sheets: Sequence[Sheet], title: str, label: str, path: Path) 
         writer.lay_out(Sheet("Chart data", "The numbers behind the charts", unplaced, hidden=True))
     for place in writer.places.values():
         writer.write_table(place)
+    inputs = [place for place in writer.places.values() if AS_RUN in place.table.frame and place.table.input_names]
+    changed = (f"SUMPRODUCT(--({each.reference('value')}<>{each.reference(AS_RUN)}))" for each in inputs)
+    book.define_name("inputs_changed", f"=({'+'.join(changed) or 0})>0")
     for (name, row, chart), table in zip(charts, plotted, strict=True):
         dated = _holds_months(table.frame, chart.x)
         drawing = add_chart(book, chart, writer.places[table].reference, dated)

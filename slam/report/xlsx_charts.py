@@ -9,7 +9,7 @@ from xlsxwriter.chart import Chart as ExcelChart
 
 from slam.report.layout import Chart, SheetTable, series_style
 
-CHART_WIDTH, CHART_HEIGHT = 820, 380
+CHART_WIDTH, CHART_HEIGHT = 820, 300
 BAND_COLOR = "#FBE3CD"
 _BAND_WIDTH = "width of the range"
 _DASHES = ("solid", "dash", "round_dot")
@@ -41,7 +41,11 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
         look = {"fill": {"color": color}, "gap": 60} if chart.kind == "bar" else look
         name = _literal(chart.table.header(column))
         drawing.add_series({"name": name, "categories": cells(chart.x), "values": cells(column), **look})
-    legend: dict[str, object] = {"position": "bottom", "none": len(chart.series) == 1 and not chart.band}
+    legend: dict[str, object] = {
+        "position": "bottom",
+        "font": {"size": 11},
+        "none": len(chart.series) == 1 and not chart.band,
+    }
     if chart.band:
         lines, drawing = drawing, book.add_chart({"type": "area", "subtype": "stacked"})
         for name, column, fill in (
@@ -59,10 +63,11 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
             )
         drawing.combine(lines)
         legend["delete_series"] = [0]
-    font, rows = {"size": 10, "bold": False}, len(frame)
+    font, rows = {"size": 11, "bold": False}, len(frame)
     x_axis: dict[str, object] = {
         "name": chart.x_title or chart.table.header(chart.x),
         "name_font": font,
+        "num_font": font,
         "label_position": "low",
     }
     if dated:
@@ -77,7 +82,7 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
         x_axis |= {"date_axis": True, "num_format": "0", "major_unit": step, "major_unit_type": "days"}
     else:
         x_axis["interval_unit"] = x_axis["interval_tick"] = math.ceil(rows / 16)
-        x_axis["num_font"] = {"rotation": -45} if chart.x == "fiscal_year" and rows > 8 else {}
+        x_axis["num_font"] = font | ({"rotation": -45} if chart.x == "fiscal_year" and rows > 8 else {})
     drawing.set_x_axis(x_axis)
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     low, high = chart.y_range
@@ -85,6 +90,7 @@ def add_chart(book: Workbook, chart: Chart, cells: Callable[[str], str], dated: 
         {
             "name": chart.y_title,
             "name_font": font,
+            "num_font": font,
             "num_format": chart.y_format,
             "major_gridlines": grid,
             "min": low,

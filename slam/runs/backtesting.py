@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.inputs import History
 from slam.io.agency import counts_of_population
 from slam.keywords import Progress
@@ -110,5 +110,8 @@ def _score(request: RunRequest, stage: Stage) -> pd.DataFrame:
         origin, reason = min(tester.refusals.items())
         if rows.empty:
             raise InputError(f"No past origin could be projected. From {month_label(origin)}: {reason}")
-        log.warn(f"{len(tester.refusals)} origins could not be projected. From {month_label(origin)}: {reason}")
+        log.warn(
+            f"{counted(len(tester.refusals), 'origin could', 'origins could')} not be projected. From "
+            f"{month_label(origin)}: {reason}"
+        )
     return rows

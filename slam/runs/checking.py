@@ -23,7 +23,10 @@ def check_of(request: RunRequest) -> DataCheck:
     laws = request.cache.once(price_laws, system, request.laws, request.method)  # so that a faulty one shows here
     log, checks = Log.of(system.log, laws.log), {}
     if request.settings.data.expect is None and system.main.data.accounts:
-        log.note("If the count is not your official one, give that with --expect, to find the reading that has it.")
+        log.note(
+            "The count may not be your official one.",
+            "If not, give that with --expect, to find the reading that has it.",
+        )
     for name, stage in system.stages.items():
         own = for_stage(request, name, stage.settings(request.settings), log, stage.log)
         checks[name] = data_check(own, stage.data.accounts, [_in_words(stage.data, own.log)])
@@ -50,7 +53,10 @@ def _in_words(data: StageData, log: Log) -> str:
             source = f"Rosters from {month_in_words(min(rosters))}" if len(rosters) > 1 else "A roster"
         headline = f"{source}, with {inside:,.0f} people inside at the end of {when}."
         if (found.stays.released == INSIDE).all():
-            log.warn("To project, add a file of releases or a roster of another date, or give --curves.")
+            log.warn(
+                "These records cannot be projected as they are.",
+                "To project, add a file of releases or a roster of another date, or give --curves.",
+            )
     elif isinstance(found, Counts):
         if np.isnan(found.history(found.as_of).admissions).all():
             log.note("These counts have no admissions or releases, which a bill's levers need.")

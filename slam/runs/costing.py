@@ -67,15 +67,15 @@ def _stage_money(
         daily = prices.CUSTODY_PLACEHOLDER if role.is_custody else prices.SUPERVISION_PLACEHOLDER
         costs = costs.with_placeholders(_peak(pools, role, bills), None if role.is_main else daily)
     if bills and not priced:
-        log.note("No prices are given, so any dollars are at invented ones. Set yours under [budget] in a run file.")
+        log.note("No prices are given, so any dollars are at invented ones.", "Set yours under [budget] in a run file.")
     baseline, impacts = _baseline(stage, role, years, pools, costs, settings), []
     for bill in bills:
         warn_of(bill.stages[role.name], years.months, log)
         impacts.append(impact_of(bill.stages[role.name], baseline, _other_costs(bill, years) if role.is_main else ()))
         if (compared := years_compared(impacts[-1])) < (baseline.highest_of or 0):
             log.warn(
-                f"The projection has only {counted(compared, 'year')} of '{bill.bill.name}' to take the highest of. "
-                "Raise --months."
+                f"The projection has only {counted(compared, 'year')} of '{bill.bill.name}' to take the highest of.",
+                "Raise --months.",
             )
     return StageMoney(years, pools, costs, impacts, log)
 
@@ -105,6 +105,7 @@ def _baseline(
         list(map(_without_contract_beds, pools)),
         pool_column(stage.settings) if stage else None,
         {labels: path.flows.population for labels, path in stage.groups.items()} if stage else {},
+        {labels: path.flows.opening for labels, path in stage.groups.items()} if stage else {},
         costs,
         settings.projection.level,
         stage.range_as_shares if stage else {},
@@ -119,7 +120,7 @@ def _other_costs(effect: BillEffect, years: FiscalYears) -> list[OtherCost]:
     reach = [each for stage in effect.stages.values() for _, own in stage.reached.values() for each in own]
     ends = [lever.until for lever in bill.lever]
     for each in (*bill.cost, *(replace(revenue, amount=-revenue.amount) for revenue in bill.revenue)):
-        what, start = f"Scenario '{bill.name}': '{each.name}'", each.from_ or bill.first_month(first)
+        what, start = f"The bill '{bill.name}': '{each.name}'", each.from_ or bill.first_month(first)
         if start < max(first, bill.first_month(first)):
             raise InputError(f"{what} is dated before the bill begins, or in a month that is over. Date it later.")
         if each.per == "case" and each.cases is None:

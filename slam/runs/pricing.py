@@ -45,7 +45,7 @@ def price(baseline: SystemForecast, bills: Sequence[Scenario], settings: Setting
     first, by = system.as_of + 1, system.main.options.by if system.stages else ()
     errors, effects = _baseline_errors(baseline) if bills else [], []
     for bill in bills:
-        with prefixing_errors(f"Scenario '{bill.name}': "):
+        with prefixing_errors(f"The bill '{bill.name}': "):
             outcome = today = outcome_of(bill, footing.today, first, by, log)
             if footing.meets_a_begun_law(bill, log):
                 outcome = outcome_of(_dated(bill, first), footing.then, first - footing.past, by, log)
@@ -123,11 +123,11 @@ class _Footing:
             return False
         if len(then.stages) < len(self.baseline.stages):
             log.warn(
-                f"Scenario '{bill.name}' reaches the same people as an enacted law, and their overlap is not counted."
+                f"The bill '{bill.name}' reaches the same people as an enacted law, and their overlap is not counted."
             )
             return False
         log.note(
-            f"Scenario '{bill.name}' reaches the same people as a law that has begun. So both are applied to the "
+            f"The bill '{bill.name}' reaches the same people as a law that has begun. So both are applied to the "
             f"people and stays of {month_in_words(then.system.as_of)}, with today's forecast of admissions."
         )
         return True

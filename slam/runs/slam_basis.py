@@ -39,17 +39,17 @@ def basis_of_followed(followed: Followed, needs: Needs, log: Log) -> Basis:
     """With what had to be estimated of them."""
     people = followed.people
     if followed.mortality.died is None:
-        log.note("No release type marks deaths, so a life table says how many exits are deaths, which no lever moves.")
+        log.note("No release type marks deaths, so a life table says how many exits are deaths, which no bill moves.")
     if needs.by_sentence and (people.years_only or people.roster_counts):
         log.warn(
             "The days of release are estimated here, which blurs the share of the sentence that each person served. "
-            "A lever that sets a least share is overstated."
+            "A change that sets a least share is overstated."
         )
     if needs.by_sentence and "sentence" in people.numbers:
         recent = people.numbers["sentence"][people.admitted > people.admitted.max() - 365]
         if (unknown := float(np.mean(~(recent > 0)))) > NOTABLE_UNKNOWN:
             log.warn(
-                f"{unknown:.0%} of last year's admissions have no sentence, and levers on sentences leave them out."
+                f"{unknown:.0%} of last year's admissions have no sentence, and changes to sentences leave them out."
             )
     return basis_from_people(followed, needs)
 

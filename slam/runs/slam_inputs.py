@@ -12,7 +12,7 @@ from slam.forecast.population.own_curves import curve_column
 from slam.forecast.records.from_records import RELEASE_TYPE
 from slam.forecast.records.hindsight import check_groups
 from slam.forecast.records.people import People
-from slam.io.agency import read_agency_data
+from slam.io.agency import read_agency_data, refuse_groups_of_one
 from slam.io.saved import run_tables
 from slam.io.saved.curve_files import read_curves
 from slam.io.shapes.batch import Reading
@@ -132,5 +132,6 @@ def _read_files(request: DataRequest, columns: Sequence[str] | None, keep_ids: b
         prepare=partial(read_details, options=options, shown=shown, log=log, lenient=True) if detailed else None,
     )
     if isinstance(found.data, People):
+        refuse_groups_of_one(found.data, options.by)
         check_groups(found.data, shown, log)
     return found

@@ -110,8 +110,9 @@ def _roles(names: Sequence[str], settings: Settings, log: Log) -> list[StageRole
     like = [name for name, kind in kinds.items() if kind == kinds[main]]
     if len(like) > 1 and main not in USUAL_ORDER:
         log.warn(
-            f"{named(like)} are stages of one kind. Any capacity, [budget] and lever with no stage are taken to be "
-            f"for '{main}'. To choose another, put it first."
+            f"{named(like)} are stages of one kind. Any capacity, prices and change with no stage are taken to be "
+            f"for '{main}'.",
+            "To choose another, put it first.",
         )
     return [StageRole(name, kinds[name], name == main) for name in dict.fromkeys([main, *kinds])]
 
@@ -125,7 +126,7 @@ def _kind_of(name: str, settings: Settings, log: Log) -> StageKind:
             f"The name of the stage '{name}' does not show what it is. Unless it is misspelled, say so {how}."
         )
     if name not in USUAL_ORDER:
-        log.note(f"From its name, the stage '{name}' is taken to be of kind '{kind}'. If it is not, say so {how}.")
+        log.note(f"From its name, the stage '{name}' is taken to be of kind '{kind}'.", f"If it is not, say so {how}.")
     return kind
 
 

@@ -27,7 +27,7 @@ def settled_without_data(settings: Settings, bills: Sequence[Scenario], log: Log
     if as_of < 0:
         first_month = settings.projection.fiscal_year_start
         as_of = fiscal_year_end(fiscal_year(month_number(f"{date.today():%Y-%m}"), first_month), first_month)
-        log.warn(f"The bill has no date, so it is taken to begin in {month_in_words(as_of + 1)}. Give it a 'from'.")
+        log.warn(f"The bill has no date, so it is taken to begin in {month_in_words(as_of + 1)}.", "Give it a 'from'.")
     return replace(
         settings,
         title=TITLE if settings.title == Settings().title else settings.title,

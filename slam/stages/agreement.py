@@ -55,8 +55,9 @@ def agreement_frame(
         if not agrees.all():
             year, _, names, people, admissions, *_ = next(row for row in reversed(rows) if not row[-1])
             log.warn(
-                f"The flows into {to} disagree in {(~agrees).sum()} of {len(agrees)} years. In the year to {year}, the "
-                f"shares in 'then' send it {people:,} people from {names}, and it counts {admissions:,} "
-                "admissions. Check the shares: they carry a bill's effect, though not the baselines."
+                f"The flows into {to} disagree in {(~agrees).sum()} of {len(agrees)} years. In the year to {year}, "
+                f"the given shares send it {people:,} people from {names}, and it counts {admissions:,} "
+                "admissions.",
+                "Check the shares: they carry a bill's effect, though not the baselines.",
             )
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Ints
+from slam.errors import counted
 from slam.forecast.inputs import Category
 from slam.forecast.records.from_records import RELEASE_TYPE
 from slam.forecast.records.people import STILL_INSIDE, People
@@ -66,9 +67,9 @@ def _report_overlaps(person: Ints, stage: Ints, released: Ints, names: list[str]
     twice = np.flatnonzero((person[1:] == person[:-1]) & (stage[1:] != stage[:-1]))
     if len(twice):
         log.warn(
-            f"{len(twice):,} people are in two stages at once, such as {names[stage[twice[0]]]} and "
-            f"{names[stage[twice[0] + 1]]}. They count in each. If the first spell should have been closed, that stage "
-            "is too high, and its exits too few."
+            f"{counted(len(twice), 'person is', 'people are')} in two stages at once, such as "
+            f"{names[stage[twice[0]]]} and {names[stage[twice[0] + 1]]}. They count in each. If the first spell "
+            "should have been closed, that stage is too high, and its exits too few."
         )
 
 

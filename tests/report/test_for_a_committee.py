@@ -1,7 +1,6 @@
 """The summary, whole fiscal years, the previous forecast, and how a fiscal note prints."""
 
-import shutil
-import subprocess
+import re
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +11,11 @@ from helpers import (
     ROOT,
     assert_same_values,
     csv_of,
+    formula_cells,
     invented_counts,
     invented_records,
     needs_libreoffice,
+    printed,
     recalculated,
     refusal,
     roster_of,
@@ -22,8 +23,7 @@ from helpers import (
 )
 
 import slam
-from slam.report.layout import Sheet
-from slam.report.pages import Piece, paging
+from slam.report.pages import Piece, page_breaks
 
 STAYS, REFORM = ROOT / "fixtures/example/stays.csv", ROOT / "reports/drug-reform.toml"
 PRICES = {"capacity": 1280, "cost_per_day": 90, "marginal_cost_per_day": 20, "unit_beds": 32, "lead_years": 0.5}
@@ -62,7 +62,7 @@ def test_the_summary_has_the_warnings():
     counts.loc[counts["date"] > "2019-06", "population"] //= 2
     projection = slam.project(counts.drop(columns=["admissions", "releases"]))
     text = " ".join(str(row[0]) for row in rows_of(slam.write_report(projection, "book.xlsx"), "Summary"))
-    assert projection.whole_years().warnings[0][:60] in text
+    assert projection.whole_years().warnings[0].finding[:60] in text
 
 
 def test_the_current_year_joins_its_actual_months_and_the_last_is_whole(book):
@@ -159,20 +159,25 @@ def test_the_previous_forecast_of_each_stage():
 
 
 def test_a_page_never_ends_between_a_heading_and_its_table():
-    pieces = [Piece(0, 60), Piece(4, 600), Piece(44, 200), Piece(57, 400), Piece(84, 2000)]
-    assert paging(Sheet("", "", []), pieces, 90).breaks == [44, 84]
+    pieces = [Piece(0, 60), Piece(4, 500), Piece(44, 200), Piece(57, 400), Piece(84, 2000)]
+    assert page_breaks(pieces) == [44, 84]
 
 
 @needs_libreoffice
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
-def test_a_fiscal_note_of_ten_years_prints_on_two_pages():
-    slam.write_report(slam.compare(STAYS, REFORM, by="sex", settings={"budget": PRICES}), "note.xlsx")
-    profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
-    subprocess.run(
-        ["soffice", profile, "--headless", "--convert-to", "pdf", "note.xlsx"], check=True, capture_output=True
-    )
-    pages = subprocess.check_output(["pdftotext", "-l", "6", "-layout", "note.pdf", "-"], text=True).split("\f")
-    note = [page for page in pages if page.split()[-5:-3] == ["Impact", "Page"]]
-    assert len(note) == 2
-    assert "Change in costs" in note[0]
-    assert "As priced" in note[1]
+def test_only_the_presentation_sheets_print_and_at_nine_points(book):
+    pages = printed(book)
+    assert {page.split()[-5] for page in pages} == {"Summary", "Impact", "range", "Budget"} and len(pages) <= 8
+    assert not re.search(r"--|\w_\w", " ".join(pages))
+    for sheet in openpyxl.load_workbook(book):
+        if sheet.sheet_state == "visible":
+            assert (sheet.page_setup.orientation, sheet.page_setup.scale) == ("landscape", 82), sheet.title
+
+
+@needs_libreoffice
+def test_what_does_not_follow_an_input_is_marked_out_of_date(book):
+    def marked(**inputs):
+        values = zip(formula_cells(book), recalculated(book, **inputs), strict=True)
+        return {sheet for (sheet, _), value in values if str(value).startswith("OUT OF DATE")}
+
+    assert marked() == set()
+    assert marked(cost_per_day=40) == {"Summary", "Impact", "Scenarios", "Short range", "Long range", "Monthly"}

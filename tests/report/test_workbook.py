@@ -25,12 +25,11 @@ def florida(tmp_path_factory):
     return slam.write_report(slam.project(), tmp_path_factory.mktemp("book") / "florida.xlsx")
 
 
-def test_sheets_are_tidy_and_ready_to_print(florida):
+def test_sheets_are_tidy(florida):
     book = openpyxl.load_workbook(florida)
     assert book.sheetnames[:6] == ["Summary", "Short range", "Month by year", "Long range", "Budget", "Against actual"]
     for sheet in book:
         assert not sheet.merged_cells.ranges
-        assert sheet.sheet_state == "hidden" or sheet.sheet_properties.pageSetUpPr.fitToPage
     charts = [chart for sheet in book for chart in sheet._charts]
     assert len(charts) == 5
     with zipfile.ZipFile(florida) as archive:

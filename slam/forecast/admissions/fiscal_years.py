@@ -45,7 +45,7 @@ def by_equation(equation: Equation, description: str, past: Past, fit: Regressio
     if len(negative := years[predicted < 0]):
         past.log.warn(
             "The admissions equation goes below zero in some years, where zero is used instead.",
-            fiscal_year_end(int(negative[0]) - 1, first_month) + 1,
+            first_month=fiscal_year_end(int(negative[0]) - 1, first_month) + 1,
         )
     listed = table.at("admissions", years)
     over = np.array([fiscal_year_end(year, first_month) <= past.as_of for year in years])
@@ -64,7 +64,7 @@ def spread_over_months(yearly: Floats, past: Past) -> Floats:
         last = int(years[known - 1])
         past.log.warn(
             f"{name} ends in {fiscal_year_label(last, first_month)}. Later years repeat that year's admissions.",
-            fiscal_year_end(last, first_month) + 1,
+            first_month=fiscal_year_end(last, first_month) + 1,
         )
         yearly[known:] = yearly[known - 1]
     base = last_year(past.history, without_shocks=True)

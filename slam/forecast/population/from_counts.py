@@ -127,8 +127,9 @@ def _known_as_one(history: History, supplied: Curves | None, settings: Settings,
     if supplied:
         if len(supplied.labels) > 1:
             log.warn(
-                "The classes of the supplied curves are not the groups of these counts, so the curves are merged into "
-                "one, by their admissions. To keep them apart, give every group a curve of its name."
+                "The classes of the supplied curves are not the groups of these counts, so the curves are merged "
+                "into one, by their admissions.",
+                "To keep them apart, give every group a curve of its name.",
             )
         survival, method = supplied.overall(), supplied.method
         remembered = len(survival)

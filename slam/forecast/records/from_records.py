@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio, tally
-from slam.errors import InputError, choices
+from slam.errors import InputError, choices, counted
 from slam.forecast.exits import Exits
 from slam.forecast.inputs import Coverage, Enacted, History, Inputs, Records, without_laws
 from slam.forecast.outlook import Known
@@ -141,7 +141,10 @@ def window_for(settings: Settings, history: History, log: Log) -> Window:
         wanted = Window(fiscal_year_end(min(years) - 1, first_month) + 1, fiscal_year_end(max(years), first_month))
     window = Window(wanted.first if years else max(wanted.first, first), min(wanted.last, as_of))
     if window.first < first:
-        log.warn(f"curves.fiscal_years begin before {month_label(first)}, when the records' releases seem to.")
+        log.warn(
+            f"The years chosen for time served begin before {month_label(first)}, when the records' releases seem to.",
+            "Check curves.fiscal_years.",
+        )
     if window.first > window.last:
         raise InputError(
             f"curves.fiscal_years lie outside the records, which cover {month_label(first)} to "
@@ -223,8 +226,8 @@ def _check_steady(ratios: Curves, limit: Curves, log: Log) -> None:
     if abs(by_ratio - by_limit) > Q_OVER_R_GAP * by_limit:
         log.warn(
             f"Q/R assumes a long, steady history, and these records do not look like one: of a stay's first ten "
-            f"years it expects {by_ratio:.1f} months inside, against {by_limit:.1f} by the product-limit estimate. "
-            'Use method = "product_limit", or weights.'
+            f"years it expects {by_ratio:.1f} months inside, against {by_limit:.1f} by the product-limit estimate.",
+            'Use method = "product_limit", or weights.',
         )
 
 
@@ -290,7 +293,10 @@ def known_from_records(records: Records, inputs: Inputs, settings: Settings, log
     else:
         found = estimate(records, history, inputs, settings, log)
     if early := int(stays.records[stays.released - stays.admitted < stays.minimum].sum()):
-        log.warn(f"{early:,} stays ended before their mandatory minimum did. The projection enforces minimums.")
+        log.warn(
+            f"{counted(early, 'stay ended', 'stays ended')} before their mandatory minimum did. The projection "
+            "enforces minimums."
+        )
     cohorts, base = cohorts_of(stays, start, mix_months(stays, history, settings))
     exits = None
     if (

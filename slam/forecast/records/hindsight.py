@@ -31,8 +31,8 @@ def check_groups(people: People, names: Iterable[str], log: Log) -> None:
             )
         if name.lower() == "age":
             log.warn(
-                "'age' is taken as the age at admission, so nobody grows into an older group. Write "
-                "'age_at_admission' to confirm that. For the age today, a lever's 'where' takes 'age_now'."
+                "'age' is taken as the age at admission, so nobody grows into an older group.",
+                "Write 'age_at_admission' to confirm that. For the age today, a lever's 'where' takes 'age_now'.",
             )
     _doubt_ages(people, inside, log)
 
@@ -75,6 +75,6 @@ def _doubt_ages(people: People, inside: Flags, log: Log) -> None:
     long_ago = (served >= LONG_SERVED) & ~np.isnan(ages)
     if long_ago.sum() >= FEWEST_TELLING and np.mean((ages - served)[long_ago] >= YOUNGEST_ADMITTED) >= NEARLY_ALL:
         log.warn(
-            "The ages are read as ages at admission, but look like today's: nobody who came long ago was young. If "
-            "they are today's, say so with --column age_now=HEADER."
+            "The ages are read as ages at admission, but look like today's: nobody who came long ago was young.",
+            "If they are today's, say so with --column age_now=HEADER.",
         )

@@ -55,9 +55,10 @@ def filled_by(stays: Stays, last: int, log: Log) -> int:
     growth = filling_growth(stays, start, last)
     if growth[-1] > NOTABLY_SHORT:
         log.warn(
-            f"Nobody in these records was admitted before {month_label(start)}. Unless the prison opened then, those "
-            f"inside since earlier are missing: the population is too low, and grows by about {growth[-1]:.0%} a year "
-            "as the file fills. Add them."
+            f"Nobody in these records was admitted before {month_label(start)}. Unless the prison opened then, "
+            "those inside since earlier are missing: the population is too low, and grows by about "
+            f"{growth[-1]:.0%} a year as the file fills.",
+            "Add them.",
         )
     settled = growth <= STILL_FILLING
     settled[:12] = False
@@ -74,7 +75,7 @@ def warn_of_silences(history: History, log: Log) -> None:
                 first, last = (month_label(int(history.months[at])) for at in (start, end - 1))
                 log.warn(
                     f"The records have no {name} {f'in {first}' if first == last else f'from {first} to {last}'}, "
-                    f"when about {min(sides) * (end - start):,.0f} were due. If they are missing, the population and "
-                    "its trend are wrong: add them."
+                    f"when about {min(sides) * (end - start):,.0f} were due.",
+                    "If they are missing, the population and its trend are wrong: add them.",
                 )
                 break

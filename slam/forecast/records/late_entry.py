@@ -45,5 +45,6 @@ def warn_of_thin_months(history: History, log: Log) -> None:
     ]
     log.warn(
         f"The last months look thin: the records have {'; and '.join(gaps)}. If some are not yet entered, the "
-        f"population and the forecast are wrong. Start before them with --as-of {month_label(history.last - months)}."
+        "population and the forecast are wrong.",
+        f"Start before them with --as-of {month_label(history.last - months)}.",
     )

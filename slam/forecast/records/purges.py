@@ -112,6 +112,6 @@ def warn_of(purge: Purge, log: Log) -> None:
         f"These records seem to have been purged of closed cases: many who left before {month} are missing, so the "
         f"prison would seem to have grown. Only the months from {month} on are used for time served, trends and past "
         "forecasts."
-        + ("" if purge.sudden else " Even those may lack some releases, which would make the projection too high.")
-        + " An extract that keeps everyone who has left would be better."
+        + ("" if purge.sudden else " Even those may lack some releases, which would make the projection too high."),
+        "An extract that keeps everyone who has left would be better.",
     )

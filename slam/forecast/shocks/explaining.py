@@ -68,6 +68,9 @@ def tell_of_shocks(history: History, projected: Floats, other: Floats | None, lo
                 f"{other[month - 1]:,.0f}, not {projected[month - 1]:,.0f}"
                 + ("." if shock.settled else "; it is too soon to tell, so the range covers both.")
             )
-        if not shock.marked:
-            words += f" To change that, give --shock {month_label(shock.first)}={_opposite(shock)}, or =ordinary."
-        (log.note if shock.marked else log.warn)(words)
+        if shock.marked:
+            log.note(words)
+        else:
+            log.warn(
+                words, f"To change that, give --shock {month_label(shock.first)}={_opposite(shock)}, or =ordinary."
+            )

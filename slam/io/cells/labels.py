@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slam.arrays import Flags
+from slam.arrays import Flags, Ints
 from slam.errors import InputError
 from slam.forecast.inputs import Category
 from slam.io.cells.numbers import is_missing, parse_number
@@ -16,8 +16,10 @@ from slam.log import Log
 
 BLANK_GROUP = "(blank)"
 _PERSONAL = re.compile(
-    r"(^|_)((first|last|full|middle|sur|inmate|offender|f|l)_?name|ssn|dob|birth_?date|date_of_birth)($|_)|^names?$"
+    r"(^|_)((first|last|full|middle|sur|inmate|offender|f|l)_?name|ssn|dob|birth_?date|date_of_birth)($|_)"
 )
+# Judgments. A column is of people's names or numbers if most stays share their value with so few.
+FEW_STAYS, MANY_VALUES = 3, 30
 
 
 def label_key(cell: str) -> str:
@@ -57,9 +59,24 @@ def equal_to(cells: Sequence[str], value: str | float) -> Flags:
 
 
 def is_personal(header: str) -> bool:
+    """Whatever it holds."""
     return bool(_PERSONAL.search(header_key(header))) or header_key(header) == "id"
 
 
-def check_not_personal(name: str, is_id: bool = False) -> None:
-    if is_id or is_personal(name):
+def may_be_names(header: str) -> bool:
+    """Of people, or as well of states or prisons: only its contents can tell."""
+    return bool({"name", "names"} & set(header_key(header).split("_")))
+
+
+def singles_people_out(header: str, codes: Ints) -> bool:
+    """`codes` has each stay's group."""
+    sizes = np.bincount(codes)
+    sizes = sizes[sizes > 0]
+    # Thousands of statutes are rare too, but a few of them hold most of the stays.
+    rare = sizes[sizes <= FEW_STAYS].sum() > sizes.sum() / 2
+    return bool(rare and len(sizes) > (FEW_STAYS if may_be_names(header) else MANY_VALUES))
+
+
+def check_not_personal(name: str, by_its_contents: bool = False) -> None:
+    if by_its_contents or is_personal(name):
         raise InputError(f"'{name}' identifies people, and is never shown in results. Group by another column.")

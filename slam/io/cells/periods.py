@@ -44,14 +44,14 @@ def read_periods(table: Table, parts: Sequence[Column], form: DateForm | None, f
         days = _month_ends(np.array([fiscal_year_end(year, first_month) for year in ending]))
     else:
         if all(ending):
-            log.note("Bare years are taken to end in December. For fiscal years, head the column fiscal_year.")
+            log.note("Bare years are taken to end in December.", "For fiscal years, head the column fiscal_year.")
         column = Column(column.name, column.codes, [re.sub(r"^s?fy\s*", "", cell) for cell in cells])
         days = _days(table, column, form)
         if (undated := (days <= BLANK)[column.codes]).any():
             raise table.error(int(undated.argmax()), parts[0], "is not a date. Write the period's end, as 2017-06-30.")
         days = _period_ends(days, column.cells, len(parts) == 2, first_month if fiscal else None, log)
     if fiscal:
-        log.note(f"Fiscal years are taken to begin in month {first_month}. --fiscal-year-start changes that.")
+        log.note(f"Fiscal years are taken to begin in month {first_month}.", "--fiscal-year-start changes that.")
     return days[column.codes]
 
 
@@ -65,8 +65,8 @@ def _period_ends(days: Ints, cells: Sequence[str], year_apart: bool, fiscal_star
         return days
     if all(len(cell) > len("Jan 2017") for cell in cells) and np.diff(np.unique(months)).min(initial=99) in (3, 6, 12):
         log.warn(
-            "The dates are first days of months. Each period is taken to end with that month. If it begins then, say "
-            "so with --column period_start=HEADER."
+            "The dates are first days of months. Each period is taken to end with that month.",
+            "If it begins then, say so with --column period_start=HEADER.",
         )
     return _month_ends(months)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Ints
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.io.shapes.selection import NOT_SELECTED
 from slam.io.tables.table import Table
 from slam.log import Log
@@ -50,7 +50,7 @@ class FileAccount:
     def in_words(self) -> str:
         columns = ", ".join(f"{role} = '{header}'" for role, header in self.roles.items())
         outcomes = "; ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes().items())
-        return f"{self.name}: read as {self.shape}, with {columns}. Of {self.rows:,} rows: {outcomes}."
+        return f"{self.name}: read as {self.shape}, with {columns}. Of {counted(self.rows, 'row')}: {outcomes}."
 
     def check(self, options: DataSettings, log: Log) -> None:
         """Warn of unusable rows, and stop if there are too many."""
@@ -77,7 +77,7 @@ def report(accounts: Sequence[FileAccount], options: DataSettings, log: Log) -> 
     for account in accounts:
         account.check(options, log)
     if len(accounts) > FILES_DESCRIBED:
-        log.note(f"{len(accounts)} files are read. The first and last follow; `slam check` accounts for them all.")
+        log.note(f"{len(accounts)} files are read. The first and last follow.", "`slam check` accounts for them all.")
         accounts = [accounts[0], accounts[-1]]
     for account in accounts:
         log.note(account.in_words())

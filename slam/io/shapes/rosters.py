@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.records.people import STILL_INSIDE
 from slam.forecast.records.rosters import Sightings
 from slam.io.cells.labels import label_key
@@ -246,7 +246,10 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
     listed = days.astype(np.int32).take(number, mode="clip")
     rows.leave_out(rows.released <= listed, "released by the roster's date")
     if strays := rows.leave_out(rows.admitted > listed, "admitted after the roster's date"):
-        log.warn(f"{strays:,} admissions are dated long after the rest, and are left out. Check their dates.")
+        log.warn(
+            f"{counted(strays, 'admission is', 'admissions are')} dated long after the rest, and are left out.",
+            "Check their dates.",
+        )
     del listed
     if "weight" in rows.numbers:
         rows.set_aside(np.isnan(rows.numbers["weight"]), "no weight")
@@ -275,7 +278,7 @@ def _check_selected(last: _Roster, batch: Batch) -> None:
     later = max(file.last_unselected for file in batch.record_files)
     if batch.options.as_of is None and later > last.date.day + FREQUENT:
         batch.log.warn(
-            f"The rows that --where keeps end on {day_label(last.date.day)}, though others go on to "
+            f"The rows that are chosen end on {day_label(last.date.day)}, though others go on to "
             f"{day_label(later)}. The later rosters have none of these people."
         )
 

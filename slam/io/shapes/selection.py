@@ -7,7 +7,7 @@ import numpy as np
 
 from slam.arrays import Flags
 from slam.errors import InputError, choices
-from slam.io.cells.labels import equal_to, is_personal
+from slam.io.cells.labels import equal_to, is_personal, may_be_names
 from slam.io.shapes.headers import position_of
 from slam.io.tables.table import Column, Table
 
@@ -48,7 +48,11 @@ class Selection:
                 if (name, value) not in self._met:
                     text = value if isinstance(value, str) else f"{value:.15g}"
                     seen = self._seen.get(name, {})
-                    hint = "Check the value." if is_personal(name) and len(seen) > 100 else choices(text, seen)
+                    hint = (
+                        "Check the value."
+                        if (is_personal(name) or may_be_names(name)) and len(seen) > 100
+                        else choices(text, seen)
+                    )
                     raise InputError(f"--where: no row has '{text}' in '{name}'. {hint}")
 
 

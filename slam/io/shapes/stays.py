@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags
-from slam.errors import InputError, named
+from slam.errors import InputError, counted, named
 from slam.forecast.inputs import Category
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.shapes.batch import Batch, Reading
@@ -73,7 +73,7 @@ def _check_opening(rows: Rows, as_of: int, everyone_left: bool, batch: Batch) ->
             alternatives.other_releases(batch),
         )
     if everyone_left:
-        batch.log.warn(f"Every row has a release date, so the population may be too low. {remedy}")
+        batch.log.warn("Every row has a release date, so the population may be too low.", remedy)
 
 
 def _people(rows: Rows, as_of: int, years_only: bool, batch: Batch) -> People:
@@ -101,8 +101,8 @@ def _drop_unkept_minimums(rows: Rows, as_of: int, log: Log) -> None:
         if dropped := {role: roles.pop(role) for role in list(roles) if role.startswith("minimum")}:
             flags = as_typed(word for role, name in dropped.items() for word in ("--column", f"{role}={name}"))
             log.note(
-                f"{early.sum():,} stays ended before their {named(dropped.values())}, which is taken for the bottom of "
-                f"a range, not a mandatory minimum. {flags} changes that."
+                f"{counted(early.sum(), 'stay ended', 'stays ended')} before their {named(dropped.values())}, "
+                f"which is taken for the bottom of a range, not a mandatory minimum. {flags} changes that."
             )
 
 
@@ -115,7 +115,7 @@ def _as_of(rows: Rows, years_only: bool, options: DataSettings, log: Log) -> int
     if options.as_of is not None:
         return settle_as_of(admitted, released, options.as_of, log)[0]
     december = settle_as_of(admitted, released, None, Log())[0] // 12 * 12 + 11
-    log.note(f"As of {month_label(december)}, the end of the last year of admissions. --as-of changes that.")
+    log.note(f"As of {month_label(december)}, the end of the last year of admissions.", "--as-of changes that.")
     return december
 
 
@@ -138,8 +138,8 @@ def _drop_projected_columns(files: Sequence[RecordFile], options: DataSettings, 
         shared_years = np.any([(first <= file.admitted) & (file.admitted <= last) for first, last in spans], axis=0)
         if shared_years.mean() > NOTABLE_SHARE:
             log.warn(
-                f"{file.account.name}: most release dates are after the last admission, so all are taken as "
-                "projected. If they are real, give a later --as-of."
+                f"{file.account.name}: most release dates are after the last admission, so all are taken as projected.",
+                "If they are real, give a later --as-of.",
             )
             file.released = None
 
@@ -167,4 +167,4 @@ def _check_files_without_ids(rows: Rows, batch: Batch) -> None:
                     "have no id to match them by. Give only one file, or say what tells people apart.",
                     alternatives.ids(batch),
                 )
-    batch.log.warn("A file has no id column, so a stay that is also in another file counts twice. See --column id=.")
+    batch.log.warn("A file has no id column, so a stay that is also in another file counts twice.", "See --column id=.")

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise, takewhile, zip_longest
 
 from slam.io.cells.labels import is_personal
 from slam.io.cells.numbers import is_missing
-from slam.io.tables.layout import Header, OtherRows, Recognize, Row, clean, without_footnote
+from slam.io.tables.layout import Header, OtherRows, Recognize, Row, clean, header_key, without_footnote
 from slam.io.tables.place import TablePlace
 
 HEADER_SEARCH_ROWS = 100  # titles and notes seldom fill two pages
@@ -193,7 +193,14 @@ def _other_rows(chosen: Header, single: Sequence[Header], stretches: Sequence[_S
 def _heading_rows(stretches: Sequence[_Stretch]) -> list[int]:
     """Those that name every column of some figures. Under a header of people's names, any row may be a person."""
     words = [(stretch, row) for stretch in stretches for row in reversed(stretch.words)]
-    people = min((row.rows_above_data for _, row in words if any(map(is_personal, row.names))), default=math.inf)
+    people = min(
+        (
+            row.rows_above_data
+            for _, row in words
+            if any(is_personal(name) or header_key(name) == "name" for name in row.names)
+        ),
+        default=math.inf,
+    )
     return [
         row.rows_above_data for stretch, row in words if stretch.share_named(row) == 1 and row.rows_above_data <= people
     ]

@@ -97,7 +97,7 @@ def _utf8(blocks: Iterator[bytes], file: StoredFile, log: Log, encoding: str | N
             except UnicodeError:
                 if not guessed or encoding != "utf-8":
                     raise _which_encoding(file, encoding) from None
-                log.note(f"{file.short_name} is not Unicode: read as Windows-1252. --encoding changes that.")
+                log.note(f"{file.short_name} is not Unicode: read as Windows-1252.", "--encoding changes that.")
                 encoding, decoder = "cp1252", codecs.getincrementaldecoder("cp1252")("replace")
                 block = decoder.decode(held + block).encode()
         if b"\0" in block:

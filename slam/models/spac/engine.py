@@ -17,7 +17,7 @@ from slam.forecast.records.from_records import first_flows, history_of
 from slam.forecast.records.hindsight import check_groups
 from slam.forecast.records.people import People
 from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
-from slam.io.agency import read_agency_data
+from slam.io.agency import read_agency_data, refuse_groups_of_one
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
 from slam.io.shapes.account import FileAccount
@@ -82,6 +82,7 @@ def read_data(request: DataRequest, columns: Sequence[str] | None, keep_ids: boo
     people = found.data
     if not isinstance(people, People):
         raise InputError("The simulation follows people, so it needs records, not counts. Use `slam project`.")
+    refuse_groups_of_one(people, settings.data.by)
     check_groups(people, shown, log)
     if len(people.roster_counts or ()) == 1:
         log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")

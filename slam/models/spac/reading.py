@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from slam.arrays import Flags, Floats, combinations
-from slam.errors import InputError, choices
+from slam.errors import InputError, choices, counted
 from slam.forecast.inputs import Category, Coverage, cross
 from slam.forecast.records.people import People
 from slam.io.shapes.records.details import DAY_FOR_DAY, DEATHS, VIOLATOR, YES, matching
@@ -93,7 +93,7 @@ def persons_of(
     def filled(name: str, default: Floats | float) -> Floats:
         values = numbers.get(name, np.full(size, np.nan))
         if name in numbers and name in ("age", "jail credit") and (blank := int(np.isnan(values).sum())):
-            log.note(f"{blank:,} stays have no {name}, and are given {default:g}.")
+            log.note(f"{counted(blank, 'stay has', 'stays have')} no {name}, and are given {default:g}.")
         return np.where(np.isnan(values), default, values)
 
     sentence = numbers["sentence"]

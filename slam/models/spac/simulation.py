@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, even_ranks, ratio, tally
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.inputs import Enacted, Series, without_laws
@@ -178,7 +178,8 @@ class Simulation:
         if stream == 0:
             if overdue := round(float(people.weight[rows][stay <= behind].sum() * share)):
                 self.log.warn(
-                    f"{overdue:,} people are inside past their estimated exit. They leave on the first projected day."
+                    f"{counted(overdue, 'person is', 'people are')} inside past their estimated exit. They leave "
+                    "on the first projected day."
                 )
             stay, life = np.maximum(stay, behind + 1), np.maximum(life, behind + 1)
         return Simulated(rows, admitted, stay, life, people.weight[rows] * share)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slam.arrays import Floats, tally
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.records.from_records import first_complete_month
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.agency import read_agency_data
@@ -123,7 +123,7 @@ def _from_records(tables: Sequence[Tabular], settings: StrikesSettings, mortalit
     if left_out := len(people.admitted) - len(usable):
         if settings.data.strict or left_out > settings.data.max_unusable * len(people.admitted):
             raise InputError(f"{left_out:,} stays have no age or no id. Fill them in, or raise --max-unusable.")
-        log.warn(f"{left_out:,} stays have no age or no id, and are left out of the rates.")
+        log.warn(f"{counted(left_out, 'stay has', 'stays have')} no age or no id, and are left out of the rates.")
     rows = usable[np.lexsort((people.admitted[usable], numbers["person"][usable]))]
     _, first_row, person = np.unique(numbers["person"][rows], return_index=True, return_inverse=True)
     prior = np.arange(len(rows)) - first_row[person]

@@ -17,32 +17,36 @@ NOTABLE_SHARE = 0.01  # of those whom a lever changes: fewer going the other way
 def warn_of(effect: StageEffect, months: Ints, log: Log) -> None:
     bill = effect.bill
     if not (bill.lever or bill.cost or bill.revenue):
-        log.warn(f"Scenario '{bill.name}' has no levers, so it changes nothing. Write [[lever]] above each one.")
+        log.warn(
+            f"The bill '{bill.name}' has no changes in it, so it changes nothing.", "Write [[lever]] above each one."
+        )
     if late := [lever.from_ for lever in bill.lever if lever.from_ and lever.from_ > months[-1]]:
         log.warn(
-            f"Scenario '{bill.name}': a lever starts in {month_in_words(late[0])}, after the projection ends. "
-            "Raise --months."
+            f"The bill '{bill.name}': a change starts in {month_in_words(late[0])}, after the projection ends.",
+            "Raise --months.",
         )
     if bill.returns and bill.on_their_own:
-        log.warn(f"Scenario '{bill.name}': returns to prison are not counted for the cases that it lists itself.")
+        log.warn(f"The bill '{bill.name}': returns to prison are not counted for the cases that it lists itself.")
     for lever, reach in effect.reached.values():
-        if doubt := _doubt(lever, reach):
-            log.warn(f"Scenario '{bill.name}': the lever '{lever.label}' {doubt}")
+        doubt, remedy = _doubt(lever, reach)
+        if doubt:
+            log.warn(f"The bill '{bill.name}': the change '{lever.label}' {doubt}", remedy)
     if effect.other_shapes:
-        log.warn(_on_shape(effect, len(months)))
+        log.warn(_on_shape(effect, len(months)), "Records or --curves would settle it.")
 
 
-def _doubt(lever: Lever, reach: Sequence[Reach]) -> str:
+def _doubt(lever: Lever, reach: Sequence[Reach]) -> tuple[str, str]:
     people, longer, shorter = (sum(getattr(each, name) for each in reach) for name in ("people", "longer", "shorter"))
     if not longer + shorter:
-        return f"changes nobody's stay. {lever.if_nobody}"
+        return "changes nobody's stay.", lever.if_nobody
     if longer + shorter <= lever.hardly_anyone * people:
         return (
-            f"changes the stays of only {(longer + shorter) / people:.1%} of those whom it reaches. {lever.if_nobody}"
+            f"changes the stays of only {(longer + shorter) / people:.1%} of those whom it reaches.",
+            lever.if_nobody,
         )
     if lever.if_both_ways and min(longer, shorter) > NOTABLE_SHARE * (longer + shorter):
-        return f"makes {longer:,.0f} stays longer and {shorter:,.0f} shorter. {lever.if_both_ways}"
-    return ""
+        return f"makes {longer:,.0f} stays longer and {shorter:,.0f} shorter.", lever.if_both_ways
+    return "", ""
 
 
 def _on_shape(effect: StageEffect, horizon: int) -> str:
@@ -50,7 +54,7 @@ def _on_shape(effect: StageEffect, horizon: int) -> str:
     month = int(np.abs(difference[:horizon]).argmax())
     others = (f"{other[month]:+,.0f} if they are spread {words}" for words, other in effect.other_shapes.items())
     return (
-        f"Scenario '{effect.bill.name}' depends on the shape of stays, and counts give only their mean. A usual "
+        f"The bill '{effect.bill.name}' depends on the shape of stays, and counts give only their mean. A usual "
         f"shape is assumed. Its largest effect, {difference[month]:+,.0f}, would be "
-        f"{', and '.join(others)}. Records or --curves would settle it."
+        f"{', and '.join(others)}."
     )

@@ -71,8 +71,8 @@ def _aimed(basis: Basis, levers: Sequence[Lever], log: Log) -> list[tuple[Lever,
         share_of_admissions = basis.admissions.people[aim.kinds[basis.admissions.kind]].sum()
         if lever.eligible and (yearly := share_of_admissions * basis.schedule.mean() * 12) < FEW_ADMISSIONS:
             log.warn(
-                f"The lever '{lever.label}' matches about {yearly:.0f} admissions a year, so its effect rests on very "
-                "few people."
+                f"The change '{lever.label}' matches about {yearly:.0f} admissions a year, so its effect rests on "
+                "very few people."
             )
         aimed.append((lever, aim))
     return aimed

@@ -57,9 +57,9 @@ class Admissions(OnAdmissions):
         super().check(basis, log)
         if basis.average_stays:
             log.warn(
-                f"The lever '{self.label}' assumes that these people stay as long as their group's average, since "
-                "counts show no more. Those who are diverted usually stay far less. To give their own stay, use kind "
-                "'cases'."
+                f"The change '{self.label}' assumes that these people stay as long as their group's average, "
+                "since counts show no more. Those who are diverted usually stay far less.",
+                "To give their own stay, use kind 'cases'.",
             )
 
     def reached(self, aim: Aim) -> list[Reach]:
@@ -73,12 +73,12 @@ class Admissions(OnAdmissions):
         matched = [stays.where(aim.kinds[stays.kind]) for stays in parts]
         current = total_admissions(matched, aim.basis).sum(axis=0)
         if not current.any():
-            log.warn(f"The lever '{self.label}' matches people inside, but no admissions, and has no effect.")
+            log.warn(f"The change '{self.label}' matches people inside, but no admissions, and has no effect.")
         growth = (
             ratio(aim.reach * float(self.change) / 12, current) if self.percent is None else aim.reach * self.percent
         )
         if (growth < -1).any():
-            log.warn(f"The lever '{self.label}' removes more admissions than there are. It stops at none.")
+            log.warn(f"The change '{self.label}' removes more admissions than there are. It stops at none.")
         growth = np.maximum(growth, -1)
         others = [stays.where(~aim.kinds[stays.kind]) for stays in parts]
         scaled = [

@@ -127,7 +127,7 @@ class Lever(Variants, ABC):
 
     @property
     def label(self) -> str:
-        return self.name or self.kind
+        return self.name or self.kind.replace("_", " ")
 
     @property
     def acts_on(self) -> str:
@@ -213,13 +213,14 @@ class Lever(Variants, ABC):
             raise InputError(LACKING[detail])
         if self.without_credit and "jail_days" not in basis.details:
             log.warn(
-                f"The lever '{self.label}' depends on jail credit, and this input has no 'jail_days' column. If people "
-                f"do get credit for time in jail, its effect is {self.without_credit}."
+                f"The change '{self.label}' depends on jail credit, and this input does not give it. If people do "
+                f"get credit for time in jail, its effect is {self.without_credit}.",
+                "Add a 'jail_days' column.",
             )
         if self.retroactive and not self.reaches_inside:
             log.warn(
-                f"The lever '{self.label}' has an 'offense_lag', so it covers only new offenses, and nobody who is "
-                "already inside."
+                f"The change '{self.label}' covers only new offenses, and nobody who is already inside.",
+                "Remove its 'offense_lag' to reach them.",
             )
 
     def for_fewer(self, factor: float) -> "Lever":

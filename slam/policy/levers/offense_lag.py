@@ -26,7 +26,7 @@ def waits_of(mean_wait: float, kinds: Flags, basis: Basis, log: Log) -> tuple[Fl
         return usual_waits(mean_wait)
     log.note(
         "The records have offense dates, so their own waits until admission are used in place of "
-        f"'offense_lag': {np.average(real[known], weights=stays.people[known]):.1f} months on average."
+        f"the bill's: {np.average(real[known], weights=stays.people[known]):.1f} months on average."
     )
     return real[known], stays.people[known]
 

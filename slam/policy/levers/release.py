@@ -60,7 +60,7 @@ class Release(OnStays):
                 replace(stays, people=stays.people * (1 - part)) for stays, part in zip(inside, taken, strict=True)
             ]
         if short > NOTABLE_SHORTFALL:
-            log.warn(f"The lever '{self.label}' finds {short:,.0f} fewer eligible people than it asks for.")
+            log.warn(f"The change '{self.label}' finds {short:,.0f} fewer eligible people than it asks for.")
         return gathered([*done, *inside])
 
     def reached(self, aim: Aim) -> list[Reach]:

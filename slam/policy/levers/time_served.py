@@ -25,13 +25,13 @@ class TimeServed(ChangeOfLength):
         longer = (self.percent or months_in(self.change) or 0.0) > 0
         if longer and "sentence" not in basis.details:
             log.warn(
-                f"The lever '{self.label}' cannot stop at the end of each sentence, since this input has no "
+                f"The change '{self.label}' cannot stop at the end of each sentence, since this input has no "
                 "'sentence' column. If people already serve most of theirs, its effect is too high."
             )
         elif longer and "jail_days" not in basis.details:
             log.note(
-                f"The lever '{self.label}' stops at the end of each sentence. With no 'jail_days' column that end is "
-                "taken as later than it may be, so the effect may be too high."
+                f"The change '{self.label}' stops at the end of each sentence. With no jail credit given, that "
+                "end is taken as later than it may be, so the effect may be too high."
             )
 
     def rule(self, stays: StayMix, past: Floats | float) -> StayMix:

@@ -32,8 +32,8 @@ class TruthInSentencing(StayRule):
         super().check(basis, log)
         if "days" not in basis.details and not self.now:
             log.warn(
-                f"The lever '{self.label}' works from curves by class here, not from each person's own share of the "
-                "sentence. That overstates it, most of all where people already serve nearly that share."
+                f"The change '{self.label}' works from curves by class here, not from each person's own share of "
+                "the sentence. That overstates it, most of all where people already serve nearly that share."
             )
 
     def aim(self, basis: Basis, log: Log) -> Aim:
@@ -47,8 +47,9 @@ class TruthInSentencing(StayRule):
             )
             if abs(share - self.now) > FAR_FROM_NOW:
                 log.warn(
-                    f"The lever '{self.label}' starts from {self.now:.0%}, but its people serve {share:.0%} of their "
-                    "sentences. Check 'now', and use 'where' for those whom the rule covers."
+                    f"The change '{self.label}' starts from {self.now:.0%}, but its people serve {share:.0%} of "
+                    "their sentences.",
+                    "Check 'now', and use 'where' for those whom the rule covers.",
                 )
         return aim
 

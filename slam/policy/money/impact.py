@@ -31,6 +31,7 @@ class Baseline:
     pools: Sequence[Pool]  # without planned contract beds
     pool_column: int | None  # the place, among a group's labels, of the one that names its pool
     groups: Mapping[Labels, Floats]
+    groups_today: Mapping[Labels, float]
     costs: Costs
     level: float
     range_ends: dict[str, Floats]  # "low" and "high", as multiples of the projection

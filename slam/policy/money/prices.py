@@ -128,8 +128,8 @@ def warn_of_odd_prices(costs: Costs, is_custody: bool, log: Log) -> None:
             hint = f" If it is a year's, a day's is ${price / 365:,.2f}." if name in DAILY else " Is it a whole unit's?"
             log.warn(f"{what} is far above any real one.{hint}")
         elif price < low:
-            log.warn(f"{what} is far below any real one. Check that it is in dollars.")
+            log.warn(f"{what} is far below any real one.", "Check that it is in dollars.")
     if costs.marginal_cost_per_day > costs.cost_per_day:
-        log.warn("The marginal cost is above the full cost. Check whether they are swapped.")
+        log.warn("The marginal cost is above the full cost.", "Check whether they are swapped.")
     if abs(costs.inflation) > MOST_INFLATION:
-        log.warn(f"Inflation of {costs.inflation:.0%} a year is far from any usual rate. Check it.")
+        log.warn(f"Inflation of {costs.inflation:.0%} a year is far from any usual rate.", "Check it.")

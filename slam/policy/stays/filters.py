@@ -82,7 +82,7 @@ class Eligible:
                 first = next(iter(absent), wanted)
                 raise InputError(f"nobody has {name} = {first!r}. {choices(str(first), shown)}")
             if absent:
-                log.warn(f"Nobody has {name} = {named(map(str, absent))}. Check the spelling. The others are used.")
+                log.warn(f"Nobody has {name} = {named(map(str, absent))}. The others are used.", "Check the spelling.")
         if not self.among(kinds).any():
             raise InputError(f"nobody matches {self.in_words()}. Widen the filter.")
 

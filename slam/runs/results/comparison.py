@@ -61,12 +61,18 @@ def limits_of_links(system: System, linked: set[str], bills: Sequence[BillEffect
     if len(system.stages) > 1 and (unlinked := [name for name in system.stages if name not in linked]):
         (log.note if linked else log.warn)(
             f"Nobody is known to move from {' or '.join(unlinked)} to another stage, so no effect is carried from "
-            "there. Links come from records with the same ids, or from 'then' under [stages] in a run file."
+            "there.",
+            "Give records with the same ids, or 'then' under [stages] in a run file.",
         )
     if linked and any(each.bill.returns for each in bills):
-        log.warn("[returns] adds returns to those that the links already carry. Count only new crimes in it.")
+        log.warn(
+            "The bill adds returns to prison to those that the links already carry.",
+            "Count only new crimes in [returns].",
+        )
     if linked and any(each.bill.on_their_own for each in bills):
-        log.warn("The cases that a bill lists itself are not carried to other stages. Give each stage its own lever.")
+        log.warn(
+            "The cases that a bill lists itself are not carried to other stages.", "Give each stage its own lever."
+        )
     if grouped and linked:
         log.note("An effect that is carried to another stage is split among groups as the bill's own effect is.")
     return log

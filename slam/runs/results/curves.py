@@ -18,6 +18,7 @@ from slam.prbfct.curves import Curves
 from slam.prbfct.stays import Window
 from slam.report import frames
 from slam.report.results import CurveSet
+from slam.report.workings import CurveWorkings
 from slam.runs.request import Request
 from slam.settings import Settings
 
@@ -33,8 +34,10 @@ def curve_set(request: Request[Settings], inputs: Inputs, people: People | None,
         f"{overall[f'median_{unit}']:.1f}."
     )
     story = request.story([headline], {"Time served": f"{curves.method}."})
-    by_group = _time_served_by_group(request, inputs, people, outlook) if names else pd.DataFrame()
-    return CurveSet(**story, table=curves_table(curves), time_served=served, groups=by_group)
+    by_group, sizes = _time_served_by_group(request, inputs, people, outlook) if names else (pd.DataFrame(), [])
+    return CurveSet(
+        **story, table=curves_table(curves), time_served=served, groups=by_group, _workings=CurveWorkings(tuple(sizes))
+    )
 
 
 def _daily_window(request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook) -> Window | None:
@@ -61,23 +64,25 @@ def _short_stays(
 
 def _time_served_by_group(
     request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, list[float]]:
+    """With the people now in each."""
     names, window = request.settings.data.by, _daily_window(request, inputs, people, outlook)
     try:
         segments = segments_of(inputs, request.settings, outlook, names)
     except InputError as error:
         request.log.note(f"Time served is not shown by group: {error}")
-        return pd.DataFrame()
-    rows, short = [], []
+        return pd.DataFrame(), []
+    rows, short, sizes = [], [], []
     for part in segments:
         admitted = tally(part.mix.group, part.mix.count, len(part.curves.labels))
         if not admitted.any():
             continue
         own = frames.time_served_frame(Curves(part.curves.labels, part.curves.survival, admitted)).iloc[-1]
+        sizes.append(float(part.stock.count.sum()))
         rows.append((*part.labels, own["mean_months"], own["median_months"], admitted.sum()))
         if window and people and own["median_months"] < SHORT_MONTHS:
             short.append(short_stay(people, people.labelled(names, part.labels), window))
         else:
             short.append(None)
     columns = [*frames.group_columns(names), "mean_months", "median_months", "share_of_admissions"]
-    return frames.in_days(pd.DataFrame(rows, columns=columns), short)
+    return frames.in_days(pd.DataFrame(rows, columns=columns), short), sizes

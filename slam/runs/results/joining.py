@@ -7,7 +7,7 @@ from typing import TypeVar
 import pandas as pd
 
 from slam.io.shapes.selection import NOT_SELECTED
-from slam.log import Log
+from slam.log import Log, Message
 from slam.report.results import Result, record_of
 from slam.runs.request import Request
 from slam.settings import Settings
@@ -29,7 +29,12 @@ def _joined_frames(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def _messages(own: Sequence[str], each: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
     """What every stage says is said once."""
     common = [text for text in next(iter(each.values())) if all(text in texts for texts in each.values())]
-    named = [f"{name.capitalize()}: {text}" for name, texts in each.items() for text in texts if text not in common]
+    named = [
+        Message.of(text).within(name.capitalize())
+        for name, texts in each.items()
+        for text in texts
+        if text not in common
+    ]
     return tuple(dict.fromkeys([*own, *common, *named]))
 
 
@@ -51,7 +56,10 @@ def joined(
         headline or [f"{name.capitalize()}: {text}" for name, each in results.items() for text in each.headline], {}
     )
     elsewhere = NOT_SELECTED if request.settings.data.where else "in other stages"
-    notes = {name: [text.replace(NOT_SELECTED, elsewhere) for text in each.notes] for name, each in results.items()}
+    notes = {
+        name: [Message(text.replace(NOT_SELECTED, elsewhere)) if NOT_SELECTED in text else text for text in each.notes]
+        for name, each in results.items()
+    }
     told = {
         "headline": story["headline"],
         "notes": _messages(story["notes"], notes),

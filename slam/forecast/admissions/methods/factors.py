@@ -21,7 +21,7 @@ class Factors:
         if len(factors) <= year[-1]:
             past.log.warn(
                 "The admission factors end before the projection does. The last one is repeated.",
-                past.start + 12 * len(factors) + 1,
+                first_month=past.start + 12 * len(factors) + 1,
             )
         cohorts = repeat_base_year(past.base, last, hold_last(factors, year[-1] + 1)[year])
         return AdmissionForecast(

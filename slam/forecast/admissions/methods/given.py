@@ -28,7 +28,7 @@ def _given_months(series: Series, future: Ints, log: Log) -> Floats:
         raise InputError(f"{series.name} gives no admissions for {month}. Add that month.")
     if known < len(totals):
         last = int(future[known - 1])
-        log.warn(f"{series.name} ends in {month_label(last)}. Its last year is repeated.", last + 1)
+        log.warn(f"{series.name} ends in {month_label(last)}. Its last year is repeated.", first_month=last + 1)
         recent = totals[:known][-12:]
         totals[known:] = np.resize(recent if known >= 12 else recent.mean(), len(totals) - known)
     return totals

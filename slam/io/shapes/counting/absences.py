@@ -107,7 +107,8 @@ class Absences:
         if runs.get("late"):
             self._log.warn(
                 f"There is no figure yet for {who('late')} in {month(-1)}, so the projection starts when all had "
-                "reported. If a group has closed, give it a row with 0."
+                "reported.",
+                "If a group has closed, give it a row with 0.",
             )
         if runs.get("hole"):
             self._log.warn(
@@ -117,8 +118,8 @@ class Absences:
         if runs.get("joined"):
             since = month(max(end for _, _, end in runs["joined"]))
             self._log.warn(
-                f"The figures for {who('joined')} begin late, so the total is known only from {since}. If a group "
-                "really opened then, give it a row with 0 for the date before."
+                f"The figures for {who('joined')} begin late, so the total is known only from {since}.",
+                "If a group really opened then, give it a row with 0 for the date before.",
             )
         if runs.get("stopped"):
             self._log.warn(f"The figures for {who('stopped')} stopped long ago. They are left out throughout.")

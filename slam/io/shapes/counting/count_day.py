@@ -39,7 +39,7 @@ def on_the_day(population: Floats, rows: pd.DataFrame, names: Sequence[str], abs
                 Choice("A site keeps its last figure of the month", {"absent": "last"}),
             ],
         )
-    (log.warn if len(overdue) else log.note)(f"{problem}, and keep their last figure. --absent empty changes that.")
+    (log.warn if len(overdue) else log.note)(f"{problem}, and keep their last figure.", "--absent empty changes that.")
     return population
 
 

@@ -32,8 +32,8 @@ def check_adding(groups: Groups, key: str) -> None:
     if doubt := _doubt(groups, units) or (summing and f"only {named(labels_of(summing))} add up to a total"):
         groups.ask(key, doubt, summing)
     groups.log.warn(
-        f"{named(labels)} are added up as groups, though no total confirms it. Give your official count with --expect "
-        "to be sure."
+        f"{named(labels)} are added up as groups, though no total confirms it.",
+        "Give your official count with --expect to be sure.",
     )
 
 

@@ -134,11 +134,11 @@ def _unnamed(table: str, names: Sequence[str], measure: str, log: Log) -> dict[s
     """Series that name no measure: one column of values, or perhaps a group each."""
     values = [name for name in names if not name or VALUE.fullmatch(words_of(name))]
     if len(values) == 1 or (len(names) == 1 and words_of(names[0]) == "total"):
-        log.note(f"{table}: its figures are taken for {measure}. --column changes that.")
+        log.note(f"{table}: its figures are taken for {measure}.", "--column changes that.")
         return {next(iter(values), names[0]): Meaning(measure)}
     if not 1 < len(names) <= MOST_GROUPS_ACROSS:
         return {}
-    log.note(f"{table}: {named(names)} are taken for the {measure} of groups. --column {measure}=HEADER reads one.")
+    log.note(f"{table}: {named(names)} are taken for the {measure} of groups.", f"--column {measure}=HEADER reads one.")
     return {name: Meaning(measure, name) for name in names}
 
 
@@ -165,6 +165,8 @@ def _tell_of_unread(table: str, names: Sequence[str], log: Log) -> None:
     """For a table that lacks a flow."""
     remedy = "Parts of a flow can be added, as with --column admissions=A+B or --column releases=A+B."
     if likely := [name for name in names if wording.may_count_events(name)]:
-        log.warn(f"{table}: {named(likely)} not read. {remedy}")
+        log.warn(f"{table}: {named(likely)} not read.", remedy)
     elif names:
-        log.note(f"{table}: {named(names)} not read. If any is a flow, name it with --column admissions= or releases=.")
+        log.note(
+            f"{table}: {named(names)} not read.", "If any is a flow, name it with --column admissions= or releases=."
+        )

@@ -47,8 +47,8 @@ def drop_community(groups: Groups, key: str) -> None:
         groups.ask(key, f"{labels} may be people who are supervised outside", rest if plain else [])
     groups.drop([unit for unit in units if unit not in rest])
     groups.log.warn(
-        f"In '{key}', only '{rest[0].label}' is read, since {labels} is not taken for people inside. To "
-        "project each as a stage, name a column of them with --column stage=HEADER."
+        f"In '{key}', only '{rest[0].label}' is read, since {labels} is not taken for people inside.",
+        "To project each as a stage, name a column of them with --column stage=HEADER.",
     )
 
 

@@ -29,7 +29,9 @@ def check_outcome(counts: Counts, last_day: int, others: Sequence[Choice], batch
     _doubt_zero(history, others)
     if wanted is None:
         _doubt_age(history, int(month_of_day(np.array([last_day]))[0]), others, batch)
-        log.note(f"As of {month_label(counts.as_of)}, the last period with a whole population. --as-of changes that.")
+        log.note(
+            f"As of {month_label(counts.as_of)}, the last period with a whole population.", "--as-of changes that."
+        )
     elif counts.as_of < wanted:
         log.warn(
             f"The last population by {month_label(wanted)} is that of {month_label(counts.as_of)}, so the projection "
@@ -88,14 +90,14 @@ def _warn_of_last_step(history: History, log: Log) -> None:
     flows = history.admissions + history.releases
     if len(flows) > 1 and (usual := flows[-4:-1].mean()) >= FEWEST_TELLING and flows[-1] < usual / 2:
         log.warn(
-            f"The flows of {month_label(history.last)} are under half the usual. If that period is unfinished, set an "
-            "earlier --as-of."
+            f"The flows of {month_label(history.last)} are under half the usual.",
+            "If that period is unfinished, set an earlier --as-of.",
         )
     known = history.population[~np.isnan(history.population)]
     if len(known) > 1 and abs(known[-1] - known[-2]) > LARGE_STEP * known[-2] + BY_CHANCE * known[-2] ** 0.5:
         log.warn(
-            f"The population goes from {known[-2]:,.0f} to {known[-1]:,.0f} in its last step. If the last figure is "
-            "incomplete or mistyped, set an earlier --as-of."
+            f"The population goes from {known[-2]:,.0f} to {known[-1]:,.0f} in its last step.",
+            "If the last figure is incomplete or mistyped, set an earlier --as-of.",
         )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slam.arrays import Ints
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.records.people import STILL_INSIDE
 from slam.io.cells.dates import today
 from slam.log import Log
@@ -39,14 +39,18 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
     if wanted is None:
         reason = f"the data stop part-way through {month_label(month)}" if partial else "the data end then"
         month -= partial
-        log.note(f"As of {month_label(month)}, since {reason}. --as-of changes that.")
+        log.note(f"As of {month_label(month)}, since {reason}.", "--as-of changes that.")
         if projected := int(np.count_nonzero((released > last_day(month + partial)) & (released != STILL_INSIDE))):
             log.warn(
-                f"{projected:,} release dates fall after the last admission's month. They are taken as "
-                "projected, and those people as still inside. If they are real, give a later --as-of."
+                f"{counted(projected, 'release date falls', 'release dates fall')} after the last admission's "
+                "month. They are taken as projected, and those people as still inside.",
+                "If they are real, give a later --as-of.",
             )
         if strays := int(np.count_nonzero(admitted > latest)):
-            log.warn(f"{strays:,} admissions are dated long after the rest, and are left out. Check their dates.")
+            log.warn(
+                f"{counted(strays, 'admission is', 'admissions are')} dated long after the rest, and are left out.",
+                "Check their dates.",
+            )
         return month, last_day(month)
     if (last_day(wanted - 1) - last) * per_day > TELLING_GAP:
         if not ((released > last_day(wanted - 1)) & (released <= today())).any():
@@ -55,8 +59,8 @@ def settle_as_of(admitted: Ints, released: Ints, wanted: int | None, log: Log) -
                 [start_from(month - partial)],
             )
         log.warn(
-            f"Nobody is admitted after {month_label(month)}. Check that releases up to {month_label(wanted)} are "
-            "real, not projected."
+            f"Nobody is admitted after {month_label(month)}.",
+            f"Check that releases up to {month_label(wanted)} are real, not projected.",
         )
     elif wanted == month and partial:
         log.warn(f"The data seem to stop part-way through {month_label(month)}, whose flows are then too low.")

@@ -68,8 +68,9 @@ class Charges:
             )
         if repeats is None:
             log.warn(
-                f"{self.table} has no id, so each row counts as a person. If there is a row for each "
-                f"'{charge.name}', name the column that tells people apart with --column id=HEADER."
+                f"{self.table} has no id, so each row counts as a person.",
+                f"If there is a row for each '{charge.name}', name the column that tells people apart with "
+                "--column id=HEADER.",
             )
         return None
 

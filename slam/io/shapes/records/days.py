@@ -98,7 +98,8 @@ def _still_inside(table: Table, release: Column, days: Ints, log: Log) -> Flags:
     if doubtful.any():
         log.warn(
             f"{table.name}: in '{release.name}', '{release.cells[doubtful.argmax()]}' is taken to mean not yet "
-            "released, since no cell is blank. Check that."
+            "released, since no cell is blank.",
+            "Check that.",
         )
     return inside
 

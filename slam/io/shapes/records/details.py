@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.io.cells.dates import BLANK, UNREADABLE, read_dates
 from slam.io.cells.numbers import is_missing, parse_number
 from slam.io.cells.sentences import parse_sentence
@@ -67,7 +67,9 @@ class _FurtherColumns:
         if not self.lenient or self.options.strict:
             self.file.mark(bad, reason)
         elif count := int((bad & (self.file.faults == 0)).sum()):
-            self.log.warn(f"{self.file.account.name}: {count:,} rows have {reason}. It is taken as blank.")
+            self.log.warn(
+                f"{self.file.account.name}: {counted(count, 'row has', 'rows have')} {reason}. It is taken as blank."
+            )
         return np.where(bad, np.nan, values)
 
     def numbers(self, role: str, parse: Callable[[str], float], high: float) -> Floats:
@@ -87,7 +89,10 @@ class _FurtherColumns:
         except InputError as error:
             if not self.lenient:
                 raise
-            self.log.warn(f"{error.finding} It is not read until that is settled, as with {as_typed(error.arguments)}.")
+            finding = f"{self.file.account.name}: '{column.name}' is not read, since its dates are unclear."
+            self.log.warn(
+                finding, f"{error.finding} It is not read until that is settled, as with {as_typed(error.arguments)}."
+            )
             return np.full(len(column.codes), np.nan)
         return self.sound(
             np.where(found <= BLANK, np.nan, found), found == UNREADABLE, f"an unreadable {role.replace('_', ' ')}"

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
-from slam.errors import InputError, named
+from slam.errors import InputError, counted, named
 from slam.forecast.records.hindsight import known_only_at_release
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.cells.dates import BLANK, UNREADABLE, today
@@ -281,7 +281,8 @@ def _doubt_exit(file: RecordFile, column: Column, options: DataSettings, log: Lo
             [either, Choice(f"Nobody leaves on '{column.name}'", {"columns": {"release_date": release}})],
         )
     log.warn(
-        f"{file.account.name}: '{column.name}' is not read. If people leave on it, give {as_typed(either.arguments)}."
+        f"{file.account.name}: '{column.name}' is not read.",
+        f"If people leave on it, give {as_typed(either.arguments)}.",
     )
 
 
@@ -290,8 +291,8 @@ def _doubt_releases(file: RecordFile, options: DataSettings, log: Log) -> None:
     if options.as_of is None and file.share_ahead(file.last_admission()) > PROJECTED_SHARE:
         name = file.account.roles.pop("release_date")
         log.note(
-            f"{file.account.name}: '{name}' looks like a projected date, and is not used as a release. "
-            f"{as_typed(['--column', f'release_date={name}'])} changes that."
+            f"{file.account.name}: '{name}' looks like a projected date, and is not used as a release.",
+            f"{as_typed(['--column', f'release_date={name}'])} changes that.",
         )
         file.released = None
 
@@ -300,8 +301,8 @@ def _warn_of_unread_weights(headers: Headers, log: Log) -> None:
     for name in headers.free.values():
         if words_of(name) in ("n", "count", "freq", "frequency", "people"):
             log.warn(
-                f"{headers.table}: each row counts as one person. If '{name}' is how many, give "
-                f"{as_typed(['--column', f'weight={name}'])}."
+                f"{headers.table}: each row counts as one person.",
+                f"If '{name}' is how many, give {as_typed(['--column', f'weight={name}'])}.",
             )
 
 
@@ -320,7 +321,10 @@ def _read_numbers(
         if options.strict:
             raise InputError(f"{problem}. Correct it, or drop --strict.")
         outcome = "of unknown sentence" if term == "sentence" else "without a minimum"
-        log.warn(f"{problem}. {int(rows.sum()):,} such rows are kept, as people {outcome}.")
+        kept = counted(rows.sum(), "such row is", "such rows are")
+        log.warn(
+            f"{table.name}: '{column.name}' cannot always be read. {kept} kept, as people {outcome}.", f"{problem}."
+        )
     if weight is not None:
         file.numbers["weight"] = _weights(file, table.columns[weight], headers, comma)
     elif "weight" not in headers.chosen:

@@ -123,5 +123,5 @@ def _further_column(headers: Headers, role: str, log: Log) -> int | None:
     except InputError as doubt:
         if role not in DETAIL_ROLES:
             raise
-        log.warn(f"{doubt.finding} None is read until one is named, as with {as_typed(doubt.arguments)}.")
+        log.warn(f"{doubt.finding} None is read until one is named.", f"Give {as_typed(doubt.arguments)}, for example.")
         return None

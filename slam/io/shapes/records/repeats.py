@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Ints
-from slam.errors import InputError
+from slam.errors import InputError, counted
 from slam.forecast.records.people import STILL_INSIDE
 from slam.io.shapes.records.rows import Keys, Rows, mixed
 from slam.log import Log
@@ -67,25 +67,32 @@ def merge_repeats(rows: Rows, ids: Keys, sharing: Ints, other_ids: Callable[[], 
                 "tell people apart. Which column does?",
                 other_ids(),
             )
-        log.warn(f"{differing:,} stays are given with different release dates. The earliest is used.")
+        log.warn(
+            f"{counted(differing, 'stay is', 'stays are')} given with different release dates. The earliest is used."
+        )
     rows.released[firsts] = earliest
     for name, values in rows.numbers.items():
         largest = np.fmax.reduceat(values[repeating], starts)
         if differing := int((largest > np.fmin.reduceat(values[repeating], starts)).sum()):
-            log.warn(f"{differing:,} stays are given with more than one {name}. The largest is used.")
+            log.warn(
+                f"{counted(differing, 'stay is', 'stays are')} given with more than one {name}. The largest is used."
+            )
         values[firsts] = largest
     for name, column in rows.columns.items():
         codes = column.codes[repeating]
         first_filled = np.minimum.reduceat(np.where(codes > 0, np.arange(len(codes)), len(codes)), starts)
         column.codes[firsts] = np.append(codes, 0)[first_filled]
         if differing := int((np.maximum.reduceat(codes, starts) != column.codes[firsts]).sum()):
-            log.warn(f"At least {differing:,} stays are given with more than one '{name}'. The first is used.")
+            log.warn(
+                f"At least {counted(differing, 'stay is', 'stays are')} given with more than one '{name}'. The "
+                "first is used."
+            )
 
     _leave_out(rows, repeating[~opens], "repeating a stay")
     if gone := rows.leave_out(vanished, "gone with no release record"):
         log.warn(
-            f"{gone:,} admissions are in neither the status file nor a release file. They left on unknown dates, "
-            "and are left out."
+            f"{counted(gone, 'admission is', 'admissions are')} in neither the status file nor a release file. "
+            "They left on unknown dates, and are left out."
         )
 
 
@@ -103,8 +110,9 @@ def _settle_within_files(rows: Rows, keys: Keys, repeating: Ints, log: Log) -> N
             )
         elif both := int(((first < last) & (last == STILL_INSIDE)).sum()):
             log.warn(
-                f"{file.account.name}: {both:,} stays have a row with a release and a row without. They are taken as "
-                "released. If the rows are charges, and these people are still held, add a column headed 'charge'."
+                f"{file.account.name}: {counted(both, 'stay has', 'stays have')} a row with a release and a row "
+                "without. They are taken as released.",
+                "If the rows are charges, and these people are still held, add a column headed 'charge'.",
             )
 
 
@@ -143,14 +151,18 @@ def merge_overlaps(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
     by_charge = any(file.by_charge for file in rows.files)
     at_once = pd.Series(within).groupby(ids[shared]).transform("sum").to_numpy()
     if (crowded := at_once >= MOST_AT_ONCE).any() and not by_charge:
-        log.warn(f"{int(crowded.sum()):,} stays have ids that many people share at once. Each counts as a person.")
+        log.warn(
+            f"{counted(int(crowded.sum()), 'stay has', 'stays have')} ids that many people share at once. Each "
+            "counts as a person."
+        )
         shared, within = shared[~crowded], within[~crowded]
     released = rows.released[shared]
     crossing = int((within[1:] & (released[:-1] != STILL_INSIDE) & (released[:-1] != released[1:])).sum())
     if crossing > max(FEWEST_TELLING, MOST_CROSSING * len(shared)) and not by_charge:
         log.warn(
-            f"{crossing:,} stays overlap another with the same id, and end on another day. They are taken for "
-            "different people. If an id is unique only within a county or the like, give --column id=COUNTY+ID."
+            f"{counted(crossing, 'stay overlaps', 'stays overlap')} another with the same id, and end on another "
+            "day. They are taken for different people.",
+            "If an id is unique only within a county or the like, give --column id=COUNTY+ID.",
         )
         return
     if not by_charge:
@@ -162,7 +174,10 @@ def merge_overlaps(rows: Rows, ids: Keys, sharing: Ints, log: Log) -> None:
         for values in rows.numbers.values():
             values[shared[starts]] = np.fmax.reduceat(values[shared], starts)
         joined = _leave_out(rows, shared[within], "within another stay")
-        log.warn(f"{joined:,} rows begin during another stay of the same person, and are joined to it.")
+        log.warn(
+            f"{counted(joined, 'row begins', 'rows begin')} during another stay of the same person, and are "
+            "joined to it."
+        )
 
 
 def _begin_within(rows: Rows, ids: Keys, ordered: Ints) -> Flags:
@@ -179,7 +194,7 @@ def _without_unclosed(rows: Rows, ids: Keys, ordered: Ints, log: Log) -> Ints:
     unclosed = admitted_again & (rows.released[ordered] == STILL_INSIDE)
     if count := _leave_out(rows, ordered[unclosed], "never closed, and admitted again"):
         log.warn(
-            f"{count:,} stays have no release, though the same person was admitted again later. They ended on unknown "
-            "dates, and are left out."
+            f"{counted(count, 'stay has', 'stays have')} no release, though the same person was admitted again "
+            "later. They ended on unknown dates, and are left out."
         )
     return np.compress(~unclosed, ordered)

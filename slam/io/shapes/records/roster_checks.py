@@ -3,6 +3,7 @@
 import numpy as np
 
 from slam.arrays import Floats, Ints
+from slam.errors import counted
 from slam.forecast.records.rosters import Sightings
 from slam.log import Log
 from slam.months import day_label
@@ -24,8 +25,8 @@ def warn_of_short_rosters(days: Ints, counts: Floats, returned: Floats, log: Log
         )
     if len(days) > 1 and abs(counts[-1] - counts[-2]) > SUDDEN_CHANGE * counts[-2] + BY_CHANCE * counts[-2] ** 0.5:
         log.warn(
-            f"The roster of {day_label(int(days[-1]))} has {counts[-1]:,.0f} people, after {counts[-2]:,.0f}. If "
-            "either is incomplete, leave it out."
+            f"The roster of {day_label(int(days[-1]))} has {counts[-1]:,.0f} people, after {counts[-2]:,.0f}.",
+            "If either is incomplete, leave it out.",
         )
 
 
@@ -58,6 +59,7 @@ def warn_of_exodus(sightings: Sightings, log: Log) -> None:
     by_chance = BY_CHANCE * (expected * (1 - expected / listed[-1])) ** 0.5
     if gone[-1] > expected + max(EXODUS * listed[-1], by_chance):
         log.warn(
-            f"{gone[-1]:,} people are gone by the roster of {day_label(int(days[-1]))}, where earlier rosters suggest "
-            f"at most {expected:,.0f}. If it lacks a prison, or has changed its ids or dates, set an earlier --as-of."
+            f"{counted(gone[-1], 'person is', 'people are')} gone by the roster of {day_label(int(days[-1]))}, "
+            f"where earlier rosters suggest at most {expected:,.0f}.",
+            "If it lacks a prison, or has changed its ids or dates, set an earlier --as-of.",
         )

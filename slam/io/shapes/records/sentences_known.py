@@ -11,7 +11,7 @@ LARGEST_IMBALANCE = 0.5
 def check_sentences(numbers: dict[str, Floats], inside: Flags, log: Log) -> None:
     """Say how many have no sentence. If that depends on who has left, classes would mislead, and are dropped."""
     if "sentence" not in numbers:
-        log.note("There is no sentence column, so everyone is in one class. --column sentence=HEADER names one.")
+        log.note("There is no sentence column, so everyone is in one class.", "--column sentence=HEADER names one.")
         return
     unknown = np.isnan(numbers["sentence"])
     if not unknown.any():
@@ -25,5 +25,5 @@ def check_sentences(numbers: dict[str, Floats], inside: Flags, log: Log) -> None
         return
     log.warn(
         f"{int(unknown.sum()):,} stays, {int((unknown & inside).sum()):,} of them still inside, have no sentence that "
-        "can be read. They are in the class 'unknown', which levers on sentences do not reach."
+        "can be read. They are in the class 'unknown', which changes to sentences do not reach."
     )

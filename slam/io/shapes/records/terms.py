@@ -113,8 +113,8 @@ class Terms:
             elif unit is None and "sentence_years" in sentence and self._within(column, years["sentence"]):
                 unit = "years"
                 self._log.note(
-                    f"{self._table.name}: '{column.name}' is read in years, like the sentence. --minimum-unit "
-                    "changes that."
+                    f"{self._table.name}: '{column.name}' is read in years, like the sentence.",
+                    "--minimum-unit changes that.",
                 )
         return years | ({"minimum": self._term("minimum", minimum, unit)} if minimum else {})
 
@@ -130,8 +130,8 @@ class Terms:
         distinct = read_sentences(self._table, column, unit, self._comma, term)
         if codes := [cell for cell in column.cells if is_code(cell, unit)]:
             self._log.warn(
-                f"{self._table.name}: in '{column.name}', {named(codes)} is taken as a code for life. If it means "
-                "unknown, leave those cells blank."
+                f"{self._table.name}: in '{column.name}', {named(codes)} is taken as a code for life.",
+                "If it means unknown, leave those cells blank.",
             )
         blank = [is_missing(cell) or (term == "minimum" and cell.lower() in _NO_MINIMUM) for cell in column.cells]
         if (unreadable := np.isnan(distinct) & ~np.array(blank, np.bool_)).any():

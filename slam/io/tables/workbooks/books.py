@@ -52,7 +52,8 @@ def open_book(file: StoredFile, parts: Sequence[str], log: Log) -> Book:
         if "xl/workbook.bin" in parts:
             log.warn(
                 f"{file}: in an xlsb workbook, errors such as #REF! read as blank, merged cells are not repeated, "
-                "and bare day numbers count from 1900. If it has any of these, save it as xlsx."
+                "and bare day numbers count from 1900.",
+                "If it has any of these, save it as xlsx.",
             )
             return XlsbBook(file)
         return XlsxBook(file)

@@ -37,7 +37,7 @@ def only_table(file: str, hidden: Mapping[str, bool], opened: Callable[[str], Sh
         question = f"{file} has no table on a visible sheet, but hides {named(unseen)}."
         raise InputError(question, [as_sheets([sheet]) for sheet in unseen])
     if unseen:
-        log.note(f"{file}: hidden sheets are passed over unless --sheet names them: {named(unseen, len(unseen))}.")
+        log.note(f"{file}: hidden sheets are passed over: {named(unseen, len(unseen))}.", "--sheet reads them.")
     best, *rest = sources
     best.header = replace(best.header, other_sheets=(*_passed_over(file, best, rest, list(hidden), log), *unseen))
     return best
@@ -52,7 +52,9 @@ def _passed_over(
         raise _which_sheet(file, [best, *rivals], others, order)
     for source in others:
         say = log.warn if _names(source) & _names(best) else log.note
-        say(f"{file}: sheet '{best.sheet}' is read, and not '{source.sheet}', which also holds figures. See --sheet.")
+        say(
+            f"{file}: sheet '{best.sheet}' is read, and not '{source.sheet}', which also holds figures.", "See --sheet."
+        )
     return [source.sheet for source in others]
 
 
