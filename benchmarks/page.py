@@ -11,10 +11,12 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from timing import SLAM, whole_processes
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
-from served import browsing, drop, enter, expect, served, step
+from served import browsing, click, drop, enter, expect, served, step
 
 # From the change to the first frame after the result has been replaced.
 WATCH = """view => { window.redrawn = new Promise(done => document.addEventListener("change", () => {
@@ -35,6 +37,17 @@ def typing(page, view, label, texts):
     return [redraw(page, view, lambda text=text: enter(page, label, text)) for text in texts]
 
 
+def on_a_wide_table(page, path):
+    counts = np.random.default_rng(0).integers(100, 130, (240, 198))
+    frame = pd.DataFrame(counts).add_prefix("measure ").assign(population=counts.sum(axis=1))
+    frame.assign(month=pd.period_range("2000-01", periods=240, freq="M")).to_csv(path, index=False)
+    drop(page, path)
+    expect(page.get_by_label("Read measure 1 as")).to_be_visible()
+    roles = page.get_by_label("Read measure 1 as")
+    labels = ("Admissions", "Releases", "(automatic)")
+    return [redraw(page, "columns_form", lambda label=label: roles.select_option(label=label)) for label in labels]
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         bill = Path(folder, "bill.toml")
@@ -49,7 +62,7 @@ if __name__ == "__main__":
             step(page, "Projection")
             found["the horizon"] = typing(page, "projection_view", "Months ahead", ["60", "72", "84", "96", "120"])
             step(page, "Bill")
-            page.get_by_role("button", name="Add a change").click()
+            click(page, "New bill")
             page.get_by_label("Kind").select_option("time_served")
             expect(page.get_by_label("Floor")).to_be_visible()
             found["the first bill"] = typing(page, "bill_view", "Change", ["-5%"])
@@ -58,6 +71,13 @@ if __name__ == "__main__":
             found["a bill's number"] = typing(page, "bill_view", "Change", ["-10%", "-15%", "-20%", "-25%", "-30%"])
             boxes = [page.get_by_role("checkbox", name=name) for name in ("violent", "other", "property")]
             found["whom it reaches"] = [redraw(page, "bill_view", box.check) for box in boxes]
+            click(page, "Duplicate this bill")
+            found["one of two bills"] = typing(page, "bill_view", "Change", ["-11%", "-12%", "-13%"])
+            step(page, "Projection")
+            found["a what-if"] = typing(page, "projection_view", "Admissions change by, %", ["5", "6", "7"])
+            found["a new grouping"] = [redraw(page, "projection_view", page.get_by_role("checkbox", name="sex").check)]
+            click(page, "Start again")
+            found["200 columns"] = on_a_wide_table(page, Path(folder, "wide.csv"))
     print(f"The command takes {command:.2f} s.")
     for name, times in found.items():
         usual = statistics.median(times)

@@ -56,14 +56,15 @@ def create_environment():
         sys.exit(f"{ENVIRONMENT} could not be set up ({error}). Check that the disk has room and lets programs run.")
 
 
-def set_up(extra=""):
+def set_up(extra="app"):
     """Install the package, unless that was done for this setup.cfg in this place and still works."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("slam needs Python 3.11 or later.")
-    stamp = ENVIRONMENT / f"installed-{extra or 'package'}"
+    stamp = ENVIRONMENT / f"installed-{extra}"
+    enough = [stamp, ENVIRONMENT / "installed-test"]  # the tests need all that the page does
     wanted = hashlib.sha256((ROOT / "setup.cfg").read_bytes() + bytes(ROOT)).hexdigest().encode()
     try:
-        if stamp.is_file() and stamp.read_bytes() == wanted and has_packages():
+        if any(each.is_file() and each.read_bytes() == wanted for each in enough) and has_packages():
             return
         check_writable(ROOT)
         if ENVIRONMENT.is_dir():
@@ -90,14 +91,14 @@ def install(extra):
     if not succeeds("-m", "pip", "--version"):
         sys.exit(f"The Python environment is damaged: its pip does not start. {START_AGAIN}")
     pip = [*COMMAND, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
-    if subprocess.call([*pip, f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr):
+    if subprocess.call([*pip, f".[{extra}]"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed. See pip's message above.")
     if not has_packages():
         sys.exit(f"The Python environment is damaged: some of its packages are missing. {START_AGAIN}")
 
 
 if __name__ == "__main__":
-    set_up("app" if sys.argv[1:2] == ["app"] else "")
+    set_up()
     command = [
         *COMMAND,
         "-m",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from slam.models import MODELS
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Each public name is imported on first use, so that the tape commands never pay for pandas.
 _HOMES = {
@@ -19,7 +19,7 @@ _HOMES = {
     "api.comparing": ("compare", "run", "scenario", "lever"),
     "api.validating": ("backtest", "track", "audit"),
     "api.writing": ("write_report", "plot", "save"),
-    "api.describing": ("describe", "keys", "read_settings"),
+    "api.describing": ("describe", "preview", "keys", "read_settings"),
     "api.tapes": ("run_prbfct", "run_slam2", "convert"),
     **{f"models.{model}.api": names for model, names in MODELS.items()},
     "report.results": (
@@ -41,7 +41,12 @@ _HOMES = {
 
 if TYPE_CHECKING:  # for editors and type checkers, which do not run the code below
     from slam.api.comparing import compare as compare, lever as lever, run as run, scenario as scenario
-    from slam.api.describing import describe as describe, keys as keys, read_settings as read_settings
+    from slam.api.describing import (
+        describe as describe,
+        keys as keys,
+        preview as preview,
+        read_settings as read_settings,
+    )
     from slam.api.projecting import check as check, estimate_curves as estimate_curves, init as init, project as project
     from slam.api.tapes import convert as convert, run_prbfct as run_prbfct, run_slam2 as run_slam2
     from slam.api.validating import audit as audit, backtest as backtest, track as track

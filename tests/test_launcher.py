@@ -66,7 +66,7 @@ def test_a_lost_package_is_installed_again(launcher, site, monkeypatch):
     assert not installs
     (site / "some_library.py").unlink()
     launcher.set_up()
-    assert installs == [""]
+    assert installs == ["app"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows environments hold copies, not links")

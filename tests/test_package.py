@@ -14,7 +14,7 @@ def test_every_package_is_listed():
     config = configparser.ConfigParser()
     config.read(ROOT / "setup.cfg")
     found = {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "slam").rglob("__init__.py")}
-    assert set(config["options"]["packages"].split()) == found | {"slam.fixtures"}
+    assert set(config["options"]["packages"].split()) == found | {"slam.cookbook", "slam.fixtures", "slam.manual"}
 
 
 @pytest.mark.parametrize("page", sorted((ROOT / "docs").glob("*.md")), ids=lambda page: page.name)
@@ -23,7 +23,7 @@ def test_generated_pages_are_current(page):
 
 
 def test_the_wheel_works_outside_the_checkout():
-    for name in ("slam", "fixtures"):
+    for name in ("slam", "fixtures", "reports", "docs"):
         shutil.copytree(ROOT / name, Path("source", name))
     for name in ("setup.cfg", "pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, "source")

@@ -73,13 +73,13 @@ def test_new_csv_columns_come_last(release):
         assert now[command][: len(columns)] == columns, command
 
 
-# The first release gave yearly counts a false season, and each sentence its whole class's curve. Correcting them moves
-# its results by less than one person.
+# The first release gave yearly counts a false season, and each sentence its whole class's curve. Correcting them, and
+# the trend of admissions, moves its results by a person or so.
 @pytest.mark.parametrize(
     ("workbook", "command", "sheet", "column", "months", "people"),
     [
         (FIRST / "projection.xlsx", "project", "Monthly", "population", 24, 1),
-        (FIRST / "bill.xlsx", "compare", "Impact by month", "difference", 24, 1),
+        (FIRST / "bill.xlsx", "compare", "Impact by month", "difference", 24, 1.5),
         (SECOND / "bill.xlsx", "compare", "Impact by month", "difference", 18, 0.01),
     ],
 )

@@ -62,8 +62,8 @@ def scenario(
     description : str, optional
         A sentence for the fiscal note.
     returns : dict, optional
-        Count the returns to prison that it brings: `ever_return`, as "40%", and `mu` and `sigma`, the mean and
-        standard deviation of the log of months outside. `fit_returns` estimates them.
+        Count the returns to prison that it brings: `within_one_year` and `within_three_years`, as "40%". Or give
+        the `ever_return`, `mu` and `sigma` that `fit_returns` estimates.
     cost, revenue : list of dict, optional
         Those apart from beds, each with a `name`, an `amount`, `per` ("once", "year" or "case") and a `payer`.
 

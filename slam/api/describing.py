@@ -6,7 +6,7 @@ import pandas as pd
 
 from slam.api.public import public
 from slam.keywords import CHECK, File, Projecting
-from slam.runs.describing import columns_of, keys_frame, settings_in
+from slam.runs.describing import columns_of, first_rows_of, keys_frame, settings_in
 from slam.runs.request import Data
 from slam.runs.settling import EXAMPLE, settle
 
@@ -24,7 +24,7 @@ def describe(data: Data = None, **options: Unpack[Projecting]) -> pd.DataFrame:
     -------
     DataFrame
         For each `file` and `column`: its `kind` (dates, years, numbers, text or empty), what it `holds` in words, and
-        its `values`, unless there are over 200 or they could identify people.
+        its `values`, unless they are mostly different or could identify people.
 
     Examples
     --------
@@ -32,6 +32,28 @@ def describe(data: Data = None, **options: Unpack[Projecting]) -> pd.DataFrame:
     ('female', 'male')
     """
     return columns_of(settle("check", data, options, EXAMPLE))
+
+
+@public(CHECK)
+def preview(data: Data = None, **options: Unpack[Projecting]) -> pd.DataFrame:
+    """Give the first rows of each sheet or text file, titles and all, with personal columns hidden.
+
+    Parameters
+    ----------
+    data : path, or a list of them, optional
+        Any tables; or one run file.
+
+    Returns
+    -------
+    DataFrame
+        For each `file` and `row`: its `cells`, and `is_header` where the header was found to end.
+
+    Examples
+    --------
+    >>> slam.preview("stays.csv").query("is_header")["row"].tolist()
+    [1]
+    """
+    return first_rows_of(settle("check", data, options, EXAMPLE))
 
 
 def keys() -> pd.DataFrame:

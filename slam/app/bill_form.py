@@ -1,71 +1,89 @@
-"""The form for a bill, made from the levers' own declarations and the file's own values."""
+"""The form for the bills, made from the levers' own declarations and the file's own values."""
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from slam.app import controls, edits
+from slam.app import bills, controls, edits
+from slam.app.bills import LAW, RATES, label_of
+from slam.app.condition_form import conditions
 from slam.app.controls import asking, button, in_words
-from slam.app.data_form import Holdings
-from slam.app.keys import Address, Key, Values, as_list, keys_of
-from slam.app.workspace import UNNAMED, Workspace
+from slam.app.holdings import Holdings
+from slam.app.keys import Address, Key, Values, keys_of
+from slam.app.run_forms import price_of_a_day
+from slam.app.workspace import Workspace
 
 SHOWN_FIRST = ("stage", "from", "where", "applies_to", "to_stage")
-LABELS = {
-    "where": "Only for those whose",
-    "unless": "But not for those whose",
-    "to": "Move them to those whose",
-    "return_to": "They return as those whose",
-}
-MOST_TICKED = 12  # a column with more numbers than this is chosen by a range
+SELDOM = ("return_", "table", "arrive")
 
 
 def bill_form(work: Workspace, holdings: Holdings) -> TagList:
-    name = controls.text_box(("bill", "name"), work.bill.get("name"), hint=UNNAMED)
-    about = controls.text_box(("bill", "description"), work.bill.get("description"))
-    returns = controls.section(
-        "returns", ("bill", "returns"), work.bill.get("returns", {}), dict.fromkeys(keys_of("returns"), "")
-    )
+    names, shown = bills.names_of(work.bills), min(work.on_the_form, len(work.bills) - 1)
+    each = [
+        button(
+            name + " (law)" * bool(bill.get(LAW)),
+            asking(edits.show_bill, number) | {"aria-pressed": str(number == shown).lower()},
+            "btn-primary" if number == shown else "btn-outline-primary",
+        )
+        for number, (name, bill) in enumerate(zip(names, work.bills, strict=True))
+    ]
+    recipes = {"": "Start from the cookbook"} | {name: name for name in bills.cookbook(work.has_data)}
+    start = controls.select(recipes, "", asking(edits.cookbook_bill), "Start from the cookbook")
     return TagList(
-        controls.fields(controls.labelled("Name of the bill", name), controls.labelled("What it does", about)),
-        [_lever(number, lever, holdings) for number, lever in enumerate(work.levers)],
-        tags.div(button("Add a change", asking(edits.new_lever), "btn-primary"), class_="buttons"),
-        controls.folded("Count returns to prison", controls.fields(returns), is_open=bool(work.bill.get("returns")))
-        if work.levers
+        tags.div(button("New bill", asking(edits.new_bill)), start, class_="buttons starts"),
+        tags.div(each, class_="buttons") if len(each) > 1 else None,
+        _bill(work, shown, names[shown], holdings) if names else None,
+    )
+
+
+def _bill(work: Workspace, number: int, name: str, holdings: Holdings) -> TagList:
+    bill, address = work.bills[number], ("bills", number)
+    returns = bill.get("returns", {})
+    asked = {
+        key: label_of(key) for key in keys_of("returns") if key in returns or (key in RATES and "mu" not in returns)
+    }
+    passed = ["Already law: put it in the baseline"]
+    return TagList(
+        controls.fields(
+            controls.labelled("Name of the bill", controls.text_box((*address, "name"), bill.get("name"), hint=name)),
+            controls.labelled("What it does", controls.text_box((*address, "description"), bill.get("description"))),
+        ),
+        [
+            _lever((*address, "lever", at), lever, holdings, work.has_data)
+            for at, lever in enumerate(bill.get("lever", []))
+        ],
+        None if work.has_data else price_of_a_day(work),
+        tags.div(
+            button("Add a change", asking(edits.new_lever, number)),
+            button("Duplicate this bill", asking(edits.duplicate_bill, number)),
+            button("Remove this bill", asking(edits.removed, address) | {"data-confirm": f"Remove {name}?"}),
+            class_="buttons",
+        ),
+        controls.ticks(
+            "Has it passed?", passed, passed * bool(bill.get(LAW)), asking(edits.flagged, (*address, LAW)), False
+        )
+        if work.has_data or bill.get(LAW)
+        else None,
+        controls.folded(
+            "Count returns to prison",
+            controls.fields(controls.section("returns", (*address, "returns"), returns, asked)),
+            is_open=bool(returns),
+        )
+        if work.has_data or returns
         else None,
     )
 
 
-def unfinished(work: Workspace) -> list[str]:
-    """What the form still needs. An unfinished condition would otherwise be priced as if it were not there."""
-    needs = []
-    for number, lever in enumerate(work.levers, 1):
-        for name, key in keys_of("lever", lever["kind"]).items():
-            if key.required and lever.get(name) in (None, {}):
-                needs.append(f"Change {number}: fill in '{LABELS.get(name, in_words(name))}'.")
-            if key.type == "filter":
-                needs += [
-                    f"Change {number}: choose values of {column}."
-                    for table in as_list(lever.get(name))
-                    for column, own in table.items()
-                    if own == {}
-                ]
-    return needs
-
-
-def _lever(number: int, lever: Values, holdings: Holdings) -> Tag:
-    address, declared = ("bill", "lever", number), keys_of("lever", lever["kind"])
+def _lever(address: Address, lever: Values, holdings: Holdings, has_data: bool) -> Tag:
+    number, declared = int(address[-1]), keys_of("lever", lever["kind"])
     kind = declared.pop("kind")
-    kinds = controls.select(
-        {each: in_words(each) for each in kind.choices}, kind.kind, asking(edits.lever_kind, number)
-    )
-    if not holdings.stages:
-        declared = {
-            name: key for name, key in declared.items() if name in lever or name not in ("stage", "to_stage", "to_stay")
-        }
+    offered = {each: in_words(each) for each in kind.choices if has_data or each == "cases"}
+    kinds = controls.select(offered, kind.kind, asking(edits.lever_kind, address))
+    needless = ("stage", "to_stage", "to_stay") * (not holdings.stages) + ("where", "unless") * (not has_data)
+    declared = {name: key for name, key in declared.items() if name in lever or name not in needless}
     ordered = sorted(declared.values(), key=lambda key: (not key.required, key.type == "filter", key.shared))
     first = [
         key
         for key in ordered
-        if key.required or key.key in SHOWN_FIRST or not (key.shared or key.key.startswith("return_"))
+        if key.required or key.key in SHOWN_FIRST or not (key.shared or key.key.startswith(SELDOM))
     ]
     rest = [key for key in ordered if key not in first]
 
@@ -83,42 +101,10 @@ def _lever(number: int, lever: Values, holdings: Holdings) -> Tag:
 
 
 def _control(key: Key, address: Address, value: object, holdings: Holdings) -> TagChild:
+    label = "Stay under the bill" if (key.kind, key.key) == ("cases", "stay") else label_of(key.key)
     if key.type == "filter" and isinstance(value, list):
-        return [
-            _conditions(f"{LABELS[key.key]} ({at + 1})", (*address, at), each, holdings)
-            for at, each in enumerate(value)
-        ]
+        return [conditions(f"{label} ({at + 1})", (*address, at), each, holdings) for at, each in enumerate(value)]
     if key.type == "filter":
-        return _conditions(
-            LABELS.get(key.key, in_words(key.key)), address, value if isinstance(value, dict) else {}, holdings
-        )
+        return conditions(label, address, value if isinstance(value, dict) else {}, holdings)
     own = holdings.stages if key.key.endswith("stage") else holdings.values_of(key.key)
-    return controls.field(key, address, value, own_values=own)
-
-
-def _conditions(label: str, address: Address, given: Values, holdings: Holdings) -> Tag:
-    columns = holdings.groups | holdings.worked_out
-    offered = {"": "(choose a column)" if not given else "(and another column)"} | {
-        name: name for name in columns if name not in given
-    }
-    return tags.div(
-        controls.labelled(label, controls.select(offered, "", asking(edits.condition, address))),
-        [_condition(name, (*address, name), wanted, columns.get(name, ())) for name, wanted in given.items()],
-        class_="wide",
-    )
-
-
-def _condition(name: str, address: Address, wanted: object, values: tuple[str, ...]) -> Tag:
-    many_numbers = len(values) > MOST_TICKED and values[0].replace(".", "").isdigit() and not values[0].startswith("00")
-    if isinstance(wanted, dict) and (wanted or many_numbers or not values):
-        ends = {"min": "at least", "max": "at most"}
-        control = controls.fields(
-            [
-                controls.labelled(f"{name}, {words}", controls.text_box((*address, end), wanted.get(end), "number"))
-                for end, words in ends.items()
-            ]
-        )
-    else:
-        control = controls.ticks(f"{name} is", values, as_list(wanted or None), asking(edits.condition_values, address))
-    remove = button("Remove", asking(edits.removed, address), "btn-link", f"Remove the condition on {name}")
-    return tags.div(control, remove, class_="condition")
+    return controls.field(key, address, value, label, own)

@@ -78,4 +78,5 @@ def chart(title: str, lines: Sequence[Line], band: Band | None = None, from_zero
     drawing = Tag(
         "svg", parts, viewBox=f"0 0 {WIDTH} {HEIGHT}", role="img", aria_label=f"{title}. The table has the figures."
     )
-    return tags.figure(tags.figcaption(title), drawing, tags.ul(legend, class_="legend"))
+    save = tags.button("Save as a picture", type="button", class_="btn btn-sm btn-link save-picture")
+    return tags.figure(tags.figcaption(title), drawing, tags.ul(legend, class_="legend"), save)

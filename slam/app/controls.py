@@ -4,14 +4,16 @@ import json
 import re
 import zlib
 from collections.abc import Collection, Iterable, Mapping
+from html import escape
 
-from htmltools import Tag, TagChild, tags
+from htmltools import HTML, Tag, TagChild, tags
 
 from slam.app.edits import Edit, flagged, ticked, typed
-from slam.app.keys import Address, Key, as_list, as_text, keys_of
+from slam.app.keys import Address, Key, as_list, as_text, keys_of, month_as_text
 
 _OWN = {"data-shiny-no-bind-input": ""}
-_PATTERNS = {"month": "YYYY-MM"}
+_PATTERNS = {"month": "Month and year"}
+FEW_TICKS = 12
 
 
 def asking(edit: Edit, *arguments: object) -> dict[str, str]:
@@ -28,6 +30,7 @@ def in_words(name: str) -> str:
 
 def plain(meaning: str) -> str:
     """A key's meaning without the marks that a file or the manual needs."""
+    meaning = re.sub(r"`\{ (.*?) \}`", lambda table: table[1].replace('"', "").replace(",", ";"), meaning)
     return re.sub(r"\[([^]]+)\]\([^)]+\)", r"\1", meaning).replace('`"', "").replace('"`', "").replace("`", "")
 
 
@@ -36,30 +39,47 @@ def button(label: str, request: Mapping[str, str], look: str = "btn-outline-prim
 
 
 def select(options: Mapping[str, str], chosen: str, request: Mapping[str, str], spoken: str | None = None) -> Tag:
-    """`options` has each value's label."""
+    """`options` has each value's label. Here and in `ticks`, thousands of tags would be slow to make."""
     listed = dict(options) | ({} if chosen in options else {chosen: chosen})
-    items = [tags.option(label, value=value, selected=value == chosen) for value, label in listed.items()]
-    return tags.select(items, dict(request), class_="form-select form-select-sm", aria_label=spoken)
+    items = "".join(
+        f'<option value="{escape(value)}"{" selected" * (value == chosen)}>{escape(label)}</option>'
+        for value, label in listed.items()
+    )
+    return tags.select(HTML(items), dict(request), class_="form-select form-select-sm", aria_label=spoken)
 
 
 def ticks(
     legend: str, options: Iterable[str], chosen: Collection[object], request: Mapping[str, str], seen: bool = True
 ) -> Tag:
     """A value that is chosen is listed even if the data lack it, so that it can be unticked."""
-    wanted, listed = (
-        {str(value).casefold(): str(value) for value in chosen},
-        {each.casefold(): each for each in options},
+    wanted = {str(value).casefold(): str(value) for value in chosen}
+    listed = {each.casefold(): each for each in options}
+    listed |= {key: value for key, value in wanted.items() if key not in listed}
+    boxes = "".join(
+        f'<label><input type="checkbox" value="{escape(value)}" id="{request["id"]}-{number}" data-shiny-no-bind-input'
+        f"{' checked' * (key in wanted)}> {escape(value)}</label>"
+        for number, (key, value) in enumerate(listed.items())
     )
-    boxes = [
-        tags.label(
-            tags.input(dict(_OWN), type="checkbox", value=value, checked=key in wanted, id=f"{request['id']}-{number}"),
-            " ",
-            value,
+    search = (
+        tags.div(
+            tags.input(
+                dict(_OWN),
+                type="search",
+                id=f"{request['id']}-search",
+                placeholder="Search",
+                aria_label=f"Search: {legend}",
+                class_="form-control form-control-sm",
+            ),
+            tags.button(
+                "Tick those shown", type="button", id=f"{request['id']}-all", class_="btn btn-sm btn-link tick-shown"
+            ),
+            class_="search",
         )
-        for number, (key, value) in enumerate((listed | {k: v for k, v in wanted.items() if k not in listed}).items())
-    ]
+        if len(listed) > FEW_TICKS
+        else None
+    )
     title = tags.legend(legend, class_=None if seen else "visually-hidden")
-    return tags.fieldset(title, tags.div(boxes, class_="ticks"), dict(request))
+    return tags.fieldset(title, search, tags.div(HTML(boxes), class_="ticks"), dict(request))
 
 
 def labelled(label: str, control: Tag, meaning: str = "", required: bool = False) -> Tag:
@@ -74,12 +94,14 @@ def labelled(label: str, control: Tag, meaning: str = "", required: bool = False
     )
 
 
-def text_box(address: Address, value: object, kind: str = "text", many: bool = False, hint: str = "") -> Tag:
-    request = asking(typed, address, kind, many)
+def text_box(
+    address: Address, value: object, kind: str = "text", many: bool = False, hint: str = "", edit: Edit = typed
+) -> Tag:
+    request = asking(edit, address, kind, many)
     return tags.input(
         dict(request),
         type="text",
-        value=as_text(value),
+        value=month_as_text(value) if kind == "month" else as_text(value),
         placeholder=hint,
         autocomplete="off",
         class_="form-control form-control-sm",
@@ -99,7 +121,7 @@ def field(key: Key, address: Address, value: object, label: str = "", own_values
         control = select(listed, as_text(value), asking(typed, address, "text", False))
     else:
         hint = as_text(key.default).removesuffix(".0") or _PATTERNS.get(key.type, "")
-        control = text_box(address, value, key.type, key.many, hint)
+        control = text_box(address, value, "stay" if key.key in ("stay", "stay_now") else key.type, key.many, hint)
     return labelled(label, control, key.meaning, key.required)
 
 

@@ -1,20 +1,29 @@
 """What each control on the page does to the workspace. One that changes which controls there are returns True."""
 
+import copy
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
-from slam.app.keys import Address, keys_of, set_value, value_at, value_of
+import slam
+from slam.app import bills
+from slam.app.keys import Address, as_list, keys_of, set_value, value_at, value_of
 from slam.app.workspace import Workspace
+
+ASK = "?"  # before a role that is not given until the user has said how; alone, it asks to see every role
 
 
 def _root(work: Workspace) -> dict[str, Any]:
-    return {"run": work.run, "bill": work.bill}
+    return {"run": work.run, "bills": work.bills, "what_if": work.what_if}
 
 
 def typed(work: Workspace, text: str, address: Address, kind: str, many: bool) -> bool:
+    """A month is shown back in words, and a bill's name is on its button."""
     set_value(_root(work), address, value_of(text, kind, many))
-    return False
+    return kind == "month" or (address[0], address[-1]) == ("bills", "name")
 
 
 def ticked(work: Workspace, ticks: Sequence[str], address: Address) -> bool:
@@ -24,7 +33,7 @@ def ticked(work: Workspace, ticks: Sequence[str], address: Address) -> bool:
 
 def flagged(work: Workspace, ticks: Sequence[str], address: Address) -> bool:
     set_value(_root(work), address, bool(ticks) or None)
-    return False
+    return address[-1] == bills.LAW
 
 
 def removed(work: Workspace, _: object, address: Address) -> bool:
@@ -51,6 +60,9 @@ def only_file(work: Workspace, _: object, name: str) -> bool:
 
 def role(work: Workspace, chosen: str, header: str) -> bool:
     """`chosen` gives roles their headers, in JSON. With none, the column's role is left to be found again."""
+    if chosen.startswith(ASK):
+        work.asked = header, chosen.removeprefix(ASK)
+        return True
     before = value_at(work.run, ("data", "columns")) or {}
     kept = {name: text for name, text in before.items() if header not in (text, *text.split("+")) and (text or chosen)}
     work.run.setdefault("data", {})["columns"] = kept | json.loads(chosen or "{}")
@@ -68,15 +80,77 @@ def capacity_column(work: Workspace, column: str) -> bool:
     return True
 
 
-def new_lever(work: Workspace, _: object) -> bool:
-    work.levers.append({"kind": "admissions"})
+def settle_role(work: Workspace, _: object, chosen: str, header: str) -> bool:
+    return role(work, chosen, header)
+
+
+def redraw(work: Workspace, _: object) -> bool:
     return True
 
 
-def lever_kind(work: Workspace, kind: str, number: int) -> bool:
+def header_row(work: Workspace, _: object, row: int) -> bool:
+    """What was said of the old header's columns goes with it."""
+    kept = {key: value for key, value in work.run.get("data", {}).items() if key not in ("columns", "where", "by")}
+    work.run["data"] = kept | {"header": row}
+    return True
+
+
+def use_capacity(work: Workspace, _: object, beds: int) -> bool:
+    work.run.setdefault("budget", {}).pop("capacity_by_group", None)
+    work.run["budget"]["capacity"] = beds
+    return True
+
+
+def keep_capacity(work: Workspace, _: object, keep: bool) -> bool:
+    work.run.setdefault("budget", {}).update(work.sized["keys"] if keep else {})
+    work.sized = {}
+    return True
+
+
+def start_again(work: Workspace, _: object) -> bool:
+    work.start_again()
+    return True
+
+
+def new_bill(work: Workspace, _: object) -> bool:
+    work.add_bill({"lever": []})
+    return new_lever(work, None, work.on_the_form)
+
+
+def bill_without_data(work: Workspace, _: object) -> bool:
+    work.add_bill({"lever": [{"kind": "cases"}]})
+    return True
+
+
+def cookbook_bill(work: Workspace, name: str) -> bool:
+    year = date.today().year
+    with suppress(slam.InputError):
+        year = int(work.read(slam.project, months=1, level=0).as_of[:4]) if work.has_data else year
+    work.add_bill(bills.from_cookbook(name, year + 1))
+    return True
+
+
+def show_bill(work: Workspace, _: object, number: int) -> bool:
+    work.on_the_form = number
+    return True
+
+
+def duplicate_bill(work: Workspace, _: object, number: int) -> bool:
+    bill = copy.deepcopy(work.bills[number]) | {"name": f"{bills.names_of(work.bills)[number]}, copy"}
+    bill.pop(bills.LAW, None)
+    work.add_bill(bill)
+    return True
+
+
+def new_lever(work: Workspace, _: object, bill: int) -> bool:
+    work.bills[bill].setdefault("lever", []).append({"kind": "admissions" if work.has_data else "cases"})
+    return True
+
+
+def lever_kind(work: Workspace, kind: str, address: Address) -> bool:
     """Whom it reaches, and when, carry over."""
-    kept = {key.key for key in keys_of("lever", kind).values() if key.shared}
-    work.levers[number] = {key: value for key, value in work.levers[number].items() if key in kept} | {"kind": kind}
+    kept, lever = {key.key for key in keys_of("lever", kind).values() if key.shared}, value_at(_root(work), address)
+    set_value(_root(work), address, {key: value for key, value in lever.items() if key in kept} | {"kind": kind})
     return True
 
 
@@ -88,16 +162,33 @@ def condition(work: Workspace, column: str, address: Address) -> bool:
 
 
 def condition_values(work: Workspace, ticks: Sequence[str], address: Address) -> bool:
-    """With no tick, the column stays on the form."""
+    """With no tick, the column stays on the form, and the other ways to choose come back."""
+    was_blank = not value_at(_root(work), address)
     set_value(_root(work), address, list(ticks) or {})
-    return False
+    return was_blank or not ticks
+
+
+def condition_part(work: Workspace, text: str, address: Address, kind: str, many: bool) -> bool:
+    """An end of a range, or the beginnings of codes."""
+    typed(work, text, address, kind, many)
+    return True
+
+
+def pasted_values(work: Workspace, text: str, address: Address) -> bool:
+    """A column from a spreadsheet may have commas within its cells."""
+    parts = re.split(r"[\r\n\t]" if re.search(r"[\n\t]", text.strip()) else "[,;]", text)
+    before = as_list(value_at(_root(work), address) or None)
+    condition_values(work, list(dict.fromkeys([*before, *filter(None, map(str.strip, parts))])), address)
+    return True
 
 
 Edit = Callable[..., bool]
 EDITS: dict[str, Edit] = {
     each.__name__: each
     for each in (
-        *(typed, ticked, flagged, removed, example, files, only_file, role, answer, capacity_column),
-        *(new_lever, lever_kind, condition, condition_values),
+        *(typed, ticked, flagged, removed, redraw, start_again, example, files, only_file),
+        *(role, settle_role, header_row, answer, capacity_column, use_capacity, keep_capacity),
+        *(new_bill, bill_without_data, cookbook_bill, show_bill, duplicate_bill, new_lever, lever_kind),
+        *(condition, condition_values, condition_part, pasted_values),
     )
 }

@@ -1,4 +1,4 @@
-"""Dropped files: data, a run file or a workbook, a bill, a saved forecast. A bad one costs no other work."""
+"""Dropped files: data, saved work, a run file or a workbook, bills, a saved forecast. A bad one costs no other work."""
 
 import copy
 import filecmp
@@ -7,53 +7,91 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-import tomli_w
-
 import slam
+from slam.app.bills import LAW, names_of
+from slam.app.downloads import WORKBOOK
+from slam.app.file_keys import EMBEDDED, files_named, own_name, plain_name, rename_files
 from slam.app.keys import Values, as_list, set_value
-from slam.app.workspace import BILL, EMBEDDED, RUN, WORKBOOK, Workspace, rename_files
+from slam.app.saved_work import is_saved_work, state_in, unpacked
+from slam.app.workspace import DATA_KEYS, RUN, Workspace
 
 _KEYS_OF_A_BILL = {"lever", "name", "description", "returns", "cost", "revenue"}
-_TAKEN = (RUN, BILL, WORKBOOK, "new", "out")
+_TAKEN = (RUN, WORKBOOK, "new", "out")
 
 
 def take_in(work: Workspace, given: Sequence[tuple[str, Path]]) -> list[str]:
     """Each file's own name, and where it is now. Gives what went wrong."""
     staging = work.folder / "new"
-    staging.mkdir(exist_ok=True)
-    found, problems = _staged(work, given, staging)
-    problems += _load_settings(work, {path: keys for path, keys in found.items() if keys})
+    shutil.rmtree(staging, ignore_errors=True)
+    found: dict[Path, Values | None] = {}  # each file's keys, if it holds settings
+    problems = []
+    for number, (name, source) in enumerate(given):
+        path = staging / plain_name(name)
+        path = path.with_stem(f"{path.stem} ({number + 1})") if path.exists() else path
+        try:
+            staging.mkdir(exist_ok=True)
+            shutil.move(source, path)
+            if is_saved_work(path):
+                _reopen(work, path)
+            else:
+                found[path] = slam.read_settings(path)
+        except (slam.InputError, OSError) as error:
+            problems.append(work.brief(str(error)))
+    _load_settings(work, {path: keys for path, keys in found.items() if keys})
     problems += _add_data(work, [path for path, keys in found.items() if keys is None])
-    shutil.rmtree(staging)
+    shutil.rmtree(staging, ignore_errors=True)
+    if awaited := as_list(work.run.get("scenarios")):
+        work.news += f" The run file goes with {', '.join(awaited)}. Drop that too, or it is not priced."
     return problems
 
 
-def _staged(
-    work: Workspace, given: Sequence[tuple[str, Path]], staging: Path
-) -> tuple[dict[Path, Values | None], list[str]]:
-    """Each file's keys, or None if it holds no settings; and what went wrong."""
-    found: dict[Path, Values | None] = {}
-    problems = []
-    for name, source in given:
-        try:
-            shutil.move(source, path := staging / _plain_name(name))
-            found[path] = slam.read_settings(path)
-        except (slam.InputError, OSError) as error:
-            problems.append(work.brief(str(error)))
-    return found, problems
+def _reopen(work: Workspace, path: Path) -> None:
+    """Bills that were already on the page stay."""
+    files = unpacked(path)
+    state = state_in(files, path.name)
+    parts, data = (state["run"], *state["bills"]), files_named(state["run"], *DATA_KEYS)
+    named = {name for each in parts for name in files_named(each)}
+    kept = {name: _kept(work, source) for name, source in files.items() if name in named}
+    for each in parts:
+        rename_files(each, lambda name: kept.get(name, name))
+    _load_run(work, state["run"])
+    work.what_if, work.sized, work.example = state["what_if"], state["sized"], state["example"]
+    work.bills += [bill for bill in state["bills"] if bill not in work.bills]
+    work.tables += [name for name in work.in_use if name in kept.values() and name not in work.tables]
+    absent = [name for name in data if name not in kept and not name.startswith(EMBEDDED)]
+    work.news = f"Opened {path.name}" + (", which holds no data." if absent or not data else ", with its data.")
 
 
-def _load_settings(work: Workspace, found: dict[Path, Values]) -> list[str]:
-    """The run file comes first, since it says what each bill is for."""
-    bills = {path: keys for path, keys in found.items() if keys.keys() & _KEYS_OF_A_BILL}
-    if runs := [keys for path, keys in found.items() if path not in bills]:
+def _load_run(work: Workspace, run: Values) -> None:
+    rename_files(run, own_name)
+    work.put_aside()
+    work.run, work.sized = run, {}
+    for name in files_named(run, "scenarios", "enacted"):
+        if name.startswith(EMBEDDED):
+            _load_bill(work, name, slam.read_settings(name) or {})
+
+
+def _load_settings(work: Workspace, found: dict[Path, Values]) -> None:
+    """The run file comes first, since it gives the bills' order, and says which are law."""
+    bills = {path.name: keys for path, keys in found.items() if keys.keys() & _KEYS_OF_A_BILL}
+    if runs := [keys for path, keys in found.items() if path.name not in bills]:
         _load_run(work, runs[-1])
-    first = as_list(work.run.get("scenarios"))[:1]
-    for path, keys in bills.items():
-        _load_bill(work, path, keys, first)
-    if runs and first == [BILL] and not work.levers:
-        return [f"The run file goes with {BILL}. Drop that too, or there is no bill."]
-    return []
+    for name in dict.fromkeys([*files_named(work.run, "scenarios", "enacted"), *bills]):
+        if name in bills:
+            _load_bill(work, name, bills[name])
+
+
+def _load_bill(work: Workspace, name: str, keys: Values) -> None:
+    rename_files(keys, own_name)
+    bill = {"name": Path(name).stem} | keys | {"lever": as_list(keys.get("lever"))}
+    bill.pop("version", None)
+    if name in as_list(work.run.get("enacted")):
+        bill[LAW] = True
+    for key in ("scenarios", "enacted"):
+        set_value(work.run, (key,), [each for each in as_list(work.run.get(key)) if each != name])
+    on_the_page = [each | {"name": own} for own, each in zip(names_of(work.bills), work.bills, strict=True)]
+    if bill not in on_the_page:
+        work.add_bill(bill)
 
 
 def _add_data(work: Workspace, paths: Sequence[Path]) -> list[str]:
@@ -69,34 +107,6 @@ def _put_in_place(work: Workspace, awaited: Sequence[Path]) -> None:
     for path in awaited:
         path.replace(work.folder / path.name)
     work.tables += [path.name for path in awaited if path.name in work.in_use]
-
-
-def _plain_name(name: str) -> str:
-    """With no folder, and nothing that a run file would take for one."""
-    return re.sub(r'[\x00-\x1f:*?"<>|]|^[.~\s]+', "_", re.split(r"[\\/]", name)[-1])[-150:] or "file"
-
-
-def _load_run(work: Workspace, run: Values) -> None:
-    """It can name only files that are dropped here, or that come with the package."""
-    rename_files(
-        run,
-        lambda name: name if re.fullmatch(rf"{EMBEDDED}[\w/-]+\.\w+", name) and ":/" not in name else _plain_name(name),
-    )
-    work.put_aside()
-    work.run = run
-
-
-def _load_bill(work: Workspace, path: Path, keys: Values, first: Sequence[str]) -> None:
-    """The page edits one bill. A run file's other scenarios, and its enacted laws, are kept as they are."""
-    scenarios = as_list(work.run.get("scenarios"))
-    rename_files(keys, _plain_name)
-    path.write_text(tomli_w.dumps(keys), encoding="utf-8")
-    if path.name != BILL and path.name in (*as_list(work.run.get("enacted")), *scenarios):
-        path.replace(work.folder / path.name)
-        if path.name not in first or work.levers:
-            return
-    work.bill = ({} if path.name == BILL else {"name": path.stem}) | keys | {"lever": as_list(keys.get("lever"))}
-    set_value(work.run, ("scenarios",), [name for name in scenarios if name != path.name])
 
 
 def _add_tables(work: Workspace, paths: Sequence[Path]) -> list[str]:

@@ -2,7 +2,9 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -10,6 +12,8 @@ import slam
 
 Values = dict[str, Any]  # as a TOML file holds them
 Address = tuple[str | int, ...]  # the way down to one value
+_MONTHS = ["%B %Y", "%b %Y", "%m %Y", "%Y %m", "%Y %m %d", "%m %d %Y", "%m %d %y", "%d %m %Y"]
+_MONTHS += ["%B %d %Y", "%b %d %Y", "%d %B %Y", "%d %b %Y", "%d %b %y"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ def value_of(typed: str, kind: str, many: bool = False) -> object:
     if many:
         return [value_of(part, kind) for part in typed.split(",") if part.strip()]
     typed = typed.strip()
+    if kind == "month":
+        return _month_of(typed)
+    if kind == "stay" and "=" in typed:
+        return {stay.strip(): share.strip() for stay, _, share in (part.partition("=") for part in typed.split(";"))}
     if kind == "percent" and typed and not typed.endswith("%"):
         return f"{typed}%"
     if "number" in kind or "whole" in kind:
@@ -51,7 +59,25 @@ def value_of(typed: str, kind: str, many: bool = False) -> object:
     return typed
 
 
+def _month_of(typed: str) -> str:
+    """3/7/2027 is March. The box then says so in words."""
+    words = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=sep)t\b", "", typed.lower())
+    for form in _MONTHS:
+        with suppress(ValueError):
+            return f"{datetime.strptime(' '.join(re.findall(r'[a-z0-9]+', words)), form):%Y-%m}"
+    return typed
+
+
+def month_as_text(value: object) -> str:
+    try:
+        return f"{datetime.strptime(as_text(value)[:7], '%Y-%m'):%B %Y}"
+    except ValueError:
+        return as_text(value)
+
+
 def as_text(value: object) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key} = {share}" for key, share in value.items())
     return "" if value is None else ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 

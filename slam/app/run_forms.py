@@ -3,9 +3,10 @@
 from htmltools import TagChild, TagList, tags
 
 from slam.app import controls, edits
-from slam.app.controls import asking, in_words
-from slam.app.data_form import Holdings
-from slam.app.keys import as_list, keys_of, value_at
+from slam.app.capacity import capacities_in
+from slam.app.controls import asking, button, in_words
+from slam.app.holdings import Holdings
+from slam.app.keys import as_list, value_at
 from slam.app.workspace import Workspace
 
 MOST_GROUPS = 60
@@ -22,6 +23,10 @@ PRICES = {
     "end_crowding": "End today's crowding",
     "illustrative": "Invented prices",
 }
+WHAT_IF = {
+    "admissions": ("Admissions change by, %", "As 5 or -5. It is drawn beside the baseline, and is in no document."),
+    "time_served": ("Stays change by, %", "For those admitted from now on."),
+}
 OF_A_STAGE = {"cost_per_day": "cost a day, $", "payer": "payer", "caseload": "caseload"}
 
 
@@ -36,12 +41,58 @@ def _few(holdings: Holdings) -> dict[str, tuple[str, ...]]:
 def projection_form(work: Workspace, holdings: Holdings) -> TagList:
     by = as_list(value_at(work.run, ("data", "by")))
     groups = controls.ticks("Also show by", _few(holdings), by, asking(edits.ticked, ("run", "data", "by")))
-    title = controls.field(keys_of("")["title"], ("run", "title"), work.run.get("title"))
-    return TagList(title, _section(work, "projection", CALENDAR), groups if by or _few(holdings) else None)
+    tries = [
+        controls.labelled(label, controls.text_box(("what_if", kind), work.what_if.get(kind), "percent"), about)
+        for kind, (label, about) in WHAT_IF.items()
+    ]
+    return TagList(
+        _section(work, "projection", CALENDAR), groups if by or _few(holdings) else None, tags.h2("What if"), tries
+    )
+
+
+def price_of_a_day(work: Workspace) -> TagChild:
+    return controls.fields(_section(work, "budget", {"cost_per_day": "Price of a day, $"}))
+
+
+def capacity_offers(work: Workspace, holdings: Holdings, tab: str) -> TagChild:
+    columns = [name for name in holdings.numeric if name not in holdings.roles]
+    found = (
+        capacities_in(work, columns)
+        if holdings.check and "population" in holdings.headers and not holdings.stages
+        else {}
+    )
+    offers = [
+        button(
+            f"Use '{name}' as the capacity: {beds:,} beds",
+            asking(edits.use_capacity, beds) | {"id": f"{tab}-capacity-{number}"},
+        )
+        for number, (name, beds) in enumerate(found.items())
+        if beds != value_at(work.run, ("budget", "capacity"))
+    ]
+    return tags.div(offers, class_="buttons") if offers else None
+
+
+def capacity_question(work: Workspace) -> TagChild:
+    if not work.sized.get("held"):
+        return None
+    return tags.div(
+        tags.p(
+            f"Your capacity was given for {work.sized['people']:,} people, and these data hold {work.sized['now']:,}. "
+            "It is left out until you say."
+        ),
+        button("Keep the capacity", asking(edits.keep_capacity, True)),
+        button("Forget it", asking(edits.keep_capacity, False)),
+        class_="alert alert-warning buttons",
+        role="alert",
+    )
 
 
 def prices_form(work: Workspace, holdings: Holdings) -> TagList:
-    parts = TagList(_capacity(work, holdings), controls.fields(_section(work, "budget", PRICES)))
+    parts = TagList(
+        capacity_offers(work, holdings, "prices"),
+        _capacity(work, holdings),
+        controls.fields(_section(work, "budget", PRICES)),
+    )
     spelled = {name.casefold(): name for name in work.run.get("stages", {})}
     for stage in holdings.stages[1:]:
         address = ("stages", spelled.get(stage, stage))

@@ -2,14 +2,9 @@
 
 import os
 import secrets
-import signal
 import socket
-import sys
-import tempfile
 import webbrowser
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import suppress
 
 import click
 import uvicorn
@@ -18,12 +13,13 @@ from starlette.routing import Mount, Router
 import slam
 from slam.app.guard import HOST, Guard
 from slam.app.page import inline_scripts
+from slam.app.private_folder import private_folder
 from slam.app.session import page_for
 from slam.app.workspace import Workspace
 
 
 def serve(port: int, open_browser: bool) -> None:
-    with _listening(port) as listener, _private_folder() as folder, suppress(KeyboardInterrupt):
+    with _listening(port) as listener, private_folder() as folder, suppress(KeyboardInterrupt):
         key, port = secrets.token_urlsafe(32), listener.getsockname()[1]
         pages = Router([Mount(f"/{key}", page_for(Workspace(folder / "work")))])
         config = uvicorn.Config(
@@ -49,19 +45,3 @@ def _listening(port: int) -> socket.socket:
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise slam.InputError(f"Port {port} cannot be used: {reason}. Choose another, or drop --port.") from None
-
-
-@contextmanager
-def _private_folder() -> Iterator[Path]:
-    """Every temporary file goes in it, the framework's uploads too. Closing the terminal also deletes it."""
-    # The server ends in good order on SIGTERM, and then passes it on. An exit amid its work can be swallowed.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    for name in ("SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: signal.raise_signal(signal.SIGTERM))
-    with tempfile.TemporaryDirectory(prefix="slam-") as folder:
-        usual, tempfile.tempdir = tempfile.tempdir, folder
-        try:
-            yield Path(folder).resolve()
-        finally:
-            tempfile.tempdir = usual

@@ -10,23 +10,19 @@ from htmltools import TagChild, tags
 from shiny import App, Inputs, Outputs, Session, reactive, render, ui
 
 import slam
-from slam.app import bill_form, data_form, run_forms, views
-from slam.app.data_form import Holdings
+from slam.app import bill_form, data_form, downloads, run_forms, views
+from slam.app.bill_view import bills_view
+from slam.app.capacity import review_capacity
 from slam.app.edits import EDITS
+from slam.app.holdings import Holdings
 from slam.app.intake import take_in
 from slam.app.page import frame
 from slam.app.tables import notice
-from slam.app.workspace import BILL, EVERYTHING, FORECAST, RUN, WORKBOOK, Workspace
+from slam.app.wording import for_the_page
+from slam.app.workspace import Workspace
 
 Made = TypeVar("Made")
 PATIENCE = 0.6  # seconds, after which work shows its progress
-DOWNLOADS = {
-    WORKBOOK: ("Workbook", "The budget, with a fiscal note for the bill."),
-    RUN: ("Run file", "Your settings and prices. Drop it here later, with the data and the bill, to carry on."),
-    BILL: ("Bill", "The changes in the law, as a scenario file."),
-    FORECAST: ("Saved forecast", "Keep it, to show beside your next forecast."),
-    EVERYTHING: ("All of them", "In one zip file. Your data files are not in it."),
-}
 
 
 def page_for(work: Workspace) -> App:
@@ -42,19 +38,26 @@ def page_for(work: Workspace) -> App:
 class Shared:
     def __init__(self, work: Workspace) -> None:
         self.work, self.in_turn = work, asyncio.Lock()
-        self.edits, self.forms = reactive.Value(0), reactive.Value(0)  # how many times each has changed
-        self.problems = reactive.Value[list[str]]([])
+        self.pages: set[OpenPage] = set()
+        self.problems: list[str] = []
+        self.edits = reactive.Value(0)
 
-    def changed(self, forms_too: bool) -> None:
+    async def changed(self, by: "OpenPage", forms_too: bool) -> None:
+        """The page that made the change already shows it in its controls. The others do not."""
         with reactive.isolate():
             self.edits.set(self.edits.get() + 1)
-            if forms_too:
-                self.forms.set(self.forms.get() + 1)
+            for page in list(self.pages):
+                await page.session.send_custom_message("changed", {})
+                if forms_too or page is not by:
+                    page.forms.set(page.forms.get() + 1)
 
 
 class OpenPage:
     def __init__(self, shared: Shared, given: Inputs, output: Outputs, session: Session) -> None:
         self.shared, self.work, self.given, self.session = shared, shared.work, given, session
+        self.forms = reactive.Value(0)  # how many times they have had to be drawn again
+        shared.pages.add(self)
+        session.on_ended(lambda: shared.pages.discard(self))
         reactive.effect(priority=1)(reactive.event(given["edit"])(self.edit))
         reactive.effect(priority=1)(reactive.event(given["dropped"])(self.take_in))
         forms: dict[str, Callable[[Workspace, Holdings], TagChild]] = {
@@ -63,25 +66,22 @@ class OpenPage:
             "projection_form": run_forms.projection_form,
             "prices_form": run_forms.prices_form,
             "bill_form": bill_form.bill_form,
+            "signing_form": lambda work, _: downloads.signing_form(work),
         }
-        results: dict[str, Callable[[], TagChild]] = {
-            "data_view": lambda: views.data_view(self.work, self.work.call(slam.check)),
-            "projection_view": lambda: views.projection_view(self.work, self.work.call(slam.project)),
-            "budget_view": lambda: views.budget_view(self.work, self.work.call(slam.project)),
-            "bill_view": self.priced,
-            "downloads": self.downloads,
+        results: dict[str, Callable[[Workspace], TagChild]] = {
+            "notices": self.notices,
+            "data_view": _data_view,
+            "projection_view": _of_the_projection(views.projection_view),
+            "budget_view": _of_the_projection(views.budget_view),
+            "bill_view": bills_view,
+            "downloads": downloads.downloads_view,
         }
         for name, form in forms.items():
             output(id=name)(self.form(form))
         for name, result in results.items():
             output(id=name)(self.result(result))
-        for number, name in enumerate(DOWNLOADS):
+        for number, name in enumerate(downloads.DOWNLOADS):
             output(id=f"download_{number}")(self.download(name))
-
-        @output(id="problems")
-        @render.ui
-        def _() -> TagChild:
-            return notice("danger", "Not taken in", shared.problems.get())
 
     async def working(self, words: str, work: Callable[[], Made]) -> Made:
         """Off the server's own thread, which meanwhile shows how far it has got."""
@@ -101,35 +101,44 @@ class OpenPage:
 
     async def edit(self) -> None:
         name, value, *arguments = self.given["edit"]()
-        async with self.shared.in_turn:
+
+        def apply() -> bool:
+            was_asking, self.work.asked, self.work.news = self.work.asked, None, ""
             try:
                 forms_too = EDITS[name](self.work, value, *arguments)
-            except (LookupError, TypeError):  # the control was on a form that has since changed
+            except (LookupError, TypeError, AttributeError):  # the control was on a form that has since changed
                 forms_too = True
-        self.shared.problems.set([])
-        self.shared.changed(forms_too or _bears_on_reading(arguments))
+            return review_capacity(self.work) or forms_too or bool(was_asking) or _bears_on_reading(arguments)
+
+        self.shared.problems = []
+        await self.shared.changed(self, await self.working("Working", apply))
 
     async def take_in(self) -> None:
         files = [(each["name"], Path(each["datapath"])) for each in self.given["dropped"]()]
-        self.shared.problems.set(await self.working("Reading", lambda: take_in(self.work, files)))
-        self.shared.changed(forms_too=True)
+
+        def apply() -> list[str]:
+            self.work.news = ""
+            problems = take_in(self.work, files)
+            review_capacity(self.work)
+            return problems
+
+        self.shared.problems = await self.working("Reading", apply)
+        await self.shared.changed(self, forms_too=True)
 
     def form(self, draw: Callable[[Workspace, Holdings], TagChild]) -> render.ui:
         async def drawn() -> TagChild:
-            self.shared.forms.get()
+            self.forms.get()
             return await self.working("Reading", lambda: draw(self.work, Holdings.of(self.work)))
 
         return render.ui(drawn)
 
-    def result(self, draw: Callable[[], TagChild]) -> render.ui:
+    def result(self, draw: Callable[[Workspace], TagChild]) -> render.ui:
         async def drawn() -> TagChild:
             self.shared.edits.get()
-            if not self.work.has_data:
-                return views.welcome()
-            if draw == self.priced and bill_form.unfinished(self.work):
+            if draw is bills_view and self.work.has_data and self.work.unfinished():
                 self.session.on_flushed(self.read_ahead)
             try:
-                return await self.working("Working", draw)
+                return tags.div(await self.working("Working", lambda: draw(self.work)), class_="result")
             except slam.InputError as error:
                 return views.refusal(error)
 
@@ -144,39 +153,34 @@ class OpenPage:
 
         self._reading = asyncio.ensure_future(read())
 
-    def priced(self) -> TagChild:
-        if not self.work.levers:
-            return tags.p("Add a change in the law, and its effect on beds and dollars is shown here.", class_="quiet")
-        return notice("info", "Still to enter", bill_form.unfinished(self.work)) or views.bill_view(
-            self.work, self.work.priced()
-        )
-
-    def downloads(self) -> TagChild:
-        """Only those that can be made. The run file and the bill always can, so that no work is lost."""
-        unfinished = bill_form.unfinished(self.work)
-        refusal = None if unfinished else self.work.refusal(slam.run)
-        offered = [RUN, BILL] if unfinished or refusal else DOWNLOADS
-        rows = [
-            tags.div(
-                ui.download_button(f"download_{number}", label, class_="btn-primary"), tags.p(about), class_="download"
-            )
-            for number, (name, (label, about)) in enumerate(DOWNLOADS.items())
-            if name in offered and (name != BILL or self.work.levers)
-        ]
+    def notices(self, work: Workspace) -> TagChild:
         return [
-            views.refusal(refusal) if refusal else notice("info", "The bill is not finished", unfinished),
-            *rows,
-            tags.p(
-                "To repeat this at the command line, put these files beside your data and run ",
-                tags.code(f"slam report {RUN}"),
-            ),
+            notice("danger", "Not taken in", map(for_the_page, self.shared.problems)),
+            tags.div(work.news, class_="alert alert-info", role="status") if work.news else None,
+            run_forms.capacity_question(work),
         ]
 
     def download(self, name: str) -> render.download_button:
         async def content() -> AsyncIterator[bytes]:
-            yield await self.working("Writing", lambda: self.work.written(name).read_bytes())
+            yield await self.working("Writing", lambda: downloads.written(self.work, name).read_bytes())
 
-        return render.download_button(filename=lambda: self.work.file_name(name))(content)
+        return render.download_button(filename=lambda: downloads.file_name(self.work, name))(content)
+
+
+def _data_view(work: Workspace) -> TagChild:
+    if not work.has_data:
+        return views.welcome()
+    holdings = Holdings.of(work)
+    told = (
+        views.refusal(holdings.refusal)
+        if holdings.refusal
+        else holdings.check and views.data_view(work, holdings.check)
+    )
+    return [told, data_form.official_count(work), run_forms.capacity_offers(work, holdings, "data")]
+
+
+def _of_the_projection(view: Callable[[Workspace, slam.Projection], TagChild]) -> Callable[[Workspace], TagChild]:
+    return lambda work: view(work, work.call(slam.project)) if work.has_data else views.welcome()
 
 
 def _bears_on_reading(arguments: list[object]) -> bool:

@@ -6,6 +6,7 @@ import pandas as pd
 from htmltools import Tag, TagChild, tags
 
 MOST_ROWS = 200
+TENTHS = ("officers", "average_beds", "months_before", "months_after")
 
 
 def _cell(value: object, column: str) -> str:
@@ -15,7 +16,9 @@ def _cell(value: object, column: str) -> str:
         return f"{value:.0%}"
     if column.endswith(("percent", "error")):
         return f"{value:.1f}%"
-    size = f"{abs(value):,.1f}" if column == "officers" else f"{abs(value):,.0f}"
+    if column == "rate":
+        return f"${value:,.2f}"
+    size = f"{abs(value):,.1f}" if column in TENTHS else f"{abs(value):,.0f}"
     return (
         ("\N{MINUS SIGN}" if value < 0 and size.strip("0.") else "") + ("$" if column.endswith("cost") else "") + size
     )
@@ -34,7 +37,7 @@ def table(title: str, frame: pd.DataFrame, headers: Mapping[str, str]) -> Tag | 
     ]
     more = tags.p(f"The workbook has all {len(shown):,} rows.", class_="quiet") if len(shown) > MOST_ROWS else None
     body = tags.table(tags.caption(title), tags.thead(head), tags.tbody(rows), class_="table table-sm caption-top")
-    return tags.div(body, more, class_="scrolls")
+    return tags.div(body, more, class_="scrolls", tabindex="0")
 
 
 def by_year(title: str, frame: pd.DataFrame, names: pd.Series, column: str) -> Tag | None:

@@ -3,8 +3,8 @@
 import copy
 import posixpath
 import re
-import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import shutil
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,12 +12,14 @@ from typing import Any, TypeVar
 import tomli_w
 
 import slam
-from slam.app.keys import Values, as_list, every_key, keys_of, set_value, value_at
+from slam.app.bills import LAW, file_of, is_begun, names_of, needs_data, still_needed
+from slam.app.file_keys import EMBEDDED, files_named, rename_files
+from slam.app.keys import Values, as_list, keys_of, set_value, value_at
 from slam.keywords import Progress
 
 Made = TypeVar("Made")
-EMBEDDED, UNNAMED = "embedded:", "The bill"
-RUN, BILL, WORKBOOK, FORECAST, EVERYTHING = "run.toml", "bill.toml", "slam-report.xlsx", "forecast.json", "slam-run.zip"
+RUN = "run.toml"
+DATA_KEYS = ("files", "cohorts")
 EXAMPLES = {
     "A state's prison records (invented)": "example/run.toml",
     "Prison, parole, probation and jail (invented)": "example/stages/run.toml",
@@ -27,74 +29,121 @@ EXAMPLES = {
 
 class Workspace:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.cache = folder, slam.Cache()
-        self.run: Values = {}
-        self.bill: Values = {}
-        self.tables: list[str] = []  # the data files that were given, whether or not they are in use
+        self.folder = folder
         self.progress: Progress | None = None
+        self.start_again()
+
+    def start_again(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(exist_ok=True)
+        self.cache = slam.Cache()
+        self.run: Values = {}  # its `scenarios` and `enacted` name only files that are still to be given
+        self.bills: list[Values] = []
+        self.on_the_form = 0  # which of the bills
+        self.what_if: Values = {}  # by kind of change
+        self.sized: Values = {}  # the capacity's keys, the `people` that it was given for, and whether it is `held`
+        self.tables: list[str] = []  # the data files that were given, whether or not they are in use
         self.example: Values = {}  # the keys that came with the example in use
+        self.asked: tuple[str, str] | None = None  # a column, and the role in question
+        self.news = ""
         self._readings: dict[frozenset[str], Values] = {}  # the [data] of sets of files that were in use
-        folder.mkdir()
 
     @property
     def has_data(self) -> bool:
-        return bool(self.in_use or value_at(self.run, ("data", "cohorts")) or self._named("files"))
+        return bool(files_named(self.run, *DATA_KEYS))
 
     @property
     def in_use(self) -> list[str]:
         return as_list(value_at(self.run, ("data", "files")))
 
     @property
-    def levers(self) -> list[Values]:
-        levers: list[Values] = self.bill.setdefault("lever", [])
-        return levers
+    def named(self) -> list[str]:
+        """The user's files that the work rests on."""
+        names = [name for each in (self.run | {"scenarios": []}, *self.bills) for name in files_named(each)]
+        return [name for name in dict.fromkeys(names) if not name.startswith(EMBEDDED)]
 
     @property
     def missing(self) -> list[str]:
-        """The files that a loaded run file names, and that are still to be given."""
+        laws = as_list(self.run.get("enacted"))
+        return [name for name in self.named if name in laws or not (self.folder / name).is_file()]
+
+    def needs(self, bill: Values) -> list[str]:
+        if is_begun(bill) and not self.has_data and (needs_data(bill) or bill.get(LAW)):
+            return ["it needs data. Drop yours on the Data tab, or give it as a number of cases."]
+        return still_needed(bill)
+
+    def unfinished(self, only_laws: bool = False) -> list[str]:
         return [
-            name
-            for name in self._named()
-            if name != BILL and not name.startswith(EMBEDDED) and not (self.folder / name).is_file()
+            f"{name}, {need}"
+            for name, bill in zip(names_of(self.bills), self.bills, strict=True)
+            if bill.get(LAW) or not only_laws
+            for need in self.needs(bill)
         ]
 
-    def call(self, function: Callable[..., Made], *more: object) -> Made:
+    def ready(self, laws: bool = False) -> list[str]:
+        """The files of the bills, or of the laws, that can be priced."""
+        return [
+            file_of(number)
+            for number, bill in enumerate(self.bills)
+            if bool(bill.get(LAW)) == laws and is_begun(bill) and not self.needs(bill)
+        ]
+
+    def add_bill(self, bill: Values) -> None:
+        self.bills = [*filter(is_begun, self.bills), bill] if is_begun(bill) else [*self.bills, bill]
+        self.on_the_form = len(self.bills) - 1
+
+    def call(self, function: Callable[..., Made], *more: object, **options: object) -> Made:
         """A public function on the run file as it now stands, with the command line's message for any refusal."""
-        if missing := self.missing:
+        if needs := self.unfinished(only_laws=True):
+            raise slam.InputError(f"A bill that is already law is not finished. {' '.join(needs)}")
+        return self._call(self.texts(), self.missing, function, *more, **options)
+
+    def read(self, function: Callable[..., Made], **options: object) -> Made:
+        """On the data alone, so that the forms keep their columns whatever is wrong with a bill or a price."""
+        run = {
+            key: value for key, value in self.run.items() if key not in ("scenarios", "enacted", "budget", "previous")
+        }
+        missing = [name for name in files_named(run) if name in self.missing]
+        return self._call({RUN: _run_text(run)}, missing, function, **options)
+
+    def _call(
+        self,
+        texts: Mapping[str, str],
+        missing: Sequence[str],
+        function: Callable[..., Made],
+        *more: object,
+        **options: object,
+    ) -> Made:
+        if missing:
             raise slam.InputError(
-                f"The run file names {', '.join(missing)}. Drop {'it' if len(missing) == 1 else 'them'} on the "
-                "Data tab too."
+                f"This work names {', '.join(missing)}. Drop {'it' if len(missing) == 1 else 'them'} on the Data tab."
             )
-        for name in (RUN, BILL):
-            (self.folder / name).write_text(self.text_of(name), encoding="utf-8")
+        for name, text in texts.items():
+            (self.folder / name).write_text(text, encoding="utf-8")
         try:
-            return function(self.folder / RUN, *more, cache=self.cache, progress=self.progress)
+            return function(self.folder / RUN, *more, cache=self.cache, progress=self.progress, **options)
         except slam.InputError as error:
             raise slam.InputError(self.brief(error.finding), error.choices) from None
 
     def refusal(self, function: Callable[..., object]) -> slam.InputError | None:
         try:
-            self.call(function)
+            self.read(function) if function is slam.check else self.call(function)
         except slam.InputError as error:
             return error
         return None
 
-    def priced(self) -> slam.Comparison:
-        return self.call(slam.compare, self.folder / BILL)
-
     def read_ahead(self) -> None:
         """Read the columns that an unfinished bill names, so that its price is quick once it is finished."""
-        filters = [
-            lever.get(name, {})
-            for lever in self.levers
+        columns = [
+            column
+            for bill in self.bills
+            for lever in bill.get("lever", [])
             for name, key in keys_of("lever", lever["kind"]).items()
             if key.type == "filter"
+            for table in as_list(lever.get(name))
+            for column in table
         ]
-        stand_in = slam.lever(
-            "admissions",
-            change="1%",
-            where={column: "" for each in filters for table in as_list(each) for column in table},
-        )
+        stand_in = slam.lever("admissions", change="1%", where=dict.fromkeys(columns, ""))
         with suppress(slam.InputError):  # it matches nobody, which is found only after the reading
             self.call(slam.compare, stand_in)
 
@@ -102,36 +151,14 @@ class Workspace:
         """Files go by their names, not by the folder that they are kept in here."""
         return re.sub(re.escape(str(self.folder)) + r"[\\/](new[\\/])?", "", text)
 
-    def text_of(self, name: str) -> str:
-        if name == BILL:
-            return tomli_w.dumps({"version": 1, "name": UNNAMED} | _filled(self.bill))
-        run = {"version": 1} | _filled(self.run)
-        set_value(run, ("projection", "whole_years"), True)
-        others = [name for name in as_list(run.get("scenarios")) if name != BILL]
-        set_value(run, ("scenarios",), [BILL, *others] if self.levers else others)
-        if value_at(run, ("budget", "capacity_by_group")):
-            set_value(run, ("budget", "capacity"), None)
-        return tomli_w.dumps(run)
-
-    def file_name(self, download: str) -> str:
-        """A saved forecast is named for its month, so that next year's does not take its place."""
-        return download.replace(".", f"-{self.call(slam.project).as_of}.") if download == FORECAST else download
-
-    def written(self, name: str) -> Path:
-        """One of the downloads."""
-        path = self.folder / "out" / name
-        path.parent.mkdir(exist_ok=True)
-        if name in (RUN, BILL):
-            path.write_text(self.text_of(name), encoding="utf-8")
-        elif name == FORECAST:
-            slam.save(self.call(slam.project), path)
-        elif name == WORKBOOK:  # beside the data, so that its run record names them with no folder
-            slam.write_report(self.call(slam.run), self.folder / name).replace(path)
-        else:
-            with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-                for each in (WORKBOOK, RUN, *([BILL] if self.levers else []), FORECAST):
-                    archive.write(self.written(each), self.file_name(each))
-        return path
+    def texts(self) -> dict[str, str]:
+        """The run file and the bills, by their files' names."""
+        texts = {RUN: _run_text(self.run | {"scenarios": self.ready(), "enacted": self.ready(laws=True)})}
+        for number, (name, bill) in enumerate(zip(names_of(self.bills), self.bills, strict=True)):
+            if is_begun(bill) and not self.needs(bill):
+                keys = {key: value for key, value in _filled(bill).items() if key != LAW}
+                texts[file_of(number)] = tomli_w.dumps({"version": 1} | keys | {"name": name})
+        return texts
 
     def open_example(self, title: str) -> None:
         folder = posixpath.dirname(EXAMPLES[title])
@@ -152,31 +179,13 @@ class Workspace:
         self._readings[names] = self.run.pop("data", {})
         self.run, self.example = _without(self.run, self.example), {}
 
-    def _named(self, key: str = "") -> list[str]:
-        keys = [*_file_keys(self.run), *(_bill_file_keys(self.bill) if not key else ())]
-        names = [name for table, own in keys if key in ("", own) for name in as_list(table[own])]
-        return list(dict.fromkeys(names))
 
-
-def _file_keys(run: Values) -> Iterator[tuple[Values, str]]:
-    for key in (key for key in every_key() if "file" in key.type and key.section != "lever"):
-        section = value_at(run, tuple(filter(None, key.section.split(".")))) or {}
-        for table in section.values() if key.section == "stages" else [section]:
-            if key.key in table:
-                yield table, key.key
-
-
-def _bill_file_keys(values: object) -> Iterator[tuple[Values, str]]:
-    """A table of cases, or a list of codes, however deep it stands."""
-    if isinstance(values, dict):
-        yield from ((values, key) for key in ("table", "listed_in") if isinstance(values.get(key), str))
-    for inner in values.values() if isinstance(values, dict) else values if isinstance(values, list) else ():
-        yield from _bill_file_keys(inner)
-
-
-def rename_files(run: Values, renamed: Callable[[str], str]) -> None:
-    for table, key in (*_file_keys(run), *_bill_file_keys(run.get("lever"))):
-        table[key] = list(map(renamed, table[key])) if isinstance(table[key], list) else renamed(table[key])
+def _run_text(values: Values) -> str:
+    run = {"version": 1} | {key: value for key, value in _filled(values).items() if value != []}
+    set_value(run, ("projection", "whole_years"), True)
+    if value_at(run, ("budget", "capacity_by_group")):
+        set_value(run, ("budget", "capacity"), None)
+    return tomli_w.dumps(run)
 
 
 def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> Values:

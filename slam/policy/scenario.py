@@ -1,6 +1,5 @@
 """The scenario file, which lists a bill's levers."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -78,10 +77,7 @@ class Scenario:
         """Each lever, and any returns. `first` is the first projected month."""
         words = {name: lever.in_words(first) for name, lever in zip(self.lever_names, self.lever, strict=True)}
         if self.returns:
-            words["returns"] = (
-                f"The figures are net of returns: {self.returns.ever_return:.0%} of those released come back, half of "
-                f"them within {math.exp(self.returns.mu):.0f} months."
-            )
+            words["returns"] = f"The figures are net of returns: {self.returns.in_words()}"
         return words
 
 

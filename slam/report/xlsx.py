@@ -199,9 +199,9 @@ class _Writer:
                 row += 1
             if isinstance(after, Contents):
                 last_printed = top
-            if isinstance(block, AsRun):
+            if isinstance(block, AsRun):  # a space, since an empty result reads as never calculated
                 page.write_formula(
-                    row, 0, f'=IF(inputs_changed,"{STALE}","")', self.style(bold=True, font_color=COLORS[3]), ""
+                    row, 0, f'=IF(inputs_changed,"{STALE}"," ")', self.style(bold=True, font_color=COLORS[3]), " "
                 )
                 row += 1
             elif isinstance(block, str):

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import MISSING, asdict, dataclass, field, is_dataclass
+from dataclasses import MISSING, asdict, dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -12,7 +12,7 @@ from slam.forecast.returns import Returns
 from slam.io.agency import ROLES, open_tables
 from slam.io.files import locate, require_file
 from slam.io.saved.run_files import is_run_file, load_from, read_toml
-from slam.io.survey import survey
+from slam.io.survey import first_rows, survey
 from slam.io.tables.sources import Tabular
 from slam.keywords import Progress
 from slam.log import Log
@@ -36,6 +36,18 @@ _TYPES: dict[object, str] = {
 
 
 def columns_of(request: RunRequest) -> pd.DataFrame:
+    rows = request.cache.once(_surveyed, _to_open(request))
+    return pd.DataFrame(rows, columns=["file", "column", "kind", "holds", "values"])
+
+
+def first_rows_of(request: RunRequest) -> pd.DataFrame:
+    """The header is left to be found, so that the rows are still shown when a wrong one was named."""
+    opening = _to_open(request)
+    opening = replace(opening, options=replace(opening.options, header=None, cells=None, columns={}))
+    return pd.DataFrame(request.cache.once(_first_rows, opening), columns=["file", "row", "is_header", "cells"])
+
+
+def _to_open(request: RunRequest) -> "SurveyRequest":
     settings, options = request.settings, request.settings.data
     tables = [*request.tables, *(path for stage in settings.stages.values() for path in stage.files)]
     opening = DataSettings(
@@ -45,8 +57,7 @@ def columns_of(request: RunRequest) -> pd.DataFrame:
         encoding=options.encoding,
         columns=options.columns,
     )
-    rows = request.cache.once(_surveyed, SurveyRequest(tables, opening, request.progress))
-    return pd.DataFrame(rows, columns=["file", "column", "kind", "holds", "values"])
+    return SurveyRequest(tables, opening, request.progress)
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,14 @@ class SurveyRequest:
 def _surveyed(request: SurveyRequest) -> list[dict[str, object]]:
     tables = open_tables(request.tables, request.options, (), Log(), request.progress)
     return [asdict(each) for table in tables for each in survey(table)]
+
+
+def _first_rows(request: SurveyRequest) -> list[tuple[object, ...]]:
+    return [
+        (table.table, number, number == table.source.header.rows_above_data, cells)
+        for table in open_tables(request.tables, request.options, (), Log(), request.progress)
+        for number, cells in enumerate(first_rows(table), 1)
+    ]
 
 
 def settings_in(name: str) -> dict[str, object] | None:

@@ -13,6 +13,8 @@ from served import served
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+from slam.app.private_folder import on_console_event, remove_the_dead
+
 
 @pytest.fixture(scope="module")
 def link(tmp_path_factory):
@@ -87,6 +89,26 @@ def test_uploads_are_deleted_on_exit(name, link):
         process.send_signal(getattr(signal, name))
         assert process.wait(60) == 0
     assert list(Path().iterdir()) == []
+
+
+def test_the_uploads_of_a_killed_page_go_at_the_next_start_and_nothing_else_does():
+    Path("slam-of-someone-else").mkdir()
+    with served(Path.cwd()):
+        living = set(Path().iterdir())
+        with served(Path.cwd()) as (process, _):
+            process.kill()
+        (dead,) = set(Path().iterdir()) - living
+        remove_the_dead(Path.cwd())
+        assert set(Path().iterdir()) == living
+        assert not dead.exists()
+
+
+@pytest.mark.parametrize(("event", "is_kept"), [(0, True), (2, False), (6, False)])
+def test_closing_a_windows_console_in_simulation(event, is_kept):
+    Path("uploads/work").mkdir(parents=True)
+    Path("uploads/work/records.csv").touch()
+    assert on_console_event(Path("uploads"))(event) is False
+    assert Path("uploads").exists() == is_kept
 
 
 def test_a_port_that_is_taken():

@@ -4,6 +4,7 @@ import html
 import re
 import shutil
 import tomllib
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,20 @@ import pytest
 from helpers import ROOT, invented_counts, invented_records, refusal, write
 
 import slam
-from slam.app import bill_form, data_form, edits, run_forms, views
-from slam.app.data_form import Holdings
+from slam.app import bill_form, bills, data_form, downloads, edits, run_forms, views
+from slam.app.bill_view import bills_view
+from slam.app.capacity import capacities_in, review_capacity
+from slam.app.downloads import FORECAST, WITH_DATA, WITHOUT_DATA, WORKBOOK, written
+from slam.app.holdings import Holdings
 from slam.app.intake import take_in
 from slam.app.keys import keys_of, value_of
-from slam.app.workspace import BILL, EXAMPLES, FORECAST, RUN, WORKBOOK, Workspace
+from slam.app.wording import for_the_page
+from slam.app.workspace import EXAMPLES, RUN, Workspace
+from slam.forecast.returns import Returns, returned_by
+from slam.log import Message
 from slam.policy.levers import KINDS
 
+BILL = "bill.toml"
 COOKBOOK = sorted((ROOT / "reports/cookbook").glob("*.toml"))
 
 
@@ -57,6 +65,12 @@ def price(work, key, text):
         ("-10%", "number or text", "-10%"),
         ("007", "text", "007"),
         ("nan", "number", "nan"),
+        *(
+            (text, "month", "2027-09")
+            for text in ("Sept. 1st, 2027", "9/1/27", "9/2027", "30/9/2027", "1-Sep-27", "2027-9")
+        ),
+        ("Sep 27", "month", "Sep 27"),
+        ("6 months = 40%; 7 years = 60%", "stay", {"6 months": "40%", "7 years": "60%"}),
     ],
 )
 def test_what_is_typed(typed, kind, value):
@@ -69,7 +83,7 @@ def test_an_examples_run_file_works_anywhere(work, title):
     shown, holdings = work.call(slam.project), Holdings.of(work)
     assert shown.label in str(views.projection_view(work, shown))
     assert "Full cost a day" in str(run_forms.prices_form(work, holdings))
-    assert slam.project(write("elsewhere.toml", work.text_of(RUN))).annual.equals(shown.annual)
+    assert slam.project(write("elsewhere.toml", work.texts()[RUN])).annual.equals(shown.annual)
 
 
 def test_an_examples_prices_and_label_go_with_it_and_the_users_stay(work):
@@ -94,13 +108,13 @@ def test_an_examples_prices_and_label_go_with_it_and_the_users_stay(work):
 def test_a_bad_file_gets_the_commands_message_and_loses_nothing(work, name, text):
     drop(work, shutil.move(counts(), "good.csv"), name="counts.csv")
     price(work, "capacity", "9,000")
-    edits.new_lever(work, None)
-    before = work.text_of(RUN), work.text_of(BILL), work.call(slam.project).opening
+    edits.new_bill(work, None)
+    before = work.texts(), str(work.bills), work.call(slam.project).opening
     (problem,) = drop(work, write(name, text))
     flag = {"bill.toml": "--scenario", "last.json": "--previous"}.get(name)
     said = refusal("report", *(["good.csv", flag] if flag else []), name)
     assert problem.splitlines()[0] in said
-    assert (work.text_of(RUN), work.text_of(BILL), work.call(slam.project).opening) == before
+    assert (work.texts(), str(work.bills), work.call(slam.project).opening) == before
 
 
 def test_how_one_file_was_read_is_not_applied_to_the_next_but_is_remembered(work):
@@ -142,15 +156,16 @@ def test_the_best_guess_and_a_column_left_out(work):
 def test_columns_are_added_only_when_that_is_chosen(work):
     pd.DataFrame({"year": range(2010, 2020), "JA": 1000, "JB": 200, "JC": 30}).to_csv("coded.csv", index=False)
     drop(work, "coded.csv")
-    for column, label, people in [
-        ("JA", "Population", 1000),
-        ("JB", "Population", 200),
-        ("JC", "Add to the population", 230),
-        ("JA", "Add to the population", 1230),
-        ("JB", "(not used)", 1030),
-    ]:
-        read_as(work, column, label)
-        assert work.call(slam.project).opening == people
+    read_as(work, "JA", "Population")
+    read_as(work, "JB", "Population")
+    assert work.call(slam.project).opening == 1000
+    form = html.unescape(str(data_form.columns_form(work, Holdings.of(work))))
+    assert "The population is now read from JA. Add JB to that?" in form
+    edits.settle_role(work, None, '{"population": "JA+JB"}', "JB")
+    assert work.call(slam.project).opening == 1200
+    work.asked = None
+    read_as(work, "JA", "(not used)")
+    assert work.call(slam.project).opening == 200
 
 
 def test_groups_that_run_across_the_columns_can_be_chosen(work):
@@ -175,7 +190,7 @@ def test_a_shock_can_be_read_another_way(work):
 def test_names_of_people_are_never_on_the_page(work):
     invented_records(per_month=5).assign(last_name="Quillfeather").to_csv("stays.csv", index=False)
     drop(work, "stays.csv")
-    edits.new_lever(work, None)
+    edits.new_bill(work, None)
     page = str(data_form.columns_form(work, Holdings.of(work))) + str(bill_form.bill_form(work, Holdings.of(work)))
     assert "female" in page
     assert "Quillfeather" not in page
@@ -184,9 +199,9 @@ def test_names_of_people_are_never_on_the_page(work):
 def test_every_key_of_every_lever_has_a_control(work):
     work.open_example("Prison, parole, probation and jail (invented)")
     holdings = Holdings.of(work)
-    edits.new_lever(work, None)
+    edits.new_bill(work, None)
     for kind in KINDS:
-        edits.lever_kind(work, kind, 0)
+        edits.lever_kind(work, kind, ("bills", 0, "lever", 0))
         form = str(bill_form.bill_form(work, holdings))
         assert [key for key in keys_of("lever", kind) if f"0, &quot;{key}&quot;]" not in form] == ["kind"]
 
@@ -195,29 +210,30 @@ def test_every_bill_of_the_cookbook_loads_and_comes_back_the_same(work):
     drop(work, ROOT / "reports/cookbook/stays.csv")
     holdings = Holdings.of(work)
     for path in COOKBOOK:
-        assert drop(work, path) == bill_form.unfinished(work) == []
+        work.bills.clear()
+        assert drop(work, path) == work.unfinished() == []
         assert "Change 1" in str(bill_form.bill_form(work, holdings))
-        assert tomllib.loads(work.text_of(BILL)) == {"version": 1} | tomllib.loads(path.read_text())
+        assert tomllib.loads(work.texts()[BILL]) == {"version": 1} | tomllib.loads(path.read_text())
     expected = slam.compare(ROOT / "reports/cookbook/stays.csv", COOKBOOK[-1], whole_years=True)
-    pd.testing.assert_frame_equal(work.priced().annual, expected.annual)
+    pd.testing.assert_frame_equal(work.call(slam.compare).annual, expected.annual)
 
 
 def test_a_run_file_with_several_bills_keeps_them_all(work):
     reports = ROOT / "reports"
     bills = [reports / f"{name}.toml" for name in ("early-release", "drug-reform", "truth-in-sentencing")]
     assert drop(work, *bills, reports / "example.toml") == []
-    assert work.bill["name"] == "Drug reform"
+    assert (len(work.bills), work.bills[0]["name"]) == (3, "Drug reform")
     assert work.call(slam.run).annual.equals(slam.run(reports / "example.toml", whole_years=True).annual)
 
 
 def test_a_run_file_without_its_bill_says_so_and_a_new_bill_is_priced_once(work):
     drop(work, counts())
     work.call(slam.project)
-    (problem,) = drop(work, write(RUN, 'scenarios = ["bill.toml"]\ndata.files = ["counts.csv"]'))
-    assert "Drop that too" in problem
+    drop(work, write(RUN, 'scenarios = ["bill.toml"]\ndata.files = ["counts.csv"]'))
+    assert "Drop that too" in work.news
     assert isinstance(work.call(slam.run), slam.Projection)
-    work.levers.append({"kind": "admissions", "change": "-5%"})
-    assert tomllib.loads(work.text_of(RUN))["scenarios"] == [BILL]
+    work.add_bill({"lever": [{"kind": "admissions", "change": "-5%"}]})
+    assert tomllib.loads(work.texts()[RUN])["scenarios"] == [BILL]
 
 
 def test_a_workbook_and_a_saved_forecast_carry_on(work):
@@ -225,9 +241,113 @@ def test_a_workbook_and_a_saved_forecast_carry_on(work):
     edits.capacity_column(work, "region")
     for region in ("North", "South", "West"):
         edits.typed(work, "3000", ("run", "budget", "capacity_by_group", "region", region), "number", False)
-    assert work.file_name(FORECAST) == "forecast-2019-12.json"
+    assert downloads.file_name(work, FORECAST) == "forecast-2019-12.json"
     later = Workspace(Path("later").resolve())
-    assert drop(later, work.written(WORKBOOK), "counts.csv", work.written(FORECAST)) == []
+    assert drop(later, written(work, WORKBOOK), "counts.csv", written(work, FORECAST)) == []
     projection = later.call(slam.project)
     assert projection.budget["capacity"][0] == 9000
     assert not projection.previous.revision["revision"].any()
+
+
+def test_a_column_is_described_whole_and_offered_the_roles_that_suit_it(work):
+    records = invented_records(per_month=40).sort_values("release_date")
+    records.to_csv("stays.csv", index=False)
+    drop(work, "stays.csv")
+    form = str(data_form.columns_form(work, Holdings.of(work)))
+    assert f"{records['release_date'].isna().mean():.0%} blank" in form
+    offered = form.partition("Read release_date as")[2].partition("</select>")[0]
+    assert (">Birth date<" in offered, ">Population<" in offered) == (True, False)
+    read_as(work, "release_date", "(show every role)")
+    read_as(work, "release_date", "Population")
+    assert work.run["data"]["columns"] == {"population": "release_date"}
+
+
+def test_a_column_of_capacity_is_added_up_as_the_population_is(work):
+    sites = {"East": (900, 819), "West": (400, 450), "North": (650, 700)}
+    rows = [(year, site, people + year % 7, beds) for year in range(2010, 2020) for site, (people, beds) in sites.items()]
+    frame = pd.DataFrame(rows, columns=["year", "facility", "population", "Design capacity"])
+    frame.assign(**{"Percent of capacity": 111}).to_csv("sites.csv", index=False)
+    drop(work, "sites.csv")
+    assert capacities_in(work, Holdings.of(work).numeric) == {"Design capacity": 819 + 450 + 700}
+    edits.ticked(work, ["East"], ("run", "data", "where", "facility"))
+    assert capacities_in(work, Holdings.of(work).numeric) == {"Design capacity": 819}
+
+
+def test_a_capacity_is_held_back_from_data_of_another_size(work):
+    drop(work, counts())
+    price(work, "capacity", "9000")
+    for regions, capacity in (([], 9000), (["West"], None), ([], 9000), (["West"], None)):
+        edits.ticked(work, regions, ("run", "data", "where", "region"))
+        review_capacity(work)
+        assert work.run["budget"].get("capacity") == capacity
+    edits.keep_capacity(work, None, True)
+    assert not review_capacity(work)
+    assert work.call(slam.project).budget["capacity"][0] == 9000
+
+
+def test_every_recipe_can_be_started_on_later_data(work):
+    stays = pd.read_csv(ROOT / "reports/cookbook/stays.csv")
+    for name in stays.filter(like="_date"):
+        stays[name] = pd.to_datetime(stays[name]) + pd.DateOffset(years=8)
+    stays.to_csv("later.csv", index=False)
+    drop(work, "later.csv")
+    for name in bills.cookbook(has_data=True):
+        edits.cookbook_bill(work, name)
+    assert work.call(slam.compare, level=0).annual["name"].nunique() == len(COOKBOOK)
+
+
+def test_bills_of_one_name_are_both_priced_by_stage_beside_a_law(work):
+    work.open_example("Prison, parole, probation and jail (invented)")
+    for change in ("-5%", "-10%", "+2%"):
+        drop(work, write(BILL, f'name = "HB 1"\n[[lever]]\nkind = "admissions"\nchange = "{change}"\nfrom = "2018-01"'))
+    edits.flagged(work, ["yes"], ("bills", 2, bills.LAW))
+    shown = str(bills_view(work))
+    assert shown.count("HB 1 (2): people at year") == 4
+    assert "HB 1 (3):" not in shown
+    assert work.call(slam.project).stages["prison"].monthly["enacted"].iloc[-1] > 0
+    work.bills[2]["lever"][0].pop("change")
+    with pytest.raises(slam.InputError, match="already law is not finished"):
+        work.call(slam.project)
+    assert Holdings.of(work).stages
+
+
+def test_unfinished_work_reopens_and_never_on_another_file_of_the_same_name(work):
+    drop(work, counts())
+    work.add_bill({"lever": [{"kind": "admissions", "change": "-5%", "where": {"region": {}}}]})
+    later = Workspace(Path("later").resolve())
+    drop(later, counts(seed=1))
+    assert drop(later, written(work, WITH_DATA)) == []
+    assert later.unfinished() == ["The bill, change 1: choose values of region."]
+    assert later.call(slam.project).monthly.equals(work.call(slam.project).monthly)
+    assert "counts.csv" not in zipfile.ZipFile(written(work, WITHOUT_DATA)).namelist()
+
+
+@pytest.mark.parametrize(("state", "words"), [("version = 3", "later version"), ("version = 2\nrun = 1", "damaged")])
+def test_saved_work_that_cannot_be_opened_changes_nothing(work, state, words):
+    work.open_example("Florida, 1978 (reconstructed)")
+    before = work.texts()
+    with zipfile.ZipFile("work.zip", "w") as archive:
+        archive.writestr(RUN, "")
+        archive.writestr("page.toml", state)
+    assert words in drop(work, "work.zip")[0]
+    assert work.texts() == before
+
+
+def test_the_zip_of_an_earlier_release_opens(work):
+    stored = ROOT / "tests/stored/d15d7c8"
+    assert drop(work, stored / "slam-run.zip", stored / "prison.csv") == []
+    zipfile.ZipFile(stored / "slam-run.zip").extractall()
+    shutil.copy(stored / "prison.csv", ".")
+    assert work.call(slam.compare).annual.equals(slam.compare(RUN).annual)
+
+
+def test_a_remedy_names_a_control_or_is_left_out():
+    assert for_the_page(Message("It fell.", "Give --shock 2020-03=lasting.")) == "It fell. Give 'Read the shock as'."
+    assert for_the_page(Message("It fell.", "Give --estimator km.")) == "It fell."
+
+
+def test_returns_within_one_and_three_years():
+    curve = Returns(within_one_year=0.2, within_three_years=0.4).curve
+    assert returned_by(np.array([12, 36, 1e6]), *curve) == pytest.approx([0.2, 0.4, 0.5])
+    with pytest.raises(slam.InputError, match="more within three"):
+        slam.scenario(returns={"within_one_year": "40%", "within_three_years": "20%"})

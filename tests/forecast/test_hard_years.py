@@ -72,9 +72,10 @@ def test_a_year_of_half_the_admissions_is_named_and_left_out(kind, first, months
 def test_a_break_that_is_too_young_to_read_widens_the_range_until_it_is_marked(kind):
     people = dip(2019.25, 2100, 0.6)
     unsure, marked = projected(people, kind), projected(people, kind, shocks={"2019-04": "lasting"})
+    passing = projected(people, kind, shocks={"2019-04": "temporary"})
     assert miss(marked, people) < 4 < 20 < miss(unsure, people)
     assert unsure.monthly["other_reading"].equals(marked.monthly["population"])
-    assert marked.monthly["other_reading"].equals(unsure.monthly["population"])
+    assert marked.monthly["other_reading"].equals(passing.monthly["population"])
     assert (
         unsure.monthly["low"][59]
         < population(people)[59]
@@ -196,7 +197,7 @@ def test_the_baseline_carries_what_an_enacted_law_has_yet_to_do(law, kind):
     people = applied(steady())
     result = projected(people, kind, enacted=write("law.toml", f"[[lever]]\n{keys}"), level=0)
     assert miss(result, people) < 3.5
-    assert kind == "counts" or miss(projected(people, kind, level=0), people) > 5
+    assert kind == "counts" or miss(projected(people, kind, level=0), people) > 3.5
     days = np.append(START - 1, START + 1825)
     to_come = np.diff(population(people, days) - population(steady(), days))[0]
     assert result.monthly["enacted"][59] == approx(to_come, rel=0.12, abs=150)

@@ -268,7 +268,7 @@ def test_without_jail_credit_a_lever_says_which_way_it_errs_and_a_bad_cell_loses
     bills = [lever("truth_in_sentencing", serve="85%"), lever("sentence", change="+10%")]
     assert not slam.compare(stays, bills, months=1, level=0).warnings
     said = slam.compare(stays.drop(columns="jail_days"), bills, months=1, level=0).warnings
-    assert [text.rpartition("effect is ")[2] for text in said] == ["too high.", "too small."]
+    assert [text.finding.rpartition("effect is ")[2] for text in said] == ["too high.", "too small."]
     untidy = stays.assign(jail_days=stays["jail_days"].astype(str).mask(stays.index % 5 == 0, "see file"))
     result = slam.compare(untidy, bills, months=12, level=0)
     assert result.baseline.monthly.equals(slam.project(stays, months=12, level=0).monthly)

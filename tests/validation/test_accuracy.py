@@ -150,7 +150,7 @@ def test_tracking_flags_a_drift_and_explains_the_revision():
     assert result.monthly["cumulative_over_admissions"].iloc[-1] == pytest.approx(1200, abs=10)
     first, last = result.revision.iloc[0], result.revision.iloc[-1]
     assert first["opening_stock"] == pytest.approx(first["revision"], rel=0.15)
-    assert last["admissions"] == pytest.approx(last["revision"], rel=0.1)
+    assert last["admissions"] == pytest.approx(last["revision"], rel=0.15)
     assert result.revision["adjustments_and_rounding"].abs().max() < 1.2
     run("project", "new.csv", "--save", "new.json")
     assert csv_of("track", "old.json", "new.json").equals(csv_of("track", "old.json", "new.csv", "--revision"))

@@ -1,38 +1,79 @@
-// Tells the server of each change to a control, and keeps the keyboard's place when a form is drawn again.
+// Tells the server of each change to a control, and never leaves a figure readable beside inputs that did not make it.
 (() => {
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const outdate = () => all(".result").forEach((each) => each.classList.add("stale"));
+  let typing = null; // the box that holds text which the server has not been sent
+  const setTyping = (box) => document.body.classList.toggle("typing", Boolean((typing = box)));
   const send = (control, value) => {
     const [name, ...more] = JSON.parse(control.dataset.edit);
+    setTyping(null);
+    outdate();
     Shiny.setInputValue("edit", [name, value, ...more], { priority: "event" });
   };
-  document.addEventListener("change", (event) => {
-    const control = event.target.closest("[data-edit]");
-    if (!control) return;
-    const ticks = [...control.querySelectorAll("input:checked")].map((box) => box.value);
-    send(control, control.tagName === "FIELDSET" ? ticks : control.value);
+  const sendTicks = (set) => send(set, all("input:checked", set).map((box) => box.value));
+  const search = (box) => {
+    const wanted = box.value.trim().toLowerCase();
+    all(".ticks label", box.closest("fieldset")).forEach(
+      (label) => (label.hidden = !label.textContent.toLowerCase().includes(wanted)),
+    );
+  };
+
+  document.addEventListener("input", ({ target }) => {
+    if (target.type === "search") search(target);
+    else if (target.matches("input[type=text][data-edit], textarea[data-edit]")) setTyping(target);
   });
+  document.addEventListener("change", ({ target }) => {
+    const control = target.closest("[data-edit]");
+    if (!control || target.type === "search" || !control.isConnected || control.dataset.leaving) return;
+    if (control.tagName === "FIELDSET") sendTicks(control);
+    else send(control, control.value);
+  });
+  // A box that was drawn again while being typed in fires no change of its own.
+  const sendTyped = ({ target }) => target === typing && !target.dataset.leaving && send(target, target.value);
+  document.addEventListener("focusout", sendTyped);
+  document.addEventListener("keyup", (event) => event.key === "Enter" && event.target.type === "text" && sendTyped(event));
   document.addEventListener("click", (event) => {
-    const control = event.target.closest("button[data-edit]");
-    if (control) send(control, null);
+    const control = event.target.closest("button, a[data-tab]");
+    if (!control || (control.dataset.confirm && !confirm(control.dataset.confirm))) return;
+    if (control.dataset.edit) send(control, null);
+    if (control.dataset.tab) document.querySelector(`.nav-link[data-value="${control.dataset.tab}"]`).click();
+    if (control.matches(".tick-shown")) {
+      const set = control.closest("fieldset");
+      all(".ticks label:not([hidden]) input", set).forEach((box) => (box.checked = true));
+      sendTicks(set);
+    }
   });
 
+  $(() => Shiny.addCustomMessageHandler("changed", (_) => outdate()));
+  $(document).on("shiny:disconnected", () => {
+    document.getElementById("stopped").hidden = false;
+    all("header, main").forEach((each) => (each.inert = true));
+    window.scrollTo(0, 0);
+  });
+
+  // A form that is drawn again keeps the keyboard's place, what is being typed, its searches and its open folds.
   $(document).on("shiny:value", (event) => {
     const area = event.target;
     const active = area.contains(document.activeElement) ? document.activeElement : null;
-    const place = [...area.querySelectorAll("[id]")].indexOf(active);
-    const open = [...area.querySelectorAll("details[open]")].map((each) => each.dataset.name);
+    const place = all("[id]", area).indexOf(active);
+    const open = all("details[open]", area).map((each) => each.dataset.name);
+    const searches = all("input[type=search]", area).filter((box) => box.value);
+    if (active) active.dataset.leaving = "yes";
     const watcher = new MutationObserver(() => {
       if (!area.firstElementChild) return;
       watcher.disconnect();
-      area.querySelectorAll("details").forEach((each) => (each.open ||= open.includes(each.dataset.name)));
-      if (!active || document.activeElement !== document.body) return;
-      const near = [...area.querySelectorAll("button, select, input")];
-      const again = document.getElementById(active.id) || near[Math.min(Math.max(place, 0), near.length - 1)];
-      again?.focus();
-      // What was being typed meanwhile is kept, and is sent when the box is left.
-      if (active.type === "text" && again?.id === active.id && active.value !== again.value) {
-        again.value = active.value;
-        again.addEventListener("blur", () => send(again, again.value), { once: true });
+      all("details", area).forEach((each) => (each.open ||= open.includes(each.dataset.name)));
+      for (const old of searches) {
+        const box = document.getElementById(old.id);
+        if (box) search(Object.assign(box, { value: old.value }));
       }
+      if (typing && !typing.isConnected) {
+        const box = document.getElementById(typing.id);
+        setTyping(box && Object.assign(box, { value: typing.value }));
+      }
+      if (!active || document.activeElement !== document.body) return;
+      const near = all("button, select, input", area);
+      (document.getElementById(active.id) || near[Math.min(Math.max(place, 0), near.length - 1)])?.focus();
     });
     watcher.observe(area, { childList: true });
   });

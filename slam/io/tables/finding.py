@@ -14,6 +14,7 @@ from slam.io.tables.layout import Header, OtherRows, Recognize, Row, clean, head
 from slam.io.tables.place import TablePlace
 
 HEADER_SEARCH_ROWS = 100  # titles and notes seldom fill two pages
+ROWS_SHOWN = 40
 SURELY_KNOWN = 2  # names in one row: a single known word is as likely to be in a note
 TABLE_FIGURES = 6  # three dates and their counts; notes, such as the day of the export, hold fewer
 NOTE_CELLS = 2  # a label, and its text
@@ -31,13 +32,15 @@ def header_at(
     place: TablePlace, rows: Sequence[Row], recognize: Recognize, find: Callable[[list[Row]], Header]
 ) -> Header:
     """`rows` are the top of the whole sheet. `find` is given those in the range, unless the header is named."""
+    top = rows[:ROWS_SHOWN]
     if place.header:
         above, named = rows[: place.header.start], rows[place.header.start : place.header.stop]
         names = joined_names(named)[place.columns] if len(named) == len(place.header) else []
-        return Header(names, place.header.stop, recognize(names), _titles_outside(place, above))
+        return Header(names, place.header.stop, recognize(names), _titles_outside(place, above), top=top)
     found = find([row[place.columns] for row in rows[place.top : place.bottom][:HEADER_SEARCH_ROWS]])
     return replace(
         found,
+        top=top,
         rows_above_data=place.top + found.rows_above_data,
         titles=found.titles + _titles_outside(place, rows[: place.top]),
         other_rows=tuple(each.moved(place.top) for each in found.other_rows),

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 Row = Sequence[str]
@@ -69,6 +69,7 @@ class Header:
     titles: tuple[str, ...] = ()  # the lines above it
     other_rows: tuple[OtherRows, ...] = ()  # likeliest first
     other_sheets: tuple[str, ...] = ()  # of the same workbook, which were passed over
+    top: Sequence[Row] = field(default=(), compare=False, repr=False)  # the whole sheet's first rows, to show
 
 
 def filler(row: Row, header: Row) -> str | None:

@@ -16,7 +16,7 @@ from slam.report.documents.parts import (
     TENTHS,
     Bullets,
     Document,
-    Grid,
+    DocumentTable,
     Part,
     Picture,
     plain,
@@ -72,7 +72,7 @@ def _pattern(people: "np.typing.ArrayLike") -> str:
     return SIGNED_TENTHS if np.abs(np.asarray(people)).max() < FEW_PEOPLE else SIGNED
 
 
-def _by_year(bill: Bill, moved: Bill) -> Grid:
+def _by_year(bill: Bill, moved: Bill) -> DocumentTable:
     main, lone = bill[0], len(moved) == 1
     frame, columns = pd.DataFrame({"year": main.baseline.years.labels}), {"year": ("Fiscal year", "")}
 
@@ -97,7 +97,7 @@ def _by_year(bill: Bill, moved: Bill) -> Grid:
             if line.one_time.any():
                 add(f"One-time: {name}", line.one_time, DOLLARS)
     rows = spread(len(frame), YEARS_LISTED, [headline.headline_year(main, np.nan_to_num(main.note["recurring_cost"]))])
-    return Grid.of(
+    return DocumentTable.of(
         "The change on an average day, and in each year's costs"
         if main.baseline.costs.priced
         else "The change on an average day",
@@ -126,7 +126,7 @@ def _chart(lines: dict[str, Impact]) -> Picture:
     )
 
 
-def _by_group(impact: Impact) -> Grid | None:
+def _by_group(impact: Impact) -> DocumentTable | None:
     if not impact.groups:
         return None
     years = impact.baseline.years
@@ -141,7 +141,7 @@ def _by_group(impact: Impact) -> Grid | None:
             [paths.head(GROUPS_LISTED - 1), paths.iloc[GROUPS_LISTED - 1 :].sum().to_frame("All others").T]
         )
     columns = {"index": ("Group", "")} | {label: (label, _pattern(paths)) for label in labels}
-    return Grid.of("The change in each group, at year's end", paths.reset_index(), columns)
+    return DocumentTable.of("The change in each group, at year's end", paths.reset_index(), columns)
 
 
 def _whom(bills: Sequence[Bill]) -> list[Part]:
@@ -154,7 +154,8 @@ def _whom(bills: Sequence[Bill]) -> list[Part]:
     columns |= {"months_before": ("Mean stay, months", TENTHS), "months_after": ("With the bill", TENTHS)}
     columns |= {"stay_longer": ("Stay longer", people), "stay_shorter": ("Stay shorter", people)}
     return section(
-        f"Whom {'they reach' if several else 'it reaches'}", Grid.of("", frame, columns) if len(frame) else None
+        f"Whom {'they reach' if several else 'it reaches'}",
+        DocumentTable.of("", frame, columns) if len(frame) else None,
     )
 
 
@@ -190,7 +191,7 @@ def side_by_side(result: Comparison) -> list[Part]:
     }
     columns |= {"in_all": ("Recurring, in all", DOLLARS), "once": ("One-time, in all", DOLLARS)}
     return [
-        Grid.of(
+        DocumentTable.of(
             f"Each bill on its own{'' if baseline.highest_of else f', in {last}'}. Totals are to {last}", frame, columns
         )
     ]

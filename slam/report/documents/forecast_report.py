@@ -16,10 +16,10 @@ from slam.report.documents.parts import (
     WHOLE,
     Bullets,
     Document,
-    Grid,
-    Heading,
+    DocumentTable,
     Part,
     Picture,
+    SectionTitle,
     plain,
     section,
     spread,
@@ -126,7 +126,7 @@ def _forecast(result: Projection) -> list[Part]:
         f"The range should hold the true figure {level:g} times in 100."
         if (level := workings_of(result).options.level)
         else None,
-        Grid.of(
+        DocumentTable.of(
             "The population, by fiscal year", rows, YEAR | {name: (words, WHOLE) for name, words in columns.items()}
         ),
         f"The flows of {' and '.join(short)} are for part of the year."
@@ -148,7 +148,7 @@ def _why(result: Projection) -> list[Part]:
         "Some change is already in train: it would come even if admissions and stays went on as they are today. "
         "The rest comes from expected changes in them"
         + (", and from laws already passed." if "enacted" in shown else "."),
-        Grid.of(
+        DocumentTable.of(
             f"Change since {_when(result.as_of)}, at each year's end",
             rows,
             YEAR | columns | {"change": ("In all", SIGNED)},
@@ -170,14 +170,16 @@ def _revision(result: Projection) -> list[Part]:
     columns = {"old": ("Last forecast", WHOLE), "new": ("This one", WHOLE), "revision": ("Change", SIGNED)}
     rows = _by_year(result, previous.revision).head(6) if len(previous.revision) else pd.DataFrame()
     columns |= {name: (words, SIGNED) for name, words in reasons.items()}
-    table = Grid.of("The change, and its reasons", rows, YEAR | columns) if len(rows) else None
+    table = DocumentTable.of("The change, and its reasons", rows, YEAR | columns) if len(rows) else None
     return section("What changed since the last forecast", " ".join(previous.headline), table)
 
 
-def _across(caption: str, first: str, paths: pd.DataFrame) -> Grid:
+def _across(caption: str, first: str, paths: pd.DataFrame) -> DocumentTable:
     """`paths` has a row for each group or stage, and a column a year."""
     frame = paths.rename_axis(first).reset_index()
-    return Grid.of(caption, frame, {first: (first, "")} | {str(year): (str(year), WHOLE) for year in paths.columns})
+    return DocumentTable.of(
+        caption, frame, {first: (first, "")} | {str(year): (str(year), WHOLE) for year in paths.columns}
+    )
 
 
 def _groups(result: Projection) -> list[Part]:
@@ -236,7 +238,9 @@ def _budget(result: Projection) -> list[Part]:
             if rows["empty_new_beds"].any()
             else []
         )
-    return section("The budget", " ".join(said), Grid.of("Beds and costs", rows, YEAR | columns)) if said else []
+    return (
+        section("The budget", " ".join(said), DocumentTable.of("Beds and costs", rows, YEAR | columns)) if said else []
+    )
 
 
 def _accuracy(result: Projection) -> list[Part]:
@@ -252,7 +256,7 @@ def _accuracy(result: Projection) -> list[Part]:
         "How wrong the method has been",
         "The same method was run from earlier dates, with only what was known then. "
         + accuracy_in_words(result.accuracy),
-        Grid.of(
+        DocumentTable.of(
             "The average miss, high or low",
             result.accuracy,
             headers | {name: (words, PERCENT) for name, words in columns.items()},
@@ -285,4 +289,4 @@ def _appendix(result: Projection) -> list[Part]:
         for block in blocks
     ]
     later = ["The workbook has the later years."] if len(result.annual) > YEARS_BY_MONTH else []
-    return [Heading("Appendix: the population at each month's end"), *tables, *later]
+    return [SectionTitle("Appendix: the population at each month's end"), *tables, *later]

@@ -14,7 +14,7 @@ DOLLARS, SIGNED_TENTHS = "${:,.0f}", "{:+,.1f}"
 
 
 @dataclass(frozen=True)
-class Heading:
+class SectionTitle:
     text: str
 
 
@@ -24,12 +24,12 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Grid:
+class DocumentTable:
     caption: str
     rows: Sequence[Sequence[str]]  # the first is the header
 
     @classmethod
-    def of(cls, caption: str, frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> "Grid":
+    def of(cls, caption: str, frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> "DocumentTable":
         """`columns` gives each one's header and pattern. Any that is absent or blank is left out."""
         shown = [name for name in columns if name in frame and frame[name].notna().any()]
         cells = [[_written(value, columns[name][1]) for value in frame[name]] for name in shown]
@@ -43,7 +43,7 @@ class Picture:
     inches: float = 2.9  # high
 
 
-Part = str | Heading | Bullets | Grid | Picture
+Part = str | SectionTitle | Bullets | DocumentTable | Picture
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _written(value: object, pattern: str) -> str:
 def section(heading: str, *parts: Part | None) -> list[Part]:
     """Left out if it has nothing to say."""
     kept = [part for part in parts if part and not (isinstance(part, Bullets) and not part.items)]
-    return [Heading(heading), *kept] if kept else []
+    return [SectionTitle(heading), *kept] if kept else []
 
 
 def plain(text: str) -> str:

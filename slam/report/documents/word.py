@@ -19,7 +19,7 @@ from docx.text.paragraph import Paragraph
 
 from slam.errors import InputError
 from slam.report import figures
-from slam.report.documents.parts import Bullets, Document, Grid, Heading, Picture
+from slam.report.documents.parts import Bullets, Document, DocumentTable, Picture, SectionTitle
 from slam.report.layout import COLORS
 
 TABLE_STYLE, CELL_STYLE = "Light List Accent 1", "Table Text"
@@ -45,17 +45,17 @@ def write_document(document: Document, path: Path, template: Path | None) -> Non
     if document.label:
         _paragraph(file, document.label).runs[0].italic = True
     for before, part in zip([None, *document.parts], document.parts, strict=False):
-        if isinstance(part, Heading):
+        if isinstance(part, SectionTitle):
             _paragraph(file, part.text, "Heading 1")
         elif isinstance(part, Bullets):
             for item in part.items:
                 _paragraph(file, item, "List Bullet")
-        elif isinstance(part, Grid):
+        elif isinstance(part, DocumentTable):
             _table(file, part)
         elif isinstance(part, Picture):
             _picture(file, part)
         else:
-            _paragraph(file, part).paragraph_format.space_before = Pt(8) if isinstance(before, Grid) else None
+            _paragraph(file, part).paragraph_format.space_before = Pt(8) if isinstance(before, DocumentTable) else None
     _number_pages(file)
     file.save(str(path))
 
@@ -128,7 +128,7 @@ def _width(file: WordFile) -> int:
     return (page.page_width or Inches(8.5)) - (page.left_margin or 0) - (page.right_margin or 0)
 
 
-def _table(file: WordFile, grid: Grid) -> None:
+def _table(file: WordFile, grid: DocumentTable) -> None:
     if grid.caption:
         _paragraph(file, grid.caption, "Caption").paragraph_format.keep_with_next = True
     table = file.add_table(len(grid.rows), len(grid.rows[0]), TABLE_STYLE)
@@ -147,7 +147,7 @@ def _table(file: WordFile, grid: Grid) -> None:
             paragraph.paragraph_format.keep_with_next = together or None
 
 
-def _set_widths(table: Table, grid: Grid, whole: int) -> None:
+def _set_widths(table: Table, grid: DocumentTable, whole: int) -> None:
     """A header may wrap, and a figure must not."""
     needs = [
         min(max(*(len(word) for word in [*header.split(), ""]), *map(len, cells), 7), 20) + 3
