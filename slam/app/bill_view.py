@@ -6,6 +6,7 @@ import pandas as pd
 from htmltools import TagChild, tags
 
 import slam
+from slam.app.bills import file_of, names_of
 from slam.app.charts import COLORS, Line, chart
 from slam.app.controls import in_words
 from slam.app.tables import by_year, notice, table
@@ -27,9 +28,12 @@ def bills_view(work: Workspace) -> TagChild:
     if not work.ready():
         return unfinished or tags.p("Start a bill, and its effect on beds and dollars is shown here.", class_="quiet")
     result = work.call(slam.compare)
-    said = result.assumptions
-    named = said.groupby("name", sort=False) if "name" in said else [("What is priced", said)]
-    priced = [tags.p(tags.strong(f"{name}: "), " ".join(rows["assumption"])) for name, rows in named]
+    names = [name for at, name in enumerate(names_of(work.bills)) if file_of(at) in work.ready()]
+    said: dict[str, list[str]] = {}
+    for topic, words in zip(result.assumptions["topic"], result.assumptions["assumption"], strict=True):
+        own = max((name for name in names if len(names) > 1 and topic.startswith(f"{name}, ")), key=len, default="")
+        said.setdefault(f"What is priced{own and ' in '}{own}: ", []).append(words)
+    priced = [tags.p(tags.strong(title), " ".join(words)) for title, words in said.items()]
     view = _side_by_side if len(work.ready()) > 1 else _alone
     stages = each_stage(
         result, lambda each: [*view(work, each, result.priced), table("Whom it reaches", each.reached, REACHED)]

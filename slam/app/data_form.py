@@ -23,6 +23,7 @@ READING = {
     "dates": "Dates",
     "sentence_unit": "Unit of sentences",
     "minimum_unit": "Unit of minimums",
+    "scale": "People for each 1 counted",
     "decimal": "Decimal mark",
     "encoding": "Text encoding",
     "max_unusable": "Unusable rows allowed",
@@ -77,7 +78,9 @@ def columns_form(work: Workspace, holdings: Holdings) -> TagList:
     return TagList(
         _grid(work, is_open=bool(holdings.refusal or "header" in data)),
         tags.h2("How each column is read") if rows else None,
-        tags.table(tags.thead(head), tags.tbody(rows), class_="table table-sm columns") if rows else None,
+        tags.table(tags.thead(head), HTML(tags.tbody(rows).get_html_string()), class_="table table-sm columns")
+        if rows
+        else None,
         controls.folded(
             "Dates, sheets and units",
             controls.fields(options),
@@ -113,4 +116,5 @@ def _keep(work: Workspace, holdings: Holdings, name: str) -> Tag | None:
     if not kept and (not values or (name in holdings.numeric and len(values) > MOST_KEPT)):
         return None
     boxes = controls.ticks(f"Keep only these of {name}", values, kept, asking(edits.ticked, address), seen=False)
-    return controls.folded("Choose values", boxes, is_open=bool(kept), name=name)
+    # A wide table has thousands of them, so the browser makes them only when their fold is opened.
+    return controls.folded("Choose values", boxes if kept else tags.template(boxes), is_open=bool(kept), name=name)

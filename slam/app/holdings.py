@@ -1,6 +1,7 @@
 """What the input holds, as the forms need it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,6 +14,16 @@ OF_THE_RECORD = (
     "id|weight|date|year|month|population|admissions|stage|status|jail_days|(sentence|minimum)(_years|_months|_days)?"
     "|release.*|.*_date"
 )
+
+
+def _described(work: Workspace) -> pd.DataFrame:
+    """Roles matter here only if the header cannot be found without them. Otherwise a new role needs no new survey."""
+    chosen = work.run.get("data", {}).get("columns", {}).values()
+    with suppress(slam.InputError):
+        found = work.read(slam.describe, with_roles=False)
+        if {part for header in chosen if header for part in header.split("+")} <= set(found["column"]):
+            return found
+    return work.read(slam.describe)
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,7 @@ class Holdings:
         columns = cls().columns
         try:
             if work.has_data:
-                found = work.read(slam.describe)
+                found = _described(work)
                 values: dict[str, dict[str, None]] = {}  # of every file that has the column
                 for name, own in zip(found["column"], found["values"], strict=True):
                     values.setdefault(name, {}).update(dict.fromkeys(own))

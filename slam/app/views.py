@@ -74,7 +74,9 @@ def told(work: Workspace, result: Told, *body: TagChild, sentences: bool = True)
     return TagList(
         tags.p(result.label, class_="label") if result.label else None,
         notice("warning", "Warnings", [*failed, *(work.brief(for_the_page(text)) for text in result.warnings)]),
-        tags.div([tags.p(sentence) for sentence in dict.fromkeys(result.headline)], class_="headline") if sentences else None,
+        tags.div([tags.p(sentence) for sentence in dict.fromkeys(result.headline)], class_="headline")
+        if sentences
+        else None,
         *body,
         folded(f"Notes ({len(result.notes)})", notes, name="notes") if result.notes else None,
     )
@@ -108,7 +110,7 @@ def _tried(work: Workspace) -> tuple[dict[str, pd.Series], TagChild]:
     for kind, change in changes.items():
         name = f"{words[kind]} {change}"
         try:
-            result = work.call(slam.compare, slam.scenario(slam.lever(kind, change=change), name=name))
+            result = work.call(slam.compare, slam.scenario(slam.lever(kind, change=change), name=name), by=[])
         except slam.InputError as error:
             warnings.append(f"{name} cannot be drawn: {error.finding}")
             continue

@@ -98,11 +98,13 @@ class Workspace:
             raise slam.InputError(f"A bill that is already law is not finished. {' '.join(needs)}")
         return self._call(self.texts(), self.missing, function, *more, **options)
 
-    def read(self, function: Callable[..., Made], **options: object) -> Made:
+    def read(self, function: Callable[..., Made], with_roles: bool = True, **options: object) -> Made:
         """On the data alone, so that the forms keep their columns whatever is wrong with a bill or a price."""
         run = {
             key: value for key, value in self.run.items() if key not in ("scenarios", "enacted", "budget", "previous")
         }
+        if not with_roles:
+            run["data"] = run.get("data", {}) | {"columns": {}}
         missing = [name for name in files_named(run) if name in self.missing]
         return self._call({RUN: _run_text(run)}, missing, function, **options)
 

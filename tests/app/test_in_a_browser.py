@@ -171,6 +171,8 @@ def test_an_awkward_file(page):
     click(page, "Add them up")
     expect(page.locator("#data_view")).to_contain_text("with 1,138 people")
     click(page, "Use 'Capacity' as the capacity: 1,200 beds")
+    page.get_by_text("Choose values").first.click()
+    expect(page.get_by_role("checkbox", name="2015")).to_be_visible()
     step(page, "Prices")
     expect(page.get_by_label("Capacity, beds")).to_have_value("1200")
 
@@ -211,6 +213,7 @@ def test_three_versions_of_a_bill(page):
         expect(page.locator("#bill_view")).to_contain_text(sentence)
     expect(page.locator("#bill_view polyline")).to_have_count(3)
     expect(page.get_by_role("table", name="Whom it reaches")).to_contain_text("Version C")
+    expect(page.locator("#bill_view")).to_contain_text("What is priced in Version B: Gain time")
     look(page, "13-three-bills")
     page.get_by_role("checkbox", name="Already law").check()
     expect(page.locator("#bill_view polyline")).to_have_count(2)
@@ -223,7 +226,12 @@ def test_three_versions_of_a_bill(page):
 
 def test_a_bill_with_no_data(page):
     click(page, "Price a bill with no data")
-    for label, text in {"People a year": "100", "Stay now": "1 year", "Stay under the bill": "2 years", "From": "July 2027"}.items():
+    for label, text in {
+        "People a year": "100",
+        "Stay now": "1 year",
+        "Stay under the bill": "2 years",
+        "From": "July 2027",
+    }.items():
         enter(page, label, text)
     enter(page, "Price of a day, $", "50")
     expect(page.locator("#bill_view")).to_contain_text("$1,825,000")  # 100 beds for 365 days

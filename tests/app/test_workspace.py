@@ -264,7 +264,9 @@ def test_a_column_is_described_whole_and_offered_the_roles_that_suit_it(work):
 
 def test_a_column_of_capacity_is_added_up_as_the_population_is(work):
     sites = {"East": (900, 819), "West": (400, 450), "North": (650, 700)}
-    rows = [(year, site, people + year % 7, beds) for year in range(2010, 2020) for site, (people, beds) in sites.items()]
+    rows = [
+        (year, site, people + year % 7, beds) for year in range(2010, 2020) for site, (people, beds) in sites.items()
+    ]
     frame = pd.DataFrame(rows, columns=["year", "facility", "population", "Design capacity"])
     frame.assign(**{"Percent of capacity": 111}).to_csv("sites.csv", index=False)
     drop(work, "sites.csv")

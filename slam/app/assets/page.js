@@ -44,6 +44,9 @@
     }
   });
 
+  const unfold = ({ target }) => all(":scope > template", target).forEach((each) => each.replaceWith(each.content));
+  document.addEventListener("toggle", unfold, true);
+
   $(() => Shiny.addCustomMessageHandler("changed", (_) => outdate()));
   $(document).on("shiny:disconnected", () => {
     document.getElementById("stopped").hidden = false;
