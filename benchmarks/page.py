@@ -58,6 +58,7 @@ if __name__ == "__main__":
             expect(page.locator("#data_view")).to_contain_text("people inside")
             step(page, "Prices")
             expect(page.locator("#budget_view table")).to_be_visible()
+            enter(page, "Capacity, beds", "33000")
             found = {"a price": typing(page, "budget_view", "Full cost a day, $", ["80", "85", "90", "95", "99"])}
             step(page, "Projection")
             found["the horizon"] = typing(page, "projection_view", "Months ahead", ["60", "72", "84", "96", "120"])
@@ -74,8 +75,8 @@ if __name__ == "__main__":
             click(page, "Duplicate this bill")
             found["one of two bills"] = typing(page, "bill_view", "Change", ["-11%", "-12%", "-13%"])
             step(page, "Projection")
-            found["a what-if"] = typing(page, "projection_view", "Admissions change by, %", ["5", "6", "7"])
             found["a new grouping"] = [redraw(page, "projection_view", page.get_by_role("checkbox", name="sex").check)]
+            found["a what-if"] = typing(page, "projection_view", "Admissions change by, %", ["5", "6", "7"])
             click(page, "Start again")
             found["200 columns"] = on_a_wide_table(page, Path(folder, "wide.csv"))
     print(f"The command takes {command:.2f} s.")

@@ -15,9 +15,12 @@ from slam.policy.levers import KINDS
 from slam.policy.levers.base import Lever, class_of
 from slam.report.results import Result
 from slam.schema import declared_keys, default_as_written, types_within
+from slam.settings import BudgetSettings, DataSettings
 
 KEYS = re.compile(r"(<!-- keys of ([\w.]+):(\w+)(?: as (\w+))? -->\n).*?(<!-- end -->)", re.S)
 DOCSTRINGS = re.compile(r"(<!-- docstrings -->\n).*?(<!-- end -->)", re.S)
+FEW_NAMES = 25
+OF_READING = declared_keys(DataSettings).keys() - {"files", "start", "by"}
 
 
 def default_of(item):
@@ -45,7 +48,7 @@ def rows(section, prefix="", described=()):
             yield f"| `{key}` | {default_of(item)} | {meaning_of(item, words)} |\n"
             continue
         yield f"| **[{prefix}{key}]** |  | {meaning_of(item)} |\n"
-        if nested not in described:
+        if nested not in described and key != "revenue":  # whose keys are those of a cost
             yield from rows(nested, f"{prefix}{key}.", described)
     if section is Lever:
         yield from rows_of_kinds()
@@ -62,22 +65,27 @@ def rows_of_kinds():
 
 
 def table(found):
-    settings = import_module("slam.settings")
-    shared = () if found[2] == "slam.settings" else (settings.DataSettings, settings.BudgetSettings)
+    shared = () if found[2] == "slam.settings" else (DataSettings, BudgetSettings)
     body = "".join(rows(getattr(import_module(found[2]), found[3]), f"{found[4]}." if found[4] else "", shared))
     return f"{found[1]}| Key | Default | Meaning |\n|---|---|---|\n{body}{found[5]}"
 
 
 def entries(text, explained):
     """A numpydoc list as bullets. A keyword that an earlier function explains in the same words is only named."""
-    bullets, repeated = [], defaultdict(list)
+    bullets, of_reading, repeated = [], [], defaultdict(list)
     for names, kind, meaning in re.findall(r"^(\S.*?) : (.*)\n((?: .*\n?)*)", text, re.M):
         meaning = " ".join(meaning.split())
         if source := explained(names, kind, meaning):
             repeated[source].append(names)
+        elif names in OF_READING:
+            of_reading.append(names)
         else:
             bullets.append(f"- {quoted(names.split(', '))} (`{kind.removesuffix(', optional')}`): {meaning}")
-    bullets += [f"- As for [`{source}`](#{source}): {quoted(names)}." for source, names in repeated.items()]
+    if of_reading:
+        bullets.append(f"- As under `[data]` in [the run file](run-file.md#keys): {quoted(of_reading)}.")
+    for source, names in repeated.items():
+        listed = quoted(names) if len(names) <= FEW_NAMES else "the options that are not named here"
+        bullets.append(f"- As for [`{source}`](#{source}): {listed}.")
     return "\n".join(textwrap.fill(each, 120, subsequent_indent="  ", break_on_hyphens=False) for each in bullets)
 
 
@@ -95,6 +103,9 @@ def section_of(name, member, first_seen):
             kind, *meaning = text.splitlines()
             shown = f"[`{kind}`](#{kind.lower()})" if kind in slam.__all__ else f"`{kind}`"
             blocks.append(textwrap.fill(" ".join([f"Returns {shown}.", *map(str.strip, meaning)]), 120))
+        elif name == "lever":
+            own = text[: text.index("\nname : ")]
+            blocks.append(entries(own, explained) + "\n- The other keywords are [the file's keys](scenarios.md#keys).")
         else:
             blocks.append(entries(text, explained))
     if inspect.isclass(member):

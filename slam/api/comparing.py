@@ -22,7 +22,7 @@ def lever(kind: str, *, start: str | None = None, **keys: object) -> Lever:
     Parameters
     ----------
     kind : str
-        What the lever does. Each key below says which kinds take it.
+        What the lever does. Each key says which kinds take it.
     start : str, optional
         Its first month, such as "2020-07"; by default the first that is projected. A file calls it `from`.
 
