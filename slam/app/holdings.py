@@ -115,8 +115,10 @@ class Holdings:
         unlisted = [
             name for name, kind in self.kinds.items() if kind == "text" and name not in (*self.values, *self.roles)
         ]
-        private = set(self.columns["column"][self.columns["holds"].astype(str).str.startswith("personal")])
-        return self.groups | {name: () for name in unlisted if name not in private} | self.worked_out
+        singular = set(
+            self.columns["column"][self.columns["holds"].astype(str).str.contains("^personal|mostly different")]
+        )
+        return self.groups | {name: () for name in unlisted if name not in singular} | self.worked_out
 
     def values_of(self, role: str) -> tuple[str, ...]:
         """Of the column that has a role, or its name."""

@@ -59,7 +59,8 @@ def _reopen(work: Workspace, path: Path) -> None:
     work.bills += [bill for bill in state["bills"] if bill not in work.bills]
     work.tables += [name for name in work.in_use if name in kept.values() and name not in work.tables]
     absent = [name for name in data if name not in kept and not name.startswith(EMBEDDED)]
-    work.news = f"Opened {path.name}" + (", which holds no data." if absent or not data else ", with its data.")
+    holds = "which holds no data" if absent or not data else "on an example" if work.example else "with its data"
+    work.news = f"Opened {path.name}, {holds}."
 
 
 def _load_run(work: Workspace, run: Values) -> None:
@@ -128,7 +129,9 @@ def _why_it_will_not_open(work: Workspace, path: Path) -> str:
     try:
         slam.describe(path, progress=work.progress)
     except slam.InputError as error:
-        return "" if re.search("--(sheet|encoding)", str(error)) else work.brief(str(error))
+        return (
+            "" if error.choices or re.search("--(sheet|encoding|header|cells)", str(error)) else work.brief(str(error))
+        )
     return ""
 
 

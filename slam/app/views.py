@@ -92,7 +92,12 @@ def data_view(work: Workspace, check: slam.DataCheck) -> TagList:
     rows = check.rows.assign(file=[Path(name).name for name in check.rows["file"]])
     headers = {"file": "File", "stage": "Stage", "read_as": "Read as", "outcome": "What became of them", "rows": "Rows"}
     links = {"from": "From", "to": "To", "people_a_year": "People a year", "share_of_exits": "Share of exits"}
-    return told(work, check, table("Every row", rows, headers), table("Moves between stages", check.links, links))
+    return told(
+        work,
+        check,
+        table("Every row", rows.assign(outcome=rows["outcome"].map(for_the_page)), headers),
+        table("Moves between stages", check.links, links),
+    )
 
 
 def projection_view(work: Workspace, result: slam.Projection) -> TagList:

@@ -21,4 +21,5 @@ def for_the_page(message: str) -> str:
     """A warning's remedy is left out if the page has no control for it."""
     if any(flag not in CONTROLS for flag, *_ in _FLAG.findall(getattr(message, "remedy", ""))):
         message = getattr(message, "finding", message)
+    message = re.sub(r"(?<= )lever(?=s?[ .,:])", "change", message)
     return _FLAG.sub(lambda found: CONTROLS.get(found[1], found[0]), message)

@@ -48,7 +48,7 @@ def survey(headers: Headers) -> list[Surveyed]:
 
 def first_rows(headers: Headers) -> list[tuple[str, ...]]:
     """Whatever stands under the header of a personal column is hidden."""
-    private = {name for at, name in enumerate(headers.names) if name and _is_private(headers, at)}
+    private = {name for at, name in enumerate(headers.names) if name and _may_tell_of_a_person(headers, at)}
     rows, hidden = [], set[int]()
     for row in headers.source.header.top:
         cells = list(map(clean, row))
@@ -58,6 +58,12 @@ def first_rows(headers: Headers) -> list[tuple[str, ...]]:
         if len(rows) == headers.source.header.rows_above_data:
             hidden |= {at for at, name in enumerate(headers.names) if name in private}
     return rows
+
+
+def _may_tell_of_a_person(headers: Headers, at: int) -> bool:
+    """Under any header, words that differ in most of many rows are names or remarks."""
+    look = headers.look(at)
+    return _is_private(headers, at) or (look.kind == "text" and look.distinct > max(look.filled / 2, FEW_ROWS))
 
 
 def _is_private(headers: Headers, at: int) -> bool:

@@ -59,7 +59,7 @@ def _in_words(data: StageData, log: Log) -> str:
             )
     elif isinstance(found, Counts):
         if np.isnan(found.history(found.as_of).admissions).all():
-            log.note("These counts have no admissions or releases, which a bill's levers need.")
+            log.note("These counts have no admissions or releases, which a bill needs.")
         first = month_in_words(int(found.history(found.as_of).months[0]))
         headline = (
             f"Counts by {PERIOD_NAMES[found.step]} from {first}, with {found.population[:, -1].sum():,.0f} people "

@@ -353,3 +353,17 @@ def test_returns_within_one_and_three_years():
     assert returned_by(np.array([12, 36, 1e6]), *curve) == pytest.approx([0.2, 0.4, 0.5])
     with pytest.raises(slam.InputError, match="more within three"):
         slam.scenario(returns={"within_one_year": "40%", "within_three_years": "20%"})
+
+
+def test_a_workbook_of_several_sheets_is_asked_about_and_its_grid_shows_nobody(work):
+    records = invented_records(per_month=5)
+    records["Last Name"], records["remarks"] = "Quillfeather", [f"Seen by nurse {at}" for at in records.index]
+    with pd.ExcelWriter("export.xlsx") as book:
+        records.to_excel(book, sheet_name="All", startrow=3, index=False)
+        records.head(200).to_excel(book, sheet_name="Some", index=False)
+    assert drop(work, "export.xlsx") == []
+    assert {"sheet": ["All"]} in [choice.settings for choice in Holdings.of(work).refusal.choices]
+    edits.answer(work, None, {"sheet": ["All"]})
+    assert work.read(slam.preview).query("is_header")["row"].tolist() == [4]
+    form = str(data_form.columns_form(work, Holdings.of(work)))
+    assert ("(hidden)" in form, "Quillfeather" in form, "nurse" in form) == (True, False, False)

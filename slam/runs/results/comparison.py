@@ -71,7 +71,7 @@ def limits_of_links(system: System, linked: set[str], bills: Sequence[BillEffect
         )
     if linked and any(each.bill.on_their_own for each in bills):
         log.warn(
-            "The cases that a bill lists itself are not carried to other stages.", "Give each stage its own lever."
+            "The cases that a bill lists itself are not carried to other stages.", "Give each stage its own change."
         )
     if grouped and linked:
         log.note("An effect that is carried to another stage is split among groups as the bill's own effect is.")
