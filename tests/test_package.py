@@ -45,6 +45,8 @@ def test_the_wheel_works_outside_the_checkout():
     done = subprocess.run([sys.executable, "-c", script], env=environment, check=True, capture_output=True, text=True)
     assert done.stdout.startswith(str(Path("site/slam/fixtures").resolve()))
     assert Path("slam-report.xlsx").exists()
-    assert {path.name for path in Path("site/slam/app/assets").iterdir()} == {"page.js", "page.css"}
+    assert {path.name for path in Path("site/slam/app/assets").iterdir()} == {"page.js", "picture.js", "page.css"}
+    assert Path("site/slam/manual/app.md").exists()
+    assert Path("site/slam/cookbook/diversion.toml").exists()
     shipped = {path.relative_to("site/slam") for path in Path("site/slam/fixtures").rglob("*.csv")}
     assert shipped == {path.relative_to(ROOT) for path in (ROOT / "fixtures").rglob("*.csv")}

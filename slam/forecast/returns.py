@@ -23,11 +23,13 @@ def returned_by(months: Floats, ever: Floats | float, mu: Floats | float, sigma:
 
 @dataclass(frozen=True)
 class Returns:
+    ever_return: Percent | None = setting(
+        None, "The share of those released who come back some day; by default 1.25 times `within_three_years`.", 0, 1
+    )
+    mu: float | None = setting(None, "The mean log of their months outside, if the two shares are not given.", -5, 10)
+    sigma: float | None = setting(None, "Its standard deviation.", 0.01, 10)
     within_one_year: Percent | None = setting(None, "The share of those released who are back within a year.", 0, 1)
     within_three_years: Percent | None = setting(None, "The share who are back within three.", 0, 1)
-    ever_return: Percent | None = setting(None, "The share who come back some day; by default a quarter more.", 0, 1)
-    mu: float | None = setting(None, "Instead of the first two: the mean of the log of their months outside.", -5, 10)
-    sigma: float | None = setting(None, "Its standard deviation.", 0.01, 10)
 
     def __post_init__(self) -> None:
         _ = self.curve

@@ -78,7 +78,7 @@ def test_a_break_that_is_too_young_to_read_widens_the_range_until_it_is_marked(k
     assert marked.monthly["other_reading"].equals(passing.monthly["population"])
     assert (
         unsure.monthly["low"][59]
-        < population(people)[59]
+        < marked.monthly["population"][59]
         < marked.monthly["high"][59]
         < unsure.monthly["population"][59]
     )
