@@ -82,7 +82,7 @@ def test_a_break_that_is_too_young_to_read_widens_the_range_until_it_is_marked(k
         < marked.monthly["high"][59]
         < unsure.monthly["population"][59]
     )
-    assert not marked.warnings and f"{marked.monthly['population'][59]:,}" in unsure.warnings[0]
+    assert not marked.warnings and f"{marked.monthly['population'][59]:,}" in " ".join(unsure.warnings)
 
 
 def test_an_old_step_is_lasting_and_makes_no_trend():

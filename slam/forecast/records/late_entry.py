@@ -35,6 +35,8 @@ def _thin_months(flow: Floats) -> tuple[int, float, float]:
 
 
 def warn_of_thin_months(history: History, log: Log) -> None:
+    if any(shock.marked and shock.last >= history.last for shock in history.shocks):
+        return  # the user has said what these months are
     found = {name: _thin_months(getattr(history, name)) for name in ("admissions", "releases")}
     if not (months := max(count for count, _, _ in found.values())):
         return
