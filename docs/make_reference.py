@@ -72,15 +72,18 @@ def table(found):
 
 def entries(text, explained):
     """A numpydoc list as bullets. A keyword that an earlier function explains in the same words is only named."""
-    bullets, of_reading, repeated = [], [], defaultdict(list)
+    bullets, of_reading, repeated, not_taken = [], [], defaultdict(list), defaultdict(list)
     for names, kind, meaning in re.findall(r"^(\S.*?) : (.*)\n((?: .*\n?)*)", text, re.M):
         meaning = " ".join(meaning.split())
         if source := explained(names, kind, meaning):
             repeated[source].append(names)
+        elif meaning.startswith(("Has no effect", "Refused")):
+            not_taken[meaning].append(names)
         elif names in OF_READING:
             of_reading.append(names)
         else:
             bullets.append(f"- {quoted(names.split(', '))} (`{kind.removesuffix(', optional')}`): {meaning}")
+    bullets += [f"- {quoted(names)}: {meaning}" for meaning, names in not_taken.items()]
     if of_reading:
         bullets.append(f"- As under `[data]` in [the run file](run-file.md#keys): {quoted(of_reading)}.")
     for source, names in repeated.items():
@@ -98,8 +101,8 @@ def section_of(name, member, first_seen):
     blocks = [f"## {name}", summary]
     for heading, text in zip(rest[::2], rest[1::2], strict=True):
         if heading == "Examples":
-            blocks.append(f"```pycon\n{text}\n```")
-        elif heading == "Returns":
+            continue  # `help` shows them
+        if heading == "Returns":
             kind, *meaning = text.splitlines()
             shown = f"[`{kind}`](#{kind.lower()})" if kind in slam.__all__ else f"`{kind}`"
             blocks.append(textwrap.fill(" ".join([f"Returns {shown}.", *map(str.strip, meaning)]), 120))

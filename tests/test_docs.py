@@ -17,8 +17,7 @@ from slam.schema import load
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-# The examples of api.md are the docstrings', which tests/api runs.
-@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "api.md"], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page):
     for folder in ("reports", "fixtures"):
         shutil.copytree(ROOT / folder, folder)
