@@ -142,3 +142,9 @@ def test_curves(data):
 def test_a_forecast(data, stages):
     tracking = slam.track(data.with_name("forecast.json"), data)
     assert tracking.monthly["month"].tolist() == ["2015-12", "2016-12"] * stages
+
+
+def test_repeating_a_workbook_names_another_version_and_only_that():
+    assert any("written by version 0.1.0," in text for text in slam.project(FIRST / "projection.xlsx").warnings)
+    ours = slam.write_report(slam.project(months=12), "ours.xlsx")
+    assert not any("written by version" in text for text in slam.project(ours).warnings)

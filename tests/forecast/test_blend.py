@@ -11,6 +11,7 @@ from pytest import approx
 from run_helpers import EXAMPLE, STAYS, law
 
 import slam
+from slam.forecast.inputs import Enacted, without_laws
 from slam.forecast.recency import recent_ratios
 from slam.forecast.shocks.finding import with_shocks
 
@@ -143,3 +144,10 @@ def test_a_past_forecast_does_not_know_who_will_be_back_on_the_roster():
     frame = frame[["id", "admission_date", "roster_date"]]
     past = slam.backtest(frame, months=1, level=0).forecasts.set_index("origin")["projected"]
     assert past["2018-12"] == approx(slam.project(frame, as_of="2018-12", level=0).monthly["population"][0], abs=5)
+
+
+def test_a_history_without_its_laws_still_adds_up():
+    history = history_of([1000, 1030, 1050], admissions=100, releases=[100, 70, 80], step=1)
+    laws = Enacted(history.last - 1, np.array([10.0, 10]), np.array([30.0, 50]), np.zeros(2), np.zeros(2))
+    plain = without_laws(history, laws)
+    assert (plain.population.tolist(), plain.releases.tolist()) == ([1000, 1000, 1000], [100, 90, 90])
