@@ -30,7 +30,7 @@ def review_capacity(work: Workspace) -> bool:
     if not work.has_data or not (given or held):
         return False
     try:
-        people = work.read(slam.project, months=1, level=0).opening
+        people = work.today().opening
     except slam.InputError:
         return False
     if given and (held or given != work.sized.get("keys")):
@@ -51,13 +51,13 @@ def capacities_in(work: Workspace, numeric_columns: Iterable[str]) -> dict[str, 
     names = [name for name in numeric_columns if re.search("capacit|beds", name, re.I)]
     for name in [name for name in names if not re.search("%|percent|pct|rate\\b|ratio\\b", name, re.I)][:MOST_OFFERED]:
         with suppress(slam.InputError):
-            people = work.read(slam.project, months=1, level=0)
+            people = work.today()
             chosen = work.run.get("data", {}).get("columns", {}) | {
                 "population": name,
                 "admissions": "",
                 "releases": "",
             }
-            beds = work.read(slam.project, months=1, level=0, columns=chosen)
+            beds = work.today(columns=chosen)
             if beds.as_of == people.as_of and beds.opening:
                 found[name] = beds.opening
     return found

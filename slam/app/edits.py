@@ -125,7 +125,7 @@ def bill_without_data(work: Workspace, _: object) -> bool:
 def cookbook_bill(work: Workspace, name: str) -> bool:
     year = date.today().year
     with suppress(slam.InputError):
-        year = int(work.read(slam.project, months=1, level=0).as_of[:4]) if work.has_data else year
+        year = int(work.today().as_of[:4]) if work.has_data else year
     work.add_bill(bills.from_cookbook(name, year + 1))
     return True
 

@@ -23,13 +23,13 @@ STATE, VERSION = "page.toml", 2
 
 def save_work(work: Workspace, path: Path, with_data: bool) -> None:
     state = {"version": VERSION, "run": work.run, "bills": work.bills, "what_if": work.what_if}
-    left_out = [] if with_data else files_named(work.run, *DATA_KEYS)
+    left_out = work.missing + ([] if with_data else files_named(work.run, *DATA_KEYS))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(STATE, tomli_w.dumps(state | {"sized": work.sized, "example": work.example}))
         for name, text in work.texts().items():
             archive.writestr(name, text)
         for name in work.named:
-            if name == plain_name(name) and name not in (*left_out, *work.missing):
+            if name == plain_name(name) and name not in left_out:
                 archive.write(work.folder / name, name)
 
 

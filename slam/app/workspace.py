@@ -105,8 +105,13 @@ class Workspace:
         }
         if not with_roles:
             run["data"] = run.get("data", {}) | {"columns": {}}
-        missing = [name for name in files_named(run) if name in self.missing]
+        absent = self.missing
+        missing = [name for name in files_named(run) if name in absent]
         return self._call({RUN: _run_text(run)}, missing, function, **options)
+
+    def today(self, **options: object) -> slam.Projection:
+        """The least projection that gives the opening count and its month."""
+        return self.read(slam.project, True, months=1, level=0, **options)
 
     def _call(
         self,

@@ -35,7 +35,7 @@ from slam.report.xlsx_charts import CHART_HEIGHT, add_chart, plotted_table
 
 MONTH = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])")
 MONTH_FORMAT = "mmm yyyy"
-WIDEST_TEXT, ROW_PIXELS, CHARACTER_PIXELS = 95, 20, 7
+WIDEST_TEXT, ROW_PIXELS = 95, 20
 LINE = 128  # characters in a line of a paragraph
 LARGE_ROW_POINTS = 19
 QUIET = "#7F7F7F"

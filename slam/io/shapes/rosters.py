@@ -1,4 +1,4 @@
-"""Rosters: lists of who is inside on a day. People are matched across them, to see who is gone by the next."""
+"""Rosters: lists of who is inside on a day. Files and their rows are gathered into dated rosters here."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,17 +7,17 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Flags, Floats, Ints
+from slam.arrays import Flags, Ints
 from slam.errors import InputError, counted
 from slam.forecast.records.people import STILL_INSIDE
-from slam.forecast.records.rosters import Sightings
 from slam.io.cells.labels import label_key
 from slam.io.shapes.batch import Batch, Reading
 from slam.io.shapes.records import alternatives
 from slam.io.shapes.records.as_of import start_from
 from slam.io.shapes.records.file import RecordFile
+from slam.io.shapes.records.following import follow
 from slam.io.shapes.records.histories import MOST_RELEASED, is_history, share_released
-from slam.io.shapes.records.roster_checks import warn_of_exodus, warn_of_lag, warn_of_short_rosters
+from slam.io.shapes.records.roster_checks import warn_of_exodus, warn_of_lag
 from slam.io.shapes.records.roster_dates import RosterDate, roster_date
 from slam.io.shapes.records.rows import Keys, Rows, keys_without_ids, mixed
 from slam.io.shapes.records.sentences_known import check_sentences
@@ -34,7 +34,6 @@ SAME_LIST = 0.95  # of two lists' rows are alike, if one is a copy of the other
 FREQUENT = 20  # days: rosters closer than this come several times a month
 SMALLEST_PART, SMALLEST_SHARE = 5, 0.005  # people, and of the roster: a smaller part may really have emptied
 STILL_LISTED = 0.5  # of a part's people who should remain; with more, it was only renamed or moved
-UNSTEADY = ("age", "jail credit", "wait")  # these may change from one roster to the next
 
 
 @dataclass(frozen=True)
@@ -234,9 +233,10 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
     options, log = batch.options, batch.log
     months = _months_of(rosters, options.as_of)
     as_of = _as_of(rosters, months, options.as_of, log)
+    months = {month: at for month, at in months.items() if month <= as_of}
     if len(rosters) > 1 and not by_id:
         log.note("With no id, people are matched from one roster to the next by admission date and sentence.")
-    _check_parts(rosters, {month: at for month, at in months.items() if month <= as_of}, by_id, batch)
+    _check_parts(rosters, months, by_id, batch)
     _check_selected(rosters[-1], batch)
     _describe(rosters)
     rows = Rows.of(batch.record_files, log)
@@ -253,7 +253,7 @@ def _read_rosters(batch: Batch, rosters: list[_Roster], by_id: bool) -> Reading:
     del listed
     if "weight" in rows.numbers:
         rows.set_aside(np.isnan(rows.numbers["weight"]), "no weight")
-    sightings = _follow(rows, number, days, {month: at for month, at in months.items() if month <= as_of}, by_id, log)
+    sightings = follow(rows, number, days, months, by_id, log)
     accounts = rows.report("a roster", options, log)
     if not (sightings.last == len(days) - 1).any():
         raise InputError(f"Nobody is left on the roster of {day_label(int(days[-1]))}. Check --where and --as-of.")
@@ -337,85 +337,3 @@ def _roster_numbers(rows: Rows, rosters: Sequence[_Roster]) -> Ints:
         for each in roster.lists:
             number[parts[id(each.file)]][each.rows] = at
     return number
-
-
-def _stay_numbers(rows: Rows, members: Sequence[Ints], by_id: bool) -> Ints:
-    """The same number for each row of one stay."""
-    keys = mixed(rows.ids, rows.admitted) if by_id and rows.ids is not None else np.zeros(len(rows.admitted), np.uint64)
-    traits: list[Ints | Floats] = [
-        rows.admitted,
-        *(rows.numbers[name] for name in rows.numbers if name not in UNSTEADY),
-    ]
-    traits += [column.codes for column in rows.columns.values()]
-    for listed in members:
-        nameless = listed[rows.ids[listed] == 0] if by_id and rows.ids is not None else listed
-        keys[nameless] = keys_without_ids(*(values[nameless] for values in traits))
-    return pd.factorize(keys, size_hint=len(members[-1]))[0].astype(np.int32)
-
-
-def _follow(rows: Rows, number: Ints, days: Ints, months: dict[int, int], by_id: bool, log: Log) -> Sightings:
-    """Each stay's first and last roster. Its numbers and groups are as first listed."""
-    order = np.argsort(np.where(rows.usable, number, np.int16(len(days))), kind="stable").astype(np.int32)
-    members = np.split(order, np.cumsum(np.bincount(number[rows.usable], minlength=len(days))))[:-1]
-    stay = _stay_numbers(rows, members, by_id)
-    size = int(stay.max()) + 1
-    first, last, example = np.full(size, -1, np.int16), np.full(size, -1, np.int16), np.zeros(size, np.int32)
-    earliest = np.zeros(size, np.int32)
-    numbers = {name: np.full(size, np.nan) for name in rows.numbers}
-    repeated, counts, returned = np.zeros(len(stay), np.bool_), np.zeros(len(days)), np.zeros(len(days))
-    absences = []
-    for at, listed in enumerate(members):
-        again = pd.Index(stay[listed]).duplicated()
-        repeated[listed[again]] = True
-        new, once = listed[first[stay[listed]] < 0], listed[~again]
-        for name, values in numbers.items():  # of several charges, the longest sentence
-            np.fmax.at(values, stay[new], rows.numbers[name][new])
-        back = stay[once][(last[stay[once]] >= 0) & (last[stay[once]] < at - 1)]
-        returned[at] = len(back)
-        absences.append(np.array([back, last[back], np.full(len(back), at)]))
-        earliest[stay[new[::-1]]] = new[::-1]  # of several charges, the first
-        first[stay[new]], last[stay[once]], example[stay[once]] = at, at, once
-        counts[at] = rows.numbers["weight"][once].sum() if "weight" in numbers else len(once)
-    rows.leave_out(repeated, "repeating a stay")
-    warn_of_short_rosters(days, counts, returned, log)
-    kept = first >= 0
-    for name, column in rows.columns.items():
-        if changed := np.count_nonzero(column.codes[earliest[kept]] != column.codes[example[kept]]):
-            log.note(
-                f"'{name}' changes from one roster to another in {changed:,} stays. Each is taken as at admission, "
-                "or as first listed, so the groups differ from those on the last roster."
-            )
-    if by_id and rows.ids is not None:
-        joined, between = _join_redated(rows.ids[example], rows.admitted[example], first, last, days)
-        kept &= ~joined
-        absences.append(between)
-    gaps = np.concatenate(absences, axis=1)
-    gaps = gaps[:, kept[gaps[0]]]
-    gaps[0] = (np.cumsum(kept) - 1)[gaps[0]]
-    return Sightings(
-        days,
-        counts,
-        months,
-        rows.admitted[example[kept]],
-        first[kept],
-        last[kept],
-        {name: values[kept] for name, values in numbers.items()},
-        {name: column.where(earliest[kept]) for name, column in rows.columns.items()},
-        gaps,
-    )
-
-
-def _join_redated(ids: Keys, admitted: Ints, first: Ints, last: Ints, days: Ints) -> tuple[Flags, Ints]:
-    """A person whose admission date is corrected between two rosters has not left.
-
-    Gives the stays that are joined away, and the absences that this bridges.
-    """
-    joined, absences = np.zeros(len(ids), np.bool_), []
-    late = np.flatnonzero((first > 0) & (ids != 0) & (admitted <= days.take(first - 1, mode="clip")))
-    rows = np.flatnonzero(pd.Index(ids).isin(ids[late]) & (first >= 0))
-    is_late = set(late.tolist())
-    for before, after in pairwise(rows[np.lexsort((first[rows], ids[rows]))].tolist()):
-        if after in is_late and ids[before] == ids[after] and last[before] < first[after]:
-            absences.append((after, last[before], first[after]))
-            first[after], joined[before] = first[before], True
-    return joined, np.array(absences, np.int64).reshape(-1, 3).T

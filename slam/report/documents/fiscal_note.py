@@ -22,6 +22,7 @@ from slam.report.documents.parts import (
     plain,
     section,
     spread,
+    with_all_others,
 )
 from slam.report.impact_frames import reached_frame
 from slam.report.layout import Chart, SheetTable
@@ -136,10 +137,7 @@ def _by_group(impact: Impact) -> DocumentTable | None:
         {", ".join(filter(None, name)): path[years.ends[shown]] for name, path in impact.groups.items()}, labels
     ).T
     paths = paths.loc[paths.abs().sum(axis=1).sort_values(ascending=False).index]
-    if len(paths) > GROUPS_LISTED:
-        paths = pd.concat(
-            [paths.head(GROUPS_LISTED - 1), paths.iloc[GROUPS_LISTED - 1 :].sum().to_frame("All others").T]
-        )
+    paths = with_all_others(paths, GROUPS_LISTED)
     columns = {"index": ("Group", "")} | {label: (label, _pattern(paths)) for label in labels}
     return DocumentTable.of("The change in each group, at year's end", paths.reset_index(), columns)
 

@@ -23,6 +23,7 @@ from slam.report.documents.parts import (
     plain,
     section,
     spread,
+    with_all_others,
 )
 from slam.report.narrative import outlook_in_words
 from slam.report.projection_charts import flows_charts, groups_chart, population_chart
@@ -189,10 +190,7 @@ def _groups(result: Projection) -> list[Part]:
     labels = pd.Series([", ".join(filter(None, parts)) for parts in rows[names].to_numpy()], rows.index)
     paths = rows.pivot_table("population", labels, "fiscal_year")[result.annual["fiscal_year"].iloc[_key_years(result)]]
     paths = paths.sort_values(paths.columns[0], ascending=False)
-    if len(paths) > GROUPS_LISTED:
-        paths = pd.concat(
-            [paths.head(GROUPS_LISTED - 1), paths.iloc[GROUPS_LISTED - 1 :].sum().to_frame("All others").T]
-        )
+    paths = with_all_others(paths, GROUPS_LISTED)
     return section(
         "Groups",
         Picture(

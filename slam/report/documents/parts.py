@@ -91,3 +91,10 @@ def spread(rows: int, most: int, kept: Sequence[int] = ()) -> list[int]:
         return list(range(rows))
     step = -(-(rows - most // 2) // (most - most // 2))
     return sorted({*range(most // 2), *range(rows - 1, most // 2 - 1, -step), *kept})
+
+
+def with_all_others(groups: pd.DataFrame, most: int) -> pd.DataFrame:
+    """The first rows, and past so many, one for the sum of the rest."""
+    if len(groups) <= most:
+        return groups
+    return pd.concat([groups.head(most - 1), groups.iloc[most - 1 :].sum().to_frame("All others").T])
