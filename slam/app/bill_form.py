@@ -101,7 +101,7 @@ def _lever(address: Address, lever: Values, holdings: Holdings, has_data: bool) 
 
 
 def _control(key: Key, address: Address, value: object, holdings: Holdings) -> TagChild:
-    label = "Stay under the bill" if (key.kind, key.key) == ("cases", "stay") else label_of(key.key)
+    label = label_of(key.key, key.kind)
     if key.type == "filter" and isinstance(value, list):
         return [conditions(f"{label} ({at + 1})", (*address, at), each, holdings) for at, each in enumerate(value)]
     if key.type == "filter":

@@ -16,12 +16,11 @@ LABELS = {
     "unless": "But not for those whose",
     "to": "Move them to those whose",
     "return_to": "They return as those whose",
-    "people": "People a year",
-    "stay_now": "Stay now",
     "within_one_year": "Back within one year, %",
     "within_three_years": "Back within three years, %",
     "ever_return": "Back some day, %",
 }
+OF_CASES = {"people": "People a year", "stay": "Stay under the bill"}  # which it needs, unless it has a table
 
 
 def file_of(number: int) -> str:
@@ -47,8 +46,8 @@ def needs_data(bill: Values) -> bool:
     return any(lever["kind"] != "cases" for lever in bill.get("lever", []))
 
 
-def label_of(name: str) -> str:
-    return LABELS.get(name, name.replace("_", " ").capitalize())
+def label_of(name: str, kind: str = "") -> str:
+    return (LABELS | OF_CASES if kind == "cases" else LABELS).get(name, name.replace("_", " ").capitalize())
 
 
 def still_needed(bill: Values) -> list[str]:
@@ -57,8 +56,8 @@ def still_needed(bill: Values) -> list[str]:
     for number, lever in enumerate(bill.get("lever", []), 1):
         counts_its_own = lever["kind"] == "cases" and "table" not in lever
         for name, key in keys_of("lever", lever["kind"]).items():
-            if (key.required or (counts_its_own and name in ("people", "stay"))) and lever.get(name) in (None, {}):
-                needs.append(f"change {number}: fill in '{label_of(name)}'.")
+            if (key.required or (counts_its_own and name in OF_CASES)) and lever.get(name) in (None, {}):
+                needs.append(f"change {number}: fill in '{label_of(name, key.kind)}'.")
             tables = as_list(lever.get(name)) if key.type == "filter" else []
             blank = [column for table in tables for column, wanted in table.items() if wanted == {}]
             needs += [f"change {number}: choose values of {column}." for column in blank]

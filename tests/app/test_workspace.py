@@ -367,3 +367,11 @@ def test_a_workbook_of_several_sheets_is_asked_about_and_its_grid_shows_nobody(w
     assert work.read(slam.preview).query("is_header")["row"].tolist() == [4]
     form = str(data_form.columns_form(work, Holdings.of(work)))
     assert ("(hidden)" in form, "Quillfeather" in form, "nurse" in form) == (True, False, False)
+
+
+def test_only_cases_are_counted_by_the_year(work):
+    edits.bill_without_data(work, None)
+    assert [need.split("'")[1] for need in work.unfinished()] == ["People a year", "Stay under the bill"]
+    edits.lever_kind(work, "release", ("bills", 0, "lever", 0))
+    form = str(bill_form.bill_form(work, Holdings.of(work)))
+    assert (">People<" in form, "People a year" in form) == (True, False)
