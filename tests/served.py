@@ -16,9 +16,10 @@ expect.set_options(timeout=WAIT)
 
 
 @contextmanager
-def served(temporary):
-    """The server's process and its link. Its temporary files go in the given folder."""
-    command = [sys.executable, "-m", "slam", "app", "--no-browser"]
+def served(temporary, first=""):
+    """The server's process and its link. Its temporary files go in the given folder, and it runs `first` at start."""
+    start = ["-c", f"{first}; from slam.cli import main; main()"] if first else ["-m", "slam"]
+    command = [sys.executable, *start, "app", "--no-browser"]
     environment = os.environ | {"TMPDIR": str(temporary), "TEMP": str(temporary)}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:

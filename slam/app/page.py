@@ -64,6 +64,7 @@ def frame() -> Tag:
     header = tags.header(
         tags.h1("slam"),
         tags.p("Prison projections, budgets and bills. Your files stay on this computer."),
+        tags.div(id="working", role="status", aria_live="off"),  # It changes too often to be read aloud.
         button("Start again", asking(edits.start_again) | again),
     )
     stopped = tags.div(

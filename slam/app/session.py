@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from htmltools import TagChild, tags
-from shiny import App, Inputs, Outputs, Session, reactive, render, ui
+from shiny import App, Inputs, Outputs, Session, reactive, render
 
 import slam
 from slam.app import bill_form, data_form, downloads, run_forms, views
@@ -91,13 +91,16 @@ class OpenPage:
             task = asyncio.ensure_future(asyncio.to_thread(work))
             await asyncio.wait([task], timeout=PATIENCE)
             if not task.done():
-                with ui.Progress(session=self.session) as bar:
-                    while not task.done():
-                        doing, share = reached[-1]
-                        known, seconds = 0 < share < 1, f"{time.monotonic() - began:.0f} s"
-                        bar.set(share if known else None, doing if known else words, seconds)
-                        await asyncio.wait([task], timeout=0.25)
+                while not task.done():
+                    doing, share = reached[-1]
+                    status = f"{doing}, {share:.0%}" if 0 < share < 1 else words
+                    await self._show_progress(f"{status} ({time.monotonic() - began:.0f} s)")
+                    await asyncio.wait([task], timeout=0.25)
+                await self._show_progress("")
             return task.result()
+
+    async def _show_progress(self, text: str) -> None:
+        await self.session.send_custom_message("working", {"text": text})
 
     async def edit(self) -> None:
         name, value, *arguments = self.given["edit"]()

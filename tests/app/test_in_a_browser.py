@@ -291,6 +291,20 @@ def test_tomorrow(page):
     expect(page.get_by_label("Capacity, beds")).to_have_value("9500")
 
 
+def test_the_progress_notice_is_accessible_and_goes_away(tmp_path):
+    no_patience = "from slam.app import session; session.PATIENCE = 0"
+    with served(tmp_path, first=no_patience) as (_, link), browsing(link) as page:
+        page.get_by_role("button", name="A state's prison records").click()
+        notice = page.locator("#working")
+        expect(notice).to_contain_text(" s)")
+        settled(page)
+        expect(notice).to_be_empty()
+        # A slow machine leaves it showing while the page is checked.
+        notice.evaluate("notice => notice.textContent = 'Reading (3 s)'")
+        expect(notice).to_be_visible()
+        look(page, "18-progress")
+
+
 def test_two_tabs_agree_and_a_stopped_page_says_so():
     with served(Path.cwd()) as (process, link), browsing(link) as page:
         click(page, "A state's prison records")

@@ -48,7 +48,10 @@
   document.addEventListener("toggle", unfold, true);
 
   $(() => Shiny.addCustomMessageHandler("changed", (_) => outdate()));
+  const showProgress = ({ text }) => (document.getElementById("working").textContent = text);
+  $(() => Shiny.addCustomMessageHandler("working", showProgress));
   $(document).on("shiny:disconnected", () => {
+    showProgress({ text: "" });
     document.getElementById("stopped").hidden = false;
     all("header, main").forEach((each) => (each.inert = true));
     window.scrollTo(0, 0);
