@@ -61,7 +61,8 @@ def set_up(extra="app"):
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("slam needs Python 3.11 or later.")
     stamp = ENVIRONMENT / f"installed-{extra}"
-    enough = [stamp, ENVIRONMENT / "installed-test"]  # the tests need all that the page does
+    # The tests install everything that the page needs, but not the linters.
+    enough = [stamp, ENVIRONMENT / "installed-test"] if extra == "app" else [stamp]
     wanted = hashlib.sha256((ROOT / "setup.cfg").read_bytes() + bytes(ROOT)).hexdigest().encode()
     try:
         if any(each.is_file() and each.read_bytes() == wanted for each in enough) and has_packages():
