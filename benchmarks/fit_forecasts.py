@@ -23,7 +23,7 @@ from slam.forecast.population import fitted
 from slam.forecast.population.combination import combined, signs_of
 from slam.forecast.population.forecasters import PARTS
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks.finding import with_shocks
+from slam.forecast.shocks.detection import with_shocks
 from slam.months import month_number
 
 # The regimes that are hardest to win count for more. Recovery has a constant of its own.

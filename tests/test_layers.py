@@ -18,6 +18,7 @@ from slam.settings import AdmissionMethod
 LAYERS = [
     "questions errors log months arrays life_tables schema deferred",
     "prbfct",
+    "survival",
     "slam2",
     "settings keywords",
     "forecast",

@@ -8,11 +8,11 @@ import numpy as np
 from slam.arrays import Floats, hold_last, ratio
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.admissions.trends import share_path
+from slam.forecast.counts.from_counts import has_flows, with_estimated_flows
+from slam.forecast.counts.group_curves import curves_for
 from slam.forecast.inputs import Counts, History, Inputs
-from slam.forecast.outlook import Outlook
+from slam.forecast.model import ModelRun
 from slam.forecast.population.combination import Combination
-from slam.forecast.population.from_counts import has_flows, with_estimated_flows
-from slam.forecast.population.own_curves import curves_for
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.segments import members_of_groups, segments_of
 from slam.log import Log
@@ -106,22 +106,22 @@ def _split_population(total: Flows, opening: Floats, population: Floats) -> list
     return [Flows(total.start, first, unknown, unknown, path) for first, path in paths]
 
 
-def forecast_groups(inputs: Inputs, settings: Settings, outlook: Outlook) -> GroupForecasts | None:
+def forecast_groups(inputs: Inputs, settings: Settings, model_run: ModelRun) -> GroupForecasts | None:
     """None if nobody is in any group."""
-    total, as_of = outlook.projected, inputs.as_of
+    total, as_of = model_run.projected, inputs.as_of
     months = len(total.population)
     if isinstance(inputs.data, Counts):
         columns = [inputs.data.columns[name] for name in settings.data.by]
         histories = {
-            labels: replace(inputs.data.history(as_of, members), shocks=outlook.history.shocks)
+            labels: replace(inputs.data.history(as_of, members), shocks=model_run.history.shocks)
             for labels, members in members_of_groups(columns, len(inputs.data.population))
         }
         if not all(has_flows(with_estimated_flows(each, inputs.curves, Log())) for each in histories.values()):
             return _by_trend(histories, months)
-    every = segments_of(inputs, settings, outlook, settings.data.by)
+    every = segments_of(inputs, settings, model_run, settings.data.by)
     if not (segments := [part for part in every if part.stock.count.any() or part.mix.count.any()]):
         return None
-    everyone = with_estimated_flows(outlook.history, curves_for(inputs), Log())
+    everyone = with_estimated_flows(model_run.history, curves_for(inputs), Log())
     histories = {part.labels: part.history for part in segments}
     shares = np.array([part.mix.count.sum() for part in segments])
     admissions = trending_shares(shares, list(histories.values()), everyone, months) * total.admissions

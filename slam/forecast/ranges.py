@@ -12,11 +12,11 @@ import numpy as np
 from slam.arrays import Floats, Ints, tally
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.admissions.trends import whole_years, yearly_growth
+from slam.forecast.counts.turnover import LONGEST_MEAN_STAY
 from slam.forecast.inputs import History
 from slam.forecast.population import fitted
 from slam.forecast.population.past import USUAL_STAY, USUAL_VARIATION, VARIATION_YEARS, PopulationPast
 from slam.forecast.population.refilling import grip_today
-from slam.forecast.population.turnover import LONGEST_MEAN_STAY
 from slam.forecast.shocks.adjusted_history import adjusted_admissions
 
 PRIOR_YEARS = 0.15  # the usual variation of growth counts as this many years of a system's own

@@ -9,9 +9,9 @@ import pandas as pd
 from slam.arrays import Floats, ratio
 from slam.forecast.admissions.fiscal_years import past_years
 from slam.forecast.inputs import History, Series
-from slam.forecast.outlook import Outlook
+from slam.forecast.model import ModelRun
 from slam.forecast.records.short_stays import ShortStay
-from slam.forecast.shocks.explaining import duration_of, shock_in_words
+from slam.forecast.shocks.messages import duration_of, shock_in_words
 from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_label, month_labels
 from slam.policy.money.budget import FiscalYears
 from slam.prbfct.curves import Curves, mean_months, median_months
@@ -34,16 +34,16 @@ def flows_frame(flows: Flows) -> pd.DataFrame:
     return pd.DataFrame({"month": month_labels(flows.months)} | rounded)
 
 
-def extra_columns(outlook: Outlook) -> pd.DataFrame:
-    ledger, step = outlook.ledger, outlook.history.step
-    ahead = slice(outlook.as_of - ledger.custody.start, None)
+def extra_columns(model_run: ModelRun) -> pd.DataFrame:
+    ledger, step = model_run.ledger, model_run.history.step
+    ahead = slice(model_run.as_of - ledger.custody.start, None)
     columns = pd.DataFrame()
     if ledger.contract_beds.any():
         columns["contract_beds"] = whole(ledger.contract_beds[ahead])
-    if outlook.options.backlog_weeks:
+    if model_run.options.backlog_weeks:
         columns["with_backlog"] = whole(ledger.with_backlog[ahead])
     if step > 1:
-        columns["interpolated"] = (ledger.custody.months[ahead] - outlook.as_of) % step > 0
+        columns["interpolated"] = (ledger.custody.months[ahead] - model_run.as_of) % step > 0
     return columns
 
 
@@ -77,16 +77,16 @@ def annual_frame(monthly: pd.DataFrame, opening: float, years: FiscalYears) -> p
     return frame.assign(months=years.lengths)
 
 
-def history_frame(outlook: Outlook) -> pd.DataFrame:
-    history, ledger = outlook.history, outlook.ledger
+def history_frame(model_run: ModelRun) -> pd.DataFrame:
+    history, ledger = model_run.history, model_run.ledger
     if np.isnan(history.population).all():
         months = ledger.custody.months[: len(ledger.actual)]
         return pd.DataFrame({"month": pd.Series(month_labels(months), dtype=str), "population": ledger.actual})
     return counted_frame(history)
 
 
-def against_actual_frame(outlook: Outlook) -> pd.DataFrame:
-    ledger = outlook.ledger
+def against_actual_frame(model_run: ModelRun) -> pd.DataFrame:
+    ledger = model_run.ledger
     known = len(ledger.actual)
     frame = pd.DataFrame({"month": month_labels(ledger.custody.months[:known])})
     pairs = {"": (ledger.custody.population, ledger.actual)}
@@ -98,9 +98,11 @@ def against_actual_frame(outlook: Outlook) -> pd.DataFrame:
     return frame.dropna(subset=["actual"]).reset_index(drop=True)
 
 
-def admissions_frame(outlook: Outlook, series: Series | None, settings: Settings, annual: pd.DataFrame) -> pd.DataFrame:
-    first_month, flows = settings.projection.fiscal_year_start, outlook.projected
-    past, actual = past_years(outlook.history, series, first_month, outlook.as_of)
+def admissions_frame(
+    model_run: ModelRun, series: Series | None, settings: Settings, annual: pd.DataFrame
+) -> pd.DataFrame:
+    first_month, flows = settings.projection.fiscal_year_start, model_run.projected
+    past, actual = past_years(model_run.history, series, first_month, model_run.as_of)
     totals = FiscalYears(flows.months, first_month).total(flows.admissions)
     totals = annual["admissions"].to_numpy(np.float64) if "actual_months" in annual else totals
     whole_years = (annual["months"] == 12).to_numpy()
@@ -113,7 +115,7 @@ def admissions_frame(outlook: Outlook, series: Series | None, settings: Settings
             "projected": np.append(np.full(len(past), np.nan), totals[whole_years]),
         }
     )
-    if (equation := outlook.admissions.equation) and series:
+    if (equation := model_run.admissions.equation) and series:
         predictors = {name: series.at(name, every) for name in equation.coefficients}
         frame = frame.assign(by_equation=equation.predict(predictors), **predictors)
     return frame

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from slam.forecast.outlook import Outlook
+from slam.forecast.model import ModelRun
 from slam.months import NAMES, month_in_words, month_number
 from slam.settings import Settings
 
@@ -41,37 +41,37 @@ def assumptions_frame(said: Mapping[str, str]) -> pd.DataFrame:
     return pd.DataFrame(said.items(), columns=["topic", "assumption"])
 
 
-def assumptions(outlook: Outlook, settings: Settings) -> dict[str, str]:
-    options, ledger, adjustments = outlook.options, outlook.ledger, settings.adjustments
+def assumptions(model_run: ModelRun, settings: Settings) -> dict[str, str]:
+    options, ledger, adjustments = model_run.options, model_run.ledger, settings.adjustments
     said = {
-        "Starting point": f"The people inside at the end of {month_in_words(outlook.expected.start)}.",
-        "Admissions": outlook.admissions.in_words(settings.projection.months),
-        "Time served": f"{outlook.curves.method}. Sentencing, parole and gain time are taken to stay as they were.",
+        "Starting point": f"The people inside at the end of {month_in_words(model_run.expected.start)}.",
+        "Admissions": model_run.admissions.in_words(settings.projection.months),
+        "Time served": f"{model_run.curves.method}. Sentencing, parole and gain time are taken to stay as they were.",
         "Fiscal year": (
             f"It begins in {NAMES[settings.projection.fiscal_year_start - 1]}. Populations are counts at a month's end."
         ),
     }
-    if outlook.paced:
-        said["Time served"] = f"{outlook.curves.method}, at the pace at which people have lately been leaving."
-    if (weight := outlook.weight_of_flows) is not None:
+    if model_run.paced:
+        said["Time served"] = f"{model_run.curves.method}, at the pace at which people have lately been leaving."
+    if (weight := model_run.weight_of_flows) is not None:
         said["Blend"] = (
             f"The forecast from admissions and time served has {weight:.0%} of the weight, and the population's own "
             "trend the rest, by how fast the place turns over and how each has done on its past."
         )
-    if outlook.history.step > 1:
+    if model_run.history.step > 1:
         said["Months"] = (
-            f"The data come every {outlook.history.step} months. The months between are interpolated, and marked so."
+            f"The data come every {model_run.history.step} months. The months between are interpolated, and marked so."
         )
     if settings.data.by:
         said["Groups"] = (
             "Each has its own share of admissions, with any clear trend, and its own time served. They are scaled to "
             "the total."
-            if outlook.has_flows
+            if model_run.has_flows
             else "Each follows its own trend. They are scaled to the total."
         )
-    if outlook.cohorts.minimum.any():
+    if model_run.cohorts.minimum.any():
         said["Mandatory minimums"] = "Nobody leaves before a mandatory minimum ends."
-    if outlook.curves.permanent:
+    if model_run.curves.permanent:
         said["Death sentences"] = "People sentenced to death never leave."
     if adjustments.status_factor != 1 or adjustments.admission_factors:
         factors = ", ".join(f"{factor:g}" for factor in adjustments.admission_factors) or "1"

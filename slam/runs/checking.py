@@ -3,7 +3,7 @@
 import numpy as np
 
 from slam.forecast.inputs import Counts, Records
-from slam.forecast.records.from_records import checked_history
+from slam.forecast.records.record_history import checked_history
 from slam.io.shapes.counting.calendar import PERIOD_NAMES
 from slam.log import Log
 from slam.months import month_in_words

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from slam.errors import InputError, named
-from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Records
+from slam.forecast.pipeline import forecast
 from slam.io.files import write_text
 from slam.io.tapes import convert as tapes
 from slam.log import Log

@@ -1,7 +1,7 @@
 """`slam curves`: time served, for each stage on its own."""
 
 from slam.errors import InputError
-from slam.forecast.from_inputs import forecast
+from slam.forecast.pipeline import forecast
 from slam.report.results import CurveSet
 from slam.runs.reading import read_apart
 from slam.runs.results.curves import curve_set
@@ -19,10 +19,10 @@ def curves_of(request: RunRequest) -> CurveSet:
     for name, stage in system.stages.items():
         own, data = for_stage(request, name, stage.settings(request.settings), system.log, stage.log), stage.data
         with in_stage(name):
-            outlook = forecast(data.inputs, own.settings, own.log)
-            if not outlook.has_flows:
+            model_run = forecast(data.inputs, own.settings, own.log)
+            if not model_run.has_flows:
                 raise InputError(
                     "Time served needs admissions or releases, and these counts have only a population. Add them."
                 )
-            results[name] = curve_set(own, data.inputs, data.people, outlook)
+            results[name] = curve_set(own, data.inputs, data.people, model_run)
     return joined(for_system(request, system.log), results)

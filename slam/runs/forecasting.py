@@ -10,7 +10,7 @@ from slam.forecast.drivers import Drivers
 from slam.forecast.groups import GroupForecasts, following
 from slam.forecast.inputs import Enacted, History, without_laws
 from slam.forecast.ranges import PastErrors
-from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
+from slam.forecast.shocks.messages import latest_shock, read_the_other_way
 from slam.log import Log
 from slam.months import fiscal_year, fiscal_year_end
 from slam.policy.levers.base import Lever

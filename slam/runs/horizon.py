@@ -11,7 +11,7 @@ from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
 from slam.forecast.inputs import History
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks.explaining import latest_shock
+from slam.forecast.shocks.messages import latest_shock
 from slam.log import Log
 from slam.policy.money.budget import FiscalYears
 from slam.runs.forecasting import StageForecast, SystemForecast, whole_months

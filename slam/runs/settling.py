@@ -10,7 +10,7 @@ from typing import get_args
 import pandas as pd
 
 from slam.errors import InputError
-from slam.forecast.population.chosen import check_forecasters
+from slam.forecast.population.selection import check_forecasters
 from slam.io.agency import Tables
 from slam.io.files import FIXTURES
 from slam.io.saved.bill_files import files_named, read_bills, read_law

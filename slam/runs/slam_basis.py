@@ -6,8 +6,8 @@ import pandas as pd
 from slam.arrays import Flags, Floats
 from slam.errors import InputError
 from slam.forecast.inputs import Counts, Inputs, Records
-from slam.forecast.outlook import Outlook
-from slam.forecast.records import from_records
+from slam.forecast.model import ModelRun
+from slam.forecast.records import estimation, from_records, record_history
 from slam.forecast.records.people import People
 from slam.forecast.records.short_stays import SHORT_MONTHS
 from slam.io.life_tables import read_life_table
@@ -31,7 +31,7 @@ NOTABLE_UNKNOWN = 0.01  # the share of admissions with no sentence that could sh
 
 def marked_deaths(people: People) -> Flags | None:
     """None where the records do not tell deaths from releases."""
-    types = people.columns.get(from_records.RELEASE_TYPE)
+    types = people.columns.get(estimation.RELEASE_TYPE)
     return died if types is not None and (died := matching(types.labels, types.codes, DEATHS)).any() else None
 
 
@@ -55,31 +55,31 @@ def basis_of_followed(followed: Followed, needs: Needs, log: Log) -> Basis:
 
 
 def follow(
-    people: People, inputs: Inputs, settings: Settings, outlook: Outlook, schedule: Floats, moves: Moves | None
+    people: People, inputs: Inputs, settings: Settings, model_run: ModelRun, schedule: Floats, moves: Moves | None
 ) -> Followed | None:
     """None if the user has chosen other curves than the records give."""
     chosen = settings.curves.release_type or settings.curves.weights != "none" or inputs.weights
-    if not isinstance(inputs.data, Records) or outlook.hazard is None or chosen:
+    if not isinstance(inputs.data, Records) or model_run.hazard is None or chosen:
         return None
     table = read_life_table(settings.spac.life_table, None, Log())
     chances = np.append(settings.spac.mortality * table.of(ages=OLDEST), 1.0)[None]
     return Followed(
         people,
-        from_records.window_for(settings, outlook.history, Log()),
-        from_records.mix_months(inputs.data.stays, outlook.history, settings),
-        from_records.first_flows(outlook.history),
+        estimation.window_for(settings, model_run.history, Log()),
+        from_records.mix_months(inputs.data.stays, model_run.history, settings),
+        record_history.first_month_with_flows(model_run.history),
         schedule,
         SentenceClasses.from_bounds(settings.curves.classes).with_unknown(),
         Mortality(chances, np.zeros(len(people.admitted), np.int64), marked_deaths(people)),
-        stock_factor=settings.adjustments.status_factor if outlook.expected.start == inputs.as_of else 1.0,
+        stock_factor=settings.adjustments.status_factor if model_run.expected.start == inputs.as_of else 1.0,
         moves=moves,
     )
 
 
-def basis_of_outlook(
-    people: People | None, inputs: Inputs, settings: Settings, outlook: Outlook, needs: Needs, log: Log
+def basis_of_model_run(
+    people: People | None, inputs: Inputs, settings: Settings, model_run: ModelRun, needs: Needs, log: Log
 ) -> Basis:
-    if not outlook.has_flows:
+    if not model_run.has_flows:
         raise InputError(
             "a lever needs admissions and time served, and these counts have a population but no recent "
             "admissions or releases. Add them, or give --curves."
@@ -87,10 +87,10 @@ def basis_of_outlook(
     if needs.by_sentence and isinstance(inputs.data, Cohorts):
         log.note("This input has classes, not sentences, so the middle of each class stands in for them.")
     if needs.by_shape and isinstance(inputs.data, Counts) and (not inputs.curves or inputs.curves.means_only):
-        return basis_from_turnover(inputs, settings, outlook, needs)
-    if needs.by_shape and mean_months(outlook.curves.overall()) < SHORT_MONTHS:
+        return basis_from_turnover(inputs, settings, model_run, needs)
+    if needs.by_shape and mean_months(model_run.curves.overall()) < SHORT_MONTHS:
         log.warn("These curves count month ends, not days, so a change of some days in short stays is mispriced.")
-    return basis_from_curves(inputs, settings, outlook, needs, _jail_credits(people))
+    return basis_from_curves(inputs, settings, model_run, needs, _jail_credits(people))
 
 
 def _jail_credits(people: People | None) -> dict[float, float]:

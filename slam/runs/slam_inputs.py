@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from slam.errors import InputError, named
+from slam.forecast.counts.group_curves import curve_column
 from slam.forecast.inputs import Counts, Inputs, Records, Series
-from slam.forecast.population.own_curves import curve_column
-from slam.forecast.records.from_records import RELEASE_TYPE
-from slam.forecast.records.hindsight import check_groups
+from slam.forecast.records.estimation import RELEASE_TYPE
+from slam.forecast.records.leakage import check_groups
 from slam.forecast.records.people import People
 from slam.io.agency import read_agency_data, refuse_groups_of_one
 from slam.io.saved import run_tables

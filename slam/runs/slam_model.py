@@ -8,13 +8,13 @@ import numpy as np
 
 from slam.arrays import Floats, hold_last, ratio
 from slam.errors import InputError
+from slam.forecast.counts.from_counts import with_estimated_flows
+from slam.forecast.counts.group_curves import curves_for
 from slam.forecast.drivers import Drivers, by_admissions
-from slam.forecast.from_inputs import forecast
 from slam.forecast.groups import GroupForecasts, forecast_groups
 from slam.forecast.inputs import Counts, Enacted, History, Inputs, without_laws
-from slam.forecast.outlook import Outlook
-from slam.forecast.population.from_counts import with_estimated_flows
-from slam.forecast.population.own_curves import curves_for
+from slam.forecast.model import ModelRun
+from slam.forecast.pipeline import forecast
 from slam.forecast.records.people import People
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
@@ -29,7 +29,7 @@ from slam.runs.models import ModelTables
 from slam.runs.request import Request
 from slam.runs.results.curves import curve_set
 from slam.runs.settling import DataRequest
-from slam.runs.slam_basis import basis_of_followed, basis_of_outlook, follow
+from slam.runs.slam_basis import basis_of_followed, basis_of_model_run, follow
 from slam.runs.slam_inputs import read_inputs
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
@@ -70,11 +70,11 @@ class SlamData:
     ) -> "SlamForecast":
         inputs, months, told = replace(self.inputs, enacted=laws), settings.projection.months + beyond, Log()
         try:
-            outlook = forecast(inputs, settings.for_months(months), told)
+            model_run = forecast(inputs, settings.for_months(months), told)
             log.repeat(told)
         except InputError:  # the user's table of admissions may have a gap past the horizon
-            outlook = forecast(inputs, settings, log)
-        return SlamForecast(self, settings, outlook, months, moves, laws)
+            model_run = forecast(inputs, settings, log)
+        return SlamForecast(self, settings, model_run, months, moves, laws)
 
     def backtesters(self, settings: Settings, log: Log) -> tuple[Backtester, Backtester]:
         inputs, months = self.inputs, settings.projection.months
@@ -92,86 +92,90 @@ class SlamData:
 class SlamForecast:
     data: SlamData
     settings: Settings
-    outlook: Outlook
-    months: int  # for which levers act: the outlook's, unless it had to stop at the horizon
+    model_run: ModelRun
+    months: int  # for which levers act: the model_run's, unless it had to stop at the horizon
     moves: Moves | None
     laws: Enacted | None  # that have begun, and that it leaves out
 
     @cached_property
     def flows(self) -> Flows:
-        return self.outlook.projected
+        return self.model_run.projected
 
     @property
     def contract_beds(self) -> Floats:
-        return self.outlook.ledger.contract_beds[self.outlook.as_of - self.outlook.expected.start :]
+        return self.model_run.ledger.contract_beds[self.model_run.as_of - self.model_run.expected.start :]
 
     @property
     def history(self) -> History:
-        return self.outlook.history
+        return self.model_run.history
 
     def head(self, months: int) -> "SlamForecast":
-        return replace(self, outlook=self.outlook.head(months), months=months)
+        return replace(self, model_run=self.model_run.head(months), months=months)
 
     def with_laws(self, laws: Enacted) -> "SlamForecast":
-        outlook, as_of = self.outlook, self.outlook.as_of
-        expected = laws.added_to(outlook.expected, as_of)
+        model_run, as_of = self.model_run, self.model_run.as_of
+        expected = laws.added_to(model_run.expected, as_of)
         # A saved forecast explains its revision from these cohorts.
-        by_month = ratio(expected.after(as_of).admissions, outlook.expected.after(as_of).admissions, 1.0)
-        cohorts = outlook.cohorts.times(np.append(1.0, by_month).take(outlook.cohorts.admitted - as_of, mode="clip"))
-        return replace(self, outlook=replace(outlook, expected=expected, cohorts=cohorts))
+        by_month = ratio(expected.after(as_of).admissions, model_run.expected.after(as_of).admissions, 1.0)
+        cohorts = model_run.cohorts.times(
+            np.append(1.0, by_month).take(model_run.cohorts.admitted - as_of, mode="clip")
+        )
+        return replace(self, model_run=replace(model_run, expected=expected, cohorts=cohorts))
 
     def groups(self) -> GroupForecasts | None:
-        return forecast_groups(self.data.inputs, self.settings, self.outlook)
+        return forecast_groups(self.data.inputs, self.settings, self.model_run)
 
     def drivers(self) -> Drivers:
-        outlook, as_of = self.outlook, self.outlook.as_of
-        admitted = outlook.expected.after(as_of).admissions
-        if not outlook.has_flows:
+        model_run, as_of = self.model_run, self.model_run.as_of
+        admitted = model_run.expected.after(as_of).admissions
+        if not model_run.has_flows:
             return Drivers(admitted, admitted)
-        history = with_estimated_flows(outlook.history, curves_for(self.data.inputs), Log())
+        history = with_estimated_flows(model_run.history, curves_for(self.data.inputs), Log())
         history = without_laws(history, self.laws)
-        more = by_admissions(admitted, outlook.admissions.level, history, as_of, outlook.one_admission(len(admitted)))
-        return Drivers(more, hold_last(outlook.by_stays, len(admitted)))
+        more = by_admissions(
+            admitted, model_run.admissions.level, history, as_of, model_run.one_admission(len(admitted))
+        )
+        return Drivers(more, hold_last(model_run.by_stays, len(admitted)))
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         if self._followed:
             return basis_of_followed(self._followed, needs, log)
-        basis = basis_of_outlook(self.data.people, self.data.inputs, self.settings, self.outlook, needs, log)
+        basis = basis_of_model_run(self.data.people, self.data.inputs, self.settings, self.model_run, needs, log)
         return replace(basis, admissions=replace(basis.admissions, schedule=self._schedule))
 
     @property
     def _schedule(self) -> Floats:
-        """If the outlook stops at the horizon, its last year's admissions go on."""
-        known = self.outlook.expected.after(self.outlook.as_of).admissions
+        """If the model_run stops at the horizon, its last year's admissions go on."""
+        known = self.model_run.expected.after(self.model_run.as_of).admissions
         return np.append(known, np.resize(known[-12:], self.months - len(known)))
 
     @cached_property
     def _followed(self) -> Followed | None:
         if (people := self.data.people) is None:
             return None
-        return follow(people, self.data.inputs, self.settings, self.outlook, self._schedule, self.moves)
+        return follow(people, self.data.inputs, self.settings, self.model_run, self._schedule, self.moves)
 
     def past_forecasts(self) -> Backtester:
         return slam_backtester(*without_hindsight(self.data.inputs, self.settings), self.history)
 
     def tables(self, settings: Settings) -> ModelTables:
-        outlook = self.outlook
+        model_run = self.model_run
         return ModelTables(
-            frames.extra_columns(outlook),
-            frames.history_frame(outlook),
-            narrative.assumptions(outlook, settings),
-            outlook.expected.start,
-            outlook.curves,
-            outlook.cohorts,
-            outlook.beyond_curves,
+            frames.extra_columns(model_run),
+            frames.history_frame(model_run),
+            narrative.assumptions(model_run, settings),
+            model_run.expected.start,
+            model_run.curves,
+            model_run.cohorts,
+            model_run.beyond_curves,
         )
 
     def completed(self, projection: Projection, request: Request[Settings]) -> Projection:
-        outlook, inputs = self.outlook, self.data.inputs
+        model_run, inputs = self.model_run, self.data.inputs
         return replace(
             projection,
-            against_actual=frames.against_actual_frame(outlook),
-            admissions=frames.admissions_frame(outlook, inputs.admissions, request.settings, projection.annual),
-            regression=frames.regression_frame(outlook.admissions.regression),
-            curves=curve_set(request, inputs, self.data.people, outlook) if outlook.has_flows else None,
+            against_actual=frames.against_actual_frame(model_run),
+            admissions=frames.admissions_frame(model_run, inputs.admissions, request.settings, projection.annual),
+            regression=frames.regression_frame(model_run.admissions.regression),
+            curves=curve_set(request, inputs, self.data.people, model_run) if model_run.has_flows else None,
         )

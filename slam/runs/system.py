@@ -8,7 +8,7 @@ import pandas as pd
 
 from slam.errors import prefixing_errors
 from slam.forecast.inputs import Counts, History, Records
-from slam.forecast.records.from_records import checked_history
+from slam.forecast.records.record_history import checked_history
 from slam.log import Log
 from slam.policy.stage_roles import StageRole
 from slam.policy.stays.moves import Moves

@@ -8,7 +8,7 @@ import pandas as pd
 from slam.arrays import Ints
 from slam.errors import counted
 from slam.forecast.inputs import Category
-from slam.forecast.records.from_records import RELEASE_TYPE
+from slam.forecast.records.estimation import RELEASE_TYPE
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.log import Log
 from slam.months import DAYS_A_YEAR, last_day

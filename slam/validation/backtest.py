@@ -11,14 +11,14 @@ import pandas as pd
 from slam.arrays import Floats, Ints, ratio
 from slam.errors import InputError
 from slam.forecast import ranges
-from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import History, Inputs
-from slam.forecast.outlook import Outlook
-from slam.forecast.population.chosen import NO_CHANGE
+from slam.forecast.model import ModelRun
+from slam.forecast.pipeline import forecast
 from slam.forecast.population.forecasters import PARTS
 from slam.forecast.population.past import PopulationPast
+from slam.forecast.population.selection import NO_CHANGE
 from slam.forecast.shocks.adjusted_history import settling_from
-from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
+from slam.forecast.shocks.messages import latest_shock, read_the_other_way
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
@@ -191,13 +191,13 @@ def anniversaries(history: History) -> list[int]:
     return latest
 
 
-def trial_of(outlook: Outlook, other: Floats | None) -> Trial:
+def trial_of(model_run: ModelRun, other: Floats | None) -> Trial:
     def admissions_effect(extra: Floats) -> Floats:
-        if not outlook.has_flows:
+        if not model_run.has_flows:
             return np.full(len(extra), np.nan)
-        return np.convolve(extra, outlook.one_admission(len(extra)))[: len(extra)]
+        return np.convolve(extra, model_run.one_admission(len(extra)))[: len(extra)]
 
-    return Trial(outlook.projected, outlook.history, admissions_effect, other, outlook.forecasts, outlook.past)
+    return Trial(model_run.projected, model_run.history, admissions_effect, other, model_run.forecasts, model_run.past)
 
 
 def slam_backtester(inputs: Inputs, settings: Settings, history: History, months: int = SCORED_MONTHS) -> Backtester:
@@ -212,10 +212,10 @@ def slam_backtester(inputs: Inputs, settings: Settings, history: History, months
 
     def trial_at(origin: int) -> Trial:
         known_then = replace(inputs, as_of=origin, enacted=None)
-        outlook, other = forecast(known_then, settings, Log()), None
-        if (shock := latest_shock(outlook.history)) and not shock.settled:
+        model_run, other = forecast(known_then, settings, Log()), None
+        if (shock := latest_shock(model_run.history)) and not shock.settled:
             other = forecast(known_then, read_the_other_way(settings, shock), Log()).projected.population
-        return trial_of(outlook, other)
+        return trial_of(model_run, other)
 
     return Backtester(trial_at, history)
 

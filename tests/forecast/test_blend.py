@@ -12,8 +12,8 @@ from run_helpers import EXAMPLE, STAYS, law
 
 import slam
 from slam.forecast.inputs import Enacted, without_laws
-from slam.forecast.recency import recent_ratios
-from slam.forecast.shocks.finding import with_shocks
+from slam.forecast.shocks.detection import with_shocks
+from slam.forecast.smoothing import recent_ratios
 
 pytestmark = pytest.mark.filterwarnings("ignore::slam.DataWarning")
 prison, jail = cache(prison), cache(jail)

@@ -5,8 +5,8 @@ from helpers import ROOT, SHARED, assert_balanced, csv_of, invented_records, nee
 from statsmodels.duration.survfunc import SurvfuncRight
 
 import slam
-from slam.prbfct.product_limit import count_exposure, survival_from
 from slam.prbfct.stays import Stays, Window
+from slam.survival import count_exposure, survival_from
 
 STAYS = invented_records()
 COUNTS = ROOT / "fixtures/example/counts.csv"

@@ -11,8 +11,8 @@ from scipy.stats import laplace, lognorm
 
 from slam.forecast import ranges
 from slam.forecast.admissions import trends
+from slam.forecast.counts import turnover
 from slam.forecast.inputs import Shock
-from slam.forecast.population import turnover
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.returns import Returns, returned_by
 from slam.months import month_number

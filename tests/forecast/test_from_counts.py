@@ -8,11 +8,11 @@ from pytest import approx
 from slam import InputError
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import Past
+from slam.forecast.counts import from_counts
 from slam.forecast.engine_options import engine_options
-from slam.forecast.from_inputs import forecast
 from slam.forecast.groups import apportion, split_whole
 from slam.forecast.inputs import Counts, Inputs, Series
-from slam.forecast.population import from_counts
+from slam.forecast.pipeline import forecast
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import PopulationPast
 from slam.log import Log
@@ -41,17 +41,17 @@ def test_late_flows_follow_the_last_known_turnover():
 
 def test_the_stock_is_aged_from_past_admissions():
     history = history_of([0, 60], [10, 30], 0, step=1)
-    known = from_counts.known_from_counts(history, Inputs(None, LAST, curves_of([1, 0.5, 0.25])), Settings(), Log())
+    known = from_counts.start_from_counts(history, Inputs(None, LAST, curves_of([1, 0.5, 0.25])), Settings(), Log())
     assert (known.cohorts.admitted - LAST).tolist() == [-2, -1, 0]
     assert known.cohorts.count == approx([7.5, 7.5, 45])  # 20 x 0.25, 10 x 0.5 and 30, scaled to 60
-    empty = from_counts.known_from_counts(
+    empty = from_counts.start_from_counts(
         history_of([60], 0, 0, step=1), Inputs(None, LAST, curves_of([1, 0.5])), Settings(), Log()
     )
     assert empty.cohorts.count.tolist() == [0, 60]
     for releases, months in ((600, 17), (1, 480)):
         assert (
             len(
-                from_counts.known_from_counts(
+                from_counts.start_from_counts(
                     history_of([100], 5, releases), Inputs(None, LAST), Settings(), Log()
                 ).cohorts.count
             )

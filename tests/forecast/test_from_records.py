@@ -6,10 +6,10 @@ from helpers import curves_of, floats, history_of, stays_of
 from pytest import approx
 
 from slam.forecast.inputs import Coverage, Inputs, Records
-from slam.forecast.records import from_records, holes, rosters
+from slam.forecast.records import estimation, from_records, gaps, record_history, rosters
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.forecast.records.short_stays import short_stay
-from slam.forecast.records.survivors import with_those_who_left
+from slam.forecast.records.single_roster import with_those_who_left
 from slam.log import Log
 from slam.months import last_day, month_label, month_number
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
@@ -29,7 +29,7 @@ def steady(months, stay, each=10, since=FIRST):
 
 def test_the_history_counts_those_from_before_it():
     stays = stays_of((0, 3, 11, 5), (0, 4, 9, 70), (0, 10, None, 2), (0, 12, 12, 1), (0, 12, 22, 4), (0, 22, None, 8))
-    history = from_records.history_of(stays, 10, 22)
+    history = record_history.history_of(stays, 10, 22)
     assert (history.admissions[:3].tolist(), history.releases[:3].tolist()) == ([2, 0, 5], [0, 5, 1])
     assert (history.population[[0, 1, 2, -1]].tolist(), history.records_a_year) == ([7, 2, 6, 10], 13)
 
@@ -53,14 +53,14 @@ def test_the_history_counts_those_from_before_it():
     ],
 )
 def test_the_month_from_which_releases_are_complete(rows, first):
-    assert from_records.first_complete_month(stays_of(*rows)) == first
+    assert record_history.first_complete_month(stays_of(*rows)) == first
 
 
 def test_only_counted_months_have_a_population():
     stays, last = stays_of(*steady(15, 3)), FIRST + 14
 
     def history(**coverage):
-        return from_records.checked_history(stays, Coverage(**coverage), last, Log())
+        return record_history.checked_history(stays, Coverage(**coverage), last, Log())
 
     assert np.flatnonzero(history(years_only=True).population > 0).tolist() == [11, 14]
     two = history(roster_counts={last - 2: 31, last: 29})
@@ -76,7 +76,7 @@ def months_to(last, months):
 def test_the_window_of_the_curves():
     def window(first, **curves):
         log = Log()
-        found = from_records.window_for(
+        found = estimation.window_for(
             update(Settings(), {"curves": curves}), months_to(FIRST + 119, FIRST + 120 - first), log
         )
         return found.first - FIRST, found.last - FIRST, len(log.notes), len(log.warnings)
@@ -106,7 +106,7 @@ def test_the_mix_reaches_back_for_200_records(yearly, months):
 def test_inverse_weights_level_the_years():
     records = Records(stays_of(*steady(12, 0), *steady(12, 0, each=40, since=FIRST + 12)), None)
     settings, inputs = update(Settings(), {"curves": {"weights": "inverse"}}), Inputs(records, FIRST + 23)
-    stays = from_records.weighted_stays(records, SentenceClasses.single(), Window(FIRST, FIRST + 23), inputs, settings)
+    stays = estimation.weighted_stays(records, SentenceClasses.single(), Window(FIRST, FIRST + 23), inputs, settings)
     assert stays.weight.tolist() == [40] * 24
 
 
@@ -114,7 +114,7 @@ def test_the_curves_the_stock_and_the_mix():
     unknown = [(1, *row[1:3], 1) for row in steady(60, 6)]
     records = Records(stays_of(*steady(60, 6, each=30), *unknown, (0, FIRST, FIRST + 1, 2, 3)), floats(2, UNKNOWN))
     log = Log()
-    known = from_records.known_from_records(records, Inputs(records, FIRST + 59), Settings(), log)
+    known = from_records.start_from_records(records, Inputs(records, FIRST + 59), Settings(), log)
     assert known.curves.admitted[[3, -1]].tolist() == [36 * 30, 36]
     assert known.curves.survival[3][4:8] == approx([1, 1, 0, 0], abs=1e-6)
     assert (known.cohorts.admitted.min() - FIRST, known.base.admitted.min() - FIRST) == (54, 48)
@@ -124,30 +124,30 @@ def test_the_curves_the_stock_and_the_mix():
 def test_supplied_curves_are_put_in_the_records_order():
     classes = SentenceClasses.from_bounds([5]).with_unknown()
     supplied = Curves(("life", "up to 5 years"), (floats(1, 1), floats(0.5)), floats(1, 3))
-    found = from_records.supplied_for(supplied, classes, stays_of((0, 0, None, 1), (4, 0, None, 1)))
+    found = estimation.supplied_for(supplied, classes, stays_of((0, 0, None, 1), (4, 0, None, 1)))
     assert [curve.tolist() for curve in found.survival] == [[0.5], [], [1, 1], [], [0.625, 0.25]]
     assert found.admitted.tolist() == [3, 0, 1, 0, 0]
-    merged = from_records.supplied_for(supplied, SentenceClasses.single(), stays_of((0, 0, None, 1)))
+    merged = estimation.supplied_for(supplied, SentenceClasses.single(), stays_of((0, 0, None, 1)))
     assert (merged.survival[0].tolist(), merged.admitted.tolist()) == ([0.625, 0.25], [1])
 
 
 @pytest.mark.parametrize(("earlier", "each", "start"), [(0, 1, FIRST), (4, 10, FIRST), (5, 10, None), (0, 0.99, None)])
 def test_an_abrupt_start_has_thirty_times_as_many_after_as_before(earlier, each, start):
     rows = steady(48, 6, each) + ([(0, FIRST - 100, None, earlier)] if earlier else [])
-    assert holes.abrupt_start(stays_of(*rows)) == start
+    assert gaps.abrupt_start(stays_of(*rows)) == start
 
 
 def test_a_start_is_not_abrupt_if_it_is_slight_or_nobody_leaves():
-    assert holes.abrupt_start(stays_of(*steady(12, 6, 10), *steady(36, 6, 29, FIRST + 12))) == FIRST
-    assert holes.abrupt_start(stays_of(*steady(24, 6, 10), *steady(36, 6, 30, FIRST + 24))) is None
-    assert holes.abrupt_start(stays_of(*steady(99, 36))) is None
-    assert holes.abrupt_start(stays_of(*steady(99, 35))) == FIRST
+    assert gaps.abrupt_start(stays_of(*steady(12, 6, 10), *steady(36, 6, 29, FIRST + 12))) == FIRST
+    assert gaps.abrupt_start(stays_of(*steady(24, 6, 10), *steady(36, 6, 30, FIRST + 24))) is None
+    assert gaps.abrupt_start(stays_of(*steady(99, 36))) is None
+    assert gaps.abrupt_start(stays_of(*steady(99, 35))) == FIRST
 
 
 @pytest.mark.parametrize(("months", "stay", "filled", "warned"), [(60, 30, 40, 0), (35, 30, 35, 1), (30, 1, 12, 0)])
 def test_a_file_fills_until_its_first_year_is_a_twentieth(months, stay, filled, warned):
     stays, log = stays_of(*steady(months, stay)), Log()
-    assert (holes.filled_by(stays, FIRST + months - 1, log) - FIRST, len(log.warnings)) == (filled, warned)
+    assert (gaps.filled_by(stays, FIRST + months - 1, log) - FIRST, len(log.warnings)) == (filled, warned)
     if warned:
         assert "about 23% a year" in log.warnings[0]  # 7 months' admissions among 30
 
@@ -163,7 +163,7 @@ def test_a_file_fills_until_its_first_year_is_a_twentieth(months, stay, filled, 
 )
 def test_a_silence_is_told_once_fifteen_were_due(monthly, said):
     log = Log()
-    holes.warn_of_silences(history_of(monthly, monthly, 1, step=1), log)
+    gaps.warn_of_silences(history_of(monthly, monthly, 1, step=1), log)
     assert [said in text for text in log.warnings] == ([True] if said else [])
 
 
@@ -259,7 +259,7 @@ def test_days_become_months_and_like_rows_are_counted_together():
 
 @pytest.mark.parametrize(("surge", "start"), [(35, None), (36, FIRST)])
 def test_a_start_is_compared_with_the_next_three_years(surge, start):
-    assert holes.abrupt_start(stays_of(*steady(60, 6), (0, FIRST + surge, None, 250))) == start
+    assert gaps.abrupt_start(stays_of(*steady(60, 6), (0, FIRST + surge, None, 250))) == start
 
 
 def test_old_releases_are_enough_to_fit_a_curve():

@@ -9,8 +9,8 @@ import pandas as pd
 
 from slam.arrays import Flags, Floats
 from slam.forecast.admissions.trends import FEWEST_SEASON_YEARS
+from slam.forecast.counts.turnover import mean_stay
 from slam.forecast.inputs import History
-from slam.forecast.population.turnover import mean_stay
 from slam.forecast.shocks.adjusted_history import growth_by_period
 from slam.months import month_labels
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from slam.arrays import Ints
 from slam.errors import InputError, choices
-from slam.forecast.population.turnover import LONGEST_MEAN_STAY, exponential_curve
+from slam.forecast.counts.turnover import LONGEST_MEAN_STAY, exponential_curve
 from slam.io.lookup import FIRST, Lookup
 from slam.io.tables.sources import Tabular
 from slam.log import Log

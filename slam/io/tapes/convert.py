@@ -11,8 +11,8 @@ import pandas as pd
 from slam.arrays import Floats, Ints, combinations
 from slam.errors import InputError
 from slam.forecast.inputs import Inputs, Records
-from slam.forecast.outlook import Outlook
-from slam.forecast.records.from_records import RELEASE_TYPE
+from slam.forecast.model import ModelRun
+from slam.forecast.records.estimation import RELEASE_TYPE
 from slam.io.output import to_csv
 from slam.io.saved.curve_files import curves_table
 from slam.io.saved.run_files import to_toml
@@ -171,23 +171,23 @@ def curve_job_tapes(records: Records, as_of: int, settings: Settings, log: Log) 
     }
 
 
-def projection_job_tapes(inputs: Inputs, outlook: Outlook, settings: Settings, log: Log) -> Files:
+def projection_job_tapes(inputs: Inputs, model_run: ModelRun, settings: Settings, log: Log) -> Files:
     assert isinstance(inputs.data, Cohorts)
-    start, last, curves = outlook.expected.start, outlook.history.last, outlook.curves
-    cohorts, actuals = inputs.data.where(inputs.data.admitted <= last), outlook.options.actuals
+    start, last, curves = model_run.expected.start, model_run.history.last, model_run.curves
+    cohorts, actuals = inputs.data.where(inputs.data.admitted <= last), model_run.options.actuals
     _need(start % 12 == JULY - 2 and last > start and (last - start) % 12 == 0, "a June start and whole recorded years")
     _need(set(curves.labels) <= set(CLASSES.labels), "Florida's classes")
     _need(not (cohorts.minimum % 12).any(), "minimums in whole years")
     _need(not np.isnan(actuals.population).any(), "an actual count for every month")
     numbers = np.array([CLASSES.labels.index(label) + 1 for label in curves.labels])
     cohorts = replace(cohorts, group=numbers[cohorts.group]).counted()
-    recorded, years = (last - start) // 12, -(-len(outlook.expected.population) // 12)
+    recorded, years = (last - start) // 12, -(-len(model_run.expected.population) // 12)
     given = settings.adjustments.admission_factors
     factors = [*given, *[1.0] * recorded][:recorded]
     if settings.admissions.method == "factors":
         factors += [*given[recorded:], *given[-1:] * years]
     else:
-        base, totals = base_year(cohorts, last).admissions(last - 12, 12), outlook.admissions.totals
+        base, totals = base_year(cohorts, last).admissions(last - 12, 12), model_run.admissions.totals
         factors += [
             totals[at : at + 12].sum() / (base[: len(totals) - at].sum() or 1) for at in range(0, len(totals), 12)
         ]
@@ -195,10 +195,11 @@ def projection_job_tapes(inputs: Inputs, outlook: Outlook, settings: Settings, l
     probe = np.arange(1.0, 12 * years + 1)
     if any(
         not np.allclose(probe if ours is None else ours.apply(probe, start), theirs.apply(probe, start))
-        for ours, theirs in ((outlook.options.delay, built_in.delay), (outlook.options.shift, built_in.shift))
+        for ours, theirs in ((model_run.options.delay, built_in.delay), (model_run.options.shift, built_in.shift))
         if theirs
     ) or any(
-        getattr(outlook.options, name) != getattr(built_in, name) for name in ("rounding", "backlog_weeks", "zero_base")
+        getattr(model_run.options, name) != getattr(built_in, name)
+        for name in ("rounding", "backlog_weeks", "zero_base")
     ):
         log.warn("SLAM2 has Florida's delay, holidays, backlog and rounding built in, so it will differ from this run.")
     by_number = dict(zip(numbers.tolist(), zip(curves.survival, curves.admitted, strict=True), strict=True))

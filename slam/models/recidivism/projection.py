@@ -6,7 +6,7 @@ import numpy as np
 
 from slam.arrays import Floats, Ints, ratio
 from slam.errors import InputError
-from slam.forecast.population.turnover import staying_shares
+from slam.forecast.counts.turnover import staying_shares
 from slam.forecast.returns import returned_by
 
 RETURN = 1  # the recidivists' position, after the first-timers'

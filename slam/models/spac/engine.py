@@ -13,10 +13,10 @@ from slam.errors import InputError
 from slam.forecast.drivers import Drivers, by_admissions
 from slam.forecast.groups import GroupForecasts, trending_shares
 from slam.forecast.inputs import Enacted, History, Inputs, Series, cross, without_laws
-from slam.forecast.records.from_records import first_flows, history_of
-from slam.forecast.records.hindsight import check_groups
+from slam.forecast.records.leakage import check_groups
 from slam.forecast.records.people import People
-from slam.forecast.shocks.explaining import latest_shock, read_the_other_way
+from slam.forecast.records.record_history import first_month_with_flows, history_of
+from slam.forecast.shocks.messages import latest_shock, read_the_other_way
 from slam.io.agency import read_agency_data, refuse_groups_of_one
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
@@ -189,7 +189,7 @@ class SpacForecast:
         stays = replace(simulation.stays, group=group).counted()
         histories = [
             replace(
-                history_of(stays.where(stays.group == number), first_flows(everyone), everyone.last),
+                history_of(stays.where(stays.group == number), first_month_with_flows(everyone), everyone.last),
                 shocks=everyone.shocks,
             )
             for number in range(len(labels))
@@ -224,7 +224,7 @@ class SpacForecast:
             people,
             simulation.window,
             simulation.base_months,
-            first_flows(simulation.history),
+            first_month_with_flows(simulation.history),
             self.expected.admissions,
             SentenceClasses.from_bounds().with_unknown(),
             Mortality(self.data.chances, persons.mortality, marked_deaths(people), fitted=False),

@@ -12,18 +12,19 @@ from slam.errors import InputError, counted
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.inputs import Enacted, Series, without_laws
-from slam.forecast.records.from_records import checked_history, first_flows, shocked_history
+from slam.forecast.records.from_records import shocked_history
 from slam.forecast.records.people import STILL_INSIDE
+from slam.forecast.records.record_history import checked_history, first_month_with_flows
 from slam.forecast.shocks.adjusted_history import months_without_shocks, window_without_shocks
 from slam.life_tables import days_to_death
 from slam.log import Log
 from slam.models.spac import stays
 from slam.models.spac.persons import Persons
 from slam.months import DAYS_A_YEAR, first_day, last_day, month_label, month_of_day
-from slam.prbfct.product_limit import CURVE_MONTHS
 from slam.prbfct.stays import INSIDE, Stays, Window
 from slam.settings import Settings
 from slam.slam2.flows import Flows
+from slam.survival import CURVE_MONTHS
 
 BASE_MONTHS = 36
 AGES = (25, 30, 40, 50, 60, 70)
@@ -67,7 +68,7 @@ class Simulation:
         self.history = shocked_history(
             checked_history(self.stays.counted(), people.coverage.until(as_of), as_of, log), enacted, settings
         )
-        self.enacted, first = enacted, first_flows(self.history)
+        self.enacted, first = enacted, first_month_with_flows(self.history)
         self.window = window_without_shocks(Window(max(as_of - BASE_MONTHS + 1, first), as_of), self.history, first)
         self.base_months = months_without_shocks(self.history, BASE_MONTHS, first)
         if len(np.unique(self.base_months % 12)) < 12:  # each month of the year needs admissions to copy

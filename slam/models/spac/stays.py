@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slam import survival
 from slam.arrays import Flags, Floats, Ints, combinations, ratio, tally
 from slam.forecast.records.people import STILL_INSIDE
 from slam.models.spac.persons import Persons
 from slam.months import DAYS_A_YEAR, first_day, month_of_day
-from slam.prbfct import product_limit
 from slam.prbfct.classes import LIFE
 from slam.prbfct.stays import INSIDE, Stays, Window
 
@@ -78,11 +78,11 @@ def survival_spread(people: Persons, window: Window) -> Spread:
     if len(widths) > MOST_CELLS:
         cell, (widths,) = combinations(lengths)
     stays = Stays.of(cell, month_of_day(people.admitted), released, people.weight).where(~people.violator)
-    exposure = product_limit.count_exposure(stays, window, len(widths), people.died[~people.violator])
+    exposure = survival.count_exposure(stays, window, len(widths), people.died[~people.violator])
     days = ratio(tally(cell, np.minimum(people.preliminary, 1e9), len(widths)), np.bincount(cell) * 1.0)
     # The stand-in follows twice the "sentence" it is given, so this leaves room for stays of three times the estimate.
-    stand_in = product_limit.stand_in_hazard(exposure, np.minimum(1.5 * days / DAYS_A_YEAR, LIFE), with_mortality=False)
-    return Spread(cell, -np.cumsum(np.log1p(-product_limit.topped_up(exposure, stand_in)), axis=1))
+    stand_in = survival.prior_hazard(exposure, np.minimum(1.5 * days / DAYS_A_YEAR, LIFE), with_mortality=False)
+    return Spread(cell, -np.cumsum(np.log1p(-survival.shrunk_hazard(exposure, stand_in)), axis=1))
 
 
 def drawn_from(stays: Floats, chance: Floats) -> Floats:

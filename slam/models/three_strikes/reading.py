@@ -7,8 +7,8 @@ import numpy as np
 
 from slam.arrays import Floats, tally
 from slam.errors import InputError, counted
-from slam.forecast.records.from_records import first_complete_month
 from slam.forecast.records.people import STILL_INSIDE, People
+from slam.forecast.records.record_history import first_complete_month
 from slam.io.agency import read_agency_data
 from slam.io.cells.numbers import parse_number
 from slam.io.life_tables import read_life_table

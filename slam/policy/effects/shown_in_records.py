@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Floats, combinations, tally
-from slam.forecast.from_inputs import forecast
 from slam.forecast.inputs import Inputs, Records, Series
+from slam.forecast.pipeline import forecast
 from slam.log import Log
 from slam.policy.effects.of_levers import Effect
 from slam.policy.stays.basis import Basis

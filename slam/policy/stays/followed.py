@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats, Ints, combinations, example_rows
-from slam.forecast.records.from_records import RELEASE_TYPE
+from slam.forecast.records.estimation import RELEASE_TYPE
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.life_tables import TYPICAL_AGE
 from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day, month_of_day

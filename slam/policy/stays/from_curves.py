@@ -9,7 +9,7 @@ import pandas as pd
 from slam.arrays import Floats, Ints, combinations, example_rows, ratio, tally
 from slam.errors import InputError
 from slam.forecast.inputs import Category, Counts, Inputs, Records
-from slam.forecast.outlook import Outlook
+from slam.forecast.model import ModelRun
 from slam.forecast.records import from_records
 from slam.forecast.segments import segments_of
 from slam.policy.stays.basis import Basis, Detail, Needs
@@ -34,16 +34,16 @@ class _Part:
 
 
 def basis_from_curves(
-    inputs: Inputs, settings: Settings, outlook: Outlook, needs: Needs, credits: Mapping[float, float]
+    inputs: Inputs, settings: Settings, model_run: ModelRun, needs: Needs, credits: Mapping[float, float]
 ) -> Basis:
     """`credits` are the mean months of jail credit for each sentence, where the records have any."""
-    as_of, classes = outlook.as_of, SentenceClasses.from_bounds(settings.curves.classes).with_unknown()
+    as_of, classes = model_run.as_of, SentenceClasses.from_bounds(settings.curves.classes).with_unknown()
     typical = dict(zip(classes.labels, classes.typical_years().tolist(), strict=True))
     longest = dict(zip(classes.labels, classes.tops, strict=True))
     rows: list[dict[str, object]] = []
     curves, stocks, mixes = [], [], []
     inputs, every_label = _by_eligibility(inputs, needs)
-    for part in _parts(inputs, settings, outlook, needs.columns):
+    for part in _parts(inputs, settings, model_run, needs.columns):
         both = part.stock + replace(part.mix, admitted=0 * part.mix.admitted).counted()
         both = both.where(both.count > 0)
         kind, (groups, minimums) = combinations(both.group, both.minimum)
@@ -70,9 +70,9 @@ def basis_from_curves(
     absent = {SENTENCE: table[SENTENCE].isna().all(), MINIMUM: not table[MINIMUM].any()}
     kinds = table.drop(columns=["_most", "_credit", "_stretch", *(name for name in absent if absent[name])])
 
-    schedule = outlook.expected.after(as_of).admissions
+    schedule = model_run.expected.after(as_of).admissions
     admissions = replace(_stays(table, curves, mix, 0 * mix.admitted), schedule=schedule)
-    counted_at = outlook.expected.start if isinstance(inputs.data, Cohorts) else as_of
+    counted_at = model_run.expected.start if isinstance(inputs.data, Cohorts) else as_of
     stock = stock.where(needs.reached_inside(kinds)[stock.group])
     inside = _stays(table, curves, stock, np.maximum(counted_at + 1 - stock.admitted, 0))
     inside = replace(inside, admitted=inside.admitted - as_of - 1)
@@ -107,14 +107,16 @@ def _by_eligibility(inputs: Inputs, needs: Needs) -> tuple[Inputs, dict[str, Seq
     return replace(inputs, data=replace(data, columns={**data.columns, **merged})), every_label
 
 
-def _parts(inputs: Inputs, settings: Settings, outlook: Outlook, names: tuple[str, ...]) -> list[_Part]:
-    as_of, parts = outlook.as_of, []
+def _parts(inputs: Inputs, settings: Settings, model_run: ModelRun, names: tuple[str, ...]) -> list[_Part]:
+    as_of, parts = model_run.as_of, []
     if isinstance(inputs.data, Cohorts):
-        ahead = outlook.cohorts.admitted > as_of
-        mix = outlook.cohorts.where(ahead)
-        return [_Part({}, outlook.curves, outlook.cohorts.where(~ahead), mix.times(ratio(np.ones(1), mix.count.sum())))]
-    scale = settings.adjustments.status_factor if outlook.expected.start == as_of else 1.0
-    for segment in segments_of(inputs, settings, outlook, names):
+        ahead = model_run.cohorts.admitted > as_of
+        mix = model_run.cohorts.where(ahead)
+        return [
+            _Part({}, model_run.curves, model_run.cohorts.where(~ahead), mix.times(ratio(np.ones(1), mix.count.sum())))
+        ]
+    scale = settings.adjustments.status_factor if model_run.expected.start == as_of else 1.0
+    for segment in segments_of(inputs, settings, model_run, names):
         stock, mix, sentences = segment.stock, segment.mix, None
         if isinstance(segment.records, Records) and segment.records.sentences is not None:
             sentences = segment.records.sentences

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import EVEN_STRIDES, Flags, Floats, Ints, combinations, even_ranks, tally
-from slam.forecast.records.from_records import RELEASE_TYPE
+from slam.forecast.records.estimation import RELEASE_TYPE
 from slam.forecast.records.people import STILL_INSIDE
 from slam.life_tables import days_to_death
 from slam.months import DAYS_A_MONTH, DAYS_A_YEAR, last_day

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import EVEN_STRIDES, Floats, Ints, even_ranks, ratio
+from slam.forecast.counts.group_curves import curve_column
 from slam.forecast.inputs import Inputs
-from slam.forecast.outlook import Outlook
-from slam.forecast.population.own_curves import curve_column
+from slam.forecast.model import ModelRun
 from slam.forecast.records.short_stays import SHORT_MONTHS
 from slam.forecast.segments import Segment, segments_of
 from slam.policy.stays.basis import Basis, Needs
@@ -32,9 +32,9 @@ def _normal_scores() -> Floats:
     return np.array([NormalDist().inv_cdf((rank + 0.5) / LENGTHS) for rank in range(LENGTHS)])
 
 
-def basis_from_turnover(inputs: Inputs, settings: Settings, outlook: Outlook, needs: Needs) -> Basis:
+def basis_from_turnover(inputs: Inputs, settings: Settings, model_run: ModelRun, needs: Needs) -> Basis:
     names = list(dict.fromkeys([*needs.columns, *filter(None, [curve_column(inputs)])]))
-    segments = segments_of(inputs, settings, outlook, names)
+    segments = segments_of(inputs, settings, model_run, names)
     kinds = pd.DataFrame([part.labels for part in segments], columns=names)
     kinds[CLASS] = [part.curves.labels[0] for part in segments]
     reached, admissions, inside = needs.reached_inside(kinds), [], []
@@ -45,14 +45,14 @@ def basis_from_turnover(inputs: Inputs, settings: Settings, outlook: Outlook, ne
         lengths *= mean / lengths.mean()
         zeros = np.zeros(LENGTHS, np.int64)
         admissions.append((zeros + kind, zeros, lengths, np.full(LENGTHS, part.mix.count.sum() / LENGTHS)))
-        inside.append(_inside(part, kind, np.repeat(lengths, DRAWS_OF_THOSE_INSIDE * reached[kind]), outlook.as_of))
-    schedule = outlook.expected.after(outlook.as_of).admissions
+        inside.append(_inside(part, kind, np.repeat(lengths, DRAWS_OF_THOSE_INSIDE * reached[kind]), model_run.as_of))
+    schedule = model_run.expected.after(model_run.as_of).admissions
     new = replace(StayMix.of(*map(np.concatenate, zip(*admissions, strict=True))), schedule=schedule)
     kinds_inside, served, months, people = map(np.concatenate, zip(*inside, strict=True))
     people = people * settings.adjustments.status_factor
     old = StayMix.of(kinds_inside, np.floor(-served).astype(np.int64), months, people, entered=-served)
     return Basis(
-        outlook.as_of + 1, kinds, new, old, frozenset({"days"}), needs.by, assumed_shape=True, average_stays=True
+        model_run.as_of + 1, kinds, new, old, frozenset({"days"}), needs.by, assumed_shape=True, average_stays=True
     )
 
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from slam.arrays import Flags, Floats, Ints, ratio, tally
-from slam.prbfct.product_limit import ENOUGH_RECORDS, TAIL_EXITS
 from slam.prbfct.stays import spread_over
+from slam.survival import ENOUGH_RECORDS, TAIL_EXITS
 
 EVEN_STEPS, STEP = 1200, 0.001  # thousandths of the sentence, and past them steps that grow
 LONGEST_SHARE, LATE_STEPS = 240, 200  # sentences: far enough for a short term that is long overstayed. A judgment

@@ -6,8 +6,8 @@ import pandas as pd
 from slam.arrays import tally
 from slam.errors import InputError
 from slam.forecast.inputs import Inputs, Records
-from slam.forecast.outlook import Outlook
-from slam.forecast.records import from_records
+from slam.forecast.model import ModelRun
+from slam.forecast.records import estimation
 from slam.forecast.records.people import People
 from slam.forecast.records.short_stays import SHORT_MONTHS, ShortStay, short_stay
 from slam.forecast.segments import segments_of
@@ -23,10 +23,10 @@ from slam.runs.request import Request
 from slam.settings import Settings
 
 
-def curve_set(request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook) -> CurveSet:
-    curves, names = outlook.curves, request.settings.data.by
+def curve_set(request: Request[Settings], inputs: Inputs, people: People | None, model_run: ModelRun) -> CurveSet:
+    curves, names = model_run.curves, request.settings.data.by
     served = frames.time_served_frame(curves)
-    served = frames.time_served_frame(curves, _short_stays(request, inputs, people, outlook, served))
+    served = frames.time_served_frame(curves, _short_stays(request, inputs, people, model_run, served))
     overall = served.iloc[-1]
     unit = "days" if overall["median_months"] < SHORT_MONTHS and "median_days" in served else "months"
     headline = (
@@ -34,28 +34,30 @@ def curve_set(request: Request[Settings], inputs: Inputs, people: People | None,
         f"{overall[f'median_{unit}']:.1f}."
     )
     story = request.story([headline], {"Time served": f"{curves.method}."})
-    by_group, sizes = _time_served_by_group(request, inputs, people, outlook) if names else (pd.DataFrame(), [])
+    by_group, sizes = _time_served_by_group(request, inputs, people, model_run) if names else (pd.DataFrame(), [])
     return CurveSet(
         **story, table=curves_table(curves), time_served=served, groups=by_group, _workings=CurveWorkings(tuple(sizes))
     )
 
 
-def _daily_window(request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook) -> Window | None:
+def _daily_window(
+    request: Request[Settings], inputs: Inputs, people: People | None, model_run: ModelRun
+) -> Window | None:
     """The curves' window, where the days of the records behind them can be used as they are."""
     options = request.settings.curves
     if people is None or inputs.curves or options.release_type or options.method != "product_limit":
         return None
-    return from_records.window_for(request.settings, outlook.history, Log())
+    return estimation.window_for(request.settings, model_run.history, Log())
 
 
 def _short_stays(
-    request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook, served: pd.DataFrame
+    request: Request[Settings], inputs: Inputs, people: People | None, model_run: ModelRun, served: pd.DataFrame
 ) -> dict[str, ShortStay]:
     short = served["class"][served["median_months"] < SHORT_MONTHS].tolist()
-    window = _daily_window(request, inputs, people, outlook)
+    window = _daily_window(request, inputs, people, model_run)
     if not (short and window and people and isinstance(inputs.data, Records)):
         return {}
-    classes = from_records.classes_for(inputs.data, request.settings, None)
+    classes = estimation.classes_for(inputs.data, request.settings, None)
     sentences = np.nan_to_num(people.numbers.get("sentence", np.zeros(len(people.admitted))), nan=UNKNOWN)
     group = classes.classify(sentences)
     members = {name: group == classes.labels.index(name) if name in classes.labels else group >= 0 for name in short}
@@ -63,12 +65,12 @@ def _short_stays(
 
 
 def _time_served_by_group(
-    request: Request[Settings], inputs: Inputs, people: People | None, outlook: Outlook
+    request: Request[Settings], inputs: Inputs, people: People | None, model_run: ModelRun
 ) -> tuple[pd.DataFrame, list[float]]:
     """With the people now in each."""
-    names, window = request.settings.data.by, _daily_window(request, inputs, people, outlook)
+    names, window = request.settings.data.by, _daily_window(request, inputs, people, model_run)
     try:
-        segments = segments_of(inputs, request.settings, outlook, names)
+        segments = segments_of(inputs, request.settings, model_run, names)
     except InputError as error:
         request.log.note(f"Time served is not shown by group: {error}")
         return pd.DataFrame(), []

@@ -11,7 +11,7 @@ from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
 from slam.forecast.inputs import Enacted
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks.explaining import tell_of_shocks
+from slam.forecast.shocks.messages import tell_of_shocks
 from slam.io.shapes.account import FileAccount, account_tables
 from slam.months import month_in_words, month_label
 from slam.policy.money.budget import FiscalYears, Pool, budget_table

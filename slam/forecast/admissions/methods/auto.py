@@ -6,8 +6,8 @@ from slam.arrays import Ints
 from slam.forecast.admissions import trends
 from slam.forecast.admissions.methods.given import Given
 from slam.forecast.admissions.past import AdmissionForecast, Past, monthly_admissions
-from slam.forecast.recency import recent_ratios
-from slam.forecast.shocks import returning
+from slam.forecast.shocks import recovery
+from slam.forecast.smoothing import recent_ratios
 
 
 class Auto:
@@ -29,7 +29,7 @@ class Auto:
                 ]
             )
 
-        level = level_in(returning.months_of_today(history, "admissions", first))
+        level = level_in(recovery.months_of_today(history, "admissions", first))
         words = f"{12 * level:,.0f} a year, their recent level, with seasons."
         if abs(slope) >= 0.0005:
             words += (
@@ -37,9 +37,9 @@ class Auto:
                 "less each year."
             )
         totals, made_up = level * trends.trend_path(slope, past.months, 0) * past.seasons, None
-        shock = returning.under_way(history, "admissions")
-        if shock and len(before := returning.months_before(shock, history, "admissions", first)):
-            usual, share = level_in(before), returning.way_back(shock, history.last, past.months)
+        shock = recovery.under_way(history, "admissions")
+        if shock and len(before := recovery.months_before(shock, history, "admissions", first)):
+            usual, share = level_in(before), recovery.way_back(shock, history.last, past.months)
             if share.any() and (usual > level or not shock.pandemic):
                 totals = (level + (usual - level) * share) * trends.trend_path(slope, past.months, 0) * past.seasons
                 made_up = share

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from slam.arrays import Flags, Floats, Ints
 from slam.errors import InputError, counted, named
-from slam.forecast.records.hindsight import known_only_at_release
+from slam.forecast.records.leakage import known_only_at_release
 from slam.forecast.records.people import STILL_INSIDE, People
 from slam.io.cells.dates import BLANK, UNREADABLE, today
 from slam.io.cells.numbers import parse_number, uses_decimal_comma

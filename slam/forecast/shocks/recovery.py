@@ -6,7 +6,7 @@ from slam.arrays import Floats, Ints
 from slam.forecast.inputs import History, Shock
 from slam.forecast.population.refilling import after_the_pandemic
 from slam.forecast.shocks.adjusted_history import FEWEST_MONTHS_BACK, outside
-from slam.forecast.shocks.finding import TAKEN_AS_TEMPORARY
+from slam.forecast.shocks.detection import TAKEN_AS_TEMPORARY
 
 # Months, and judgments.
 RETURN_HALF_LIFE = 2

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Flags, Floats, known_length, ratio, tally
+from slam.arrays import Flags, Floats, Ints, combinations, known_length, ratio, tally
 from slam.prbfct.classes import LIFE
 from slam.prbfct.stays import Stays, Window, spread_over
 
@@ -56,11 +56,34 @@ def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags |
     return Exposure(exits.reshape(shape), at_risk, records)
 
 
+@dataclass(frozen=True)
+class CohortRiskSets:
+    """Risk sets by calendar month. A row is a cohort with one class, month of admission and mandatory minimum."""
+
+    group: Ints  # each cohort's class
+    minimum: Ints  # each cohort's mandatory minimum, in months
+    served: Ints  # (cohorts, months): month ends inside before this month; negative before admission
+    at_risk: Floats  # (cohorts, months): people inside at some time in the month
+    exits: Floats  # (cohorts, months)
+
+
+def cohort_risk_sets(stays: Stays, first: int, last: int) -> CohortRiskSets:
+    """Count who was at risk of release, and who left, in each calendar month from `first` to `last`."""
+    months = last + 1 - first
+    stays = stays.where(stays.released >= first)
+    cohort, (group, admitted, minimum) = combinations(stays.group, stays.admitted, stays.minimum)
+    exit_month = np.minimum(stays.released - first, months)  # The extra last column holds those still inside.
+    exits = tally(cohort * (months + 1) + exit_month, stays.weight, len(group) * (months + 1)).reshape(-1, months + 1)
+    served = first + np.arange(months) - admitted[:, None]
+    leaving_then_or_later = np.cumsum(exits[:, ::-1], axis=1)[:, :0:-1]
+    return CohortRiskSets(group, minimum, served, leaving_then_or_later * (served >= 0), exits[:, :-1])
+
+
 def survival_from(hazard: Floats) -> Floats:
     return np.cumprod(1 - hazard, axis=-1)
 
 
-def topped_up(exposure: Exposure, stand_in: Floats) -> Floats:
+def shrunk_hazard(exposure: Exposure, stand_in: Floats) -> Floats:
     """The observed hazard where enough records are at risk, sliding to the stand-in where none is."""
     trust = np.minimum(exposure.records / ENOUGH_RECORDS, 1.0)
     # A curve must stay above 0, or someone who entered the window later would have nothing to follow.
@@ -71,10 +94,10 @@ def topped_up(exposure: Exposure, stand_in: Floats) -> Floats:
 def group_hazard(exposure: Exposure, everyone: Floats) -> Floats:
     """A subgroup's hazard. Its stand-in is everyone's, sped up or slowed down by its exits over all classes."""
     observed, expected = ((hazard * exposure.records).sum() for hazard in (exposure.hazard, everyone))
-    return topped_up(exposure, 1 - (1 - everyone) ** ((observed + PACE_EXITS) / (expected + PACE_EXITS)))
+    return shrunk_hazard(exposure, 1 - (1 - everyone) ** ((observed + PACE_EXITS) / (expected + PACE_EXITS)))
 
 
-def stand_in_hazard(exposure: Exposure, sentence_years: Floats | None, with_mortality: bool = True) -> Floats:
+def prior_hazard(exposure: Exposure, sentence_years: Floats | None, with_mortality: bool = True) -> Floats:
     """For thin months, and for stays longer than any yet seen.
 
     Terms borrow the hazard of similar terms at the same share of the sentence. Life, death and unknown

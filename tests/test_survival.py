@@ -3,12 +3,11 @@ import pytest
 from helpers import floats, stays_of
 from pytest import approx
 
-from slam import InputError
-from slam.prbfct import product_limit
+from slam import InputError, survival
 from slam.prbfct.classes import DEATH, LIFE, SentenceClasses
-from slam.prbfct.product_limit import Exposure, count_exposure
 from slam.prbfct.q_over_r import count_q_and_r, q_over_r
 from slam.prbfct.stays import Window
+from slam.survival import Exposure, count_exposure
 
 
 def exposure_of(*classes):
@@ -36,17 +35,17 @@ def test_who_is_at_risk():
 
 def test_thin_months_are_topped_up_to_twenty():
     exposure = exposure_of(([10, 1, 0, 30], [40, 5, 0, 30]))
-    assert product_limit.topped_up(exposure, np.full(960, 0.4))[0, :4] == approx([0.25, (1 + 15 * 0.4) / 20, 0.4, 1])
+    assert survival.shrunk_hazard(exposure, np.full(960, 0.4))[0, :4] == approx([0.25, (1 + 15 * 0.4) / 20, 0.4, 1])
 
 
 def test_a_group_keeps_its_own_pace_where_it_is_thin():
-    hazard = product_limit.group_hazard(exposure_of(([60], [200])), np.full((1, 960), 0.1))
+    hazard = survival.group_hazard(exposure_of(([60], [200])), np.full((1, 960), 0.1))
     assert hazard[0, :2] == approx([0.3, 1 - 0.9**2])  # 60 + 20 exits, for 20 + 20 expected
 
 
 def test_a_lifers_stand_in_is_the_rate_nearby():
     exits, records = [6 + month for month in range(30)], [1000] * 30
-    hazard = product_limit.stand_in_hazard(exposure_of((exits, records)), floats(LIFE))[0]
+    hazard = survival.prior_hazard(exposure_of((exits, records)), floats(LIFE))[0]
     for month, (first, last) in {0: (0, 2), 9: (4, 14), 15: (8, 22), 29: (17, 29), 300: (17, 29)}.items():
         assert hazard[month] == approx(np.mean(exits[first : last + 1]) / 1000)
 
@@ -55,21 +54,21 @@ def test_a_lifers_stand_in_is_the_rate_nearby():
     ("early", "rate"), [([0, 9, 1, 5, 0], 6 / 2800), ([0, 9, 6, 0, 0], 6 / 2800), ([2, 0, 0], 2 / 3000)]
 )
 def test_it_reaches_back_for_more_than_five_exits(early, rate):
-    assert product_limit.stand_in_hazard(exposure_of((early, [100] * 30)), None)[0, 40] == approx(rate)
+    assert survival.prior_hazard(exposure_of((early, [100] * 30)), None)[0, 40] == approx(rate)
 
 
 def test_a_stand_in_lies_between_mortality_and_a_half():
     exposure = exposure_of(([], [50]), ([45], [50]), ([], []))
-    hazard = product_limit.stand_in_hazard(exposure, None)
+    hazard = survival.prior_hazard(exposure, None)
     assert hazard[0, [0, 96, 192]] == approx(floats(0.002, 0.004, 0.008) / 12)
     assert (hazard[1, 0], hazard[2, 96]) == approx((0.5, 0.004 / 12))
-    assert not product_limit.stand_in_hazard(exposure, None, with_mortality=False)[0].any()
+    assert not survival.prior_hazard(exposure, None, with_mortality=False)[0].any()
 
 
 def test_a_term_borrows_at_the_same_share_of_the_sentence():
     """Sentences of 20 and 40 months, and one of 80 with no records. The last 30 exits set the tail."""
     short, long = ([2, 8, 40, 20, 10], [200, 200, 200, 100, 100]), ([6, 6], [50, 50])
-    hazard = product_limit.stand_in_hazard(exposure_of(short, long, ([], [])), floats(20, 40, 80) / 12, False)
+    hazard = survival.prior_hazard(exposure_of(short, long, ([], [])), floats(20, 40, 80) / 12, False)
     like = 0.5**6
     assert hazard[0, :5] == approx([(2 + 12 * like) / (200 + 50 * like), 0.04, 0.2, 0.15, 0.15])
     assert hazard[0, 500] == approx(0.15)
@@ -98,9 +97,9 @@ def test_classes_their_names_and_their_typical_sentences():
 
 def test_a_step_is_a_twentieth_of_the_sentence():
     exits = [100] * 19 + [300] * 2 + [100] * 39
-    hazard = product_limit.stand_in_hazard(exposure_of((exits, [1000] * 60)), floats(40 / 12), False)[0]
+    hazard = survival.prior_hazard(exposure_of((exits, [1000] * 60)), floats(40 / 12), False)[0]
     assert hazard[[17, 18, 19, 20, 21, 22, 42]] == approx([0.1, 0.2, 0.2, 0.2, 0.2, 0.1, 0.1])
-    late = product_limit.stand_in_hazard(
+    late = survival.prior_hazard(
         exposure_of(([100] * 38 + [300] * 2 + [100] * 20, [1000] * 60)), floats(40 / 12), False
     )
     assert late[0, 37:41] == approx([0.1, 0.3, 0.3, 0.1])

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio
-from slam.forecast.exits import Exits
 from slam.forecast.inputs import History, Inputs, without_laws
-from slam.forecast.outlook import Outlook
+from slam.forecast.model import ModelRun
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
-from slam.forecast.shocks import returning
-from slam.forecast.shocks.finding import with_shocks
+from slam.forecast.release_rate import Exits
+from slam.forecast.shocks import recovery
+from slam.forecast.shocks.detection import with_shocks
 from slam.prbfct.curves import mean_months
 from slam.settings import Settings
 from slam.slam2.cohorts import expected_population
@@ -25,7 +25,7 @@ DECISIVENESS, PRIOR_TRIALS = 4, 4  # a part loses weight by this power of its pa
 MOST_TRIALS, MONTHS_APART, FEWEST_MONTHS = 8, 6, 6
 
 
-def at_todays_pace(outlook: Outlook, exits: Exits) -> Outlook:
+def at_todays_pace(outlook: ModelRun, exits: Exits) -> ModelRun:
     """After a temporary shock to releases, the population fades from that path to the one at the usual pace."""
     history, as_of, expected = outlook.history, outlook.as_of, outlook.expected
     first, months = as_of + 1 - exits.months, len(expected.population)
@@ -33,17 +33,17 @@ def at_todays_pace(outlook: Outlook, exits: Exits) -> Outlook:
     def path_at(chosen: Ints) -> Floats:
         return expected_population(exits.paced(outlook.curves, chosen, as_of), outlook.cohorts, as_of, months)
 
-    if len(today := returning.months_of_today(history, "releases", first)) == 0:
+    if len(today := recovery.months_of_today(history, "releases", first)) == 0:
         return outlook
     population = in_train = path_at(today)
-    shock = returning.under_way(history, "releases")
-    if shock and len(before := returning.months_before(shock, history, "releases", first)):
-        population = in_train + (path_at(before) - in_train) * returning.way_back(shock, as_of, months)
+    shock = recovery.under_way(history, "releases")
+    if shock and len(before := recovery.months_before(shock, history, "releases", first)):
+        population = in_train + (path_at(before) - in_train) * recovery.way_back(shock, as_of, months)
     paced = expected.plus(np.zeros(months), population - expected.population)
     return replace(outlook, expected=paced, by_stays=paced.population - in_train, paced=True)
 
 
-def blended(outlook: Outlook, exits: Exits, inputs: Inputs, settings: Settings) -> Outlook:
+def blended(outlook: ModelRun, exits: Exits, inputs: Inputs, settings: Settings) -> ModelRun:
     """Like the flows, the counts are forecast as they would have been without any enacted laws."""
     history, laws, expected = without_laws(outlook.history, inputs.enacted), inputs.enacted, outlook.expected
     alone, months = counts_alone(history, settings), len(expected.population)

@@ -7,25 +7,25 @@ import numpy as np
 from slam.arrays import Flags, Floats, ratio
 from slam.errors import InputError
 from slam.forecast.admissions.past import AdmissionForecast, Past, monthly_admissions
-from slam.forecast.blend import at_todays_pace, blended
+from slam.forecast.counts.group_curves import curves_for, rows_by_curve
+from slam.forecast.counts.turnover import exponential_curve, mean_stay, staying_shares
 from slam.forecast.engine_options import engine_options
-from slam.forecast.exits import Exits
 from slam.forecast.inputs import Counts, History, Inputs
-from slam.forecast.outlook import Known, Outlook, outlook_from
+from slam.forecast.model import ModelRun, StartingPoint, outlook_from
 from slam.forecast.population.combination import Combination
-from slam.forecast.population.own_curves import curves_for, rows_by_curve
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.population.turnover import exponential_curve, mean_stay, staying_shares
+from slam.forecast.release_rate import Exits
 from slam.forecast.shocks.adjusted_history import bridged, settling_from
+from slam.forecast.target import at_todays_pace, blended
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.classes import ONE_CLASS
 from slam.prbfct.curves import Curves, mean_months
-from slam.prbfct.product_limit import CURVE_MONTHS
 from slam.settings import AdjustmentSettings, Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.engine import expected_flows
 from slam.slam2.flows import Flows
+from slam.survival import CURVE_MONTHS
 
 COMBINED = "a fitted combination of its recent growth, any flows, its long-run trend, and refilling after a shock"
 STALE_FLOWS = 36  # months after which old flows no longer tell today's turnover
@@ -68,7 +68,7 @@ def with_estimated_flows(history: History, supplied: Curves | None, log: Log) ->
     )
 
 
-def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
     """A population alone shows a trend. It cannot show time served, so its flows stay blank."""
     adjusted = settings.adjustments != AdjustmentSettings() or settings.actuals.backlog_weeks or settings.data.start
     if inputs.admissions or settings.admissions.method != "auto" or adjusted:
@@ -79,7 +79,7 @@ def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, 
     log.note("There are no recent admissions or releases, so the population follows its trend, and flows are blank.")
     months = settings.projection.months
     unknown = np.full(months, np.nan)
-    return Outlook(
+    return ModelRun(
         history.last,
         Curves((), (), np.zeros(0), method="Not known, since the counts have no flows"),
         one_class(np.zeros(0), history.last),
@@ -96,9 +96,9 @@ def outlook_without_flows(history: History, inputs: Inputs, settings: Settings, 
     )
 
 
-def known_from_counts(
+def start_from_counts(
     history: History, inputs: Inputs, settings: Settings, log: Log, rows: Flags | None = None
-) -> Known:
+) -> StartingPoint:
     """`history` is that of these `rows` of the counts. Groups that have curves of their own are classes."""
     if not (classes := rows_by_curve(inputs, rows)):
         return _known_as_one(history, inputs.curves, settings, log)
@@ -114,10 +114,10 @@ def known_from_counts(
     stock, shares = sum(stocks[1:], stocks[0]), ratio(np.array(admitted), sum(admitted), 1 / len(admitted))
     mix = Cohorts(np.arange(len(shares)), np.full(len(shares), history.last), np.zeros(len(shares), np.int64), shares)
     stock = stock.times(ratio(history.population[-1:], stock.count.sum()))  # less any enacted law's people
-    return Known(replace(curves, admitted=shares), stock, mix, history.last, history)
+    return StartingPoint(replace(curves, admitted=shares), stock, mix, history.last, history)
 
 
-def _known_as_one(history: History, supplied: Curves | None, settings: Settings, log: Log) -> Known:
+def _known_as_one(history: History, supplied: Curves | None, settings: Settings, log: Log) -> StartingPoint:
     as_of, population = history.last, history.population[-1]
     if settings.data.start not in (None, as_of) or settings.admissions.method == "factors":
         raise InputError(
@@ -145,12 +145,12 @@ def _known_as_one(history: History, supplied: Curves | None, settings: Settings,
     inside[-1] += not inside.any()
     stock = one_class(ratio(inside, inside.sum()) * population, as_of + 1 - len(past))
     curves = Curves((ONE_CLASS,), (survival,), np.ones(1), method=method)
-    return Known(curves, stock, one_class(np.ones(1), as_of), as_of, history)
+    return StartingPoint(curves, stock, one_class(np.ones(1), as_of), as_of, history)
 
 
-def outlook_from_counts(history: History, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+def outlook_from_counts(history: History, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
     """By default the population is forecast first. Admissions are then those that give it, so that all adds up."""
-    known = known_from_counts(history, inputs, settings, log)
+    known = start_from_counts(history, inputs, settings, log)
     past, adjusted = PopulationPast(history), settings.adjustments
     chosen = inputs.curves or inputs.admissions or settings.admissions.method != "auto"
     if chosen or not len(past.yearly_growth) or not monthly_admissions(history)[-12:].any():
@@ -175,7 +175,7 @@ def outlook_from_counts(history: History, inputs: Inputs, settings: Settings, lo
         * Past(history, None, settings, as_of, months, log).seasons
     )
     totals = np.maximum(seasonal, np.diff(expected.population, prepend=expected.opening))
-    return Outlook(
+    return ModelRun(
         as_of,
         known.curves,
         cohorts,

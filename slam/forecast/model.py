@@ -10,9 +10,9 @@ from slam.errors import InputError, counted
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.engine_options import engine_options
-from slam.forecast.exits import Exits
 from slam.forecast.inputs import History, Inputs, without_laws
 from slam.forecast.population.past import PopulationPast
+from slam.forecast.release_rate import Exits
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.curves import Curves
@@ -24,7 +24,7 @@ from slam.slam2.spread import apply_factors, base_year, spread_totals
 
 
 @dataclass(frozen=True)
-class Known:
+class StartingPoint:
     """The data at the moment of projecting, in the engine's terms."""
 
     curves: Curves
@@ -37,7 +37,7 @@ class Known:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ModelRun:
     as_of: int
     curves: Curves
     cohorts: Cohorts  # the stock, and all admissions, recorded and to come
@@ -80,7 +80,7 @@ class Outlook:
         one = spread_totals(future, self.as_of, np.ones(1), by_month=False)
         return expected_population(self.curves, one, self.as_of, months)
 
-    def head(self, months: int) -> "Outlook":
+    def head(self, months: int) -> "ModelRun":
         """As if it had been made for only so many months."""
         end = self.as_of + months
         cohorts = self.cohorts.where(self.cohorts.admitted <= end)
@@ -96,7 +96,7 @@ def leaves_admissions(inputs: Inputs, settings: Settings) -> bool:
     )
 
 
-def known_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log: Log) -> Known:
+def start_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log: Log) -> StartingPoint:
     start = settings.data.start
     assert start is not None
     last = max(settings.data.recorded_until or int(cohorts.admitted.max()), start)
@@ -109,10 +109,10 @@ def known_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log
     base = base_year(cohorts.where(cohorts.admitted > start), last)
     unknown = np.full(last - start, np.nan)
     history = History(last, 1, cohorts.admissions(start, last - start), unknown, unknown)
-    return Known(curves, cohorts, base, start, history)
+    return StartingPoint(curves, cohorts, base, start, history)
 
 
-def outlook_from(known: Known, inputs: Inputs, settings: Settings, log: Log) -> Outlook:
+def outlook_from(known: StartingPoint, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
     start, last, as_of = known.start, known.history.last, inputs.as_of
     end = as_of + settings.projection.months
     factors = np.array(settings.adjustments.admission_factors)
@@ -132,11 +132,11 @@ def outlook_from(known: Known, inputs: Inputs, settings: Settings, log: Log) -> 
         )
     expected = expected_flows(known.curves, cohorts, start, end - start)
     options = engine_options(settings, inputs.actuals, start, as_of, log)
-    return Outlook(as_of, known.curves, cohorts, history, forecast, expected, options, known.hazard)
+    return ModelRun(as_of, known.curves, cohorts, history, forecast, expected, options, known.hazard)
 
 
 def _future(
-    known: Known, inputs: Inputs, settings: Settings, months: int, log: Log
+    known: StartingPoint, inputs: Inputs, settings: Settings, months: int, log: Log
 ) -> tuple[AdmissionForecast, Cohorts]:
     last = known.history.last
     history = without_laws(known.history, inputs.enacted)

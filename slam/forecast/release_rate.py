@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Floats, Ints, combinations, ratio, tally
+from slam.arrays import Floats, Ints, ratio, tally
 from slam.forecast.admissions.trends import seasons
 from slam.forecast.inputs import History
-from slam.forecast.recency import MONTHS_SEEN, recent_ratios
 from slam.forecast.shocks.adjusted_history import known_run
+from slam.forecast.smoothing import MONTHS_SEEN, recent_ratios
 from slam.prbfct.curves import Curves
-from slam.prbfct.product_limit import survival_from
 from slam.prbfct.stays import Stays
+from slam.survival import cohort_risk_sets, survival_from
 
 NEARLY_CERTAIN = 1 - 1e-9
 
@@ -35,15 +35,10 @@ class Exits:
 
     @classmethod
     def of_stays(cls, stays: Stays, hazard: Floats, first: int, last: int) -> "Exits":
-        first = max(first, last + 1 - MONTHS_SEEN)
-        months, stays = last + 1 - first, stays.where(stays.released >= first)
-        cohort, (group, admitted, minimum) = combinations(stays.group, stays.admitted, stays.minimum)
-        gone = np.minimum(stays.released - first, months)
-        left = tally(cohort * (months + 1) + gone, stays.weight, len(group) * (months + 1)).reshape(-1, months + 1)
-        served = first + np.arange(months) - admitted[:, None]
-        at_risk = np.cumsum(left[:, ::-1], axis=1)[:, :0:-1] * (served >= 0)
-        due = at_risk * hazard[group[:, None], np.clip(served, 0, hazard.shape[1] - 1)] * (served >= minimum[:, None])
-        return cls(hazard, group, served, at_risk, left[:, :-1], due)
+        risk = cohort_risk_sets(stays, max(first, last + 1 - MONTHS_SEEN), last)
+        pooled = hazard[risk.group[:, None], np.clip(risk.served, 0, hazard.shape[1] - 1)]
+        due = risk.at_risk * pooled * (risk.served >= risk.minimum[:, None])
+        return cls(hazard, risk.group, risk.served, risk.at_risk, risk.exits, due)
 
     @classmethod
     def of_counts(cls, history: History, survival: Floats) -> "Exits":

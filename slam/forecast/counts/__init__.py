@@ -1,0 +1,1 @@
+"""Curves and cohorts estimated from counts of the population, admissions and releases."""
