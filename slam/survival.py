@@ -19,6 +19,59 @@ PACE_EXITS = 20  # a group with this many exits gets half the credit for its own
 LIKENESS_POWER = 6  # so high that the nearest class with any evidence all but decides
 
 
+def count_at_risk(group: Ints, entry: Ints, last: Ints, weight: Floats, shape: tuple[int, int]) -> Floats:
+    """Return the weighted number at risk in each group and period, with shape `shape` = (groups, periods).
+
+    The other arguments have one value per subject. A subject is at risk from period `entry` (left truncation)
+    through period `last`, in which it exits or is censored. Periods beyond `shape` are ignored.
+    """
+    return spread_over(group, entry, last + 1, weight, shape)
+
+
+def count_exits(group: Ints, last: Ints, exited: Flags, weight: Floats, shape: tuple[int, int]) -> Floats:
+    """Return the weighted number of exits in each group and period, with shape `shape` = (groups, periods).
+
+    A subject exits in period `last` if `exited` is true, and is censored otherwise. Periods beyond `shape` are ignored.
+    """
+    groups, periods = shape
+    rows = np.flatnonzero(exited & (last < periods))
+    return tally(group[rows] * periods + last[rows], weight[rows], groups * periods).reshape(shape)
+
+
+def observed_hazard(exits: Floats, at_risk: Floats) -> Floats:
+    """Return the hazard `exits / at_risk`, capped at 1. It is 0 where nobody is at risk."""
+    return np.minimum(ratio(exits, at_risk), 1.0)
+
+
+def survival_from(hazard: Floats) -> Floats:
+    """Return the survival curve S(t) = (1 - h(0)) * ... * (1 - h(t)) for hazards h along the last axis."""
+    return np.cumprod(1 - hazard, axis=-1)
+
+
+def kaplan_meier(entry: Ints, last: Ints, exited: Flags, weight: Floats, periods: int) -> Floats:
+    """Return the Kaplan-Meier probability of surviving past each period, with shape (periods,).
+
+    The arrays have one value per subject, who is at risk from period `entry` through period `last`. The subject then
+    exits if `exited` is true, and is censored otherwise. The curve is level wherever nobody is at risk.
+    """
+    group, shape = np.broadcast_to(0, len(last)), (1, periods)
+    exits = count_exits(group, last, exited, weight, shape)[0]
+    # Rounding removes the floating-point error of a running sum of fractional weights.
+    at_risk = count_at_risk(group, entry, last, weight, shape)[0].round(9)
+    return survival_from(observed_hazard(exits, at_risk))
+
+
+def shrink_toward_prior(exits: Floats, at_risk: Floats | float, records: Floats, prior: Floats) -> Floats:
+    """Return the hazard `exits / at_risk`, shrunk toward the hazard `prior` where few records are at risk.
+
+    The result is `z * exits / at_risk + (1 - z) * prior`, with credibility `z = min(records / ENOUGH_RECORDS, 1)`.
+    `records` is the unweighted number at risk, so sampling weights do not add credibility. The arrays are broadcast.
+    """
+    credibility = np.minimum(records / ENOUGH_RECORDS, 1.0)
+    hazard: Floats = exits * ratio(credibility, at_risk) + (1 - credibility) * prior
+    return hazard
+
+
 @dataclass(frozen=True)
 class Exposure:
     """By class and month of stay, within the window."""
@@ -29,7 +82,7 @@ class Exposure:
 
     @cached_property
     def hazard(self) -> Floats:
-        return np.minimum(ratio(self.exits, self.at_risk), 1.0)
+        return observed_hazard(self.exits, self.at_risk)
 
     def pooled(self) -> "Exposure":
         """All classes as one."""
@@ -47,13 +100,14 @@ def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags |
     left = stays.released <= window.last
     minimum = np.where(left & (last < stays.minimum), 0, stays.minimum)  # it plainly did not bind
     begin = np.maximum(window.first - stays.admitted, minimum)
-    left &= last < CURVE_MONTHS
     if censored is not None:
         left &= ~censored[seen]
     shape = (classes, CURVE_MONTHS)
-    exits = tally(stays.group[left] * CURVE_MONTHS + last[left], stays.weight[left], classes * CURVE_MONTHS)
-    at_risk, records = (spread_over(stays.group, begin, last + 1, w, shape) for w in (stays.weight, stays.records))
-    return Exposure(exits.reshape(shape), at_risk, records)
+    return Exposure(
+        exits=count_exits(stays.group, last, left, stays.weight, shape),
+        at_risk=count_at_risk(stays.group, begin, last, stays.weight, shape),
+        records=count_at_risk(stays.group, begin, last, stays.records, shape),
+    )
 
 
 @dataclass(frozen=True)
@@ -79,16 +133,11 @@ def cohort_risk_sets(stays: Stays, first: int, last: int) -> CohortRiskSets:
     return CohortRiskSets(group, minimum, served, leaving_then_or_later * (served >= 0), exits[:, :-1])
 
 
-def survival_from(hazard: Floats) -> Floats:
-    return np.cumprod(1 - hazard, axis=-1)
-
-
 def shrunk_hazard(exposure: Exposure, stand_in: Floats) -> Floats:
     """The observed hazard where enough records are at risk, sliding to the stand-in where none is."""
-    trust = np.minimum(exposure.records / ENOUGH_RECORDS, 1.0)
+    hazard = shrink_toward_prior(exposure.hazard, 1.0, exposure.records, stand_in)  # A hazard is exits per person.
     # A curve must stay above 0, or someone who entered the window later would have nothing to follow.
-    hazard: Floats = np.minimum(trust * exposure.hazard + (1 - trust) * stand_in, 1 - 1e-9)
-    return hazard
+    return np.minimum(hazard, 1 - 1e-9)
 
 
 def group_hazard(exposure: Exposure, everyone: Floats) -> Floats:

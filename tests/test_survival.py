@@ -18,6 +18,66 @@ def exposure_of(*classes):
     return Exposure(exits, records, records)
 
 
+def test_subjects_are_at_risk_from_entry_through_their_last_period():
+    group, entry, last = np.array([[0, 0, 1], [0, 1, 9], [1, 2, 2], [1, 3, 2], [1, 7, 8]]).T
+    at_risk = survival.count_at_risk(group, entry, last, floats(1, 10, 100, 1000, 1000), (2, 4))
+    assert at_risk.tolist() == [[1, 11, 10, 10], [0, 0, 100, 0]]
+
+
+def test_censored_subjects_and_late_exits_are_not_counted_as_exits():
+    """The exit in period 3 of group 0 lies beyond the table, and must not spill into group 1."""
+    group, last, exited = np.array([[0, 1, 1], [0, 1, 1], [0, 2, 0], [0, 3, 1], [1, 2, 1]]).T
+    exits = survival.count_exits(group, last, exited == 1, floats(1, 2, 10, 100, 5), (2, 3))
+    assert exits.tolist() == [[0, 3, 0], [0, 0, 5]]
+
+
+def test_the_observed_hazard_is_a_probability():
+    assert survival.observed_hazard(floats(1, 0, 3), floats(4, 0, 2)).tolist() == [0.25, 0, 1]
+
+
+def test_kaplan_meier_with_left_truncation_censoring_and_weights():
+    entry, last, exited, weight = np.array([[0, 0, 1, 1], [0, 1, 1, 2], [0, 1, 0, 1], [0, 3, 0, 1], [2, 2, 1, 3]]).T
+    curve = survival.kaplan_meier(entry, last, exited == 1, weight * 1.0, 5)
+    # Period 0: 1 of 5 exits. Period 1: 2 of 4, and 1 is censored. Period 2: 3 enter, and 3 of 4 exit.
+    assert curve == approx([0.8, 0.4, 0.1, 0.1, 0.1])
+
+
+def test_kaplan_meier_reaches_zero_despite_fractional_weights():
+    """The running sum leaves 0.1 + 0.2 - 0.1 at risk in period 1, which is slightly more than the 0.2 who exit."""
+    curve = survival.kaplan_meier(np.array([0, 0]), np.array([0, 1]), np.array([True, True]), floats(0.1, 0.2), 2)
+    assert curve.tolist() == [approx(2 / 3), 0]
+
+
+def test_shrinkage_depends_on_records_and_not_on_weights():
+    exits = np.array([floats(0, 100, 2, 8), floats(0, 0, 4, 0)])  # There are two types of release.
+    prior = floats(0.4, 0.08)[:, None]
+    hazard = survival.shrink_toward_prior(exits, floats(0, 500, 10, 80), floats(0, 5, 20, 40), prior)
+    assert hazard[0] == approx([0.4, 0.25 * 0.2 + 0.75 * 0.4, 0.2, 0.1])
+    assert hazard[1] == approx([0.08, 0.75 * 0.08, 0.4, 0])
+
+
+def test_a_shrunk_curve_never_reaches_zero():
+    hazard = survival.shrunk_hazard(exposure_of(([30], [30])), np.zeros(960))
+    assert 0 < survival.survival_from(hazard)[0, 0] < 1e-8
+
+
+def test_cohort_risk_sets_by_calendar_month():
+    stays = stays_of(
+        (0, 8, 9, 1000),  # This stay ends before the first month.
+        (0, 8, 10, 1),
+        (0, 8, 12, 2),
+        (0, 8, 13, 4),  # This one is censored at the last month.
+        (0, 11, 11, 10),
+        (0, 11, None, 20),
+        (1, 11, 12, 100, 6),
+    )
+    risk_sets = survival.cohort_risk_sets(stays, 10, 12)
+    assert (risk_sets.group.tolist(), risk_sets.minimum.tolist()) == ([0, 0, 1], [0, 0, 6])
+    assert risk_sets.served.tolist() == [[2, 3, 4], [-1, 0, 1], [-1, 0, 1]]
+    assert risk_sets.at_risk.tolist() == [[7, 6, 6], [0, 30, 20], [0, 100, 100]]
+    assert risk_sets.exits.tolist() == [[1, 0, 2], [0, 10, 0], [0, 0, 100]]
+
+
 def test_who_is_at_risk():
     stays = stays_of(
         (0, 8, 11, 1),  # at risk from its second month, when the window opens
