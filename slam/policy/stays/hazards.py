@@ -8,9 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Flags, Floats, Ints, ratio, tally
-from slam.prbfct.stays import spread_over
-from slam.survival import ENOUGH_RECORDS, TAIL_EXITS
+from slam.arrays import Flags, Floats, Ints, ratio
+from slam.survival import TAIL_EXITS, count_at_risk, count_exits, shrink_toward_prior
 
 EVEN_STEPS, STEP = 1200, 0.001  # thousandths of the sentence, and past them steps that grow
 LONGEST_SHARE, LATE_STEPS = 240, 200  # sentences: far enough for a short term that is long overstayed. A judgment
@@ -100,32 +99,26 @@ def estimate_hazards(
     cells, cell, left = shape[0] * shape[1], stratum * len(years) + group, way >= 0
 
     def over_steps(weight: Floats) -> Floats:
-        return spread_over(cell, exposed.first_step, exposed.last_step + 1, weight, (cells, STEPS)).reshape(shape)
+        return count_at_risk(cell, exposed.first_step, exposed.last_step, weight, (cells, STEPS)).reshape(shape)
 
     records = over_steps(np.ones(len(cell)))
     at_risk = records if (exposed.weight == 1).all() else over_steps(exposed.weight)
-    place = ((way * cells + cell) * STEPS + exposed.last_step)[left]
-    exits = tally(place, exposed.weight[left], ways * cells * STEPS).reshape(ways, *shape)
+    exits = count_exits(way * cells + cell, exposed.last_step, left, exposed.weight, (ways * cells, STEPS))
+    exits = exits.reshape(ways, *shape)
 
     likeness = ratio(np.minimum.outer(years, years), np.maximum.outer(years, years)) ** LIKENESS_POWER
     np.fill_diagonal(likeness, 1.0)
     related = (likeness > 0).astype(np.float64)
     all_exits, all_at_risk, all_records = exits.sum(axis=1), at_risk.sum(axis=0), records.sum(axis=0)
     chances = _without_evidence(all_exits, all_at_risk, ~np.isnan(years) & by_term, _daily_rate(exposed, left))
-    chances = _topped_up(likeness @ all_exits, likeness @ all_at_risk, related @ all_records, chances)[:, None]
+    chances = shrink_toward_prior(likeness @ all_exits, likeness @ all_at_risk, related @ all_records, chances)[:, None]
     if shape[0] > 1:
-        chances = _topped_up(likeness @ exits, likeness @ at_risk, related @ records, chances)
-    chances = _topped_up(exits, at_risk, records, chances).reshape(ways, cells, STEPS)
+        chances = shrink_toward_prior(likeness @ exits, likeness @ at_risk, related @ records, chances)
+    chances = shrink_toward_prior(exits, at_risk, records, chances).reshape(ways, cells, STEPS)
     if exposed.hidden_deaths is None:
         return CumulativeHazards(chances)
     deaths = ratio(over_steps(exposed.weight * exposed.hidden_deaths), at_risk).reshape(cells, STEPS) * np.diff(EDGES)
     return _net_of(CumulativeHazards(chances), deaths)
-
-
-def _topped_up(exits: Floats, at_risk: Floats, records: Floats, stand_in: Floats) -> Floats:
-    trust = np.minimum(records / ENOUGH_RECORDS, 1.0)
-    chances: Floats = exits * ratio(trust, at_risk) + (1 - trust) * stand_in
-    return chances
 
 
 def _daily_rate(exposed: AtRisk, left: Flags) -> float:
