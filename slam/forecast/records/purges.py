@@ -12,6 +12,7 @@ from slam.arrays import Floats, Ints, ratio, tally
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.stays import Stays
+from slam.survival import cohort_risk_sets
 
 # These thresholds are judgments, tried on invented purges and on real files that have none.
 RECENT_MONTHS = (6, 12)  # the least and most that set today's rate of release; the later, the more surely whole
@@ -69,19 +70,14 @@ def _months_with_few(left: Floats, monthly: float) -> int:
 
 def _due_at_todays_rate(stays: Stays, weight: Floats, first: int, last: int, recent: int) -> Floats:
     """Each month's releases, had those then inside left at the recent hazard for their time served."""
-    seen = stays.released >= first
-    admitted, released = stays.admitted[seen].astype(np.int64), np.minimum(stays.released[seen], last + 1)
-    cohorts, cohort = np.unique(admitted, return_inverse=True)
-    width = last - first + 2  # the last column is of those still inside
-    exits = tally(cohort * width + released - first, weight[seen], len(cohorts) * width).reshape(-1, width)
-    served = np.arange(first, last + 1) - cohorts[:, None]
-    at_risk = np.cumsum(exits[:, ::-1], axis=1)[:, :0:-1] * (served >= 0)
-    served = served.clip(min=0)
+    pooled = Stays.of(np.broadcast_to(0, len(weight)), stays.admitted, stays.released, weight)
+    risk_sets = cohort_risk_sets(pooled, first, last)
+    served = risk_sets.served.clip(min=0)
     recent_exits, recent_risk = (
         tally(served[:, -recent:].ravel(), counts[:, -recent:].ravel(), int(served.max()) + 1)
-        for counts in (exits[:, :-1], at_risk)
+        for counts in (risk_sets.exits, risk_sets.at_risk)
     )
-    due: Floats = (at_risk * ratio(recent_exits, recent_risk)[served]).sum(axis=0)
+    due: Floats = (risk_sets.at_risk * ratio(recent_exits, recent_risk)[served]).sum(axis=0)
     return due
 
 
