@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slam.arrays import Flags, ratio, tally
+from slam.arrays import Flags
 from slam.forecast.records.people import People
 from slam.months import last_day
 from slam.prbfct.stays import Window
+from slam.survival import kaplan_meier
 
 SHORT_MONTHS = 3  # a median under this is measured in days
 FOLLOWED_DAYS = 3650  # ten years, far past any stay that is short
@@ -33,9 +34,7 @@ def short_stay(people: People, members: Flags, window: Window) -> ShortStay | No
         return None
     weight = people.numbers["weight"][rows] if "weight" in people.numbers else np.ones(len(rows))
     entry, served, left = np.maximum(opens - admitted, 0), np.minimum(released, closes) - admitted, released <= closes
-    at_risk = np.cumsum(tally(entry, weight, FOLLOWED_DAYS) - tally(served + 1, weight, FOLLOWED_DAYS))
-    exits = tally(served[left], weight[left], FOLLOWED_DAYS)
-    staying = np.cumprod(1 - np.minimum(ratio(exits, at_risk.round(9)), 1))
+    staying = kaplan_meier(entry, served, left, weight, FOLLOWED_DAYS)
     followed = staying[: int(served.max()) + 1]
     mean = float(followed.sum()) if followed[-1] <= NEARLY_ALL_GONE else np.nan
     return ShortStay(mean, float(np.argmax(staying <= 0.5)) if staying[-1] <= 0.5 else np.nan)

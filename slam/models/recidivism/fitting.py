@@ -6,8 +6,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import ndtr
 
-from slam.arrays import Flags, Floats, ratio, tally
+from slam.arrays import Flags, Floats
 from slam.errors import InputError
+from slam.survival import kaplan_meier
 
 FEWEST_RETURNS = 5
 _BOUNDS = ((1e-6, 1.0), (-5.0, 10.0), (0.02, 10.0))
@@ -61,10 +62,11 @@ def fit_split_lognormal(months: Floats, returned: Flags) -> Fit:
 
 
 def observed_returns(months: Floats, returned: Flags, at: Floats) -> Floats:
-    """The share back by each time, by the product-limit estimate. NaN past the longest follow-up."""
-    times, time = np.unique(months, return_inverse=True)
-    at_risk = len(months) - np.append(0, np.cumsum(np.bincount(time))[:-1])
-    returns = tally(time, returned.astype(np.float64), len(times))
-    hazard = ratio(returns, at_risk.astype(np.float64))
-    back = 1 - np.append(1, np.cumprod(1 - hazard))
-    return np.where(at > times[-1] + 0.1, np.nan, back[np.searchsorted(times, at + 1e-9, side="right")])
+    """Return the Kaplan-Meier share who have returned by each time in `at`, or NaN past the longest follow-up.
+
+    `months` has one value per person: the time to the return, or to censoring where `returned` is false.
+    """
+    times, period = np.unique(months, return_inverse=True)  # Each distinct time is one period.
+    still_out = kaplan_meier(np.zeros_like(period), period, returned, np.ones(len(months)), len(times))
+    share_returned = 1 - np.append(1, still_out)
+    return np.where(at > times[-1] + 0.1, np.nan, share_returned[np.searchsorted(times, at + 1e-9, side="right")])
