@@ -11,12 +11,12 @@ from slam.prbfct.stays import Stays, Window, spread_over
 
 CURVE_MONTHS = 960
 ENOUGH_RECORDS = 20  # a month of stay with fewer at risk is topped up to this many with the stand-in
-HIGHEST_STAND_IN = 0.5
+MAX_PRIOR_HAZARD = 0.5
 SENTENCE_STEPS = 20  # the pooled hazard is kept by twentieths of the sentence
 SENTENCES_FOLLOWED = 2
 TAIL_EXITS = 30
-PACE_EXITS = 20  # a group with this many exits gets half the credit for its own pace
-LIKENESS_POWER = 6  # so high that the nearest class with any evidence all but decides
+GROUP_PRIOR_EXITS = 20  # a group with this many exits gets half the credit for its own pace
+SIMILARITY_POWER = 6  # so high that the nearest class with any evidence all but decides
 
 
 def count_at_risk(group: Ints, entry: Ints, last: Ints, weight: Floats, shape: tuple[int, int]) -> Floats:
@@ -143,7 +143,9 @@ def shrunk_hazard(exposure: Exposure, stand_in: Floats) -> Floats:
 def group_hazard(exposure: Exposure, everyone: Floats) -> Floats:
     """A subgroup's hazard. Its stand-in is everyone's, sped up or slowed down by its exits over all classes."""
     observed, expected = ((hazard * exposure.records).sum() for hazard in (exposure.hazard, everyone))
-    return shrunk_hazard(exposure, 1 - (1 - everyone) ** ((observed + PACE_EXITS) / (expected + PACE_EXITS)))
+    return shrunk_hazard(
+        exposure, 1 - (1 - everyone) ** ((observed + GROUP_PRIOR_EXITS) / (expected + GROUP_PRIOR_EXITS))
+    )
 
 
 def prior_hazard(exposure: Exposure, sentence_years: Floats | None, with_mortality: bool = True) -> Floats:
@@ -157,19 +159,19 @@ def prior_hazard(exposure: Exposure, sentence_years: Floats | None, with_mortali
     if sentence_years is not None and exits[sentence_years < LIFE].any():
         terms = sentence_years < LIFE
         months = np.maximum(12 * sentence_years[terms, None], 1.0)
-        hazard[terms] = _by_share_of_sentence(exits[terms], exposure.records[terms], months)
+        hazard[terms] = _hazard_by_share_of_sentence(exits[terms], exposure.records[terms], months)
     for group in np.flatnonzero(~terms):
-        hazard[group] = _smoothed(exits[group], exposure.records[group])
-    bounded: Floats = np.clip(hazard, _mortality() * with_mortality, HIGHEST_STAND_IN)
+        hazard[group] = _smoothed_hazard(exits[group], exposure.records[group])
+    bounded: Floats = np.clip(hazard, _mortality_hazard() * with_mortality, MAX_PRIOR_HAZARD)
     return bounded
 
 
-def _mortality() -> Floats:
+def _mortality_hazard() -> Floats:
     """A month's chance of death for someone admitted at 35: 0.2% a year, doubling every eight years."""
     return 0.002 / 12 * 2 ** (np.arange(CURVE_MONTHS) / 96)
 
 
-def _smoothed(exits: Floats, at_risk: Floats) -> Floats:
+def _smoothed_hazard(exits: Floats, at_risk: Floats) -> Floats:
     """Exits over exposure within a third of each stay's length; past the data, the rate at its end."""
     if not at_risk.any():
         return np.zeros(len(exits))
@@ -182,7 +184,7 @@ def _smoothed(exits: Floats, at_risk: Floats) -> Floats:
     return ratio(total_exits[high] - total_exits[low], total_risk[high] - total_risk[low])
 
 
-def _by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Floats:
+def _hazard_by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Floats:
     """Each class's hazard from all classes at the same share of their sentence, the nearest counting most."""
     classes, steps = len(months), SENTENCE_STEPS * SENTENCES_FOLLOWED
     step = np.minimum(np.arange(CURVE_MONTHS) * SENTENCE_STEPS / months + 1e-9, steps - 1).astype(np.int64)
@@ -194,7 +196,7 @@ def _by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Flo
     )
     own_events = tally(cell, exits.ravel(), classes * steps).reshape(classes, steps)
     own_lived = tally(cell, (at_risk / months).ravel(), classes * steps).reshape(classes, steps)
-    likeness = (np.minimum(months, months.T) / np.maximum(months, months.T)) ** LIKENESS_POWER
+    likeness = (np.minimum(months, months.T) / np.maximum(months, months.T)) ** SIMILARITY_POWER
     events, lived = likeness @ own_events, likeness @ own_lived
     # The last steps share one rate, from enough exits to trust. A step that nobody has reached takes the mean.
     from_the_end = np.cumsum(own_events.sum(axis=0)[::-1])

@@ -10,7 +10,7 @@ from slam.arrays import Floats
 from slam.errors import InputError
 from slam.schema import Percent, setting
 
-THE_LATE = 1.25  # assumed: all who return, for each who is back within three years
+EVER_TO_THREE_YEAR_RATIO = 1.25  # assumed: all who return, for each who is back within three years
 _erf = np.vectorize(math.erf, otypes=[float])  # scipy would cost more to import than this does to run
 
 
@@ -44,7 +44,7 @@ class Returns:
             raise InputError(
                 "returns need 'within_one_year' and 'within_three_years', or else 'ever_return', 'mu' and 'sigma'."
             )
-        share = min(THE_LATE * three, (1 + three) / 2) if ever is None else ever
+        share = min(EVER_TO_THREE_YEAR_RATIO * three, (1 + three) / 2) if ever is None else ever
         if not 0 < one < three < share:
             raise InputError(
                 "some must be back within one year, more within three, and more still some day. Check those shares."

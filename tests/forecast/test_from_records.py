@@ -147,7 +147,7 @@ def test_a_start_is_not_abrupt_if_it_is_slight_or_nobody_leaves():
 @pytest.mark.parametrize(("months", "stay", "filled", "warned"), [(60, 30, 40, 0), (35, 30, 35, 1), (30, 1, 12, 0)])
 def test_a_file_fills_until_its_first_year_is_a_twentieth(months, stay, filled, warned):
     stays, log = stays_of(*steady(months, stay)), Log()
-    assert (gaps.filled_by(stays, FIRST + months - 1, log) - FIRST, len(log.warnings)) == (filled, warned)
+    assert (gaps.first_filled_month(stays, FIRST + months - 1, log) - FIRST, len(log.warnings)) == (filled, warned)
     if warned:
         assert "about 23% a year" in log.warnings[0]  # 7 months' admissions among 30
 
@@ -163,7 +163,7 @@ def test_a_file_fills_until_its_first_year_is_a_twentieth(months, stay, filled, 
 )
 def test_a_silence_is_told_once_fifteen_were_due(monthly, said):
     log = Log()
-    gaps.warn_of_silences(history_of(monthly, monthly, 1, step=1), log)
+    gaps.warn_of_empty_months(history_of(monthly, monthly, 1, step=1), log)
     assert [said in text for text in log.warnings] == ([True] if said else [])
 
 
@@ -203,7 +203,7 @@ HAZARD = 0.1 * np.arange(200.0)
 
 
 def test_a_release_between_rosters_follows_the_curve():
-    days = rosters._stay_between(HAZARD, np.full(4, 5), np.full(4, 15), floats(0, 0.3, 0.5, 0.999))
+    days = rosters._length_of_stay_between(HAZARD, np.full(4, 5), np.full(4, 15), floats(0, 0.3, 0.5, 0.999))
     assert days.tolist() == [6, 8, 9, 15]  # 5 - 10 log(1 - rank x (1 - 1/e)), rounded up
     released = rosters._release_days(np.full(2000, 95), np.zeros(2000, int), np.array([100, 110]), HAZARD)
     expected = np.exp(-0.1 * np.arange(10))
@@ -211,7 +211,7 @@ def test_a_release_between_rosters_follows_the_curve():
 
 
 def test_stays_between_two_rosters_are_supplied():
-    like, came, left = rosters._unseen(np.repeat([0, 1], 3000), np.array([100, 110]), HAZARD)
+    like, came, left = rosters._unseen_stays(np.repeat([0, 1], 3000), np.array([100, 110]), HAZARD)
     gone = 1 - np.exp(-0.1 * np.arange(10))  # by days before the roster
     a_day = 3000 / (1 - gone).sum()
     assert (like >= 3000).all() and (came < left).all() and left.max() == 110
@@ -221,7 +221,7 @@ def test_stays_between_two_rosters_are_supplied():
 
 def test_a_late_arrival_came_since_the_roster_before():
     admitted, first = np.array([50] * 900 + [100, 101, 130, 50]), np.array([1] * 903 + [0])
-    entered = rosters._entered(admitted, first, np.array([100, 110]))
+    entered = rosters._entry_days(admitted, first, np.array([100, 110]))
     assert np.bincount(entered[:900] - 101) == approx([90] * 10, abs=3)
     assert (entered[900] > 100, *entered[901:]) == (True, 101, 110, 50)
 
@@ -233,7 +233,7 @@ def test_the_fitted_curve_is_the_true_one(gap, mean_days):
     released = admitted + np.ceil(-mean_days * np.log((np.arange(size) * 0.618034 + 0.5) % 1))
     first, last = np.searchsorted(days, admitted), np.searchsorted(days, released) - 1
     seen = first <= last
-    hazard = rosters._cumulative_hazard(admitted[seen], first[seen], last[seen], days)
+    hazard = rosters._fit_cumulative_hazard(admitted[seen], first[seen], last[seen], days)
     at = np.array([0, 1, 2, 4]) * mean_days // 2
     assert hazard[at] == approx(at / mean_days, rel=0.03)
 
@@ -264,5 +264,5 @@ def test_a_start_is_compared_with_the_next_three_years(surge, start):
 
 def test_old_releases_are_enough_to_fit_a_curve():
     admitted, days = np.arange(40), np.array([50, 400, 3000, 3400])
-    hazard = rosters._cumulative_hazard(admitted, np.zeros(40, int), np.where(admitted % 2, 0, 3), days)
+    hazard = rosters._fit_cumulative_hazard(admitted, np.zeros(40, int), np.where(admitted % 2, 0, 3), days)
     assert np.exp(hazard[30] - hazard[3380]) == approx(0.5, abs=0.05)

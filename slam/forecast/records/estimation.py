@@ -21,7 +21,7 @@ from slam.settings import Settings
 
 # These thresholds are judgments, not fitted values.
 RELEASE_TYPE = "release_type"
-Q_OVER_R_GAP = 0.05  # how far its mean stay may be from the product-limit one before a warning
+Q_OVER_R_TOLERANCE = 0.05  # how far its mean stay may be from the product-limit one before a warning
 UNKNOWN_PRIOR_EXITS = 1  # so few that people of unknown sentence soon show their own pace, as lifers under a code do
 COMPARED_MONTHS = 120  # of a stay, over which the estimators are compared; later months rest on few people
 
@@ -105,7 +105,7 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
         sentence_years = np.where(np.isnan(mean), classes.typical_years(), mean.round(6))
     stand_in = survival.prior_hazard(exposure, sentence_years)
     if UNKNOWN_CLASS in classes.labels:
-        stand_in[-1] = _unknown_stand_in(exposure)
+        stand_in[-1] = _unknown_sentence_prior(exposure)
     hazard = survival.shrunk_hazard(exposure, stand_in)
     recent = (stays.admitted >= window.first) & (stays.admitted <= window.last)
     admitted = tally(stays.group[recent], stays.weight[recent], len(classes.labels))
@@ -114,11 +114,11 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
     if settings.curves.method == "product_limit":
         return Estimate(limit, hazard)
     ratios = replace(q_over_r(count_q_and_r(stays, window, classes), classes), method=f"Q/R, {span}")
-    _check_steady(ratios, limit, log)
+    _warn_if_estimators_disagree(ratios, limit, log)
     return Estimate(ratios)
 
 
-def _unknown_stand_in(exposure: survival.Exposure) -> Floats:
+def _unknown_sentence_prior(exposure: survival.Exposure) -> Floats:
     """Everyone's hazard, at the pace at which those of unknown sentence, the last class, have been leaving."""
     everyone = survival.prior_hazard(exposure.pooled(), None)[0]
     observed, expected = (hazard @ exposure.records[-1] for hazard in (exposure.hazard[-1], everyone))
@@ -126,10 +126,10 @@ def _unknown_stand_in(exposure: survival.Exposure) -> Floats:
     return paced
 
 
-def _check_steady(ratios: Curves, limit: Curves, log: Log) -> None:
+def _warn_if_estimators_disagree(ratios: Curves, limit: Curves, log: Log) -> None:
     """Compare the estimators over the first ten years of a stay."""
     by_ratio, by_limit = (mean_months(curves.overall()[:COMPARED_MONTHS]) for curves in (ratios, limit))
-    if abs(by_ratio - by_limit) > Q_OVER_R_GAP * by_limit:
+    if abs(by_ratio - by_limit) > Q_OVER_R_TOLERANCE * by_limit:
         log.warn(
             f"Q/R assumes a long, steady history, and these records do not look like one: of a stay's first ten "
             f"years it expects {by_ratio:.1f} months inside, against {by_limit:.1f} by the product-limit estimate.",

@@ -8,10 +8,10 @@ from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.stays import Stays
 
-TELLING_SILENCE = 15  # a run of empty months in which this many were due is no accident
-STILL_FILLING = 0.05  # the yearly growth that a file owes to its late start, past which no forecast is scored
-NOTABLY_SHORT = 0.01
-FEWEST_TELLING = 12
+MIN_EXPECTED_IN_GAP = 15  # a run of empty months in which this many were due is no accident
+MAX_FILLING_GROWTH = 0.05  # the yearly growth that a file owes to its late start, past which no forecast is scored
+WARNING_FILLING_GROWTH = 0.01
+MIN_FIRST_YEAR_RECORDS = 12
 
 
 def abrupt_start(stays: Stays) -> int | None:
@@ -22,7 +22,7 @@ def abrupt_start(stays: Stays) -> int | None:
     )
     before = np.append(0, np.cumsum(monthly))
     in_next_year = before[12:-1] - before[:-13]
-    opens = (monthly[:-12] > 0) & (in_next_year >= np.maximum(30 * before[:-13], FEWEST_TELLING))
+    opens = (monthly[:-12] > 0) & (in_next_year >= np.maximum(30 * before[:-13], MIN_FIRST_YEAR_RECORDS))
     if not opens.any():
         return None
     start = int(np.flatnonzero(opens)[-1])
@@ -48,30 +48,30 @@ def filling_growth(stays: Stays, start: int, last: int) -> Floats:
     return inside(stays.where(stays.admitted < start + 12)) / np.maximum(inside(stays), 1e-9)
 
 
-def filled_by(stays: Stays, last: int, log: Log) -> int:
+def first_filled_month(stays: Stays, last: int, log: Log) -> int:
     """The first month in which the file is no longer filling, which may be after `last`."""
     if (start := abrupt_start(stays)) is None:
         return 0
     growth = filling_growth(stays, start, last)
-    if growth[-1] > NOTABLY_SHORT:
+    if growth[-1] > WARNING_FILLING_GROWTH:
         log.warn(
             f"Nobody in these records was admitted before {month_label(start)}. Unless the prison opened then, "
             "those inside since earlier are missing: the population is too low, and grows by about "
             f"{growth[-1]:.0%} a year as the file fills.",
             "Add them.",
         )
-    settled = growth <= STILL_FILLING
+    settled = growth <= MAX_FILLING_GROWTH
     settled[:12] = False
     return start + int(settled.argmax()) if settled.any() else last + 1
 
 
-def warn_of_silences(history: History, log: Log) -> None:
+def warn_of_empty_months(history: History, log: Log) -> None:
     for name, monthly in (("admissions", history.admissions), ("releases", history.releases)):
         for start, end in np.flatnonzero(np.diff(monthly == 0, prepend=False, append=False)).reshape(-1, 2).tolist():
             sides = [
                 side.mean() for side in (monthly[max(start - 12, 0) : start], monthly[end : end + 12]) if len(side)
             ]
-            if start and min(sides) * (end - start) >= TELLING_SILENCE:
+            if start and min(sides) * (end - start) >= MIN_EXPECTED_IN_GAP:
                 first, last = (month_label(int(history.months[at])) for at in (start, end - 1))
                 log.warn(
                     f"The records have no {name} {f'in {first}' if first == last else f'from {first} to {last}'}, "

@@ -62,7 +62,9 @@ class People:
         if "sentence" in self.numbers:
             group, distinct = pd.factorize(self.numbers["sentence"], sort=True, use_na_sentinel=False)
             sentences = np.nan_to_num(distinct, nan=UNKNOWN)
-        stays = Stays.of(group, _months(self.admitted), _months(self.released), self.numbers.get("weight"))
+        stays = Stays.of(
+            group, _months_of_days(self.admitted), _months_of_days(self.released), self.numbers.get("weight")
+        )
         if "minimum" in self.numbers:
             minimum = np.minimum(np.nan_to_num(self.numbers["minimum"]) * 12, 1200).round().astype(np.int16)
             stays = replace(stays, minimum=minimum)
@@ -76,7 +78,7 @@ class People:
         )
 
 
-def _months(days: Ints) -> Ints:
+def _months_of_days(days: Ints) -> Ints:
     """Through a table of the days in range, which is far shorter than the rows."""
     first = min(int(days.min()), 0)
     last = int((days * (days != STILL_INSIDE)).max(initial=0))

@@ -14,17 +14,17 @@ from slam.prbfct.stays import Stays
 
 # These thresholds are judgments, not fitted values.
 STRAY_ONE_IN = 200  # releases: so few, before a silent year, are taken for mistyped dates
-MOST_MISSING = 5  # releases expected before the first that is recorded; chance would seldom hide more
+MAX_MISSING_RELEASES = 5  # releases expected before the first that is recorded; chance would seldom hide more
 
 
 def first_complete_month(stays: Stays) -> int:
     """The month from which the records hold every release."""
-    first = _releases_begin(stays)
+    first = _first_month_of_releases(stays)
     purge = purges.find_purge(stays, first, int(stays.admitted.max()))
-    return purge.whole_from if purge else first
+    return purge.complete_from if purge else first
 
 
-def _releases_begin(stays: Stays) -> int:
+def _first_month_of_releases(stays: Stays) -> int:
     """The month before which nobody who left is in the records.
 
     A status file with a few years of releases has old admissions only for those who stayed long.
@@ -46,18 +46,18 @@ def _releases_begin(stays: Stays) -> int:
     lengths = tally(left.released - left.admitted, left.records, opening - first + 1)
     shorter = np.cumsum(lengths) / left.records.sum()
     releases_missing = float(earlier.records @ shorter[opening - 1 - earlier.admitted])
-    return opening if releases_missing > MOST_MISSING else first
+    return opening if releases_missing > MAX_MISSING_RELEASES else first
 
 
-def complete_from(stays: Stays, coverage: Coverage, log: Log) -> int:
+def _first_month_of_history(stays: Stays, coverage: Coverage, log: Log) -> int:
     """Several rosters show the flows from the first one on. One shows a year's admissions, with curves' help."""
     if coverage.roster_counts:
         first, *later = sorted(coverage.roster_counts)
         return first if later else first - MONTHS_RESTORED + 1
-    first = _releases_begin(stays)
+    first = _first_month_of_releases(stays)
     if purge := purges.find_purge(stays, first, int(stays.admitted.max())):
-        purges.warn_of(purge, log)
-        return purge.whole_from
+        purges.warn_of_purge(purge, log)
+        return purge.complete_from
     if first > stays.admitted.min():
         log.note(f"Those who left before {month_label(first)} are not in the records, so the history starts then.")
     return first
@@ -65,7 +65,7 @@ def complete_from(stays: Stays, coverage: Coverage, log: Log) -> int:
 
 def checked_history(stays: Stays, coverage: Coverage, as_of: int, log: Log) -> History:
     """The history, with a population only where it was counted, and a warning of any hole in it."""
-    history = history_of(stays, complete_from(stays, coverage, log), as_of)
+    history = history_of(stays, _first_month_of_history(stays, coverage, log), as_of)
     if counts := coverage.roster_counts:
         population = np.array([counts.get(month, np.nan) for month in history.months.tolist()])
         if len(counts) == 1:
@@ -75,8 +75,8 @@ def checked_history(stays: Stays, coverage: Coverage, as_of: int, log: Log) -> H
     if coverage.years_only:
         counted = (history.months % 12 == 11) | (history.months == as_of)
         history = replace(history, population=np.where(counted, history.population, np.nan))
-    gaps.warn_of_silences(history, log)
-    return replace(history, filled=gaps.filled_by(stays, as_of, log))
+    gaps.warn_of_empty_months(history, log)
+    return replace(history, filled=gaps.first_filled_month(stays, as_of, log))
 
 
 def first_month_with_flows(history: History) -> int:
@@ -96,5 +96,7 @@ def history_of(stays: Stays, first: int, last: int) -> History:
 
 def is_still_purged(stays: Stays, first: int) -> bool:
     """Then even the last years lack some who left, and their growth is not the prison's."""
-    purge = first > stays.admitted.min() and purges.find_purge(stays, _releases_begin(stays), int(stays.admitted.max()))
+    purge = first > stays.admitted.min() and purges.find_purge(
+        stays, _first_month_of_releases(stays), int(stays.admitted.max())
+    )
     return bool(purge and not purge.sudden)

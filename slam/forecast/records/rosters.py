@@ -18,16 +18,16 @@ from slam.prbfct.classes import UNKNOWN, SentenceClasses
 # These are judgments, not fitted values.
 FITTED_DAYS = 4 * 365  # the curves rest on the rosters of this long
 STEP_GROWTH = 1.25  # the chance of leaving is level within steps, each this much longer than the last
-ROUGHNESS = 0.7  # how far its logarithm is expected to move from one step to the next
+LOG_RATE_STEP_SD = 0.7  # how far its logarithm is expected to move from one step to the next
 LOWEST_LOG_RATE, HIGHEST_LOG_RATE = -16.0, 1.0  # of leaving, in a day
-MOST_UNSEEN = 100  # for each newcomer who is seen
-MONTHLY_GAP = 45  # days: rosters no further apart than this are monthly, or closer
-SHORTEST_STEP_APART = 7  # days, for rosters further apart: a week evens out the days on which people come
-MOST_STEPS = 60  # which at STEP_GROWTH reach past any stay
-EXACT_DAYS, ROUNDED_TO = 365, 15  # longer stays are rounded to so many days, which is small beside their steps
+MAX_UNSEEN_PER_NEWCOMER = 100  # for each newcomer who is seen
+MONTHLY_GAP_DAYS = 45  # days: rosters no further apart than this are monthly, or closer
+SPARSE_FIRST_STEP_DAYS = 7  # days, for rosters further apart: a week evens out the days on which people come
+MAX_STEPS = 60  # which at STEP_GROWTH reach past any stay
+EXACT_DAYS, ROUNDING_DAYS = 365, 15  # longer stays are rounded to so many days, which is small beside their steps
 PRIOR_EXITS = 0.5  # added to each step's starting guess, so that one with no exits has a rate
-MOST_RISK = 50  # a cumulative hazard past which leaving is certain, and the exponential might overflow
-FLAT_SLOPE = 0.01  # of the log likelihood, in about a standard error: the fit stops there
+MAX_CUMULATIVE_HAZARD = 50  # a cumulative hazard past which leaving is certain, and the exponential might overflow
+GRADIENT_TOLERANCE = 0.01  # of the log likelihood, in about a standard error: the fit stops there
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,17 @@ class Sightings:
         away = (before < closing) & (closing < after)  # it was not yet known that they would be back
         last[stay[away]] = before[away]
         first, last = self.first[known].astype(np.int64), last[known].astype(np.int64)
-        admitted = _entered(self.admitted[known], first, days)
+        admitted = _entry_days(self.admitted[known], first, days)
         released = np.full(len(known), STILL_INSIDE)
         rows, entries, exits = [known], [admitted], [released]
         sentences = np.nan_to_num(self.numbers.get("sentence", np.zeros(len(self.first)))[known], nan=UNKNOWN)
         classes = SentenceClasses.from_bounds().with_unknown().classify(sentences)
         for group in np.unique(classes[last < closing]):
             own = np.flatnonzero(classes == group)
-            hazard = _cumulative_hazard(admitted[own], first[own], last[own], days)
+            hazard = _fit_cumulative_hazard(admitted[own], first[own], last[own], days)
             gone = own[last[own] < closing]
             released[gone] = _release_days(admitted[gone], last[gone], days, hazard)
-            like, came, left = _unseen(first[own], days, hazard)
+            like, came, left = _unseen_stays(first[own], days, hazard)
             rows.append(known[own[like]])
             entries.append(came)
             exits.append(left)
@@ -78,21 +78,21 @@ class Sightings:
         )
 
 
-def _ranks(size: int, which: int = 0) -> Floats:
+def _quantiles(size: int, which: int = 0) -> Floats:
     """Evenly spread in place of random, so that the same rosters always give the same stays."""
     return even_ranks(size, EVEN_STRIDES[which])
 
 
-def _entered(admitted: Ints, first: Ints, days: Ints) -> Ints:
+def _entry_days(admitted: Ints, first: Ints, days: Ints) -> Ints:
     """Someone who is missing from a roster after their admission, as a transfer is, came here since that roster."""
     entered = np.minimum(admitted, days[first]).astype(np.int64)  # a date may have been corrected since
     late = np.flatnonzero((first > 0) & (admitted <= days[first - 1]))
     opens, closes = days[first[late] - 1], days[first[late]]
-    entered[late] = opens + 1 + (_ranks(len(late)) * (closes - opens)).astype(np.int64)
+    entered[late] = opens + 1 + (_quantiles(len(late)) * (closes - opens)).astype(np.int64)
     return entered
 
 
-def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> Floats:
+def _fit_cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> Floats:
     """Minus the log of the chance of being inside t days after admission, by penalized maximum likelihood."""
     from scipy.optimize import Bounds, minimize
 
@@ -101,8 +101,8 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
     seen = last >= opening
     admitted, first, last = admitted[seen], first[seen], last[seen]
     # Far apart, rosters cannot tell the first days' releases from the days of the week on which people come.
-    shortest = 1 if np.median(np.diff(days)) <= MONTHLY_GAP else SHORTEST_STEP_APART
-    edges = np.unique(np.append(0, np.round(shortest * STEP_GROWTH ** np.arange(MOST_STEPS))))
+    shortest = 1 if np.median(np.diff(days)) <= MONTHLY_GAP_DAYS else SPARSE_FIRST_STEP_DAYS
+    edges = np.unique(np.append(0, np.round(shortest * STEP_GROWTH ** np.arange(MAX_STEPS))))
     edges = edges[: max(int(np.searchsorted(edges, size)), 2) + 1]
 
     def lived(served: Ints) -> Floats:
@@ -116,7 +116,9 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
     exposure = (np.bincount(survived, minlength=size) - np.bincount(entry, minlength=size)) @ by_day
     gone = last < len(days) - 1
     # Rounding makes the fit quick.
-    rounded = np.where(survived > EXACT_DAYS, survived // ROUNDED_TO * ROUNDED_TO + ROUNDED_TO // 2, survived)[gone]
+    rounded = np.where(survived > EXACT_DAYS, survived // ROUNDING_DAYS * ROUNDING_DAYS + ROUNDING_DAYS // 2, survived)[
+        gone
+    ]
     row, (served, gap) = combinations(rounded, days[last[gone] + 1] - days[last[gone]])
     exits, at_stake = np.bincount(row), lived(served + gap) - lived(served)
     newcomers = np.bincount(days[first[newcomer]] - days[first[newcomer] - 1], minlength=2)[1:]  # by gap, from 1 day
@@ -126,9 +128,9 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
         rates = np.exp(log_rates)
         risk, staying = np.maximum(at_stake @ rates, 1e-12), np.exp(-(early @ rates))
         visible = np.cumsum(staying)  # of one admission a day, those on a roster that many days on
-        steps = np.diff(log_rates) / ROUGHNESS**2
+        steps = np.diff(log_rates) / LOG_RATE_STEP_SD**2
         value = exposure @ rates - exits @ np.log(-np.expm1(-risk)) + newcomers @ np.log(visible)
-        slope = exposure - (exits / np.expm1(np.minimum(risk, MOST_RISK))) @ at_stake
+        slope = exposure - (exits / np.expm1(np.minimum(risk, MAX_CUMULATIVE_HAZARD))) @ at_stake
         slope -= (staying * np.cumsum((newcomers / visible)[::-1])[::-1]) @ early
         smoothing = np.append(0, steps) - np.append(steps, 0)
         return float(value + steps @ np.diff(log_rates) / 2), slope * rates + smoothing
@@ -137,7 +139,7 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
     left = (exits / gap) @ at_stake
     rough = exposure + exits @ at_stake / 2
     start = np.log((left + PRIOR_EXITS) / (rough + PRIOR_EXITS * rough.sum() / left.sum()))
-    unit = 1 / np.sqrt(left + 2 / ROUGHNESS**2)
+    unit = 1 / np.sqrt(left + 2 / LOG_RATE_STEP_SD**2)
 
     def scaled_cost(moves: Floats) -> tuple[float, Floats]:
         value, slope = cost(start + unit * moves)
@@ -145,13 +147,18 @@ def _cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> F
 
     bounds = Bounds((LOWEST_LOG_RATE - start) / unit, (HIGHEST_LOG_RATE - start) / unit)
     fitted = minimize(
-        scaled_cost, np.zeros(len(start)), jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": FLAT_SLOPE}
+        scaled_cost,
+        np.zeros(len(start)),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"gtol": GRADIENT_TOLERANCE},
     )
     hazard: Floats = by_day @ np.exp(start + unit * fitted.x)
     return hazard
 
 
-def _stay_between(hazard: Floats, survived: Ints, gone_by: Ints, rank: Floats) -> Ints:
+def _length_of_stay_between(hazard: Floats, survived: Ints, gone_by: Ints, rank: Floats) -> Ints:
     """The days served, at each rank, by those inside after `survived` days and out by `gone_by`."""
     level = hazard[survived] - np.log1p(rank * np.expm1(hazard[survived] - hazard[gone_by]))
     return np.clip(np.searchsorted(hazard, level), survived + 1, gone_by)
@@ -159,20 +166,20 @@ def _stay_between(hazard: Floats, survived: Ints, gone_by: Ints, rank: Floats) -
 
 def _release_days(admitted: Ints, last: Ints, days: Ints, hazard: Floats) -> Ints:
     survived, rank = days[last] - admitted, np.zeros(len(last))
-    rank[np.lexsort((survived, last))] = _ranks(len(last))
-    return admitted + _stay_between(hazard, survived, days[last + 1] - admitted, rank)
+    rank[np.lexsort((survived, last))] = _quantiles(len(last))
+    return admitted + _length_of_stay_between(hazard, survived, days[last + 1] - admitted, rank)
 
 
-def _unseen(first: Ints, days: Ints, hazard: Floats) -> tuple[Ints, Ints, Ints]:
+def _unseen_stays(first: Ints, days: Ints, hazard: Floats) -> tuple[Ints, Ints, Ints]:
     """Stays between two rosters: the newcomer whom each is like, its admission, and its release."""
     gaps = np.append(1, np.diff(days))
     staying = np.exp(-hazard[: gaps.max()])
     missed = np.cumsum(1 - staying)
-    for_each_seen = np.minimum(missed / np.cumsum(staying), MOST_UNSEEN)[gaps - 1]
+    for_each_seen = np.minimum(missed / np.cumsum(staying), MAX_UNSEEN_PER_NEWCOMER)[gaps - 1]
     order = np.argsort(first, kind="stable")
     copies = np.diff(np.cumsum(for_each_seen[first[order]]).round(), prepend=0).astype(np.int64)
     like = np.repeat(order, copies)
     roster = first[like]
-    before = np.maximum(np.searchsorted(missed, _ranks(len(like)) * missed[gaps[roster] - 1]), 1)
+    before = np.maximum(np.searchsorted(missed, _quantiles(len(like)) * missed[gaps[roster] - 1]), 1)
     admitted = days[roster] - before
-    return like, admitted, admitted + _stay_between(hazard, 0 * before, before, _ranks(len(like), 1))
+    return like, admitted, admitted + _length_of_stay_between(hazard, 0 * before, before, _quantiles(len(like), 1))

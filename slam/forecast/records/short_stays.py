@@ -12,7 +12,7 @@ from slam.survival import kaplan_meier
 
 SHORT_MONTHS = 3  # a median under this is measured in days
 FOLLOWED_DAYS = 3650  # ten years, far past any stay that is short
-NEARLY_ALL_GONE = 0.002  # the share still inside below which the unseen tail is left out of the mean. A judgment
+NEGLIGIBLE_SURVIVAL = 0.002  # the share still inside below which the unseen tail is left out of the mean. A judgment
 SHORTEST_MONTH = 28  # days: dates that are never closer than this give only the month
 
 
@@ -36,5 +36,5 @@ def short_stay(people: People, members: Flags, window: Window) -> ShortStay | No
     entry, served, left = np.maximum(opens - admitted, 0), np.minimum(released, closes) - admitted, released <= closes
     staying = kaplan_meier(entry, served, left, weight, FOLLOWED_DAYS)
     followed = staying[: int(served.max()) + 1]
-    mean = float(followed.sum()) if followed[-1] <= NEARLY_ALL_GONE else np.nan
+    mean = float(followed.sum()) if followed[-1] <= NEGLIGIBLE_SURVIVAL else np.nan
     return ShortStay(mean, float(np.argmax(staying <= 0.5)) if staying[-1] <= 0.5 else np.nan)

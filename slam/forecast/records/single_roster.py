@@ -12,8 +12,10 @@ from slam.prbfct.stays import Stays
 
 MONTHS_RESTORED = 12  # a whole year, so that every season is in the admissions
 # Judgments: a true roster has few people whom its curves give so small a chance of still being inside.
-UNLIKELY_CHANCE, TOO_MANY_UNLIKELY = 0.01, 0.2
-FEWEST_MONTHS_SEEN = 0.01  # month ends in a first year: caps those restored for each one seen, where nearly all leave
+UNLIKELY_SURVIVAL, MAX_UNLIKELY_SHARE = 0.01, 0.2
+MIN_FIRST_YEAR_MONTHS = (
+    0.01  # month ends in a first year: caps those restored for each one seen, where nearly all leave
+)
 
 
 def with_those_who_left(records: Records, group: Ints, curves: Curves, as_of: int, log: Log) -> Records:
@@ -21,8 +23,8 @@ def with_those_who_left(records: Records, group: Ints, curves: Curves, as_of: in
     stays, served = records.stays, as_of - records.stays.admitted
     size = max(int(served.max()) + 1, MONTHS_RESTORED)
     staying = np.array([np.append(curves.of(at, size), np.zeros(size))[:size] for at in range(len(curves.labels))])
-    unlikely = (staying[group, served] < UNLIKELY_CHANCE) @ stays.weight / stays.weight.sum()
-    if unlikely > TOO_MANY_UNLIKELY:
+    unlikely = (staying[group, served] < UNLIKELY_SURVIVAL) @ stays.weight / stays.weight.sum()
+    if unlikely > MAX_UNLIKELY_SHARE:
         log.warn(
             f"By the supplied curves, {unlikely:.0%} of these people would almost surely have left. If this is a list "
             "of admissions, not of people inside, the population is too high."
@@ -30,7 +32,7 @@ def with_those_who_left(records: Records, group: Ints, curves: Curves, as_of: in
     recent = np.flatnonzero((served < MONTHS_RESTORED) & (stays.minimum <= served))
     last_year = staying[group[recent], :MONTHS_RESTORED]
     gone_for_each = (1 - np.minimum(last_year, 1)) / np.maximum(
-        last_year.sum(axis=1, keepdims=True), FEWEST_MONTHS_SEEN
+        last_year.sum(axis=1, keepdims=True), MIN_FIRST_YEAR_MONTHS
     )
     like = np.repeat(recent, MONTHS_RESTORED)
     month = np.tile(as_of - np.arange(MONTHS_RESTORED), len(recent))
