@@ -1,6 +1,11 @@
-"""P(t) by the product-limit estimator with delayed entry, which the 1978 report does not have."""
+"""The Kaplan-Meier (product-limit) estimator with left truncation, and shrinkage toward a prior hazard.
 
-from dataclasses import dataclass, fields
+The first functions work on numbered periods of any length, such as days or fractions of a sentence. The rest estimate
+the monthly hazard of release for each sentence class. The resulting survival curve is the 1978 report's P(t), which
+the report itself estimates by the ratio Q/R instead.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +14,15 @@ from slam.arrays import Flags, Floats, Ints, combinations, known_length, ratio, 
 from slam.prbfct.classes import LIFE
 from slam.prbfct.stays import Stays, Window, spread_over
 
-CURVE_MONTHS = 960
-ENOUGH_RECORDS = 20  # a month of stay with fewer at risk is topped up to this many with the stand-in
+CURVE_MONTHS = 960  # The length of every monthly curve.
+ENOUGH_RECORDS = 20  # With fewer records at risk, the hazard is shrunk toward the prior.
+MAX_HAZARD = 1 - 1e-9  # A curve must stay above 0, because people already inside are conditioned on it.
 MAX_PRIOR_HAZARD = 0.5
-SENTENCE_STEPS = 20  # the pooled hazard is kept by twentieths of the sentence
-SENTENCES_FOLLOWED = 2
-TAIL_EXITS = 30
-GROUP_PRIOR_EXITS = 20  # a group with this many exits gets half the credit for its own pace
-SIMILARITY_POWER = 6  # so high that the nearest class with any evidence all but decides
+SENTENCE_STEPS = 20  # The prior hazard is constant within each twentieth of the sentence.
+SENTENCES_FOLLOWED = 2  # The steps extend to this multiple of the sentence.
+TAIL_EXITS = 30  # The last steps are pooled until they contain this many exits.
+GROUP_PRIOR_EXITS = 20  # With this many expected exits, a subgroup's hazard ratio is shrunk halfway to 1.
+SIMILARITY_POWER = 6  # This is so high that the nearest class with any data dominates the prior.
 
 
 def count_at_risk(group: Ints, entry: Ints, last: Ints, weight: Floats, shape: tuple[int, int]) -> Floats:
@@ -74,39 +80,51 @@ def shrink_toward_prior(exits: Floats, at_risk: Floats | float, records: Floats,
 
 @dataclass(frozen=True)
 class Exposure:
-    """By class and month of stay, within the window."""
+    """The exits and risk sets in an observation window. Each array has shape (classes, CURVE_MONTHS).
 
-    exits: Floats
-    at_risk: Floats
-    records: Floats  # at risk, unweighted
+    Column 0 is the month of admission.
+    """
+
+    exits: Floats  # Weighted.
+    at_risk: Floats  # Weighted.
+    records: Floats  # The unweighted number at risk.
 
     @cached_property
     def hazard(self) -> Floats:
         return observed_hazard(self.exits, self.at_risk)
 
     def pooled(self) -> "Exposure":
-        """All classes as one."""
+        """Combine all classes into one."""
         return Exposure(*(counts.sum(axis=0, keepdims=True) for counts in (self.exits, self.at_risk, self.records)))
 
 
 def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags | None = None) -> Exposure:
-    """A stay is at risk from the window's opening, or the end of its minimum. A `censored` end is no exit."""
+    """Count the exits and the number at risk during `window`, by sentence class and month of stay.
+
+    A stay enters the risk set when the window opens or its mandatory minimum ends, whichever is later. It is censored
+    when the window closes. `censored` marks, for each stay, a release that should also count as censoring.
+    """
     if window.gaps:
         parts = [count_exposure(stays, part, classes, censored) for part in window.parts]
-        return Exposure(*(np.sum([getattr(part, item.name) for part in parts], axis=0) for item in fields(Exposure)))
-    seen = (stays.released >= window.first) & (stays.admitted <= window.last)
-    stays = stays.where(seen)
+        return Exposure(
+            exits=np.sum([part.exits for part in parts], axis=0),
+            at_risk=np.sum([part.at_risk for part in parts], axis=0),
+            records=np.sum([part.records for part in parts], axis=0),
+        )
+    in_window = (stays.released >= window.first) & (stays.admitted <= window.last)
+    stays = stays.where(in_window)
     last = np.minimum(stays.released, window.last) - stays.admitted
-    left = stays.released <= window.last
-    minimum = np.where(left & (last < stays.minimum), 0, stays.minimum)  # it plainly did not bind
-    begin = np.maximum(window.first - stays.admitted, minimum)
+    exited = stays.released <= window.last
+    # A release before the end of the minimum shows that the minimum did not apply.
+    minimum = np.where(exited & (last < stays.minimum), 0, stays.minimum)
+    entry = np.maximum(window.first - stays.admitted, minimum)
     if censored is not None:
-        left &= ~censored[seen]
+        exited &= ~censored[in_window]
     shape = (classes, CURVE_MONTHS)
     return Exposure(
-        exits=count_exits(stays.group, last, left, stays.weight, shape),
-        at_risk=count_at_risk(stays.group, begin, last, stays.weight, shape),
-        records=count_at_risk(stays.group, begin, last, stays.records, shape),
+        exits=count_exits(stays.group, last, exited, stays.weight, shape),
+        at_risk=count_at_risk(stays.group, entry, last, stays.weight, shape),
+        records=count_at_risk(stays.group, entry, last, stays.records, shape),
     )
 
 
@@ -114,8 +132,8 @@ def count_exposure(stays: Stays, window: Window, classes: int, censored: Flags |
 class CohortRiskSets:
     """Risk sets by calendar month. A row is a cohort with one class, month of admission and mandatory minimum."""
 
-    group: Ints  # each cohort's class
-    minimum: Ints  # each cohort's mandatory minimum, in months
+    group: Ints  # (cohorts,): the sentence class
+    minimum: Ints  # (cohorts,): the mandatory minimum, in months
     served: Ints  # (cohorts, months): month ends inside before this month; negative before admission
     at_risk: Floats  # (cohorts, months): people inside at some time in the month
     exits: Floats  # (cohorts, months)
@@ -133,75 +151,106 @@ def cohort_risk_sets(stays: Stays, first: int, last: int) -> CohortRiskSets:
     return CohortRiskSets(group, minimum, served, leaving_then_or_later * (served >= 0), exits[:, :-1])
 
 
-def shrunk_hazard(exposure: Exposure, stand_in: Floats) -> Floats:
-    """The observed hazard where enough records are at risk, sliding to the stand-in where none is."""
-    hazard = shrink_toward_prior(exposure.hazard, 1.0, exposure.records, stand_in)  # A hazard is exits per person.
-    # A curve must stay above 0, or someone who entered the window later would have nothing to follow.
-    return np.minimum(hazard, 1 - 1e-9)
+def shrunk_hazard(exposure: Exposure, prior: Floats) -> Floats:
+    """Return the monthly hazard, shrunk toward `prior` where few are at risk. Both are (classes, CURVE_MONTHS)."""
+    hazard = shrink_toward_prior(exposure.hazard, 1.0, exposure.records, prior)  # A hazard is exits per person.
+    return np.minimum(hazard, MAX_HAZARD)
 
 
-def group_hazard(exposure: Exposure, everyone: Floats) -> Floats:
-    """A subgroup's hazard. Its stand-in is everyone's, sped up or slowed down by its exits over all classes."""
-    observed, expected = ((hazard * exposure.records).sum() for hazard in (exposure.hazard, everyone))
-    return shrunk_hazard(
-        exposure, 1 - (1 - everyone) ** ((observed + GROUP_PRIOR_EXITS) / (expected + GROUP_PRIOR_EXITS))
-    )
+def proportional_hazard(baseline: Floats, observed: float, expected: float, prior_exits: float) -> Floats:
+    """Scale the `baseline` hazard to a group that had `observed` exits where the baseline gives `expected` exits.
+
+    The result is `1 - (1 - baseline) ** r`. The hazard ratio `r = (observed + prior_exits) / (expected + prior_exits)`
+    is shrunk toward 1 when there are few exits.
+    """
+    hazard_ratio = (observed + prior_exits) / (expected + prior_exits)
+    return 1 - (1 - baseline) ** hazard_ratio
+
+
+def group_hazard(exposure: Exposure, overall_hazard: Floats) -> Floats:
+    """Return a subgroup's monthly hazard, with shape (classes, CURVE_MONTHS).
+
+    Its prior is `overall_hazard`, that of the whole population, scaled by one hazard ratio for all classes.
+    """
+    observed = (exposure.hazard * exposure.records).sum()
+    expected = (overall_hazard * exposure.records).sum()
+    return shrunk_hazard(exposure, proportional_hazard(overall_hazard, observed, expected, GROUP_PRIOR_EXITS))
 
 
 def prior_hazard(exposure: Exposure, sentence_years: Floats | None, with_mortality: bool = True) -> Floats:
-    """For thin months, and for stays longer than any yet seen.
+    """Return the monthly hazard to assume where few or none are at risk, with shape (classes, CURVE_MONTHS).
 
-    Terms borrow the hazard of similar terms at the same share of the sentence. Life, death and unknown
-    sentences keep their own recent rate of exit. None is below adult mortality, so nobody stays for ever.
+    `sentence_years` is each class's typical sentence. A class with a fixed term borrows the hazard of similar terms at
+    the same share of the sentence. Life, death and unknown sentences use their own hazard, smoothed over nearby months
+    of stay. `with_mortality` makes adult mortality the lower bound, so that every stay eventually ends.
     """
-    exits = exposure.hazard * exposure.records
-    hazard, terms = np.zeros(exits.shape), np.zeros(len(exits), np.bool_)
+    exits = exposure.hazard * exposure.records  # These are on the scale of the unweighted records.
+    hazard = np.zeros(exits.shape)
+    has_term = np.zeros(len(exits), np.bool_)
     if sentence_years is not None and exits[sentence_years < LIFE].any():
-        terms = sentence_years < LIFE
-        months = np.maximum(12 * sentence_years[terms, None], 1.0)
-        hazard[terms] = _hazard_by_share_of_sentence(exits[terms], exposure.records[terms], months)
-    for group in np.flatnonzero(~terms):
+        has_term = sentence_years < LIFE
+        sentence_months = np.maximum(12 * sentence_years[has_term, None], 1.0)
+        hazard[has_term] = _hazard_by_share_of_sentence(exits[has_term], exposure.records[has_term], sentence_months)
+    for group in np.flatnonzero(~has_term):
         hazard[group] = _smoothed_hazard(exits[group], exposure.records[group])
     bounded: Floats = np.clip(hazard, _mortality_hazard() * with_mortality, MAX_PRIOR_HAZARD)
     return bounded
 
 
 def _mortality_hazard() -> Floats:
-    """A month's chance of death for someone admitted at 35: 0.2% a year, doubling every eight years."""
+    """Return the monthly hazard of death for someone admitted at 35: 0.2% a year, doubling every eight years."""
     return 0.002 / 12 * 2 ** (np.arange(CURVE_MONTHS) / 96)
 
 
 def _smoothed_hazard(exits: Floats, at_risk: Floats) -> Floats:
-    """Exits over exposure within a third of each stay's length; past the data, the rate at its end."""
+    """Return one class's hazard in each month of stay t, pooled over months 2t/3 - 2 through 4t/3 + 2.
+
+    The span extends further back, if it can, until it contains more than five exits. Months outside the range of the
+    data take the hazard at the nearer end of that range.
+    """
     if not at_risk.any():
         return np.zeros(len(exits))
-    month = np.arange(len(exits))
-    centre = np.clip(month, *np.flatnonzero(at_risk)[[0, -1]])
-    total_exits, total_risk = (np.append(0.0, np.cumsum(values)) for values in (exits, at_risk))
-    low, high = np.maximum(centre * 2 // 3 - 2, 0), np.minimum(centre * 4 // 3 + 3, len(exits))
-    # Reach back for enough exits to give a rate.
-    low = np.minimum(low, np.maximum(np.searchsorted(total_exits, total_exits[high] - 5.000001) - 1, 0))
-    return ratio(total_exits[high] - total_exits[low], total_risk[high] - total_risk[low])
+    observed_months = np.flatnonzero(at_risk)
+    center = np.clip(np.arange(len(exits)), observed_months[0], observed_months[-1])
+    cumulative_exits = np.append(0.0, np.cumsum(exits))
+    cumulative_at_risk = np.append(0.0, np.cumsum(at_risk))
+    start = np.maximum(center * 2 // 3 - 2, 0)
+    stop = np.minimum(center * 4 // 3 + 3, len(exits))
+    start_for_enough_exits = np.searchsorted(cumulative_exits, cumulative_exits[stop] - 5.000001) - 1
+    start = np.minimum(start, np.maximum(start_for_enough_exits, 0))
+    return ratio(cumulative_exits[stop] - cumulative_exits[start], cumulative_at_risk[stop] - cumulative_at_risk[start])
 
 
-def _hazard_by_share_of_sentence(exits: Floats, at_risk: Floats, months: Floats) -> Floats:
-    """Each class's hazard from all classes at the same share of their sentence, the nearest counting most."""
-    classes, steps = len(months), SENTENCE_STEPS * SENTENCES_FOLLOWED
-    step = np.minimum(np.arange(CURVE_MONTHS) * SENTENCE_STEPS / months + 1e-9, steps - 1).astype(np.int64)
-    seen = known_length(np.where(at_risk.any(axis=0), 0, np.nan))  # no stay has been longer
-    cell, exits, at_risk = (
-        (step[:, :seen] + steps * np.arange(classes)[:, None]).ravel(),
-        exits[:, :seen],
-        at_risk[:, :seen],
-    )
-    own_events = tally(cell, exits.ravel(), classes * steps).reshape(classes, steps)
-    own_lived = tally(cell, (at_risk / months).ravel(), classes * steps).reshape(classes, steps)
-    likeness = (np.minimum(months, months.T) / np.maximum(months, months.T)) ** SIMILARITY_POWER
-    events, lived = likeness @ own_events, likeness @ own_lived
-    # The last steps share one rate, from enough exits to trust. A step that nobody has reached takes the mean.
-    from_the_end = np.cumsum(own_events.sum(axis=0)[::-1])
-    tail = max(int((from_the_end >= min(TAIL_EXITS, from_the_end[-1] / 2) - 1e-6).sum()) - 1, 0)
-    rate = np.where(lived > 0, ratio(events, lived), (events.sum(axis=1) / lived.sum(axis=1))[:, None])
-    rate[:, tail:] = (events[:, tail:].sum(axis=1) / lived[:, tail:].sum(axis=1))[:, None]
-    hazard: Floats = np.take_along_axis(rate, step, axis=1) / months
+def _hazard_by_share_of_sentence(exits: Floats, at_risk: Floats, sentence_months: Floats) -> Floats:
+    """Return each class's monthly hazard, pooled over all classes at the same share of their sentences.
+
+    `exits`, `at_risk` and the result have shape (classes, CURVE_MONTHS), and `sentence_months` has shape (classes, 1).
+    One class counts toward another with weight `(shorter sentence / longer sentence) ** SIMILARITY_POWER`.
+    """
+    classes, steps = len(sentence_months), SENTENCE_STEPS * SENTENCES_FOLLOWED
+    step = np.minimum(np.arange(CURVE_MONTHS) * SENTENCE_STEPS / sentence_months + 1e-9, steps - 1).astype(np.int64)
+
+    # Sum over each step, with time at risk measured in sentences. Months beyond the longest stay are skipped for speed.
+    months = known_length(np.where(at_risk.any(axis=0), 0, np.nan))
+    cell = (step[:, :months] + steps * np.arange(classes)[:, None]).ravel()
+    class_exits = tally(cell, exits[:, :months].ravel(), classes * steps).reshape(classes, steps)
+    class_time = tally(cell, (at_risk[:, :months] / sentence_months).ravel(), classes * steps).reshape(classes, steps)
+
+    shorter, longer = np.minimum(sentence_months, sentence_months.T), np.maximum(sentence_months, sentence_months.T)
+    similarity = (shorter / longer) ** SIMILARITY_POWER
+    pooled_exits, pooled_time = similarity @ class_exits, similarity @ class_time
+    mean_rate = pooled_exits.sum(axis=1) / pooled_time.sum(axis=1)
+    rate = np.where(pooled_time > 0, ratio(pooled_exits, pooled_time), mean_rate[:, None])
+
+    # Few people reach the last steps, so those share one rate.
+    tail = _first_step_of_tail(class_exits.sum(axis=0))
+    rate[:, tail:] = (pooled_exits[:, tail:].sum(axis=1) / pooled_time[:, tail:].sum(axis=1))[:, None]
+    hazard: Floats = np.take_along_axis(rate, step, axis=1) / sentence_months
     return hazard
+
+
+def _first_step_of_tail(exits: Floats) -> int:
+    """Return the latest step from which at least TAIL_EXITS exits remain, or half of all exits if that is fewer."""
+    exits_from_end = np.cumsum(exits[::-1])
+    needed = min(TAIL_EXITS, exits_from_end[-1] / 2)
+    return max(int((exits_from_end >= needed - 1e-6).sum()) - 1, 0)

@@ -93,17 +93,22 @@ def test_who_is_at_risk():
     assert count_exposure(stays, Window(10, 14), 1, np.arange(6) == 2).exits[0, :4].tolist() == [0, 0, 0, 1]
 
 
-def test_thin_months_are_topped_up_to_twenty():
+def test_months_with_fewer_than_twenty_records_are_shrunk():
     exposure = exposure_of(([10, 1, 0, 30], [40, 5, 0, 30]))
     assert survival.shrunk_hazard(exposure, np.full(960, 0.4))[0, :4] == approx([0.25, (1 + 15 * 0.4) / 20, 0.4, 1])
 
 
-def test_a_group_keeps_its_own_pace_where_it_is_thin():
+def test_the_hazard_ratio_is_shrunk_toward_one():
+    hazard = survival.proportional_hazard(floats(0.1, 0.5), observed=7, expected=1, prior_exits=2)
+    assert hazard == approx([1 - 0.9**3, 1 - 0.5**3])  # The ratio is (7 + 2) / (1 + 2).
+
+
+def test_a_group_keeps_its_hazard_ratio_where_it_has_no_records():
     hazard = survival.group_hazard(exposure_of(([60], [200])), np.full((1, 960), 0.1))
     assert hazard[0, :2] == approx([0.3, 1 - 0.9**2])  # 60 + 20 exits, for 20 + 20 expected
 
 
-def test_a_lifers_stand_in_is_the_rate_nearby():
+def test_the_prior_for_life_sentences_is_the_rate_nearby():
     exits, records = [6 + month for month in range(30)], [1000] * 30
     hazard = survival.prior_hazard(exposure_of((exits, records)), floats(LIFE))[0]
     for month, (first, last) in {0: (0, 2), 9: (4, 14), 15: (8, 22), 29: (17, 29), 300: (17, 29)}.items():
@@ -117,7 +122,7 @@ def test_it_reaches_back_for_more_than_five_exits(early, rate):
     assert survival.prior_hazard(exposure_of((early, [100] * 30)), None)[0, 40] == approx(rate)
 
 
-def test_a_stand_in_lies_between_mortality_and_a_half():
+def test_the_prior_lies_between_mortality_and_a_half():
     exposure = exposure_of(([], [50]), ([45], [50]), ([], []))
     hazard = survival.prior_hazard(exposure, None)
     assert hazard[0, [0, 96, 192]] == approx(floats(0.002, 0.004, 0.008) / 12)

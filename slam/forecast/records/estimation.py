@@ -19,20 +19,24 @@ from slam.prbfct.stays import Stays, Window
 from slam.prbfct.weights import FLORIDA_WEIGHTS, YearWeights
 from slam.settings import Settings
 
-# These thresholds are judgments, not fitted values.
 RELEASE_TYPE = "release_type"
-Q_OVER_R_TOLERANCE = 0.05  # how far its mean stay may be from the product-limit one before a warning
-UNKNOWN_PRIOR_EXITS = 1  # so few that people of unknown sentence soon show their own pace, as lifers under a code do
-COMPARED_MONTHS = 120  # of a stay, over which the estimators are compared; later months rest on few people
+
+# These thresholds are judgments, not fitted values.
+Q_OVER_R_TOLERANCE = 0.05  # A larger relative difference from the Kaplan-Meier mean stay causes a warning.
+COMPARED_MONTHS = 120  # The estimators are compared over this much of a stay, because later months have few people.
+UNKNOWN_PRIOR_EXITS = 1  # The shrinkage is weak because an unknown sentence may be a special code, such as for life.
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """Survival curves, with the hazard behind them if they are Kaplan-Meier curves."""
+
     curves: Curves
-    hazard: Floats | None = None  # by class and month of stay, for the product-limit estimator
+    hazard: Floats | None = None  # (classes, months of stay)
 
 
 def classes_for(records: Records, settings: Settings, supplied: Curves | None) -> SentenceClasses:
+    """Return the sentence classes to use. There is only one if sentences are missing or one curve is supplied."""
     if records.sentences is None or (supplied and len(supplied.labels) == 1):
         return SentenceClasses.single()
     classes = SentenceClasses.from_bounds(settings.curves.classes)
@@ -40,12 +44,18 @@ def classes_for(records: Records, settings: Settings, supplied: Curves | None) -
 
 
 def window_for(settings: Settings, history: History, log: Log) -> Window:
+    """Return the observation window for the curves: the chosen fiscal years, or else the latest months.
+
+    The window of latest months avoids shocks to releases, unless the estimator is Q/R.
+    """
     first, as_of = first_month_with_flows(history), history.last
-    years, first_month = settings.curves.fiscal_years, settings.projection.fiscal_year_start
-    wanted = Window(as_of - settings.curves.window_months + 1, as_of)
+    years, year_start = settings.curves.fiscal_years, settings.projection.fiscal_year_start
     if years:
-        wanted = Window(fiscal_year_end(min(years) - 1, first_month) + 1, fiscal_year_end(max(years), first_month))
-    window = Window(wanted.first if years else max(wanted.first, first), min(wanted.last, as_of))
+        requested = Window(fiscal_year_end(min(years) - 1, year_start) + 1, fiscal_year_end(max(years), year_start))
+        window = Window(requested.first, min(requested.last, as_of))
+    else:
+        requested = Window(as_of - settings.curves.window_months + 1, as_of)
+        window = Window(max(requested.first, first), as_of)
     if window.first < first:
         log.warn(
             f"The years chosen for time served begin before {month_label(first)}, when the records' releases seem to.",
@@ -56,7 +66,7 @@ def window_for(settings: Settings, history: History, log: Log) -> Window:
             f"curves.fiscal_years lie outside the records, which cover {month_label(first)} to "
             f"{month_label(as_of)}. Choose years within them."
         )
-    if window != wanted:
+    if window != requested:
         log.note(
             f"The records cover only {month_label(window.first)} to {month_label(window.last)} of the curves' window."
         )
@@ -66,26 +76,36 @@ def window_for(settings: Settings, history: History, log: Log) -> Window:
 def weighted_stays(
     records: Records, classes: SentenceClasses, window: Window, inputs: Inputs, settings: Settings
 ) -> Stays:
-    """The stays in classes, with the release-type filter and the weights by year applied."""
+    """Return the stays to estimate from: classified by sentence, weighted by year and filtered by release type.
+
+    The filter keeps stays that are still open at the end of `window`, because their release type is not yet known.
+    """
     stays, options = records.in_classes(classes), settings.curves
     weights = FLORIDA_WEIGHTS if options.weights == "florida" else inputs.weights
     if options.weights == "inverse" and weights is None:
-        first = first_month_with_flows(checked_history(stays, records.coverage, inputs.as_of, Log()))
-        history = history_of(stays, first, inputs.as_of)
-        year = history.months // 12
-        weights = YearWeights.inverse({int(y): float(history.admissions[year == y].mean()) for y in np.unique(year)})
+        weights = _inverse_admission_weights(stays, records, inputs.as_of)
     if weights:
         stays = replace(stays, weight=stays.weight * weights.of(stays.admitted))
     if options.release_type is None:
         return stays
     types = records.columns[RELEASE_TYPE]
-    wanted = np.array([label.casefold() == options.release_type.casefold() for label in types.labels])
-    if not wanted.any():
+    is_chosen = np.array([label.casefold() == options.release_type.casefold() for label in types.labels])
+    if not is_chosen.any():
         raise InputError(f"No release type is '{options.release_type}'. {choices(options.release_type, types.labels)}")
-    return stays.where(wanted[types.codes] | (stays.released > window.last))
+    return stays.where(is_chosen[types.codes] | (stays.released > window.last))
+
+
+def _inverse_admission_weights(stays: Stays, records: Records, as_of: int) -> YearWeights:
+    """Return a weight for each calendar year that is inversely proportional to its mean monthly admissions."""
+    first = first_month_with_flows(checked_history(stays, records.coverage, as_of, Log()))
+    history = history_of(stays, first, as_of)
+    years = history.months // 12
+    mean_admissions = {int(year): float(history.admissions[years == year].mean()) for year in np.unique(years)}
+    return YearWeights.inverse(mean_admissions)
 
 
 def estimate(records: Records, history: History, inputs: Inputs, settings: Settings, log: Log) -> Estimate:
+    """Estimate a survival curve for each sentence class, by Kaplan-Meier with shrinkage or by the 1978 ratio Q/R."""
     classes = classes_for(records, settings, None)
     window = window_for(settings, history, log)
     stays = weighted_stays(records, classes, window, inputs, settings)
@@ -97,58 +117,69 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
             "a roster of another date, name the column of actual release dates with "
             "--column release_date=HEADER, or give --curves."
         )
-    sentence_years = None
-    if records.sentences is not None:
-        group, size = classes.classify(records.sentences), len(classes.labels)
-        people = tally(records.stays.group, records.stays.weight, len(group))
-        mean = ratio(tally(group, people * records.sentences, size), tally(group, people, size), np.nan)
-        sentence_years = np.where(np.isnan(mean), classes.typical_years(), mean.round(6))
-    stand_in = survival.prior_hazard(exposure, sentence_years)
+    prior = survival.prior_hazard(exposure, _mean_sentence_years(records, classes))
     if UNKNOWN_CLASS in classes.labels:
-        stand_in[-1] = _unknown_sentence_prior(exposure)
-    hazard = survival.shrunk_hazard(exposure, stand_in)
-    recent = (stays.admitted >= window.first) & (stays.admitted <= window.last)
-    admitted = tally(stays.group[recent], stays.weight[recent], len(classes.labels))
+        prior[-1] = _unknown_sentence_prior(exposure)
+    hazard = survival.shrunk_hazard(exposure, prior)
+    in_window = (stays.admitted >= window.first) & (stays.admitted <= window.last)
+    admitted = tally(stays.group[in_window], stays.weight[in_window], len(classes.labels))
     by_class = tuple(survival.survival_from(hazard))
-    limit = Curves(classes.labels, by_class, admitted, method=f"Product-limit estimate, {span}")
+    kaplan_meier = Curves(classes.labels, by_class, admitted, method=f"Product-limit estimate, {span}")
     if settings.curves.method == "product_limit":
-        return Estimate(limit, hazard)
-    ratios = replace(q_over_r(count_q_and_r(stays, window, classes), classes), method=f"Q/R, {span}")
-    _warn_if_estimators_disagree(ratios, limit, log)
-    return Estimate(ratios)
+        return Estimate(kaplan_meier, hazard)
+    ratio_curves = replace(q_over_r(count_q_and_r(stays, window, classes), classes), method=f"Q/R, {span}")
+    _warn_if_estimators_disagree(ratio_curves, kaplan_meier, log)
+    return Estimate(ratio_curves)
+
+
+def _mean_sentence_years(records: Records, classes: SentenceClasses) -> Floats | None:
+    """Return the mean sentence of each class, or a typical sentence for an empty class. None means no sentences."""
+    if records.sentences is None:
+        return None
+    sentence_class, size = classes.classify(records.sentences), len(classes.labels)
+    people = tally(records.stays.group, records.stays.weight, len(records.sentences))  # By distinct sentence.
+    total_years = tally(sentence_class, people * records.sentences, size)
+    mean = ratio(total_years, tally(sentence_class, people, size), np.nan)
+    return np.where(np.isnan(mean), classes.typical_years(), mean.round(6))
 
 
 def _unknown_sentence_prior(exposure: survival.Exposure) -> Floats:
-    """Everyone's hazard, at the pace at which those of unknown sentence, the last class, have been leaving."""
-    everyone = survival.prior_hazard(exposure.pooled(), None)[0]
-    observed, expected = (hazard @ exposure.records[-1] for hazard in (exposure.hazard[-1], everyone))
-    paced: Floats = 1 - (1 - everyone) ** ((observed + UNKNOWN_PRIOR_EXITS) / (expected + UNKNOWN_PRIOR_EXITS))
-    return paced
+    """Return the prior hazard for unknown sentences (the last class): the pooled hazard, scaled to their exits."""
+    pooled_hazard = survival.prior_hazard(exposure.pooled(), None)[0]
+    observed = float(exposure.hazard[-1] @ exposure.records[-1])
+    expected = float(pooled_hazard @ exposure.records[-1])
+    return survival.proportional_hazard(pooled_hazard, observed, expected, UNKNOWN_PRIOR_EXITS)
 
 
-def _warn_if_estimators_disagree(ratios: Curves, limit: Curves, log: Log) -> None:
-    """Compare the estimators over the first ten years of a stay."""
-    by_ratio, by_limit = (mean_months(curves.overall()[:COMPARED_MONTHS]) for curves in (ratios, limit))
-    if abs(by_ratio - by_limit) > Q_OVER_R_TOLERANCE * by_limit:
+def _warn_if_estimators_disagree(ratio_curves: Curves, kaplan_meier: Curves, log: Log) -> None:
+    """Warn if Q/R and Kaplan-Meier give different mean months inside over the first ten years of a stay."""
+    ratio_mean = mean_months(ratio_curves.overall()[:COMPARED_MONTHS])
+    km_mean = mean_months(kaplan_meier.overall()[:COMPARED_MONTHS])
+    if abs(ratio_mean - km_mean) > Q_OVER_R_TOLERANCE * km_mean:
         log.warn(
             f"Q/R assumes a long, steady history, and these records do not look like one: of a stay's first ten "
-            f"years it expects {by_ratio:.1f} months inside, against {by_limit:.1f} by the product-limit estimate.",
+            f"years it expects {ratio_mean:.1f} months inside, against {km_mean:.1f} by the product-limit estimate.",
             'Use method = "product_limit", or weights.',
         )
 
 
 def supplied_for(curves: Curves, classes: SentenceClasses, stays: Stays) -> Curves:
-    """Supplied curves, put in the order of the records' classes."""
+    """Return the supplied `curves` in the order of `classes`. Every class that occurs in `stays` must have one.
+
+    The overall curve is used if there is a single class, and for unknown sentences that have no curve of their own.
+    """
     if len(classes.labels) == 1:
-        only = curves.survival[0] if len(curves.labels) == 1 else curves.overall()
-        return Curves(classes.labels, (only,), np.ones(1), method=curves.method)
+        curve = curves.survival[0] if len(curves.labels) == 1 else curves.overall()
+        return Curves(classes.labels, (curve,), np.ones(1), method=curves.method)
     by_label = dict(zip(curves.labels, zip(curves.survival, curves.admitted, strict=True), strict=True))
     by_label.setdefault(UNKNOWN_CLASS, (curves.overall(), 0.0))
-    for label in (classes.labels[group] for group in np.unique(stays.group)):
+    for group in np.unique(stays.group):
+        label = classes.labels[group]
         if label not in by_label:
             raise InputError(
                 f"The supplied curves have no class '{label}', which the records need. Add it, or set "
                 "curves.classes as it was when they were made."
             )
-    by_class, admitted = zip(*(by_label.get(label, (np.zeros(0), 0.0)) for label in classes.labels), strict=True)
+    in_order = [by_label.get(label, (np.zeros(0), 0.0)) for label in classes.labels]
+    by_class, admitted = zip(*in_order, strict=True)
     return Curves(classes.labels, by_class, np.array(admitted), curves.permanent & {DEATH_CLASS}, curves.method)

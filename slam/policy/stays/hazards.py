@@ -1,4 +1,4 @@
-"""The chance of leaving at each share of the sentence, by the product-limit estimate with delayed entry.
+"""The hazard of release at each share of the sentence, by the Kaplan-Meier estimator with left truncation.
 
 A stay ends where its cumulative hazard reaches a level drawn from an exponential distribution.
 """
@@ -92,8 +92,9 @@ def estimate_hazards(
 ) -> CumulativeHazards:
     """A cell is a stratum's class. `way` is -1 for no exit, and `years` is each class's term, or NaN if it has none.
 
-    `sizes` are the numbers of strata and of ways out. Where few are at risk, the stratum's similar sentences fill
-    the gap, and after them everyone's. Without `by_term`, as for revocations, nothing has to happen by a term's end.
+    `sizes` are the numbers of strata and of ways out. Where few are at risk, a cell's hazard is shrunk toward that
+    of similar sentences in its stratum, which is in turn shrunk toward that of similar sentences in all strata.
+    Without `by_term`, as for revocations, nothing has to happen by a term's end.
     """
     shape, ways = (sizes[0], len(years), STEPS), sizes[1]
     cells, cell, left = shape[0] * shape[1], stratum * len(years) + group, way >= 0
