@@ -1,8 +1,9 @@
 """Stays estimated from rosters, which show only who was inside on certain days.
 
-Each class gets one curve of time served, fitted to who is gone by the next roster and to how the newcomers thin
-out with time inside. That curve then places each release between two rosters, and supplies the stays that began
-and ended unseen. The result is an ordinary file of stays, so everything after it is unchanged.
+Releases are interval-censored: a person is known only to have left between two rosters. One hazard is fitted for each
+sentence class, to those releases and to how the number of newcomers falls with time since admission. (A *newcomer* is
+someone who was not on the previous roster.) The hazard is then used to impute each release date, and to add the stays
+that began and ended between two rosters. The result is an ordinary table of stays.
 """
 
 from dataclasses import dataclass
@@ -16,170 +17,267 @@ from slam.months import last_day
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
 
 # These are judgments, not fitted values.
-FITTED_DAYS = 4 * 365  # the curves rest on the rosters of this long
-STEP_GROWTH = 1.25  # the chance of leaving is level within steps, each this much longer than the last
-LOG_RATE_STEP_SD = 0.7  # how far its logarithm is expected to move from one step to the next
-LOWEST_LOG_RATE, HIGHEST_LOG_RATE = -16.0, 1.0  # of leaving, in a day
-MAX_UNSEEN_PER_NEWCOMER = 100  # for each newcomer who is seen
-MONTHLY_GAP_DAYS = 45  # days: rosters no further apart than this are monthly, or closer
-SPARSE_FIRST_STEP_DAYS = 7  # days, for rosters further apart: a week evens out the days on which people come
-MAX_STEPS = 60  # which at STEP_GROWTH reach past any stay
-EXACT_DAYS, ROUNDING_DAYS = 365, 15  # longer stays are rounded to so many days, which is small beside their steps
-PRIOR_EXITS = 0.5  # added to each step's starting guess, so that one with no exits has a rate
-MAX_CUMULATIVE_HAZARD = 50  # a cumulative hazard past which leaving is certain, and the exponential might overflow
-GRADIENT_TOLERANCE = 0.01  # of the log likelihood, in about a standard error: the fit stops there
+FITTED_DAYS = 4 * 365  # The hazard is fitted to the rosters of this many recent days.
+STEP_GROWTH = 1.25  # The hazard is constant within steps of time served, whose edges grow by this factor.
+MAX_STEPS = 60  # This many steps extend beyond any stay.
+MONTHLY_GAP_DAYS = 45  # Rosters that are no further apart than this count as at least monthly.
+SPARSE_FIRST_STEP_DAYS = 7  # The first step's length for less frequent rosters.
+LOG_RATE_STEP_SD = 0.7  # The prior standard deviation of the change in the log hazard from one step to the next.
+LOWEST_LOG_RATE, HIGHEST_LOG_RATE = -16.0, 1.0  # Bounds on the log of the daily hazard.
+EXACT_DAYS, ROUNDING_DAYS = 365, 15  # Stays longer than EXACT_DAYS are rounded, by much less than their step's width.
+PRIOR_EXITS = 0.5  # This is added to each step's starting value, so that a step with no exits has a finite log rate.
+MAX_CUMULATIVE_HAZARD = 50  # Beyond this, release is certain and the exponential might overflow.
+GRADIENT_TOLERANCE = 0.01  # The fit stops at this slope of the log likelihood per approximate standard error.
+MAX_UNSEEN_PER_NEWCOMER = 100
 
 
 @dataclass(frozen=True)
 class Sightings:
-    """The rosters, and a row for each stay that is on any of them."""
+    """A series of rosters, and the stays that appear on any of them.
 
-    days: Ints  # of the rosters, rising
-    counts: Floats  # the people on each
-    months: dict[int, int]  # the roster that stands for each month's end
-    admitted: Ints
-    first: Ints  # the first and last roster that list the stay
-    last: Ints
+    Dates are days since 1970, and a roster is identified by its index in `days`.
+    """
+
+    days: Ints  # (rosters,): the date of each roster, in increasing order
+    counts: Floats  # (rosters,): the population on each roster
+    months: dict[int, int]  # The roster that represents the end of each month.
+    admitted: Ints  # (stays,)
+    first: Ints  # (stays,): the first roster that lists the stay
+    last: Ints  # (stays,): the last roster that lists it
     numbers: dict[str, Floats]
     columns: dict[str, Category]
-    absences: Ints  # three rows: a stay that is missing from some rosters, the last before them, and the first after
+    absences: Ints  # (3, absences): a stay that is missing for a time, the roster before that, and the roster after
 
     def people(self, as_of: int) -> People:
-        """Stays from the rosters up to `as_of`, moved by the few days that put the last one at the month's end."""
+        """Estimate the stays from the rosters through month `as_of`.
+
+        All dates are shifted by the few days that put the last of those rosters at the end of the month.
+        """
         closing = self.months[as_of]
-        days, known = self.days[: closing + 1], np.flatnonzero(self.first <= closing)
-        last, (stay, before, after) = np.minimum(self.last, closing), self.absences
-        away = (before < closing) & (closing < after)  # it was not yet known that they would be back
-        last[stay[away]] = before[away]
-        first, last = self.first[known].astype(np.int64), last[known].astype(np.int64)
-        admitted = _entry_days(self.admitted[known], first, days)
-        released = np.full(len(known), STILL_INSIDE)
-        rows, entries, exits = [known], [admitted], [released]
-        sentences = np.nan_to_num(self.numbers.get("sentence", np.zeros(len(self.first)))[known], nan=UNKNOWN)
+        days = self.days[: closing + 1]
+        listed = np.flatnonzero(self.first <= closing)
+        first = self.first[listed].astype(np.int64)
+        last = self._last_rosters_as_known(closing)[listed].astype(np.int64)
+        admitted = _entry_days(self.admitted[listed], first, days)
+        sentences = np.nan_to_num(self.numbers.get("sentence", np.zeros(len(self.first)))[listed], nan=UNKNOWN)
         classes = SentenceClasses.from_bounds().with_unknown().classify(sentences)
+
+        released = np.full(len(listed), STILL_INSIDE)
+        source_parts, admitted_parts, released_parts = [listed], [admitted], [released]
         for group in np.unique(classes[last < closing]):
-            own = np.flatnonzero(classes == group)
-            hazard = _fit_cumulative_hazard(admitted[own], first[own], last[own], days)
-            gone = own[last[own] < closing]
-            released[gone] = _release_days(admitted[gone], last[gone], days, hazard)
-            like, came, left = _unseen_stays(first[own], days, hazard)
-            rows.append(known[own[like]])
-            entries.append(came)
-            exits.append(left)
-        source, released, shift = np.concatenate(rows), np.concatenate(exits), last_day(as_of) - days[-1]
+            members = np.flatnonzero(classes == group)
+            cumulative_hazard = _fit_cumulative_hazard(admitted[members], first[members], last[members], days)
+            ended = members[last[members] < closing]
+            released[ended] = _release_days(admitted[ended], last[ended], days, cumulative_hazard)
+            donors, unseen_admitted, unseen_released = _unseen_stays(first[members], days, cumulative_hazard)
+            source_parts.append(listed[members[donors]])
+            admitted_parts.append(unseen_admitted)
+            released_parts.append(unseen_released)
+
+        source, admitted, released = map(np.concatenate, (source_parts, admitted_parts, released_parts))
+        shift = last_day(as_of) - days[-1]
         return People(
             as_of,
-            (np.concatenate(entries) + shift).astype(np.int32),
+            (admitted + shift).astype(np.int32),
             np.where(released == STILL_INSIDE, STILL_INSIDE, released + shift).astype(np.int32),
             {name: values[source] for name, values in self.numbers.items()},
             {name: column.where(source) for name, column in self.columns.items()},
-            roster_counts={month: float(self.counts[at]) for month, at in self.months.items() if month <= as_of},
+            roster_counts={month: float(self.counts[index]) for month, index in self.months.items() if month <= as_of},
             estimated_at=self.people,
         )
 
+    def _last_rosters_as_known(self, closing: int) -> Ints:
+        """Return the last roster that lists each stay, using only the rosters through `closing`."""
+        last = np.minimum(self.last, closing)
+        stay, roster_before, roster_after = self.absences
+        absent = (roster_before < closing) & (closing < roster_after)  # Their return was not yet known.
+        last[stay[absent]] = roster_before[absent]
+        return last
 
-def _quantiles(size: int, which: int = 0) -> Floats:
-    """Evenly spread in place of random, so that the same rosters always give the same stays."""
-    return even_ranks(size, EVEN_STRIDES[which])
+
+def _quantiles(size: int, sequence: int = 0) -> Floats:
+    """Return evenly spread values between 0 and 1. They replace random draws, so that results are reproducible."""
+    return even_ranks(size, EVEN_STRIDES[sequence])
 
 
 def _entry_days(admitted: Ints, first: Ints, days: Ints) -> Ints:
-    """Someone who is missing from a roster after their admission, as a transfer is, came here since that roster."""
-    entered = np.minimum(admitted, days[first]).astype(np.int64)  # a date may have been corrected since
+    """Return the day on which each stay entered this population, given the `first` roster that lists it.
+
+    This is normally the admission date. Someone who is missing from a roster after that date, such as a transfer, is
+    given a day between their first roster and the previous one.
+    """
+    entry = np.minimum(admitted, days[first]).astype(np.int64)  # The admission date may have been corrected since.
     late = np.flatnonzero((first > 0) & (admitted <= days[first - 1]))
-    opens, closes = days[first[late] - 1], days[first[late]]
-    entered[late] = opens + 1 + (_quantiles(len(late)) * (closes - opens)).astype(np.int64)
-    return entered
+    previous_day, listed_day = days[first[late] - 1], days[first[late]]
+    entry[late] = previous_day + 1 + (_quantiles(len(late)) * (listed_day - previous_day)).astype(np.int64)
+    return entry
+
+
+@dataclass(frozen=True)
+class _RosterLikelihood:
+    """The data for the likelihood of a piecewise-constant daily hazard.
+
+    An *interval* is a distinct range of days served, from one roster to the next, within which some stays ended.
+    """
+
+    days_at_risk: Floats  # (steps,): person-days that are known to have been spent inside
+    exits: Ints  # (intervals,): the stays that ended in each interval
+    interval_length: Ints  # (intervals,): in days
+    interval_days: Floats  # (intervals, steps): the days of each interval that fall in each step
+    newcomers: Ints  # (longest gap,): newcomers whose roster came 1, 2, ... days after the previous one
+    newcomer_days: Floats  # (longest gap, steps): the days spent in each step after 0, 1, ... days inside
+
+    def loss(self, log_rates: Floats) -> tuple[float, Floats]:
+        """Return the penalized negative log likelihood of the log hazard in each step, and its gradient.
+
+        Each exit contributes `log(1 - exp(-H))`, where H is the cumulative hazard over its interval. Newcomers are seen
+        only if they stay until a roster, so with constant admissions each contributes `-log(sum(S))`, where S is the
+        survival curve over the gap since the previous roster. The penalty is a random-walk prior on the log hazard.
+        """
+        rates = np.exp(log_rates)
+        interval_hazard = np.maximum(self.interval_days @ rates, 1e-12)
+        survival = np.exp(-(self.newcomer_days @ rates))
+        expected_newcomers = np.cumsum(survival)  # By length of gap, for one admission a day.
+        value = (
+            self.days_at_risk @ rates
+            - self.exits @ np.log(-np.expm1(-interval_hazard))
+            + self.newcomers @ np.log(expected_newcomers)
+        )
+        exit_slope = self.exits / np.expm1(np.minimum(interval_hazard, MAX_CUMULATIVE_HAZARD))
+        newcomer_slope = survival * np.cumsum((self.newcomers / expected_newcomers)[::-1])[::-1]
+        gradient = self.days_at_risk - exit_slope @ self.interval_days - newcomer_slope @ self.newcomer_days
+
+        scaled_changes = np.diff(log_rates) / LOG_RATE_STEP_SD**2
+        penalty = scaled_changes @ np.diff(log_rates) / 2
+        penalty_gradient = np.append(0, scaled_changes) - np.append(scaled_changes, 0)
+        return float(value + penalty), gradient * rates + penalty_gradient
 
 
 def _fit_cumulative_hazard(admitted: Ints, first: Ints, last: Ints, days: Ints) -> Floats:
-    """Minus the log of the chance of being inside t days after admission, by penalized maximum likelihood."""
+    """Return the cumulative hazard `H(t) = -log S(t)` for each day t after admission, by penalized maximum likelihood.
+
+    `admitted` is each stay's entry day, and `first` and `last` index its first and last rosters in `days`. At least one
+    stay must have ended.
+    """
+    horizon = int(days[-1] - admitted.min() + np.diff(days).max()) + 2
+    edges = _step_edges(days, horizon)
+    days_by_step = _days_in_steps(np.arange(horizon), edges)
+    likelihood = _roster_likelihood(admitted, first, last, days, edges, days_by_step)
+    cumulative_hazard: Floats = days_by_step @ np.exp(_fit_log_rates(likelihood))
+    return cumulative_hazard
+
+
+def _step_edges(days: Ints, horizon: int) -> Floats:
+    """Return the edges, in days served, of steps that cover `horizon` days for rosters taken on `days`."""
+    # Infrequent rosters cannot separate releases in the first few days from the weekly cycle of admissions.
+    first_step = 1 if np.median(np.diff(days)) <= MONTHLY_GAP_DAYS else SPARSE_FIRST_STEP_DAYS
+    edges = np.unique(np.append(0, np.round(first_step * STEP_GROWTH ** np.arange(MAX_STEPS))))
+    return edges[: max(int(np.searchsorted(edges, horizon)), 2) + 1]
+
+
+def _days_in_steps(days_served: Ints, edges: Floats) -> Floats:
+    """Return the days that a stay of each length spends in each step, with shape (lengths, steps)."""
+    days: Floats = np.clip(days_served[:, None] - edges[:-1], 0, np.diff(edges))
+    return days
+
+
+def _roster_likelihood(
+    admitted: Ints, first: Ints, last: Ints, days: Ints, edges: Floats, days_by_step: Floats
+) -> _RosterLikelihood:
+    """Summarize the stays on the rosters of the last FITTED_DAYS, going further back if needed to include an exit.
+
+    `days_by_step` is `_days_in_steps` for every length of stay from 0 days up. Stays that are on the opening roster are
+    left-truncated there.
+    """
+    latest_exit = int(last[last < len(days) - 1].max())
+    opening = min(int(np.searchsorted(days, days[-1] - FITTED_DAYS)), latest_exit)
+    in_window = last >= opening
+    admitted, first, last = admitted[in_window], first[in_window], last[in_window]
+
+    is_newcomer = first > opening
+    entry = np.where(is_newcomer, 0, days[opening] - admitted)
+    survived = days[last] - admitted
+    horizon = len(days_by_step)
+    days_at_risk = (np.bincount(survived, minlength=horizon) - np.bincount(entry, minlength=horizon)) @ days_by_step
+
+    # Rounding long stays leaves fewer distinct intervals, which makes the fit faster.
+    rounded = np.where(survived > EXACT_DAYS, survived // ROUNDING_DAYS * ROUNDING_DAYS + ROUNDING_DAYS // 2, survived)
+    ended = last < len(days) - 1
+    interval, (start, length) = combinations(rounded[ended], days[last[ended] + 1] - days[last[ended]])
+
+    newcomer_gaps = days[first[is_newcomer]] - days[first[is_newcomer] - 1]
+    newcomers = np.bincount(newcomer_gaps, minlength=2)[1:]
+    return _RosterLikelihood(
+        days_at_risk=days_at_risk,
+        exits=np.bincount(interval),
+        interval_length=length,
+        interval_days=_days_in_steps(start + length, edges) - _days_in_steps(start, edges),
+        newcomers=newcomers,
+        newcomer_days=days_by_step[: len(newcomers)],
+    )
+
+
+def _fit_log_rates(likelihood: _RosterLikelihood) -> Floats:
+    """Return the log of the daily hazard in each step that minimizes `likelihood.loss`."""
     from scipy.optimize import Bounds, minimize
 
-    size = int(days[-1] - admitted.min() + np.diff(days).max()) + 2
-    opening = min(int(np.searchsorted(days, days[-1] - FITTED_DAYS)), int(last[last < len(days) - 1].max()))
-    seen = last >= opening
-    admitted, first, last = admitted[seen], first[seen], last[seen]
-    # Far apart, rosters cannot tell the first days' releases from the days of the week on which people come.
-    shortest = 1 if np.median(np.diff(days)) <= MONTHLY_GAP_DAYS else SPARSE_FIRST_STEP_DAYS
-    edges = np.unique(np.append(0, np.round(shortest * STEP_GROWTH ** np.arange(MAX_STEPS))))
-    edges = edges[: max(int(np.searchsorted(edges, size)), 2) + 1]
+    # The starting values assume that exits are spread evenly over their intervals.
+    exits = (likelihood.exits / likelihood.interval_length) @ likelihood.interval_days
+    days_at_risk = likelihood.days_at_risk + likelihood.exits @ likelihood.interval_days / 2
+    start = np.log((exits + PRIOR_EXITS) / (days_at_risk + PRIOR_EXITS * days_at_risk.sum() / exits.sum()))
+    # Measuring each parameter in approximate standard errors keeps the problem well conditioned.
+    scale = 1 / np.sqrt(exits + 2 / LOG_RATE_STEP_SD**2)
 
-    def lived(served: Ints) -> Floats:
-        """The days that a stay of each length spends in each step."""
-        spent: Floats = np.clip(served[:, None] - edges[:-1], 0, np.diff(edges))
-        return spent
+    def scaled_loss(offsets: Floats) -> tuple[float, Floats]:
+        value, gradient = likelihood.loss(start + scale * offsets)
+        return value, gradient * scale
 
-    by_day = lived(np.arange(size))
-    newcomer = first > opening
-    entry, survived = np.where(newcomer, 0, days[opening] - admitted), days[last] - admitted
-    exposure = (np.bincount(survived, minlength=size) - np.bincount(entry, minlength=size)) @ by_day
-    gone = last < len(days) - 1
-    # Rounding makes the fit quick.
-    rounded = np.where(survived > EXACT_DAYS, survived // ROUNDING_DAYS * ROUNDING_DAYS + ROUNDING_DAYS // 2, survived)[
-        gone
-    ]
-    row, (served, gap) = combinations(rounded, days[last[gone] + 1] - days[last[gone]])
-    exits, at_stake = np.bincount(row), lived(served + gap) - lived(served)
-    newcomers = np.bincount(days[first[newcomer]] - days[first[newcomer] - 1], minlength=2)[1:]  # by gap, from 1 day
-    early = by_day[: len(newcomers)]
-
-    def cost(log_rates: Floats) -> tuple[float, Floats]:
-        rates = np.exp(log_rates)
-        risk, staying = np.maximum(at_stake @ rates, 1e-12), np.exp(-(early @ rates))
-        visible = np.cumsum(staying)  # of one admission a day, those on a roster that many days on
-        steps = np.diff(log_rates) / LOG_RATE_STEP_SD**2
-        value = exposure @ rates - exits @ np.log(-np.expm1(-risk)) + newcomers @ np.log(visible)
-        slope = exposure - (exits / np.expm1(np.minimum(risk, MAX_CUMULATIVE_HAZARD))) @ at_stake
-        slope -= (staying * np.cumsum((newcomers / visible)[::-1])[::-1]) @ early
-        smoothing = np.append(0, steps) - np.append(steps, 0)
-        return float(value + steps @ np.diff(log_rates) / 2), slope * rates + smoothing
-
-    # Start as if each exit were spread evenly over its gap. Steps with many exits move in finer units.
-    left = (exits / gap) @ at_stake
-    rough = exposure + exits @ at_stake / 2
-    start = np.log((left + PRIOR_EXITS) / (rough + PRIOR_EXITS * rough.sum() / left.sum()))
-    unit = 1 / np.sqrt(left + 2 / LOG_RATE_STEP_SD**2)
-
-    def scaled_cost(moves: Floats) -> tuple[float, Floats]:
-        value, slope = cost(start + unit * moves)
-        return value, slope * unit
-
-    bounds = Bounds((LOWEST_LOG_RATE - start) / unit, (HIGHEST_LOG_RATE - start) / unit)
-    fitted = minimize(
-        scaled_cost,
-        np.zeros(len(start)),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"gtol": GRADIENT_TOLERANCE},
+    bounds = Bounds((LOWEST_LOG_RATE - start) / scale, (HIGHEST_LOG_RATE - start) / scale)
+    no_offsets = np.zeros(len(start))
+    fit = minimize(
+        scaled_loss, no_offsets, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": GRADIENT_TOLERANCE}
     )
-    hazard: Floats = by_day @ np.exp(start + unit * fitted.x)
-    return hazard
+    log_rates: Floats = start + scale * fit.x
+    return log_rates
 
 
-def _length_of_stay_between(hazard: Floats, survived: Ints, gone_by: Ints, rank: Floats) -> Ints:
-    """The days served, at each rank, by those inside after `survived` days and out by `gone_by`."""
-    level = hazard[survived] - np.log1p(rank * np.expm1(hazard[survived] - hazard[gone_by]))
-    return np.clip(np.searchsorted(hazard, level), survived + 1, gone_by)
+def _length_of_stay_between(cumulative_hazard: Floats, survived: Ints, released_by: Ints, quantile: Floats) -> Ints:
+    """Return each `quantile` of the length of stay in days, given that `survived < length <= released_by`."""
+    low, high = cumulative_hazard[survived], cumulative_hazard[released_by]
+    hazard_at_release = low - np.log1p(quantile * np.expm1(low - high))
+    return np.clip(np.searchsorted(cumulative_hazard, hazard_at_release), survived + 1, released_by)
 
 
-def _release_days(admitted: Ints, last: Ints, days: Ints, hazard: Floats) -> Ints:
-    survived, rank = days[last] - admitted, np.zeros(len(last))
-    rank[np.lexsort((survived, last))] = _quantiles(len(last))
-    return admitted + _length_of_stay_between(hazard, survived, days[last + 1] - admitted, rank)
+def _release_days(admitted: Ints, last: Ints, days: Ints, cumulative_hazard: Floats) -> Ints:
+    """Impute a release day for each stay, between the `last` roster that lists it and the next one."""
+    survived = days[last] - admitted
+    quantile = np.zeros(len(last))
+    quantile[np.lexsort((survived, last))] = _quantiles(len(last))  # Sorting gives similar stays an even spread.
+    return admitted + _length_of_stay_between(cumulative_hazard, survived, days[last + 1] - admitted, quantile)
 
 
-def _unseen_stays(first: Ints, days: Ints, hazard: Floats) -> tuple[Ints, Ints, Ints]:
-    """Stays between two rosters: the newcomer whom each is like, its admission, and its release."""
-    gaps = np.append(1, np.diff(days))
-    staying = np.exp(-hazard[: gaps.max()])
-    missed = np.cumsum(1 - staying)
-    for_each_seen = np.minimum(missed / np.cumsum(staying), MAX_UNSEEN_PER_NEWCOMER)[gaps - 1]
+def _unseen_stays(first: Ints, days: Ints, cumulative_hazard: Floats) -> tuple[Ints, Ints, Ints]:
+    """Impute the stays that began and ended between two rosters, given the `first` roster of each listed stay.
+
+    With constant admissions there are `sum(1 - S) / sum(S)` unseen stays per newcomer, where S is the survival curve
+    over the gap between the rosters. The three results have one value per unseen stay: its donor (the position in
+    `first` of the newcomer whose traits it copies), its admission day and its release day.
+    """
+    gap_before = np.append(1, np.diff(days))  # A gap of one day gives the first roster no unseen stays.
+    survival = np.exp(-cumulative_hazard[: gap_before.max()])
+    expected_unseen = np.cumsum(1 - survival)  # By length of gap, for one admission a day.
+    unseen_per_newcomer = np.minimum(expected_unseen / np.cumsum(survival), MAX_UNSEEN_PER_NEWCOMER)[gap_before - 1]
+
+    # Rounding the running total gives whole numbers of copies with the right sum.
     order = np.argsort(first, kind="stable")
-    copies = np.diff(np.cumsum(for_each_seen[first[order]]).round(), prepend=0).astype(np.int64)
-    like = np.repeat(order, copies)
-    roster = first[like]
-    before = np.maximum(np.searchsorted(missed, _quantiles(len(like)) * missed[gaps[roster] - 1]), 1)
-    admitted = days[roster] - before
-    return like, admitted, admitted + _length_of_stay_between(hazard, 0 * before, before, _quantiles(len(like), 1))
+    copies = np.diff(np.cumsum(unseen_per_newcomer[first[order]]).round(), prepend=0).astype(np.int64)
+    donors = np.repeat(order, copies)
+
+    roster = first[donors]
+    position = _quantiles(len(donors)) * expected_unseen[gap_before[roster] - 1]
+    days_before_roster = np.maximum(np.searchsorted(expected_unseen, position), 1)
+    admitted = days[roster] - days_before_roster
+    length_of_stay = _length_of_stay_between(
+        cumulative_hazard, np.zeros_like(days_before_roster), days_before_roster, _quantiles(len(donors), sequence=1)
+    )
+    return donors, admitted, admitted + length_of_stay
