@@ -1,1 +1,1 @@
-"""From records of stays, or rosters, to a history, curves and cohorts."""
+"""Estimation of a monthly history, survival curves and cohorts from records of stays or from rosters."""

@@ -1,4 +1,6 @@
-"""The last months of an extract often lack admissions or releases that are not yet typed in."""
+"""A check for reporting lag: the last months of an extract often lack events that have not yet been entered."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,50 +10,63 @@ from slam.forecast.inputs import History
 from slam.log import Log
 from slam.months import month_in_words, month_label
 
-# These are judgments.
-TESTED_MONTHS, BASELINE_MONTHS, MIN_BASELINE_MONTHS = (
-    4,
-    48,
-    12,
-)  # months: those in doubt, and those that show what is usual
-SHORTFALL_Z_SCORE, EXTENSION_Z_SCORE = (
-    3.3,
-    1.0,
-)  # standard deviations: for the last months together, and for one more before them
-MIN_SHORTFALL_SHARE = 0.08
+# These thresholds are judgments, not fitted values.
+TESTED_MONTHS = 4  # Up to this many of the latest months may be incomplete.
+BASELINE_MONTHS = 48  # They are compared with this many earlier months.
+MIN_BASELINE_MONTHS = 12
+SHORTFALL_Z_SCORE = 3.3  # The latest months together must fall short by this many standard deviations.
+EXTENSION_Z_SCORE = 1.0  # Each adjoining earlier month is then included if it falls short by this many.
+MIN_SHORTFALL_SHARE = 0.08  # A smaller share of the expected count is not worth a warning.
 
 
-def _recent_shortfall(flow: Floats) -> tuple[int, float, float]:
-    """How many of the last months are short, what they hold, and what was due."""
-    usual, last = flow[:-TESTED_MONTHS][-BASELINE_MONTHS:], flow[-TESTED_MONTHS:]
-    if len(usual) < MIN_BASELINE_MONTHS or not usual[-12:].sum() > 0:
-        return 0, 0, 0
-    season = seasons(usual)
-    plain = usual / np.resize(season[::-1], len(usual))[::-1]
-    level = plain[-12:].mean()
-    spread = max(float(np.diff(plain).std() / 2**0.5), level**0.5)
-    due = (level * season[:TESTED_MONTHS])[::-1]
-    short, months = due - last[::-1], np.arange(1, TESTED_MONTHS + 1)
-    # The level is in doubt too, and by the same amount in each month.
-    scores = np.cumsum(short) / (spread * np.sqrt(months + months**2 / 6))
-    count = int(scores.argmax()) + 1
-    if scores[count - 1] < SHORTFALL_Z_SCORE or short[:count].sum() < MIN_SHORTFALL_SHARE * due[:count].sum():
-        return 0, 0, 0
-    count += int(np.cumprod(short[count:] > EXTENSION_Z_SCORE * spread).sum())
-    return count, float(last[-count:].sum()), float(due[:count].sum())
+class _RecentShortfall(NamedTuple):
+    months: int
+    observed: float
+    expected: float
+
+
+def _recent_shortfall(flow: Floats) -> _RecentShortfall | None:
+    """Return the latest months of a monthly `flow` whose total is significantly low, or None if there are none.
+
+    The expected count is the previous year's seasonally adjusted mean, multiplied by each month's seasonal factor.
+    """
+    baseline, latest = flow[:-TESTED_MONTHS][-BASELINE_MONTHS:], flow[-TESTED_MONTHS:]
+    if len(baseline) < MIN_BASELINE_MONTHS or not baseline[-12:].sum() > 0:
+        return None
+    seasonal_factors = seasons(baseline)
+    adjusted = baseline / np.resize(seasonal_factors[::-1], len(baseline))[::-1]
+    level = adjusted[-12:].mean()
+    monthly_sd = max(float(np.diff(adjusted).std() / 2**0.5), level**0.5)  # It is at least the Poisson value.
+
+    # These arrays run backward from the latest month.
+    expected = (level * seasonal_factors[:TESTED_MONTHS])[::-1]
+    shortfall = expected - latest[::-1]
+    spans = np.arange(1, TESTED_MONTHS + 1)
+    # The squared term is the error in the level, which all of the months share.
+    z_scores = np.cumsum(shortfall) / (monthly_sd * np.sqrt(spans + spans**2 / 6))
+    months = int(z_scores.argmax()) + 1
+    is_small = shortfall[:months].sum() < MIN_SHORTFALL_SHARE * expected[:months].sum()
+    if z_scores[months - 1] < SHORTFALL_Z_SCORE or is_small:
+        return None
+    while months < TESTED_MONTHS and shortfall[months] > EXTENSION_Z_SCORE * monthly_sd:
+        months += 1
+    return _RecentShortfall(months, float(latest[-months:].sum()), float(expected[:months].sum()))
 
 
 def warn_of_thin_months(history: History, log: Log) -> None:
+    """Warn if the latest months have significantly fewer admissions or releases than expected."""
     if any(shock.marked and shock.last >= history.last for shock in history.shocks):
-        return  # the user has said what these months are
-    found = {name: _recent_shortfall(getattr(history, name)) for name in ("admissions", "releases")}
-    if not (months := max(count for count, _, _ in found.values())):
+        return  # The user has already explained these months.
+    gaps, months = [], 0
+    for name, flow in (("admissions", history.admissions), ("releases", history.releases)):
+        if shortfall := _recent_shortfall(flow):
+            since = month_in_words(history.last + 1 - shortfall.months)
+            gaps.append(
+                f"{shortfall.observed:,.0f} {name} from {since} on, when about {shortfall.expected:,.0f} were due"
+            )
+            months = max(months, shortfall.months)
+    if not gaps:
         return
-    gaps = [
-        f"{held:,.0f} {name} from {month_in_words(history.last + 1 - count)} on, when about {due:,.0f} were due"
-        for name, (count, held, due) in found.items()
-        if count
-    ]
     log.warn(
         f"The last months look thin: the records have {'; and '.join(gaps)}. If some are not yet entered, the "
         "population and the forecast are wrong.",

@@ -1,4 +1,4 @@
-"""Stays by the day, before they are counted by month."""
+"""Individual stays with dates to the day, and their conversion to monthly records."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,32 +13,36 @@ from slam.months import last_day, month_of_day
 from slam.prbfct.classes import UNKNOWN
 from slam.prbfct.stays import INSIDE, Stays
 
-STILL_INSIDE = 1_000_000  # a release day after every date
+STILL_INSIDE = 1_000_000  # The release day of an open stay. It is later than any real date.
 
 
 @dataclass(frozen=True)
 class People:
-    """A row a stay, as known at the end of `as_of`. Dates are days since 1970, and an unknown number is NaN."""
+    """A table with one row per stay, as known at the end of month `as_of`.
+
+    Dates are days since 1970. `numbers` holds the numeric columns, with NaN for unknown values, and `columns` holds the
+    categorical ones. Sentences and mandatory minimums are in years.
+    """
 
     as_of: int
     admitted: Ints
     released: Ints
     numbers: dict[str, Floats]
     columns: dict[str, Category]
-    years_only: bool = False  # the days within each year are invented
-    roster_counts: Mapping[int, float] | None = None  # by month, where the stays are estimated from rosters
-    estimated_at: Callable[[int], "People"] | None = None  # the same from the rosters up to an earlier month
-    ids: NDArray[np.uint64] | None = None  # hashed, and kept only to link stages; 0 where blank
+    years_only: bool = False  # The source gave only years, so the days are imputed.
+    roster_counts: Mapping[int, float] | None = None  # The population by month, if the source was rosters.
+    estimated_at: Callable[[int], "People"] | None = None  # Re-estimates stays from rosters up to a given month.
+    ids: NDArray[np.uint64] | None = None  # Hashed IDs, kept only to link stages. A blank ID is 0.
 
     def labelled(self, names: Sequence[str], labels: Sequence[str]) -> Flags:
-        """The rows that have each label in its column."""
+        """Return a mask of the rows in which every column in `names` has the corresponding value in `labels`."""
         columns = [self.columns[name] for name in names]
-        found = [column.codes == column.labels.index(label) for column, label in zip(columns, labels, strict=True)]
-        members: Flags = np.all(found, axis=0)
+        matches = [column.codes == column.labels.index(label) for column, label in zip(columns, labels, strict=True)]
+        members: Flags = np.all(matches, axis=0)
         return members
 
     def as_known(self, month: int) -> "People":
-        """As they would have been extracted at the end of an earlier month."""
+        """Return the stays as they were known at the end of `month`, without later admissions or releases."""
         if month == self.as_of:
             return self
         if self.estimated_at:
@@ -58,6 +62,7 @@ class People:
         )
 
     def by_month(self) -> Records:
+        """Convert the dates and minimums to months, and merge the rows that are then identical."""
         group, sentences = np.broadcast_to(0, len(self.admitted)), None
         if "sentence" in self.numbers:
             group, distinct = pd.factorize(self.numbers["sentence"], sort=True, use_na_sentinel=False)
@@ -72,14 +77,15 @@ class People:
 
     @property
     def coverage(self) -> Coverage:
-        earlier = self.estimated_at
-        return Coverage(
-            self.years_only, self.roster_counts, (lambda month: earlier(month).by_month()) if earlier else None
-        )
+        """Describe how these stays fall short of a complete history with exact dates."""
+        people_at = self.estimated_at
+        records_at = (lambda month: people_at(month).by_month()) if people_at else None
+        return Coverage(self.years_only, self.roster_counts, records_at)
 
 
 def _months_of_days(days: Ints) -> Ints:
-    """Through a table of the days in range, which is far shorter than the rows."""
+    """Convert days since 1970 to month numbers, and STILL_INSIDE to INSIDE."""
+    # A lookup table is faster than converting each row, because there are far fewer days than rows.
     first = min(int(days.min()), 0)
     last = int((days * (days != STILL_INSIDE)).max(initial=0))
     table = np.append(month_of_day(np.arange(first, last + 1)), INSIDE).astype(np.int16)

@@ -1,40 +1,51 @@
-"""Time served by the day. Month ends cannot tell a jail's stay of two days from one of two weeks."""
+"""Length of stay in days, for jails, where monthly curves cannot tell a stay of two days from one of two weeks."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from slam.arrays import Flags
+from slam.arrays import Flags, Ints
 from slam.forecast.records.people import People
 from slam.months import last_day
 from slam.prbfct.stays import Window
 from slam.survival import kaplan_meier
 
-SHORT_MONTHS = 3  # a median under this is measured in days
-FOLLOWED_DAYS = 3650  # ten years, far past any stay that is short
-NEGLIGIBLE_SURVIVAL = 0.002  # the share still inside below which the unseen tail is left out of the mean. A judgment
-SHORTEST_MONTH = 28  # days: dates that are never closer than this give only the month
+SHORT_MONTHS = 3  # A median stay of fewer months than this is measured in days.
+FOLLOWED_DAYS = 3650  # The length of the daily curve, which is far beyond any short stay.
+NEGLIGIBLE_SURVIVAL = 0.002  # If no more than this share remains, the mean ignores the unobserved tail. A judgment.
+SHORTEST_MONTH = 28  # Dates that are always at least this many days apart identify only the month.
 
 
 @dataclass(frozen=True)
 class ShortStay:
-    """In days. NaN where too many outlast the records to tell."""
+    """The mean and median length of stay in days. Either is NaN if too many stays are censored to estimate it."""
 
     mean: float
     median: float
 
 
 def short_stay(people: People, members: Flags, window: Window) -> ShortStay | None:
-    """The product-limit estimate with delayed entry, by the day. None if the dates have no real days."""
-    opens, closes = last_day(window.first - 1) + 1, last_day(window.last)
-    rows = np.flatnonzero(members & (people.released >= opens) & (people.admitted <= closes))
+    """Estimate length of stay for the rows in the mask `members`, from a daily Kaplan-Meier curve.
+
+    Stays are left-truncated at the start of `window` and censored at its end. The result is None if the dates are only
+    accurate to the month or year.
+    """
+    opening_day, closing_day = last_day(window.first - 1) + 1, last_day(window.last)
+    rows = np.flatnonzero(members & (people.released >= opening_day) & (people.admitted <= closing_day))
     admitted, released = people.admitted[rows], people.released[rows]
-    days = np.unique(admitted)
-    if people.years_only or len(days) < 2 or np.diff(days).min() >= SHORTEST_MONTH:
+    if people.years_only or not _has_daily_precision(admitted):
         return None
     weight = people.numbers["weight"][rows] if "weight" in people.numbers else np.ones(len(rows))
-    entry, served, left = np.maximum(opens - admitted, 0), np.minimum(released, closes) - admitted, released <= closes
-    staying = kaplan_meier(entry, served, left, weight, FOLLOWED_DAYS)
-    followed = staying[: int(served.max()) + 1]
-    mean = float(followed.sum()) if followed[-1] <= NEGLIGIBLE_SURVIVAL else np.nan
-    return ShortStay(mean, float(np.argmax(staying <= 0.5)) if staying[-1] <= 0.5 else np.nan)
+    entry = np.maximum(opening_day - admitted, 0)
+    days_served = np.minimum(released, closing_day) - admitted
+    survival = kaplan_meier(entry, days_served, released <= closing_day, weight, FOLLOWED_DAYS)
+    observed_survival = survival[: int(days_served.max()) + 1]
+    mean = float(observed_survival.sum()) if observed_survival[-1] <= NEGLIGIBLE_SURVIVAL else np.nan
+    median = float(np.argmax(survival <= 0.5)) if survival[-1] <= 0.5 else np.nan
+    return ShortStay(mean, median)
+
+
+def _has_daily_precision(days: Ints) -> bool:
+    """Return whether any two distinct dates are less than a month apart."""
+    distinct_days = np.flatnonzero(np.bincount(days - days.min(initial=0)))  # Counting is faster than sorting.
+    return bool((np.diff(distinct_days) < SHORTEST_MONTH).any())
