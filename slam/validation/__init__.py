@@ -1,1 +1,1 @@
-"""Evidence: the audit of published tables, backtests and ranges."""
+"""Validation of the models: audits of published tables, backtests and prediction intervals."""

@@ -1,1 +1,1 @@
-"""Published figures set beside computed ones."""
+"""Audits that compare the figures in each model's publication with the figures that this package computes."""

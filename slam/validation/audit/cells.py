@@ -1,4 +1,4 @@
-"""Published figures set beside computed ones, with a verdict for each."""
+"""Cell-by-cell comparison of published and computed figures, with a verdict for each cell and each table."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ COLUMNS = [
     "verdict",
     "note",
 ]
-# The kinds of evidence, and what each shows.
+# The explanation that users see for each kind of evidence.
 MEANINGS = {
     "own arithmetic": "The publication against itself: sums, balances and formulas. No model is run.",
     "unfitted run": (
@@ -47,6 +47,8 @@ MEANINGS = {
 
 
 class Tables(Protocol):
+    """A publication's tables, either as printed or with its errata corrected."""
+
     def errata(self) -> pd.DataFrame: ...
     def printed(self, table: str) -> pd.DataFrame: ...
     def corrected(self, table: str) -> pd.DataFrame: ...
@@ -54,7 +56,10 @@ class Tables(Protocol):
 
 @dataclass
 class Evidence:
-    """One kind of evidence about one model."""
+    """The comparisons that make up one kind of evidence about one model.
+
+    `kind` is a key of MEANINGS, and each of `rows` has the fields in COLUMNS.
+    """
 
     model: str
     kind: str
@@ -72,12 +77,15 @@ class Evidence:
         note: str = "",
         known_miss: float = 0.0,
     ) -> None:
-        """With no tolerance, the figure is only reported. A missing figure fails.
+        """Compare one published figure with the computed one, and record the verdict.
 
-        `known_miss` is the share by which the model is known to miss it. Up to that, the figure is not reproduced;
-        past it, something has broken.
+        The figure passes if the absolute difference is within `tolerance`, and is only reported if that is None.
+        `known_miss` is a documented discrepancy, as a share of the published figure. A difference beyond the tolerance
+        but within that share is "not reproduced". A larger difference, or a missing figure, fails.
+
+        `column` may end with a colon and the name of the check, which is ignored when looking up errata.
         """
-        gap = abs(computed - published) - 1e-9
+        gap = abs(computed - published) - 1e-9  # This allows for floating-point error.
         if tolerance is None:
             verdict = REPORTED
         elif gap <= tolerance:
@@ -85,7 +93,7 @@ class Evidence:
         else:
             verdict = NOT_REPRODUCED if gap <= known_miss * abs(published) else FAIL
         if erratum := self._errata.get((table, str(row), column.partition(":")[0])):
-            # An unsettled erratum excuses no more than the gap that it records.
+            # An erratum with no known correction excuses only the difference that it documents.
             excused = not erratum["corrected"] and gap <= float(erratum["gap"] or 0)
             verdict = ERRATUM if verdict == PASS or excused else verdict
             note = f"Printed as {erratum['printed']}. {erratum['evidence']}"
@@ -94,8 +102,8 @@ class Evidence:
 
     @cached_property
     def _errata(self) -> dict[tuple[str, str, str], Mapping[Hashable, str]]:
-        listed = [] if self.errata is None else self.errata.to_dict("records")
-        return {(item["table"], item["row"], item["column"]): item for item in listed}
+        errata = [] if self.errata is None else self.errata.to_dict("records")
+        return {(erratum["table"], erratum["row"], erratum["column"]): erratum for erratum in errata}
 
     def column(
         self,
@@ -108,31 +116,49 @@ class Evidence:
         check: str = "",
         known_miss: float = 0.0,
     ) -> None:
+        """Compare every figure in a published column with the computed figure that has the same index.
+
+        If `relative` is true, `tolerance` is a share of each published figure. `check` names the comparison, to
+        distinguish several checks of one column.
+        """
         name = f"{published.name}: {check}" if check else str(published.name)
-        for (row, value), ours in zip(published.items(), computed.reindex(published.index), strict=True):
-            allowed = round(tolerance * abs(value), 6) if relative and tolerance else tolerance
-            self.cell(table, row, name, value, ours, allowed, known_miss=known_miss)
+        aligned = computed.reindex(published.index)
+        for (row, published_value), computed_value in zip(published.items(), aligned, strict=True):
+            allowed = round(tolerance * abs(published_value), 6) if relative and tolerance else tolerance
+            self.cell(table, row, name, published_value, computed_value, allowed, known_miss=known_miss)
 
 
 def cells_frame(evidence: Iterable[Evidence]) -> pd.DataFrame:
+    """Return a table with one row for each compared figure."""
     frame = pd.DataFrame([row for kind in evidence for row in kind.rows], columns=COLUMNS)
     return frame.astype({"tolerance": float})
 
 
 def verdicts_frame(cells: pd.DataFrame) -> pd.DataFrame:
+    """Summarize the result of `cells_frame` with one row for each model, kind of evidence and published table."""
     rows = []
-    for key, table in cells.groupby(["model", "evidence", "table"], sort=False):
-        counts = table["verdict"].value_counts()
-        verdict = next((each for each in (FAIL, NOT_REPRODUCED) if each in counts), PASS)
+    for (model, kind, table), table_cells in cells.groupby(["model", "evidence", "table"], sort=False):
+        counts = table_cells["verdict"].value_counts()
         rows.append(
             {
-                **dict(zip(("model", "evidence", "table"), key, strict=True)),
-                "cells": len(table),
+                "model": model,
+                "evidence": kind,
+                "table": table,
+                "cells": len(table_cells),
                 "errata": counts.get(ERRATUM, 0),
                 "failed": counts.get(FAIL, 0),
-                "largest_difference": f"{np.nan_to_num(table['difference'].abs().max()):,.6g}",
-                "verdict": REPORTED if counts.get(REPORTED) == len(table) else verdict,
+                "largest_difference": f"{np.nan_to_num(table_cells['difference'].abs().max()):,.6g}",
+                "verdict": _table_verdict(set(counts.index)),
                 "not_reproduced": counts.get(NOT_REPRODUCED, 0),
             }
         )
     return pd.DataFrame(rows)
+
+
+def _table_verdict(cell_verdicts: set[str]) -> str:
+    """Return the worst of a table's verdicts. Errata count as passes."""
+    if FAIL in cell_verdicts:
+        return FAIL
+    if NOT_REPRODUCED in cell_verdicts:
+        return NOT_REPRODUCED
+    return REPORTED if cell_verdicts == {REPORTED} else PASS
