@@ -38,8 +38,11 @@ _HOMES = {
     "questions": ("Question", "Choice"),
     "errors": ("InputError", "DataWarning"),
 }
+# The two 1978 programs. Each lists its own public names in its `__all__`.
+_SUBPACKAGES = ("prbfct", "slam2")
 
 if TYPE_CHECKING:  # for editors and type checkers, which do not run the code below
+    from slam import prbfct as prbfct, slam2 as slam2
     from slam.api.comparing import compare as compare, lever as lever, run as run, scenario as scenario
     from slam.api.describing import (
         describe as describe,
@@ -74,10 +77,12 @@ else:
     __all__ = [name for names in _HOMES.values() for name in names]
 
     def __getattr__(name: str) -> object:
+        if name in _SUBPACKAGES:
+            return import_module(f"slam.{name}")
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"slam.{home}"), name)
         raise AttributeError(f"module 'slam' has no attribute '{name}'")
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, *_SUBPACKAGES, "__version__"]

@@ -87,6 +87,8 @@ def results():
         "compare, whole years": by_group.whole_years(),
         "compare, stages": slam.compare(SYSTEM, SYSTEM_BILL),
         "forecaster's past": own.past,
+        "prbfct.survival_curve": slam.prbfct.survival_curve([1], [2], (1, 2)),
+        "slam2.project_population": slam.slam2.project_population([1], [1]),
     }
 
 
@@ -96,10 +98,18 @@ def frames_of(result):
     return frames | {f"tables[{name}]": frame for name, frame in values.get("tables", {}).items()}
 
 
+def public_members():
+    """Return everything public by its name under `slam`, such as `project` or `prbfct.survival_curve`."""
+    members = {name: getattr(slam, name) for name in slam.__all__}
+    for prefix, package in {"prbfct": slam.prbfct, "slam2": slam.slam2}.items():
+        members |= {f"{prefix}.{name}": getattr(package, name) for name in package.__all__}
+    return members
+
+
 def functions():
-    for name in slam.__all__:
+    for name, function in public_members().items():
         yield f"name {name}"
-        if inspect.isfunction(function := getattr(slam, name)):
+        if inspect.isfunction(function):
             for place, parameter in enumerate(inspect.signature(function).parameters.values()):
                 if parameter.kind == parameter.POSITIONAL_OR_KEYWORD:
                     yield f"argument {name} {place} {parameter.name}"

@@ -3,8 +3,11 @@
 import doctest
 import inspect
 import pickle
+import pkgutil
 import re
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -13,12 +16,12 @@ from helpers import ROOT, invented_counts
 
 import slam
 
-FUNCTIONS = [name for name in slam.__all__ if inspect.isfunction(getattr(slam, name))]
+FUNCTIONS = {name: member for name, member in surface.public_members().items() if inspect.isfunction(member)}
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_parameter_is_listed_and_explained(name):
-    function = getattr(slam, name)
+    function = FUNCTIONS[name]
     parameters = inspect.signature(function).parameters.values()
     explained = re.findall(r"^([\w, *]+) : ", inspect.getdoc(function).partition("\nReturns\n")[0], re.M)
     assert sorted(re.findall(r"\w+", " ".join(explained))) == sorted(each.name for each in parameters)
@@ -30,9 +33,29 @@ def test_every_parameter_is_listed_and_explained(name):
 def test_the_example_runs(name):
     shutil.copytree(ROOT / "fixtures", "fixtures")
     slam.init()
-    example = doctest.DocTestParser().get_doctest(inspect.getdoc(getattr(slam, name)), {"slam": slam}, name, None, 0)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(FUNCTIONS[name]), {"slam": slam}, name, None, 0)
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed
+
+
+def test_the_1978_programs_need_no_separate_import_and_no_pandas():
+    script = """
+import sys, slam
+assert "slam.prbfct" not in sys.modules and {"prbfct", "slam2"} <= set(dir(slam))
+slam.prbfct, slam.slam2
+import slam.io.tapes.slam2
+assert not {"slam.prbfct.api", "slam.slam2.api"} & set(sys.modules), "the tape commands should not load these"
+curve = slam.prbfct.survival_curve(["2024-01"], ["2024-03"], ("2024-01", "2024-12"))
+assert slam.slam2.project_population(curve, [1, 1, 1]).population.tolist() == [1, 2, 2]
+assert "pandas" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
+
+
+@pytest.mark.parametrize("package", [slam.prbfct, slam.slam2], ids=lambda package: package.__name__)
+def test_no_public_name_is_also_a_submodule(package):
+    """Importing the submodule would replace the function of that name."""
+    assert not {module.name for module in pkgutil.iter_modules(package.__path__)} & set(package.__all__)
 
 
 def results():
