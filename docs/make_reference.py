@@ -20,6 +20,7 @@ from slam.settings import BudgetSettings, DataSettings
 KEYS = re.compile(r"(<!-- keys of ([\w.]+):(\w+)(?: as (\w+))? -->\n).*?(<!-- end -->)", re.S)
 DOCSTRINGS = re.compile(r"(<!-- docstrings -->\n).*?(<!-- end -->)", re.S)
 FEW_NAMES = 25
+SUBPACKAGES = {"prbfct": slam.prbfct, "slam2": slam.slam2}
 OF_READING = declared_keys(DataSettings).keys() - {"files", "start", "by"}
 
 
@@ -93,6 +94,8 @@ def entries(text, explained):
 
 
 def section_of(name, member, first_seen):
+    package = name.partition(".")[0]
+
     def explained(*entry):
         source = first_seen.setdefault(entry, name)
         return source if source != name and inspect.isfunction(member) else None
@@ -100,11 +103,13 @@ def section_of(name, member, first_seen):
     summary, *rest = re.split(r"\n\n(\w+)\n-+\n", inspect.getdoc(member))
     blocks = [f"## {name}", summary]
     for heading, text in zip(rest[::2], rest[1::2], strict=True):
-        if heading == "Examples":
+        if heading in ("Examples", "Raises", "Warns"):
             continue  # `help` shows them
         if heading == "Returns":
             kind, *meaning = text.splitlines()
-            shown = f"[`{kind}`](#{kind.lower()})" if kind in slam.__all__ else f"`{kind}`"
+            target = f"{package}.{kind}" if package in SUBPACKAGES else kind
+            anchor = target.lower().replace(".", "")
+            shown = f"[`{kind}`](#{anchor})" if target in slam.__all__ or package in SUBPACKAGES else f"`{kind}`"
             blocks.append(textwrap.fill(" ".join([f"Returns {shown}.", *map(str.strip, meaning)]), 120))
         elif name == "lever":
             own = text[: text.index("\nname : ")]
@@ -123,6 +128,9 @@ def reference(found):
     functions = {name: member for name, member in members.items() if inspect.isfunction(member)}
     first_seen = {}
     sections = [section_of(*each, first_seen) for each in (functions | {"Result": Result} | members).items()]
+    for prefix, package in SUBPACKAGES.items():
+        functions_first = sorted(package.__all__, key=lambda name: name[0].isupper())
+        sections += [section_of(f"{prefix}.{name}", getattr(package, name), {}) for name in functions_first]
     return found[1] + "\n\n".join(sections) + "\n" + found[2]
 
 
