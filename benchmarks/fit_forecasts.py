@@ -17,11 +17,10 @@ from scipy.optimize import minimize
 from series import LOCKED_AWAY, cases_of, errors, urban_cases
 
 import slam
-from slam.forecast import ranges
+from slam.forecast import ranges, target
 from slam.forecast.inputs import History
 from slam.forecast.population import fitted
-from slam.forecast.population.combination import combined, signs_of
-from slam.forecast.population.forecasters import PARTS
+from slam.forecast.population.combination import combined_growth, features_of, growth_of_parts
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.shocks.detection import with_shocks
 from slam.months import month_number
@@ -40,7 +39,7 @@ def history_of(path):
 
 
 def described(cases):
-    """With each simple forecaster's growth, and the signs that weight them."""
+    """With each simple forecaster's growth, and the features that weight them."""
     rows, years = {}, np.arange(1, 61) / 12
     for path, own in cases.groupby("path"):
         whole = history_of(path)
@@ -48,8 +47,8 @@ def described(cases):
         for origin, at in own.groupby("origin")["horizon_months"]:
             history = with_shocks(whole.until(month_number(origin)), {})
             past = PopulationPast(history)
-            paths = {part.name: part.growth(past, years) for part in PARTS} | {"season": past.seasons_ahead(60)}
-            same = signs_of(past) | {"no_change": past.population, "unsteady": ranges.unsteadiness(past)}
+            paths = growth_of_parts(past, years) | {"season": past.seasons_ahead(60)}
+            same = features_of(past) | {"no_change": past.population, "volatility": ranges.volatility_of(past)}
             same["admitted"] = history.admissions[-12 // history.step :].sum()
             for row, months in at.items():
                 actual = counts.get(history.last + months, np.nan)
@@ -59,7 +58,7 @@ def described(cases):
 
 def projected(cases, constants):
     columns = {name: cases[name].to_numpy(float) for name in cases.select_dtypes("number")}
-    growth = combined(columns, columns, columns["horizon_months"] / 12, constants)
+    growth = combined_growth(columns, columns, columns["horizon_months"] / 12, constants)
     return columns["no_change"] * np.exp(growth + columns["season"])
 
 
@@ -80,7 +79,7 @@ def fit(cases):
     gap = after["refilling"] / -np.expm1(-fitted.REFILLING_A_YEAR * years(after))
 
     def refilled(tried):
-        rows = after.assign(refilling=gap * -np.expm1(-tried["REFILLING_A_YEAR"] * years(after)), refilling_shown=1.0)
+        rows = after.assign(refilling=gap * -np.expm1(-tried["REFILLING_A_YEAR"] * years(after)), recovery_speed=1.0)
         return np.sum(np.abs(projected(rows, constants) / rows["actual"] - 1) / years(rows))
 
     constants |= best(refilled, {"REFILLING_A_YEAR": 0.15})
@@ -92,7 +91,7 @@ def fit(cases):
 
     def pinball(tried):
         """Least where the 80% range holds 80%."""
-        error = ranges.typical_error(months, cases["unsteady"].to_numpy(), tried)
+        error = ranges.typical_error(months, cases["volatility"].to_numpy(), tried)
         edge = np.log(5) * ranges.with_chance(error, months, forecasts, cases["admitted"].to_numpy() * years(cases))
         return evenly @ (np.maximum(0.8 * (misses - edge), 0.2 * (edge - misses)) / years(cases) ** 0.8)
 
@@ -114,10 +113,11 @@ def hold_out(folder):
     found = fit(described(pd.concat(others, ignore_index=True)))
     print(pd.Series(found).round(4).to_string())
     vars(fitted).update(found)  # in this process only, so that the real backtest does the scoring
+    target.remembered_trend_forecast.cache_clear()
     held_out = cases_of(folder, locked=True)
     report(held_out)
     # The widening was chosen after seeing these systems' outcomes, so it is no part of a fair test.
-    ranges.AFTER_THE_PANDEMIC = 0
+    ranges.MIN_VOLATILITY_IN_RECOVERY = 0
     print("Without the range's widening after the pandemic:")
     report(held_out[held_out["regime"] == "recovery"])
 

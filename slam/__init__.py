@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from slam.models import MODELS
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Each public name is imported on first use, so that the tape commands never pay for pandas.
 _HOMES = {

@@ -184,7 +184,7 @@ class Projecting(ReadingData, total=False):
         Mapping[str, str] | None,
         Keyword(
             "projection.shocks",
-            "Read the break at a month, or in a span such as 2020-03..2021-02, as temporary, lasting or ordinary.",
+            "Treat the change at a month, or in a span such as 2020-03..2021-02, as temporary, lasting or ordinary.",
             "MONTHS=READING",
             Typed.PAIRS,
             "shock",
@@ -194,8 +194,8 @@ class Projecting(ReadingData, total=False):
         Sequence[object] | None,
         Keyword(
             "projection.forecasters",
-            "Average these forecasts of the population: default, no_change, recent_growth, turnover, long_run; or in "
-            "Python your own (see PopulationPast).",
+            "Calibrate to the average of these forecasts: default, slam2, no_change, recent_growth, turnover, long_run, "
+            "or in Python your own (see PopulationPast). slam2 alone is the plain 1978 method.",
             "NAME",
             Typed.NAMES,
             "forecaster",

@@ -90,12 +90,13 @@ class ProjectionSettings:
     )
     shocks: dict[str, Literal["temporary", "lasting", "ordinary"]] = setting(
         {},
-        'How to read a break, by its first month or its span: `{ "2020-03..2021-02" = "lasting" }`. `all` can be '
+        'How to treat a shock, by its first month or its span: `{ "2020-03..2021-02" = "lasting" }`. `all` can be '
         "`ordinary`.",
     )
     forecasters: tuple[str, ...] = setting(
         (),
-        "Average these forecasts of the population: `default`, `no_change`, `recent_growth`, `turnover`, `long_run`.",
+        "Calibrate to the average of these forecasts: `default`, `slam2`, `no_change`, `recent_growth`, `turnover`, "
+        "`long_run`. `slam2` alone is the plain 1978 method.",
     )
 
     def __post_init__(self) -> None:

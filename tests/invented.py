@@ -78,8 +78,9 @@ def records(people, years=6):
     return frame.drop(columns="sentence_years") if people["term"].isna().all() else frame
 
 
-def counts(people):
-    ends = (np.datetime64("2020-01") - np.arange(61)[::-1]).astype("datetime64[D]").astype(int) - 1
+def counts(people, years=5, step=1):
+    """The population and its flows to the end of 2019, by periods of `step` months."""
+    ends = (np.datetime64("2020-01") - np.arange(0, 12 * years + 1, step)[::-1]).astype("datetime64[D]").astype(int) - 1
     came, went = (
         np.diff(np.searchsorted(np.sort(each), ends, "right")) for each in (people["admitted"], leaving(people))
     )

@@ -74,13 +74,14 @@ def test_new_csv_columns_come_last(release):
 
 
 # The first release gave yearly counts a false season, and each sentence its whole class's curve. Correcting them, and
-# the trend of admissions, moves its results by a person or so.
+# the trend of admissions, moves its results by a person or so. The second priced bills on the uncalibrated curves, and
+# correcting that moves them by a fraction of a person.
 @pytest.mark.parametrize(
     ("workbook", "command", "sheet", "column", "months", "people"),
     [
         (FIRST / "projection.xlsx", "project", "Monthly", "population", 24, 1),
         (FIRST / "bill.xlsx", "compare", "Impact by month", "difference", 24, 1.5),
-        (SECOND / "bill.xlsx", "compare", "Impact by month", "difference", 18, 0.01),
+        (SECOND / "bill.xlsx", "compare", "Impact by month", "difference", 18, 0.5),
     ],
 )
 def test_a_workbook_repeats_its_run(workbook, command, sheet, column, months, people):
@@ -97,9 +98,9 @@ def test_the_pages_downloads_repeat_once_unzipped(name):
         archive.extractall()
     shutil.copy(SECOND / "prison.csv", Path.cwd())  # the zip leaves out the data
     repeated = csv_of("compare", name)
-    for column in ("baseline", "difference"):
+    for column, people in (("baseline", 0.01), ("difference", 0.5)):
         stored = stored_column("slam-report.xlsx", "Impact by month", column)
-        assert repeated[column].tolist() == pytest.approx(stored, abs=0.01)
+        assert repeated[column].tolist() == pytest.approx(stored, abs=people)
 
 
 @pytest.mark.parametrize(("release", "rows", "capacity"), [(FIRST, 24, 300), (SECOND, 48, 1100)])

@@ -1,1 +1,1 @@
-"""From records or counts to an outlook."""
+"""Forecasts from records or counts, each of which is one run of SLAM II. Start at `pipeline.forecast`."""

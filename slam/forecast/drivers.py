@@ -1,27 +1,53 @@
-"""Why the population is projected to move."""
+"""Why the population is projected to move: momentum, a change in admissions, and a change in the length of stay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slam.arrays import Floats
-from slam.forecast.admissions.past import Past, last_year
+from slam.arrays import Floats, rounded
+from slam.forecast.admissions.past import last_year, seasonal_factors_of
 from slam.forecast.inputs import History
-from slam.log import Log
-from slam.settings import Settings
+from slam.forecast.model import ModelRun
+from slam.slam2.engine import settle
+from slam.slam2.flows import Flows
 
 
 @dataclass(frozen=True)
 class Drivers:
-    """By month, the population less what it would be with today's admissions, and with today's stays."""
+    """The parts of the change in the population since the as-of month, in whole people, for each month ahead."""
 
-    admissions: Floats
-    stays: Floats
+    momentum: Floats  # the change if admissions and the release rate stay as they are today
+    admissions: Floats  # what the projected admissions add to that
+    stays: Floats  # what the projected release rate then adds
+
+    @classmethod
+    def of(cls, at_todays_rate: Flows, from_admissions: Floats, projected: Flows) -> "Drivers":
+        """Build them from two runs with the projected admissions: at today's release rate, and at the projected one."""
+        from_admissions = rounded(from_admissions, 0)
+        momentum = at_todays_rate.population - from_admissions - round(at_todays_rate.opening)
+        return cls(momentum, from_admissions, projected.population - at_todays_rate.population)
 
 
-def by_admissions(projected: Floats, level: float | None, history: History, as_of: int, survival: Floats) -> Floats:
-    """`history` is without any enacted laws. Today's admissions are at their `level`, or else last year's."""
+def drivers_of(run: ModelRun, history: History) -> Drivers:
+    """Split a run's change by altering one of its inputs at a time. `history` has flows, and no enacted laws."""
+    model, at_todays_rate = run.model, run.projected
+    if model.multiplier is not None:
+        level_rate = np.ones(model.months)
+        level_rate[-model.horizon :] = run.multiplier_today
+        at_todays_rate = settle(replace(model, multiplier=level_rate).run(), run.options).custody.after(run.as_of)
+    level = run.calibration.admissions_today if run.calibration else run.admissions.level
+    from_admissions = effect_of_admissions(model.admissions, level, history, run.as_of, run.admission_survival())
+    return Drivers.of(at_todays_rate, from_admissions, run.projected)
+
+
+def effect_of_admissions(
+    projected: Floats, level: float | None, history: History, as_of: int, survival: Floats
+) -> Floats:
+    """Return how many people the `projected` admissions add in each month, compared with today's admissions.
+
+    Today's are `level` a month, or else last year's mean, with the usual seasons. All stay according to `survival`.
+    """
     months = len(projected)
     level = last_year(history).mean() if level is None else level
-    seasons = Past(history, None, Settings(), as_of, months, Log()).season_of(as_of + 1 + np.arange(months))
-    return np.convolve(projected - level * seasons, survival[:months])[:months]
+    unchanged = level * seasonal_factors_of(history, as_of + 1 + np.arange(months))
+    return np.convolve(projected - unchanged, survival[:months])[:months]

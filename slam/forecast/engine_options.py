@@ -1,4 +1,4 @@
-"""A run's settings, as the engine's options."""
+"""The 1978 adjustments that a run's settings ask for: delays, contract beds, the jail backlog and the zero base."""
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from slam.settings import Settings
 from slam.slam2.adjustments import CalendarShift, ReleaseDelay
 from slam.slam2.engine import Actuals, Adjustments
 
-SHARE_TOLERANCE = 0.001  # the shares of 1978 sum to 1.0001
+SHARE_TOLERANCE = 0.001  # The shares of 1978 sum to 1.0001.
 
 
 def engine_options(settings: Settings, series: Series | None, start: int, as_of: int, log: Log) -> Adjustments:
+    """Check those settings, and return them as options for `slam2.engine`. `series` has the user's actual counts."""
     delay, shift = settings.adjustments.delay, settings.adjustments.calendar_shift
     for shares in filter(None, (delay.shares or (0.0,), delay.first_month_shares)) if delay else ():
         if abs(sum(shares) - 1) > SHARE_TOLERANCE:
@@ -32,6 +33,7 @@ def engine_options(settings: Settings, series: Series | None, start: int, as_of:
 
 
 def _actuals(series: Series, start: int, as_of: int, log: Log) -> Actuals:
+    """Return the actual counts from `start` to `as_of`, and the contract beds for every month that they cover."""
     months = np.arange(start, as_of + 1)
     opening, *later = series.at("population", months)
     known = known_length(np.array(later))

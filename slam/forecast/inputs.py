@@ -16,12 +16,12 @@ from slam.settings import MAX_GROUPS
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.flows import Flows
 
-SETTLING_MONTHS = 36
+SETTLING_MONTHS = 36  # how long a population is taken to go on adjusting to a shock to its flows
 
 
 @dataclass(frozen=True)
 class Category:
-    """A grouping column: each row's position in `labels`."""
+    """A grouping column, stored as each row's position in `labels`."""
 
     codes: Ints
     labels: Sequence[str]
@@ -31,22 +31,22 @@ class Category:
 
 
 def cross(columns: Sequence[Category]) -> tuple[Ints, list[tuple[str, ...]]]:
-    """Each row's group by several columns at once, and each group's labels."""
+    """Group the rows by several columns at once. Return each row's group, and each group's labels."""
     group, codes = combinations(*(column.codes for column in columns))
     if len(codes[0]) > MAX_GROUPS:
         raise InputError(
             f"That makes {len(codes[0]):,} groups, over the limit of {MAX_GROUPS:,}. Use a coarser column."
         )
-    labels = [[column.labels[code] for code in found] for column, found in zip(columns, codes, strict=True)]
+    labels = [[column.labels[code] for code in used] for column, used in zip(columns, codes, strict=True)]
     return group, list(zip(*labels, strict=True))
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """What records can vouch for, where they are not a full history by the day."""
+    """The limits of records that are not a full history by the day."""
 
-    years_only: bool = False  # only December's population is counted
-    roster_counts: Mapping[int, float] | None = None  # only these months' populations are
+    years_only: bool = False  # Dates have no months, so only December's population is a true count.
+    roster_counts: Mapping[int, float] | None = None  # From rosters, only these months' populations are.
     estimated_at: Callable[[int], "Records"] | None = None  # the stays that the rosters up to a month would give
 
     def until(self, month: int) -> "Coverage":
@@ -68,7 +68,7 @@ class Records:
         return replace(self, stays=self.stays.where(keep), columns=columns)
 
     def as_known(self, month: int) -> "Records":
-        """The file as it would have been extracted at the end of `month`."""
+        """Return the records as they would have been extracted at the end of `month`."""
         if self.coverage.estimated_at and month < max(self.coverage.roster_counts or [month]):
             return self.coverage.estimated_at(month)
         known = self.where(self.stays.admitted <= month) if self.stays.admitted.max() > month else self
@@ -76,12 +76,13 @@ class Records:
         return replace(known, stays=replace(known.stays, released=released))
 
     def in_classes(self, classes: SentenceClasses) -> Stays:
+        """Return the stays with each one's class of sentence as its group."""
         if self.sentences is None:
             return self.stays
         return replace(self.stays, group=classes.classify(self.sentences)[self.stays.group])
 
     def keeping(self, names: Sequence[str]) -> "Records":
-        """Counted again, told apart only by the named columns."""
+        """Drop all but the named grouping columns, and merge the rows that are then alike."""
         stays = self.stays
         served = np.where(stays.released == INSIDE, -1, stays.released - stays.admitted)
         row, (group, minimum, admitted, served, *codes) = combinations(
@@ -95,7 +96,7 @@ class Records:
 
 @dataclass(frozen=True)
 class Series:
-    """Columns of numbers by month or by fiscal year, NaN where blank."""
+    """A table that the user supplies: columns of numbers by month or by fiscal year, NaN where blank."""
 
     name: str
     monthly: bool
@@ -103,6 +104,7 @@ class Series:
     columns: Mapping[str, Floats]
 
     def at(self, column: str, periods: Ints) -> Floats:
+        """Return the column's values in these periods, with NaN for any that the table lacks."""
         if column not in self.columns:
             return np.full(len(periods), np.nan)
         place = np.minimum(np.searchsorted(self.periods, periods), len(self.periods) - 1)
@@ -111,30 +113,28 @@ class Series:
 
 @dataclass(frozen=True)
 class Shock:
-    """Months that are unlike those before them. A temporary shock is expected to be undone."""
+    """Months that are unlike those before them. A shock that is not lasting is expected to wear off."""
 
     first: int
-    last: int  # for a lasting one, the end of its first year
-    changes: Mapping[str, float]  # the share by which it moved "admissions", "releases" or "population"
+    last: int  # for a lasting shock to the flows, the end of its first year
+    series: frozenset[str]  # those that it disturbs, of "admissions", "releases" and "population"
     lasting: bool
-    settled: bool  # whether the data, or the user, has said which it is
     pandemic: bool = False
-    marked: bool = False
-    peak: int | None = None  # where its last months are only the rebound: the month in which the shock itself ended
+    marked: bool = False  # whether the user has said what it is
 
     @property
     def in_flows(self) -> bool:
-        return "admissions" in self.changes or "releases" in self.changes
+        return "admissions" in self.series or "releases" in self.series
 
     @property
     def felt_until(self) -> int:
-        """The last month in which the population, if it moved, is still settling. The pandemic has its own rule."""
+        """The last month in which the population is still settling from it. The pandemic has its own rule."""
         return self.last + SETTLING_MONTHS if self.in_flows and not self.pandemic else self.last
 
 
 @dataclass(frozen=True)
 class History:
-    """What happened, by periods of `step` months that end with month `last`. NaN where unknown."""
+    """Past flows and populations, by periods of `step` months that end with month `last`. NaN is unknown."""
 
     last: int
     step: int
@@ -147,9 +147,14 @@ class History:
 
     @cached_property
     def months(self) -> Ints:
+        """The last month of each period."""
         return self.last - self.step * np.arange(len(self.population))[::-1]
 
+    def shocks_to(self, series: str) -> list[Shock]:
+        return [shock for shock in self.shocks if series in shock.series]
+
     def until(self, month: int) -> "History":
+        """Return the history as it was known at the end of `month`, before any search for shocks."""
         known = self.months <= month
         return replace(
             self,
@@ -163,7 +168,7 @@ class History:
 
 @dataclass(frozen=True)
 class Counts:
-    """A row a group and a column a period of `step` months, the last of which ends with `as_of`. NaN if unknown."""
+    """Counts with shape (groups, periods). The periods have `step` months and end with `as_of`. NaN is unknown."""
 
     as_of: int
     step: int
@@ -174,7 +179,7 @@ class Counts:
     total_flows: Floats | None = None  # everyone's admissions and releases, a row each, where the groups have none
 
     def history(self, as_of: int, groups: Flags | None = None) -> History:
-        """The groups' total, as it was known at the end of `as_of`."""
+        """Return these groups' total, as it was known at the end of `as_of`."""
         periods = self.population.shape[1] - (self.as_of - as_of) // self.step
         rows = slice(None) if groups is None else groups
         admissions, releases, population = (
@@ -187,21 +192,21 @@ class Counts:
 
 @dataclass(frozen=True)
 class Enacted:
-    """What laws already passed do to one stage, for each month from `first` to past the horizon."""
+    """The change that laws already passed make to one stage, for each month from `first` to past the horizon."""
 
     first: int
     admissions: Floats
     population: Floats
-    in_records: Floats  # from the as-of month on: the part that today's people and recent releases put in a forecast
+    in_records: Floats  # the part of `population` that a forecast from today's records has without being told
     carried_in: Floats  # the part of its admissions that comes from other stages
 
     def since(self, month: int, months: int, name: str) -> Floats:
-        """For the `months` that follow `month`."""
+        """Return the field called `name` for the `months` after `month`. It is 0 before the laws begin."""
         values, at = getattr(self, name), month + 1 - self.first + np.arange(months)
         return np.where(at < 0, 0.0, values[np.clip(at, 0, len(values) - 1)])
 
     def added_to(self, flows: Flows, as_of: int) -> Flows:
-        """`flows` were forecast without the laws, as far as the data allow."""
+        """Return the path under the laws, given `flows` that were forecast without them as far as the data allow."""
         months = int(flows.months[-1]) - as_of
         missing = self.since(as_of - 1, months + 1, "population") - self.since(as_of - 1, months + 1, "in_records")
         return replace(flows, opening=flows.opening + missing[0]).plus(
@@ -210,7 +215,7 @@ class Enacted:
 
 
 def without_laws(history: History, laws: Enacted | None) -> History:
-    """What would have been counted had they not been passed, so that they make no trend and no shock."""
+    """Return what would have been counted without the laws, so that they are not taken for a trend or a shock."""
     if laws is None:
         return history
     start, months = history.last - history.step * len(history.months), history.step * len(history.months)
@@ -226,6 +231,8 @@ def without_laws(history: History, laws: Enacted | None) -> History:
 
 @dataclass(frozen=True)
 class Inputs:
+    """One stage's data, and the tables and choices that the user has given beside them."""
+
     data: Records | Counts | Cohorts
     as_of: int
     curves: Curves | None = None
@@ -234,3 +241,4 @@ class Inputs:
     weights: YearWeights | None = None
     enacted: Enacted | None = None  # laws that have begun, which the forecast is to leave out
     forecasters: Sequence[object] = ()  # the user's own choice, by name or as objects
+    path_only: bool = False  # whether only the flows are wanted, as in a backtest, and not the model behind them

@@ -1,7 +1,8 @@
-"""From a run's inputs and settings to the engine's projection."""
+"""A model's starting point, the admissions that complete it, and the finished run."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,54 +10,81 @@ from slam.arrays import Floats
 from slam.errors import InputError, counted
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
-from slam.forecast.engine_options import engine_options
-from slam.forecast.inputs import History, Inputs, without_laws
-from slam.forecast.population.past import PopulationPast
-from slam.forecast.release_rate import Exits
+from slam.forecast.calibration import calibrate
+from slam.forecast.cohort_model import CohortModel
+from slam.forecast.inputs import Enacted, History, Inputs, without_laws
+from slam.forecast.release_rate import ReleaseHistory
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.curves import Curves
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts, expected_population, outlasted
-from slam.slam2.engine import Adjustments, Ledger, expected_flows, settle
+from slam.slam2.engine import Adjustments, Ledger, settle
 from slam.slam2.flows import Flows
 from slam.slam2.spread import apply_factors, base_year, spread_totals
 
 
 @dataclass(frozen=True)
 class StartingPoint:
-    """The data at the moment of projecting, in the engine's terms."""
+    """What the data say at the moment of projecting, in the model's terms."""
 
     curves: Curves
-    cohorts: Cohorts  # the stock at `start`, and the admissions recorded since
-    base: Cohorts  # the admissions whose mix of classes the future repeats
+    cohorts: Cohorts  # the people inside at `start`, and the admissions recorded since
+    mix: Cohorts  # the recent admissions whose classes future admissions repeat
     start: int
     history: History
-    hazard: Floats | None = None  # by class and month of stay, where the curves are product-limit estimates
-    exits: Exits | None = None  # where the user has left time served to the default method
+    hazard: Floats | None = None  # (classes, months of stay), where the curves are Kaplan-Meier estimates
+    releases: ReleaseHistory | None = None  # None if the curves are to be used as they are, with no calibration
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How a model was calibrated, for explaining it."""
+
+    multiplier_today: float
+    admissions_today: float  # a month, without seasons
+    uncalibrated_admissions: Floats  # the default forecast, for each month ahead
+    admissions: Floats  # the same after calibration
+    multiplier: Floats  # after calibration, and before any enacted laws
+    weight_of_flows: float | None  # in the default target; None if there is none
+    forecasts: Mapping[str, Floats] = field(default_factory=dict)  # the populations of the user's forecasters, by name
+    admissions_replaced: bool = False  # by those that the user has chosen
 
 
 @dataclass(frozen=True)
 class ModelRun:
-    as_of: int
-    curves: Curves
-    cohorts: Cohorts  # the stock, and all admissions, recorded and to come
+    """A model, what it was made from, and the flows that it gives."""
+
+    model: CohortModel
     history: History
     admissions: AdmissionForecast
-    expected: Flows  # before adjustments and rounding
+    expected: Flows  # in fractions of people, before the 1978 adjustments
     options: Adjustments
     hazard: Floats | None = None
-    forecasts: Mapping[str, Floats] = field(default_factory=dict)  # each of the user's forecasters' own
-    past: PopulationPast | None = None  # where the population was forecast from its own counts
-    paced: bool = False  # whether people leave at today's pace, rather than the curves' own
-    weight_of_flows: float | None = None  # where it is blended with the forecast from the counts alone
-    by_stays: Floats = field(default_factory=lambda: np.zeros(1))  # the population, less that at today's stays
+    calibration: Calibration | None = None  # None for the plain 1978 method
+
+    @property
+    def as_of(self) -> int:
+        return self.model.as_of
+
+    @property
+    def curves(self) -> Curves:
+        return self.model.curves
+
+    @property
+    def cohorts(self) -> Cohorts:
+        return self.model.cohorts
 
     @property
     def has_flows(self) -> bool:
+        """False for counts of the population alone, which give no curves, so that the forecast is only a path."""
         return bool(self.curves.labels)
 
     @property
+    def multiplier_today(self) -> float:
+        return self.calibration.multiplier_today if self.calibration else 1.0
+
+    @cached_property
     def ledger(self) -> Ledger:
         return settle(self.expected, self.options)
 
@@ -65,38 +93,44 @@ class ModelRun:
         """Whole people in custody, for the months after `as_of`."""
         return self.ledger.custody.after(self.as_of)
 
-    @property
-    def beyond_curves(self) -> Floats | None:
-        if not self.paced:
-            return None
-        population = self.expected.population
-        return population - expected_population(self.curves, self.cohorts, self.as_of, len(population))
+    def admission_survival(self) -> Floats:
+        """Return the probability that an admission is inside at each month's end, at today's release rate."""
+        model = self.model
+        if model.multiplier is None:
+            return expected_population(model.curves, model.one_admission, model.as_of, model.horizon)
+        return model.admission_survival(self.multiplier_today)
 
-    def one_admission(self, months: int) -> Floats:
-        """The chance that one to come is inside at each month's end."""
-        future = self.cohorts.where(self.cohorts.admitted > self.as_of)
-        if len(self.curves.labels) == 1 and not future.minimum.any():
-            return self.curves.survival[0][:months]
-        one = spread_totals(future, self.as_of, np.ones(1), by_month=False)
-        return expected_population(self.curves, one, self.as_of, months)
+    def effect_of_multiplier(self) -> Floats | None:
+        """Return how many people the multiplier adds in each month after `as_of`, or None if there is none."""
+        model = self.model
+        if model.multiplier is None:
+            return None
+        plain = expected_population(model.curves, model.cohorts, model.start, model.months)
+        return (self.expected.population - plain)[-model.horizon :]
 
     def head(self, months: int) -> "ModelRun":
-        """As if it had been made for only so many months."""
-        end = self.as_of + months
-        cohorts = self.cohorts.where(self.cohorts.admitted <= end)
-        return replace(self, cohorts=cohorts, expected=self.expected.head(end - self.expected.start))
+        """Return the run for a shorter horizon."""
+        model = self.model.head(months)
+        return replace(self, model=model, expected=self.expected.head(model.months))
 
+    def with_laws(self, laws: Enacted) -> "ModelRun":
+        """Return the run calibrated to its own path plus the enacted laws' effect.
 
-def leaves_admissions(inputs: Inputs, settings: Settings) -> bool:
-    """To the default method."""
-    return (
-        inputs.admissions is None
-        and settings.admissions.method == "auto"
-        and not settings.adjustments.admission_factors
-    )
+        The laws say how they change admissions, so all of the remaining gap goes to the release rate.
+        """
+        model, wanted = self.model, laws.added_to(self.expected, self.as_of)
+        if not self.has_flows:
+            return replace(self, expected=wanted)
+        # Counts are forecast from what the population would have been without the laws, so the stock is put back.
+        stock_factor = wanted.opening / self.expected.opening if self.expected.opening else 1.0
+        cohorts = model.cohorts.times(np.where(model.cohorts.admitted <= model.start, stock_factor, 1.0))
+        model = replace(model, cohorts=cohorts).with_admissions(wanted.admissions[-model.horizon :])
+        model, flows = calibrate(model, wanted, wanted.population[-model.horizon :], admissions_share=0.0)
+        return replace(self, model=model, expected=flows)
 
 
 def start_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log: Log) -> StartingPoint:
+    """Return the starting point for a table of people by class and month of admission, as Florida's is."""
     start = settings.data.start
     assert start is not None
     last = max(settings.data.recorded_until or int(cohorts.admitted.max()), start)
@@ -106,46 +140,43 @@ def start_from_cohorts(cohorts: Cohorts, curves: Curves, settings: Settings, log
             "Set data.recorded_until later to count them.",
         )
     cohorts = cohorts.where(cohorts.admitted <= last)
-    base = base_year(cohorts.where(cohorts.admitted > start), last)
+    mix = base_year(cohorts.where(cohorts.admitted > start), last)
     unknown = np.full(last - start, np.nan)
     history = History(last, 1, cohorts.admissions(start, last - start), unknown, unknown)
-    return StartingPoint(curves, cohorts, base, start, history)
+    return StartingPoint(curves, cohorts, mix, start, history)
 
 
-def outlook_from(known: StartingPoint, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
-    start, last, as_of = known.start, known.history.last, inputs.as_of
-    end = as_of + settings.projection.months
-    factors = np.array(settings.adjustments.admission_factors)
-    cohorts = apply_factors(known.cohorts, start, settings.adjustments.status_factor, factors)
-    history = known.history
-    if len(factors) and last > start:
-        recorded = cohorts.admissions(start, last - start)[-len(history.admissions) :]
+def with_factors(point: StartingPoint, settings: Settings, log: Log) -> StartingPoint:
+    """Scale the opening stock and the recorded admissions to the official counts, as the 1978 program does."""
+    start, history, factors = point.start, point.history, np.array(settings.adjustments.admission_factors)
+    cohorts = apply_factors(point.cohorts, start, settings.adjustments.status_factor, factors)
+    if len(factors) and history.last > start:
+        recorded = cohorts.admissions(start, history.last - start)[-len(history.admissions) :]
         history = replace(history, admissions=np.append(history.admissions[: -len(recorded)], recorded))
-    forecast = AdmissionForecast(np.zeros(0), "Given outright, by class and month.")
-    if end > last:
-        forecast, future = _future(replace(known, history=history), inputs, settings, end - last, log)
-        cohorts += future
-    if leaving := round(outlasted(known.curves, cohorts, start)):
+    if leaving := round(outlasted(point.curves, cohorts, start)):
         log.warn(
             f"{leaving:,} of the people inside in {month_label(start)} have already stayed longer than their "
             "curve allows, and leave at once, as they did in the 1978 program."
         )
-    expected = expected_flows(known.curves, cohorts, start, end - start)
-    options = engine_options(settings, inputs.actuals, start, as_of, log)
-    return ModelRun(as_of, known.curves, cohorts, history, forecast, expected, options, known.hazard)
+    return replace(point, cohorts=cohorts, history=history)
 
 
-def _future(
-    known: StartingPoint, inputs: Inputs, settings: Settings, months: int, log: Log
-) -> tuple[AdmissionForecast, Cohorts]:
-    last = known.history.last
-    history = without_laws(known.history, inputs.enacted)
-    past = Past(history, inputs.admissions, settings, inputs.as_of, months, log, known.start, known.base)
+def plain_model(
+    point: StartingPoint, inputs: Inputs, settings: Settings, log: Log
+) -> tuple[CohortModel, AdmissionForecast]:
+    """Return the 1978 model, with future admissions by the method that the settings name, and their forecast."""
+    last, horizon = point.history.last, settings.projection.months
+    model = CohortModel(point.curves, point.cohorts, point.mix, point.start, inputs.as_of, horizon)
+    if (months := inputs.as_of + horizon - last) <= 0:
+        return model, AdmissionForecast(np.zeros(0), "Given outright, by class and month.")
+    history = without_laws(point.history, inputs.enacted)
+    supplied = inputs.curves is not None and point.hazard is None
+    past = Past(history, inputs.admissions, settings, inputs.as_of, months, log, point.start, point.mix, supplied)
     forecast = forecast_admissions(past)
-    if forecast.cohorts is not None:
-        return forecast, forecast.cohorts
-    if forecast.totals.any() and not known.base.count.any():
-        raise InputError(
-            f"There are no admissions in the year to {month_label(last)} to give the mix of classes. Add them."
-        )
-    return forecast, spread_totals(known.base, last, forecast.totals, settings.admissions.class_mix == "by_month")
+    if (future := forecast.cohorts) is None:
+        if forecast.totals.any() and not point.mix.count.any():
+            raise InputError(
+                f"There are no admissions in the year to {month_label(last)} to give the mix of classes. Add them."
+            )
+        future = spread_totals(point.mix, last, forecast.totals, settings.admissions.class_mix == "by_month")
+    return replace(model, cohorts=point.cohorts + future), forecast

@@ -1,65 +1,170 @@
-"""One way in to the engine for every kind of data."""
+"""The forecast, from top to bottom. docs/method.md gives the formulas.
 
+1. Records, counts or cohorts give a starting point: survival curves, and the people inside.
+2. Forecasts of admissions and of the release-rate multiplier complete the model.
+3. The population's own trend, or the user's forecasters, give a target, and the model is calibrated to it.
+4. If the user has chosen the admissions, or scaled the opening stock, that input is replaced and nothing else is.
+
+With `--forecaster slam2`, with curves that the user has chosen, or with too little history, there is no multiplier
+and no target.
+"""
+
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from slam.arrays import Floats
+from slam.forecast.admissions.past import AdmissionForecast, last_year
+from slam.forecast.calibration import calibrate, share_due_to_admissions
+from slam.forecast.cohort_model import CohortModel
 from slam.forecast.counts.from_counts import (
     has_flows,
-    outlook_from_counts,
-    outlook_without_flows,
+    refuse_what_needs_flows,
+    start_from_counts,
     with_estimated_flows,
+    with_release_history,
 )
 from slam.forecast.counts.group_curves import curves_for
+from slam.forecast.engine_options import engine_options
 from slam.forecast.inputs import Counts, History, Inputs, Records, without_laws
-from slam.forecast.model import ModelRun, leaves_admissions, outlook_from, start_from_cohorts
+from slam.forecast.model import Calibration, ModelRun, StartingPoint, plain_model, start_from_cohorts, with_factors
+from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.population.selection import paths_of
+from slam.forecast.population.selection import DEFAULT, SLAM2, forecasts_by_name, is_plain_slam, names_slam2
 from slam.forecast.records.from_records import start_from_records
+from slam.forecast.release_rate import forecast_multiplier
 from slam.forecast.shocks.detection import with_shocks
-from slam.forecast.target import at_todays_pace, blended
+from slam.forecast.target import default_target
 from slam.log import Log
-from slam.settings import Settings
+from slam.prbfct.curves import Curves, mean_months
+from slam.settings import AdmissionSettings, Settings
+from slam.slam2.cohorts import Cohorts
 from slam.slam2.engine import Actuals
+from slam.slam2.flows import Flows
 
 
 def forecast(inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
     """Project from the end of `inputs.as_of`, using nothing that happened later, and leaving out any enacted laws."""
     if isinstance(inputs.data, Counts):
-        outlook = _from_counts(inputs.data.history(inputs.as_of), inputs, settings, log)
-    elif isinstance(inputs.data, Records):
-        outlook = _from_records(inputs.data, inputs, settings, log)
-    else:
-        assert inputs.curves is not None
-        outlook = outlook_from(start_from_cohorts(inputs.data, inputs.curves, settings, log), inputs, settings, log)
-    return _by_forecasters(outlook, inputs, settings.projection.months) if inputs.forecasters else outlook
+        return _from_counts(inputs.data.history(inputs.as_of), inputs, settings, log)
+    if isinstance(inputs.data, Records):
+        return _from_records(inputs.data, inputs, settings, log)
+    assert inputs.curves is not None
+    return _run(start_from_cohorts(inputs.data, inputs.curves, settings, log), inputs, settings, log)
+
+
+def forecast_from_flows(records: Records, inputs: Inputs, settings: Settings) -> Floats:
+    """Return the population that these records' flows point to, before any calibration to a target."""
+    point = start_from_records(records, inputs, settings, Log())
+    model = plain_model(point, inputs, settings, Log())[0]
+    return (model if is_plain_slam(inputs.forecasters) else _with_multiplier(model, point)[0]).run().population
 
 
 def _from_counts(counted: History, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
+    """Counts cannot tell people apart, so enacted laws are taken out of them whole, the opening stock included."""
     history = with_shocks(without_laws(counted, inputs.enacted), settings.projection.shocks)
-    estimated = with_estimated_flows(history, curves_for(inputs), log)
-    project = outlook_from_counts if has_flows(estimated) else outlook_without_flows
-    outlook = project(estimated, replace(inputs, enacted=None), settings, log)
-    return replace(outlook, history=replace(counted, shocks=history.shocks))
+    inputs = replace(inputs, enacted=None)
+    with_flows = with_estimated_flows(history, curves_for(inputs), log)
+    if has_flows(with_flows):
+        point = start_from_counts(with_flows, inputs, settings, log)
+        run = _run(point if inputs.curves else with_release_history(point), inputs, settings, log)
+    else:
+        run = _from_population_alone(history, inputs, settings, log)
+    return replace(run, history=replace(counted, shocks=history.shocks))
 
 
 def _from_records(records: Records, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
-    known = start_from_records(records, inputs, settings, log)
-    outlook = outlook_from(known, inputs, settings, log)
-    if known.exits:
-        outlook = at_todays_pace(outlook, known.exits)
-        return blended(outlook, known.exits, inputs, settings) if leaves_admissions(inputs, settings) else outlook
-    if known.start < inputs.as_of and inputs.actuals is None:
-        counted = known.history.population[known.start - inputs.as_of :].round()
-        return replace(outlook, options=replace(outlook.options, actuals=Actuals(counted)))
-    return outlook
+    point = start_from_records(records, inputs, settings, log)
+    run = _run(point, inputs, settings, log)
+    if point.start < inputs.as_of and inputs.actuals is None:  # The records themselves give the actual counts.
+        counted = point.history.population[point.start - inputs.as_of :].round()
+        return replace(run, options=replace(run.options, actuals=Actuals(counted)))
+    return run
 
 
-def _by_forecasters(outlook: ModelRun, inputs: Inputs, months: int) -> ModelRun:
-    """The mean of the user's own choice. Like the default, each forecasts what would have been without the laws."""
-    laws, default = inputs.enacted, outlook.expected.population[-months:]
-    if laws:
-        default = default - laws.since(inputs.as_of, months, "in_records")
-    paths = paths_of(inputs.forecasters, PopulationPast(without_laws(outlook.history, laws)), default)
-    expected = outlook.expected.plus(np.zeros(months), np.mean(list(paths.values()), axis=0) - default)
-    return replace(outlook, expected=expected, forecasts=paths)
+def _run(point: StartingPoint, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
+    """Take steps 2 to 4."""
+    scaled, calibration = with_factors(point, settings, log), None
+    if is_plain_slam(inputs.forecasters) or not (point.releases or inputs.forecasters):
+        model, admissions = plain_model(scaled, inputs, settings, log)
+        flows = model.run()
+    elif inputs.admissions or settings.admissions.method != "auto":
+        model, admissions = plain_model(scaled, inputs, settings, log)
+        calibrated, _, _, calibration = _calibrated(point, replace(inputs, path_only=False), settings)
+        model = replace(model, multiplier=calibrated.multiplier)
+        flows, calibration = model.run(), replace(calibration, admissions_replaced=True)
+    elif np.array_equal(scaled.cohorts.count, point.cohorts.count):
+        model, flows, admissions, calibration = _calibrated(point, inputs, settings)
+    else:
+        model, _, admissions, calibration = _calibrated(point, replace(inputs, path_only=False), settings)
+        model = replace(model, cohorts=scaled.cohorts + model.cohorts.where(model.cohorts.admitted > inputs.as_of))
+        flows = model.run()
+    options = engine_options(settings, inputs.actuals, point.start, inputs.as_of, log)
+    return ModelRun(model, scaled.history, admissions, flows, options, point.hazard, calibration)
+
+
+def _calibrated(
+    point: StartingPoint, inputs: Inputs, settings: Settings
+) -> tuple[CohortModel, Flows, AdmissionForecast, Calibration]:
+    """Calibrate the model with the default forecast of admissions, whatever the user has chosen for them."""
+    # Calibration works from one anniversary to the next, so whole years keep it independent of the horizon.
+    horizon, default_admissions = settings.projection.months, AdmissionSettings(class_mix=settings.admissions.class_mix)
+    defaults = replace(settings.for_months(12 * math.ceil(horizon / 12)), admissions=default_admissions)
+    plain, admissions = plain_model(point, replace(inputs, admissions=None), defaults, Log())
+    model, multiplier_today = _with_multiplier(plain, point)
+    flows = model.run()
+
+    # Records already show part of a law that has begun. Targets are made without that part, which is then put back.
+    history, laws = without_laws(point.history, inputs.enacted), inputs.enacted
+    shown = laws.since(inputs.as_of - 1, model.horizon + 1, "in_records") if laws else np.zeros(model.horizon + 1)
+    target, weight, forecasts = np.maximum(flows.population[-model.horizon :] - shown[1:], 0), None, {}
+    if point.releases:
+        mean_stay = mean_months(point.curves.overall())
+        target, weight = default_target(target, flows.opening - shown[0], history, point.releases, mean_stay, settings)
+    if inputs.forecasters:
+        own_paths = {DEFAULT: target}
+        if names_slam2(inputs.forecasters):
+            own_paths[SLAM2] = np.maximum(plain.run().population[-model.horizon :] - shown[1:], 0)
+        forecasts = forecasts_by_name(inputs.forecasters, PopulationPast(history), horizon, own_paths)
+        target, model = np.mean(list(forecasts.values()), axis=0), model.head(horizon)
+
+    share = share_due_to_admissions(model, history, point.releases)
+    target = np.maximum(target + shown[1 : len(target) + 1], 0)
+    model, flows = calibrate(model, flows.head(model.months), target, share, inputs.path_only)
+    model = model.head(horizon)
+    level = last_year(history).mean() if admissions.level is None else admissions.level
+    calibration = Calibration(
+        multiplier_today, level, admissions.totals, model.admissions, model.future_multiplier, weight, forecasts
+    )
+    return model, flows.head(model.months), admissions, calibration
+
+
+def _with_multiplier(model: CohortModel, point: StartingPoint) -> tuple[CohortModel, float]:
+    """Return the model with the forecast of its release-rate multiplier, and the multiplier today."""
+    if point.releases is None:
+        return model, 1.0
+    today, path = forecast_multiplier(point.releases, point.history, model.horizon)
+    return replace(model, multiplier=path), today
+
+
+def _from_population_alone(history: History, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
+    """With no admissions and no length of stay there is no model to calibrate, so the target is the forecast."""
+    refuse_what_needs_flows(inputs, settings)
+    log.note("There are no recent admissions or releases, so the population follows its trend, and flows are blank.")
+    as_of, horizon, past = history.last, settings.projection.months, PopulationPast(history)
+    population, unknown = Combination().forecast(past, horizon), np.full(horizon, np.nan)
+    forecasts = forecasts_by_name(inputs.forecasters, past, horizon, {DEFAULT: population})
+    if forecasts:
+        population = np.mean(list(forecasts.values()), axis=0)
+    no_rows = np.zeros(0, np.int64)
+    nobody = Cohorts(no_rows, no_rows, no_rows, np.zeros(0))
+    no_curves = Curves((), (), np.zeros(0), method="Not known, since the counts have no flows")
+    return ModelRun(
+        CohortModel(no_curves, nobody, nobody, as_of, as_of, horizon),
+        history,
+        AdmissionForecast(unknown, "Not known, since the counts have no flows."),
+        Flows(as_of, past.population, unknown, unknown, population),
+        engine_options(settings, inputs.actuals, as_of, as_of, log),
+        calibration=Calibration(1.0, np.nan, unknown, unknown, unknown, 0.0, forecasts),
+    )

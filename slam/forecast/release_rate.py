@@ -1,96 +1,133 @@
-"""How fast people are leaving today, beside the years that the curves pool."""
+"""The release-rate multiplier: its past values, its level today, and its forecast."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio, tally
-from slam.forecast.admissions.trends import seasons
+from slam.forecast.admissions import trends
 from slam.forecast.inputs import History
-from slam.forecast.shocks.adjusted_history import known_run
-from slam.forecast.smoothing import MONTHS_SEEN, recent_ratios
-from slam.prbfct.curves import Curves
+from slam.forecast.shocks import recovery
+from slam.forecast.shocks.adjusted_history import interpolated, known_run
+from slam.forecast.smoothing import MONTHS_USED, smoothed_ratios
 from slam.prbfct.stays import Stays
-from slam.survival import cohort_risk_sets, survival_from
+from slam.survival import MAX_HAZARD, CohortRiskSets, cohort_risk_sets
 
-NEARLY_CERTAIN = 1 - 1e-9
-
-
-def _without_seasons(counted: Floats, expected: Floats, columns: Ints | slice = slice(None)) -> Floats:
-    season = np.resize(seasons(ratio(counted, expected, 1.0))[::-1], len(counted))[::-1]
-    return recent_ratios(counted[columns], (expected * season)[columns])
+SLOWEST, FASTEST = 0.02, 50.0  # limits on today's multiplier, which a handful of releases could otherwise make 0
+TREND_WEIGHT = 1 / 3  # the share of a clear trend that is continued. docs/accuracy.md says which data chose it
 
 
 @dataclass(frozen=True)
-class Exits:
-    """The last years' people: a row for each class and month of admission, and a column a month."""
+class ReleaseHistory:
+    """The releases of the last six years, beside those that the curves lead one to expect."""
 
-    hazard: Floats  # by class and month of stay, as the curves pool it
-    group: Ints
-    served: Ints  # month ends before this one; negative until they come
-    at_risk: Floats
-    left: Floats
-    due: Floats  # to leave, at that hazard
+    hazard: Floats  # (classes, months of stay): the curves' probability of leaving in each month
+    risk: CohortRiskSets
+    last: int  # the calendar month of the risk sets' last column
 
     @classmethod
-    def of_stays(cls, stays: Stays, hazard: Floats, first: int, last: int) -> "Exits":
-        risk = cohort_risk_sets(stays, max(first, last + 1 - MONTHS_SEEN), last)
-        pooled = hazard[risk.group[:, None], np.clip(risk.served, 0, hazard.shape[1] - 1)]
-        due = risk.at_risk * pooled * (risk.served >= risk.minimum[:, None])
-        return cls(hazard, risk.group, risk.served, risk.at_risk, risk.exits, due)
+    def of_stays(cls, stays: Stays, hazard: Floats, first: int, last: int) -> "ReleaseHistory":
+        return cls(hazard, cohort_risk_sets(stays, max(first, last + 1 - MONTHS_USED), last), last)
 
     @classmethod
-    def of_counts(cls, history: History, survival: Floats) -> "Exits":
-        """Monthly counts have two rows: the month's admissions, who leave as `survival` says, and everyone else."""
-        run = known_run(history.admissions[1:] + history.population[1:] + history.population[:-1])
-        came, opening, closing = (
-            each[run][-MONTHS_SEEN:]
-            for each in (history.admissions[1:], history.population[:-1], history.population[1:])
-        )
-        hazard = np.minimum(1 - ratio(survival, np.append(1.0, survival[:-1])), NEARLY_CERTAIN)
-        at_risk = np.array([came, opening])
-        left = np.array([came * hazard[0], np.maximum(opening + came * survival[0] - closing, 0)])
-        served = np.arange(2)[:, None].repeat(len(came), axis=1)
-        return cls(hazard[None], np.zeros(2, np.int64), served, at_risk, left, at_risk * hazard[:2, None])
+    def of_counts(cls, history: History, survival: Floats) -> "ReleaseHistory":
+        """Build it from counts, with releases taken as the balance of the population and admissions.
+
+        There are two cohorts in each month: its own admissions, and everyone else. Longer periods are interpolated.
+        """
+        periods = len(history.admissions[1:][known_run(history.admissions[1:])])
+        counts, step = interpolated(history.population)[-periods - 1 :], history.step
+        population = np.interp(np.arange(periods * step + 1), step * np.arange(periods + 1), counts)
+        admitted = np.repeat(history.admissions[len(history.admissions) - periods :] / step, step)[-MONTHS_USED:]
+        opening, closing = population[:-1][-MONTHS_USED:], population[1:][-MONTHS_USED:]
+        hazard = np.minimum(1 - ratio(survival, np.append(1.0, survival[:-1])), MAX_HAZARD)
+        exits = np.array([admitted * hazard[0], opening + admitted * survival[0] - closing])
+        served, one_class = np.arange(2)[:, None].repeat(len(admitted), axis=1), np.zeros(2, np.int64)
+        risk = CohortRiskSets(one_class, one_class, served, np.array([admitted, opening]), exits)
+        return cls(hazard[None], risk, history.last)
 
     @property
     def months(self) -> int:
-        return int(self.served.shape[1])
+        return int(self.risk.served.shape[1])
+
+    @property
+    def first(self) -> int:
+        return self.last + 1 - self.months
 
     @cached_property
-    def _new(self) -> Floats:
-        """By month, of those admitted in it: all, those who left in it, and those who were due to."""
-        return np.array([(each * (self.served == 0)).sum(axis=0) for each in (self.at_risk, self.left, self.due)])
+    def _observed_and_expected(self) -> tuple[Floats, Floats]:
+        """Return two monthly series whose ratio estimates the multiplier.
+
+        The second is the rise in expected releases for a unit rise in the multiplier, and the first adds the excess of
+        actual over expected releases to it. Where monthly hazards are small, they are actual and expected releases.
+        """
+        risk = self.risk
+        place = risk.group[:, None] * self.hazard.shape[1] + risk.served.clip(0, self.hazard.shape[1] - 1)
+        releasable = risk.at_risk * (risk.served >= risk.minimum[:, None])
+        sensitivity = np.einsum("ij,ij->j", releasable, (-(1 - self.hazard) * np.log1p(-self.hazard)).take(place))
+        excess = risk.exits.sum(axis=0) - np.einsum("ij,ij->j", releasable, self.hazard.take(place))
+        return sensitivity + excess, sensitivity
 
     @cached_property
-    def _old(self) -> Floats:
-        """The others who left, and who were due to."""
-        old: Floats = np.maximum(np.array([self.left.sum(axis=0), self.due.sum(axis=0)]) - self._new[1:], 0)
-        return old
+    def _seasonal_factors(self) -> Floats:
+        return _seasons_of_past_months(np.maximum(ratio(*self._observed_and_expected, 1.0), 0))
 
-    def _factors(self, columns: Ints) -> Floats:
-        """On the chance of outlasting the month of admission, and on that of leaving in each later month."""
-        came, left, due = self._new
-        pairs = ((came - left, came - due), (self._old[0], self._old[1]))
-        return np.array([_without_seasons(counted, expected, columns)[-1] for counted, expected in pairs])
+    def yearly_multipliers(self) -> Floats:
+        """Return the multiplier in each of the last six years, or as many as there are, oldest first."""
+        observed, expected = (trends.whole_years(monthly, self.months) for monthly in self._observed_and_expected)
+        return ratio(observed.sum(axis=1), expected.sum(axis=1), 1.0)
 
-    def paced(self, curves: Curves, months: Ints, last: int) -> Curves:
-        """At the pace of these months, with the latest weighing most."""
-        staying, leaving = self._factors(months - last - 1 + self.months)
-        hazard = 1 - (1 - self.hazard) ** leaving
-        hazard[:, 0] = np.maximum(1 - (1 - self.hazard[:, 0]) * staying, 0)
-        return replace(curves, survival=tuple(survival_from(np.minimum(hazard, NEARLY_CERTAIN))))
+    def trend(self, since: int, step: int) -> float:
+        """Return the yearly growth in the log of the multiplier that is to go on, from the months from `since` on."""
+        observed, expected = (monthly[max(since - self.first, 0) :] for monthly in self._observed_and_expected)
+        return TREND_WEIGHT * trends.average_slope(observed, expected, step, float(expected[-12:].sum()))
 
-    def a_year_on(self, columns: Ints) -> Floats:
-        """The population to which the flows pointed, at the end of each of these months."""
-        came, left, _ = self._new
-        arriving = _without_seasons(came - left, np.ones(self.months))[columns]
-        pace, risk = _without_seasons(*self._old)[columns], -np.cumsum(np.log1p(-self.hazard), axis=1)
-        group, served = self.group[:, None], np.clip(self.served[:, columns], 0, risk.shape[1] - 13)
-        inside = self.at_risk - self.left
-        staying = (inside[:, columns] * np.exp(-pace * (risk[group, served + 12] - risk[group, served]))).sum(axis=0)
-        mix = tally(self.group, (inside * (self.served == 0)).sum(axis=1), len(risk))
-        each = np.exp(-pace[:, None, None] * (risk[:, :12] - risk[:, :1])).sum(axis=2) @ ratio(mix, mix.sum())
-        population: Floats = staying + arriving * each
+    def level(self, months: Ints, slope: float) -> float:
+        """Return the smoothed multiplier of these calendar months, brought up to today by the yearly `slope`."""
+        observed, expected = self._observed_and_expected
+        columns, trend = months - self.first, trends.relative_to_today(slope, self.last - months)
+        smoothed = smoothed_ratios(observed[columns], (expected * self._seasonal_factors)[columns] * trend)
+        return float(np.clip(smoothed[-1], SLOWEST, FASTEST))
+
+    def year_ahead_forecasts(self, origins: Ints) -> Floats:
+        """Return the population twelve months after each origin, had admissions and the release rate stayed level."""
+        risk, columns = self.risk, origins - self.first
+        observed, expected = self._observed_and_expected
+        multiplier = np.clip(smoothed_ratios(observed, expected * self._seasonal_factors)[columns], SLOWEST, FASTEST)
+        cumulative = -np.cumsum(np.log1p(-self.hazard[:, : risk.served.max() + 13]), axis=1)
+
+        group, served = risk.group[:, None], np.clip(risk.served[:, columns], 0, cumulative.shape[1] - 13)
+        next_year = cumulative[group, served + 12] - cumulative[group, served]
+        still_inside = ((risk.at_risk - risk.exits)[:, columns] * np.exp(-multiplier * next_year)).sum(axis=0)
+
+        cohort, month = np.nonzero(risk.served == 0)
+        admitted = risk.at_risk[cohort, month]
+        monthly, by_class = tally(month, admitted, self.months), tally(risk.group[cohort], admitted, len(cumulative))
+        level = smoothed_ratios(monthly, _seasons_of_past_months(monthly))[columns]
+        months_inside = np.exp(-multiplier[:, None, None] * cumulative[:, :12]).sum(axis=2)
+        population: Floats = still_inside + level * (months_inside @ ratio(by_class, by_class.sum()))
         return population
+
+
+def _seasons_of_past_months(monthly: Floats) -> Floats:
+    """Return the seasonal factor of each month of the series itself."""
+    return np.resize(trends.seasons(monthly)[::-1], len(monthly))[::-1]
+
+
+def forecast_multiplier(releases: ReleaseHistory, history: History, horizon: int) -> tuple[float, Floats]:
+    """Return today's multiplier, and its forecast for each of the next `horizon` months.
+
+    The forecast continues any clear trend. During a temporary shock it also fades back toward its earlier level.
+    """
+    current = recovery.current_months(history, "releases", releases.first)
+    if not len(current):
+        return 1.0, np.ones(horizon)
+    after_shocks = max((shock.last + 1 for shock in history.shocks_to("releases")), default=0)
+    slope = releases.trend(after_shocks, history.step)
+    today = releases.level(current, slope)
+    path = np.full(horizon, today)
+    shock = recovery.shock_under_way(history, "releases")
+    if shock and len(before := recovery.months_before(shock, history, "releases", releases.first)):
+        path += (releases.level(before, 0.0) - today) * recovery.recovery_fraction(shock, history.last, horizon)
+    return today, path * trends.trend_path(slope, horizon, 0)

@@ -1,4 +1,4 @@
-"""Today's level of a monthly series. How far back it looks is chosen by the series' own past errors."""
+"""The current level of a monthly series, by exponential smoothing averaged over several half-lives."""
 
 from functools import cache
 
@@ -6,30 +6,38 @@ import numpy as np
 
 from slam.arrays import Floats, ratio
 
-# docs/accuracy.md says which data these were chosen on.
-HALF_LIVES = (2, 4, 8, 16, 32)  # months
-MONTHS_SEEN, MONTHS_AHEAD, FEWEST_BEHIND, FEWEST_AHEAD = 72, 12, 6, 3
-ERRORS_HALF_LIFE = 18  # months, so that a turn soon counts for more than the calm before it
-DECISIVENESS = 8  # the power of its error by which a half-life loses weight
+# docs/accuracy.md says which data these were chosen on. All are in months, except the power.
+HALF_LIVES = (2, 4, 8, 16, 32)
+MONTHS_USED = 72
+TEST_HORIZON, MIN_TEST_HORIZON, MIN_TEST_HISTORY = 12, 3, 6
+ERROR_HALF_LIFE = 18  # Recent errors count most, so that a turn soon outweighs the calm before it.
+ERROR_POWER = 8  # A half-life's weight is its past error to minus this power.
 
 
 @cache
-def _weights() -> Floats:
-    """For each half-life, each month from which one looks back, and each month that is seen."""
-    age = np.subtract.outer(np.arange(MONTHS_SEEN), np.arange(MONTHS_SEEN))
+def _decay_weights() -> Floats:
+    """Return the weights with shape (half-lives, month of the estimate, month observed)."""
+    age = np.subtract.outer(np.arange(MONTHS_USED), np.arange(MONTHS_USED))
     return np.array([np.where(age >= 0, 0.5 ** (np.abs(age) / half_life), 0.0) for half_life in HALF_LIVES])
 
 
-def recent_ratios(counted: Floats, expected: Floats) -> Floats:
-    """Of what was counted to what was expected, as seen at each month's end, with the latest months weighing most."""
-    counted, expected = counted[-MONTHS_SEEN:], expected[-MONTHS_SEEN:]
-    months = len(counted)
-    weights = _weights()[:, :months, :months]
-    levels = ratio(weights @ counted, weights @ expected, 1.0)
-    origins = np.arange(FEWEST_BEHIND - 1, months - FEWEST_AHEAD)
-    ends = np.minimum(origins + MONTHS_AHEAD, months - 1)
-    came, due = (np.cumsum(each)[ends] - np.cumsum(each)[origins] for each in (counted, expected))
-    misses = ratio(2 * (levels[:, origins] * due - came), levels[:, origins] * due + came)
-    errors = np.sqrt(misses**2 @ ((ends - origins) * 0.5 ** ((months - origins) / ERRORS_HALF_LIFE))) + 1e-9
-    ratios: Floats = np.average(levels, axis=0, weights=(errors.min() / errors) ** DECISIVENESS)
+def smoothed_ratios(observed: Floats, expected: Floats) -> Floats:
+    """Return the smoothed ratio of `observed` to `expected` at the end of each of the last 72 months.
+
+    Each half-life gives an exponentially weighted sum of the one over that of the other. The half-lives are then
+    averaged, with more weight on those that would have predicted the following year well.
+    """
+    observed, expected = observed[-MONTHS_USED:], expected[-MONTHS_USED:]
+    months = len(observed)
+    decay = _decay_weights()[:, :months, :months]
+    levels = ratio(decay @ observed, decay @ expected, 1.0)
+
+    origins = np.arange(MIN_TEST_HISTORY - 1, months - MIN_TEST_HORIZON)
+    ends = np.minimum(origins + TEST_HORIZON, months - 1)
+    outcomes = np.cumsum(observed)[ends] - np.cumsum(observed)[origins]
+    predictions = levels[:, origins] * (np.cumsum(expected)[ends] - np.cumsum(expected)[origins])
+    relative_errors = ratio(2 * (predictions - outcomes), predictions + outcomes)
+    test_weights = (ends - origins) * 0.5 ** ((months - origins) / ERROR_HALF_LIFE)
+    errors = np.sqrt(relative_errors**2 @ test_weights) + 1e-9
+    ratios: Floats = np.average(levels, axis=0, weights=(errors.min() / errors) ** ERROR_POWER)
     return ratios

@@ -1,116 +1,100 @@
-"""Where records, rosters and monthly counts all end: the forecast from flows, blended with that from the counts alone.
+"""The default target: the forecast from flows, averaged with the forecast from the population's own trend.
 
-docs/accuracy.md says which data the constants were chosen on.
+See "The target" in docs/method.md. docs/accuracy.md says which data the constants were chosen on.
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio
-from slam.forecast.inputs import History, Inputs, without_laws
-from slam.forecast.model import ModelRun
+from slam.forecast.inputs import History, Shock
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
-from slam.forecast.release_rate import Exits
-from slam.forecast.shocks import recovery
+from slam.forecast.release_rate import ReleaseHistory
 from slam.forecast.shocks.detection import with_shocks
-from slam.prbfct.curves import mean_months
 from slam.settings import Settings
-from slam.slam2.cohorts import expected_population
 
 EVEN_STAY = 9  # months: where people stay this long, the flows start with half the weight
-LEAST_ODDS = 3 / 7  # on the flows, however fast the place turns over
-DECISIVENESS, PRIOR_TRIALS = 4, 4  # a part loses weight by this power of its past errors, once there are many
-MOST_TRIALS, MONTHS_APART, FEWEST_MONTHS = 8, 6, 6
+LOWEST_ODDS = 3 / 7  # in favor of the flows, however short stays are
+ERROR_POWER = 6  # With many past tests, each forecast's weight is its error to minus this power.
+PRIOR_TESTS = 4  # This many past tests halve that power.
+MAX_TESTS, MONTHS_BETWEEN_TESTS, MIN_MONTHS_OF_FLOWS = 8, 6, 6
 
 
-def at_todays_pace(outlook: ModelRun, exits: Exits) -> ModelRun:
-    """After a temporary shock to releases, the population fades from that path to the one at the usual pace."""
-    history, as_of, expected = outlook.history, outlook.as_of, outlook.expected
-    first, months = as_of + 1 - exits.months, len(expected.population)
+def default_target(
+    from_flows: Floats, opening: float, history: History, releases: ReleaseHistory, mean_stay: float, settings: Settings
+) -> tuple[Floats, float]:
+    """Return the target population for each month ahead, and the weight that `from_flows` has in it.
 
-    def path_at(chosen: Ints) -> Floats:
-        return expected_population(exits.paced(outlook.curves, chosen, as_of), outlook.cohorts, as_of, months)
-
-    if len(today := recovery.months_of_today(history, "releases", first)) == 0:
-        return outlook
-    population = in_train = path_at(today)
-    shock = recovery.under_way(history, "releases")
-    if shock and len(before := recovery.months_before(shock, history, "releases", first)):
-        population = in_train + (path_at(before) - in_train) * recovery.way_back(shock, as_of, months)
-    paced = expected.plus(np.zeros(months), population - expected.population)
-    return replace(outlook, expected=paced, by_stays=paced.population - in_train, paced=True)
-
-
-def blended(outlook: ModelRun, exits: Exits, inputs: Inputs, settings: Settings) -> ModelRun:
-    """Like the flows, the counts are forecast as they would have been without any enacted laws."""
-    history, laws, expected = without_laws(outlook.history, inputs.enacted), inputs.enacted, outlook.expected
-    alone, months = counts_alone(history, settings), len(expected.population)
-    past = PopulationPast(alone)
+    `opening` is the population from which that forecast starts, and `mean_stay` is in months.
+    """
+    has_monthly_flows = history.step == 1 and releases.months >= 12
+    past = PopulationPast(population_alone(history, settings) if has_monthly_flows else history)
     if not len(past.yearly_growth):
-        return outlook
-    shown = laws.since(inputs.as_of - 1, months + 1, "in_records") if laws else np.zeros(months + 1)
-    from_flows = np.maximum(expected.population - shown[1:], 0)
-    from_counts = Combination().forecast(past, months) * (expected.opening - shown[0]) / past.population
-    weight = weight_of_flows(exits, outlook.history, alone, mean_months(outlook.curves.overall()))
-    moved = expected.plus(np.zeros(months), (1 - weight) * (from_counts - from_flows))
-    by_stays = outlook.by_stays + moved.population - expected.population
-    return replace(outlook, expected=moved, by_stays=by_stays, weight_of_flows=weight)
+        return from_flows, 1.0
+    from_trend = Combination().forecast(past, len(from_flows)) * opening / past.population
+    weight = weight_of_flows(releases, past.counted, mean_stay) if has_monthly_flows else 0.0
+    return weight * from_flows + (1 - weight) * from_trend, weight
 
 
-def counts_alone(history: History, settings: Settings) -> History:
-    """Without the years in which the records were still filling."""
+def population_alone(history: History, settings: Settings) -> History:
+    """Return the history without its flows, and without the years in which the records were still filling."""
     unknown = np.full(len(history.population), np.nan)
     population = np.where(history.months >= min(history.filled, history.last), history.population, np.nan)
     alone = replace(history, admissions=unknown, releases=unknown, population=population)
-    marks = settings.projection.shocks
-    found = with_shocks(alone, {key: reading for key, reading in marks.items() if reading == "ordinary"})
-    # A shock that the flows have explained is read as they read it.
-    explained = [
+    dismissed = {months: kind for months, kind in settings.projection.shocks.items() if kind == "ordinary"}
+    marked = [shock for shock in history.shocks if shock.marked]
+    detected = [
         shock
-        for shock in history.shocks
-        if shock.marked
-        or (shock.settled and not shock.lasting and not shock.pandemic and "population" in shock.changes)
+        for shock in with_shocks(alone, dismissed).shocks
+        if all(shock.last < other.first or shock.first > other.felt_until for other in marked)
     ]
-    own = [
-        shock
-        for shock in found.shocks
-        if all(shock.last < each.first or shock.first > each.felt_until for each in explained)
-    ]
-    return replace(alone, shocks=tuple(sorted([*own, *explained], key=lambda shock: shock.first)))
+    return replace(alone, shocks=tuple(sorted([*detected, *marked], key=lambda shock: shock.first)))
 
 
-def weight_of_flows(exits: Exits, counted: History, alone: History, mean_stay: float) -> float:
-    """By how fast the place turns over, and how each part has done a year ahead, outside any shock."""
-    # In a small place today's count is partly chance, which only the flows can see past.
-    by_chance = -np.expm1(-12 / max(mean_stay, 1)) / max(counted.population[-1], 1) / USUAL_VARIATION**2
-    first = counted.last + 1 - exits.months
-    origins = np.arange(counted.last - 12, max(first + FEWEST_MONTHS, counted.filled + 12) - 1, -MONTHS_APART)
-    known = alone.population > 0
-    origins = origins[known[origins - alone.last - 1] & known[origins + 11 - alone.last]][:MOST_TRIALS]
-    for shock in (shock for shock in alone.shocks if "population" in shock.changes):
+def weight_of_flows(releases: ReleaseHistory, alone: History, mean_stay: float) -> float:
+    """Return the weight of the forecast from flows, from the length of stay and both forecasts' past errors."""
+    origins = _test_origins(releases, alone)
+    credibility = len(origins) / (len(origins) + PRIOR_TESTS)
+    # In a small system today's count is partly chance, which only the flows can see past.
+    chance_variance = -np.expm1(-12 / max(mean_stay, 1)) / max(alone.population[-1], 1)
+    odds = max(mean_stay / EVEN_STAY, LOWEST_ODDS) * (1 + chance_variance / USUAL_VARIATION**2) ** (1 - credibility)
+    if len(origins):
+        actual = alone.population[origins + 11 - alone.last]
+        from_trend = np.array([_year_ahead_trend_forecast(alone, origin) for origin in origins.tolist()])
+        from_flows = releases.year_ahead_forecasts(origins)
+        odds *= (_mean_error(from_trend, actual) / _mean_error(from_flows, actual)) ** (ERROR_POWER * credibility)
+    return float(odds / (1 + odds))
+
+
+def _test_origins(releases: ReleaseHistory, alone: History) -> Ints:
+    """Return the past months from which both forecasts can be tested a year ahead, outside any shock."""
+    earliest = max(releases.first + MIN_MONTHS_OF_FLOWS, alone.filled + 12)
+    # They are fixed in the calendar, so that one more month of data does not replace all of them.
+    latest = alone.last - 12 - (alone.last + 1) % MONTHS_BETWEEN_TESTS
+    origins = np.arange(latest, earliest - 1, -MONTHS_BETWEEN_TESTS)
+    counted = alone.population > 0
+    origins = origins[counted[origins - alone.last - 1] & counted[origins + 11 - alone.last]][:MAX_TESTS]
+    for shock in alone.shocks:
         origins = origins[(origins + 12 < shock.first) | (origins > shock.last)]
-    learned = len(origins) / (len(origins) + PRIOR_TRIALS)
+    return origins
 
-    def weight(advantage: float) -> float:
-        odds = (
-            max(mean_stay / EVEN_STAY, LEAST_ODDS)
-            * (1 + by_chance) ** (1 - learned)
-            * advantage ** (DECISIVENESS * learned)
-        )
-        return float(odds / (1 + odds))
 
-    if not len(origins):
-        return weight(1.0)
+def _year_ahead_trend_forecast(alone: History, origin: int) -> float:
+    earlier_shocks = tuple(shock for shock in alone.shocks if shock.last <= origin)
+    return remembered_trend_forecast(alone.until(origin).population.tobytes(), origin, earlier_shocks)
 
-    def from_counts(origin: int) -> float:
-        then = replace(alone.until(origin), shocks=tuple(shock for shock in alone.shocks if shock.last <= origin))
-        return float(Combination().forecast(PopulationPast(then), 12)[-1])
 
-    tried = ((exits.a_year_on(origins - first), counted), (np.array(list(map(from_counts, origins.tolist()))), alone))
-    by_flows, by_counts = (
-        float(np.abs(ratio(guess, history.population[origins + 11 - history.last], 1.0) - 1).mean()) + 1e-6
-        for guess, history in tried
-    )
-    return weight(by_counts / by_flows)
+@lru_cache(maxsize=64)
+def remembered_trend_forecast(monthly_population: bytes, origin: int, shocks: tuple[Shock, ...]) -> float:
+    """Return the trend forecast a year after `origin`. A backtest asks for each of these many times."""
+    population = np.frombuffer(monthly_population)
+    unknown = np.full(len(population), np.nan)
+    history = History(origin, 1, unknown, unknown, population, shocks=shocks)
+    return float(Combination().forecast(PopulationPast(history), 12)[-1])
+
+
+def _mean_error(forecasts: Floats, actual: Floats) -> float:
+    return float(np.abs(ratio(forecasts, actual, 1.0) - 1).mean()) + 1e-6

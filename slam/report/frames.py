@@ -11,7 +11,7 @@ from slam.forecast.admissions.fiscal_years import past_years
 from slam.forecast.inputs import History, Series
 from slam.forecast.model import ModelRun
 from slam.forecast.records.short_stays import ShortStay
-from slam.forecast.shocks.messages import duration_of, shock_in_words
+from slam.forecast.shocks.messages import Disruption
 from slam.months import DAYS_A_MONTH, fiscal_year, fiscal_year_label, month_label, month_labels
 from slam.policy.money.budget import FiscalYears
 from slam.prbfct.curves import Curves, mean_months, median_months
@@ -175,9 +175,9 @@ def in_days(frame: pd.DataFrame, short_stays: Sequence[ShortStay | None]) -> pd.
     return frame.round({"mean_months": 2, "median_months": 2, "share_of_admissions": 4})
 
 
-def shocks_frame(history: History) -> pd.DataFrame:
+def shocks_frame(disruptions: Sequence[Disruption]) -> pd.DataFrame:
     rows = [
-        (month_label(shock.first), month_label(shock.last), duration_of(shock), shock_in_words(shock, history.last))
-        for shock in history.shocks
+        (month_label(item.shock.first), month_label(item.shock.last), item.interpretation, item.description)
+        for item in disruptions
     ]
     return pd.DataFrame(rows, columns=["from", "until", "reading", "what"])

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from slam.forecast.model import ModelRun
-from slam.months import NAMES, month_in_words, month_number
+from slam.months import NAMES, month_in_words, month_label, month_number
+from slam.report.calibration_text import calibration_assumptions
 from slam.settings import Settings
 
 # A first year that moves further than these more likely shows a fault in the data than a trend. They are judgments.
@@ -51,13 +53,7 @@ def assumptions(model_run: ModelRun, settings: Settings) -> dict[str, str]:
             f"It begins in {NAMES[settings.projection.fiscal_year_start - 1]}. Populations are counts at a month's end."
         ),
     }
-    if model_run.paced:
-        said["Time served"] = f"{model_run.curves.method}, at the pace at which people have lately been leaving."
-    if (weight := model_run.weight_of_flows) is not None:
-        said["Blend"] = (
-            f"The forecast from admissions and time served has {weight:.0%} of the weight, and the population's own "
-            "trend the rest, by how fast the place turns over and how each has done on its past."
-        )
+    said |= calibration_assumptions(model_run)
     if model_run.history.step > 1:
         said["Months"] = (
             f"The data come every {model_run.history.step} months. The months between are interpolated, and marked so."
@@ -105,7 +101,8 @@ def assumptions(model_run: ModelRun, settings: Settings) -> dict[str, str]:
 
 def checks_frame(start: int, opening: float, monthly: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
     """Only what can fail. The flows always balance, since releases are what is left over."""
-    negative = int((monthly[["admissions", "releases", "population"]] < 0).any(axis=1).sum())
+    counts = {name: monthly[name].to_numpy(np.float64) for name in ("admissions", "releases", "population")}
+    negative = int(np.less(list(counts.values()), 0).any(axis=0).sum())
     faults = {"No count is negative": f"not so in {negative:,} months" if negative else ""}
 
     def compare(check: str, projected: float, actual: float, share: float) -> None:
@@ -113,19 +110,23 @@ def checks_frame(start: int, opening: float, monthly: pd.DataFrame, history: pd.
         far = abs(projected - actual) > max(share * actual, by_chance)
         faults[check.format(f"{share:.0%}")] = f"{projected:,.0f} against {actual:,.0f}" if far else ""
 
-    first_year = monthly.iloc[:12]
     compare(
         "In its first year the population moves by under {}",
-        first_year["population"].iloc[-1],
+        counts["population"][:12][-1],
         opening,
         LARGEST_POPULATION_MOVE,
     )
-    months = history["month"].map(month_number) if len(history) else pd.Series()
-    if len(first_year) == 12 and (months <= start - 12).any() and (months == start).any():
-        for flow in history.columns.intersection(["admissions", "releases"]):
-            last_year = history[flow][months > start - 12]
-            if last_year.notna().all() and first_year[flow].notna().all():
-                check = f"The first year's {flow} are within {{}} of the last actual year's"
-                compare(check, first_year[flow].sum(), last_year.sum(), LARGEST_FLOW_MOVE)
+    months = history["month"].to_numpy(str) if len(history) else np.zeros(0, str)
+    in_last_year = months > month_label(start - 12)  # Labels sort as their months do.
+    if len(monthly) >= 12 and not in_last_year.all() and month_label(start) in months:
+        for flow in (flow for flow in ("admissions", "releases") if flow in history):
+            projected, actual = counts[flow][:12].sum(), history[flow].to_numpy(np.float64)[in_last_year].sum()
+            if not np.isnan(projected + actual):
+                compare(
+                    f"The first year's {flow} are within {{}} of the last actual year's",
+                    projected,
+                    actual,
+                    LARGEST_FLOW_MOVE,
+                )
     rows = [("Failed", f"{check}: {fault}") if fault else ("Passed", check) for check, fault in faults.items()]
     return pd.DataFrame(rows, columns=["result", "check"])

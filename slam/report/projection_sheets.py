@@ -21,7 +21,7 @@ from slam.report.projection_charts import (
 from slam.report.results import CurveSet, Projection, Result, workings_of
 from slam.report.revision_sheet import revision_sheet
 from slam.report.summary_sheet import KeyFigure, budget_year, projection_figures, summary_sheet
-from slam.validation.backtest import accuracy_in_words
+from slam.validation.accuracy import accuracy_in_words
 
 YEARS_ACROSS = 8
 _HEADERS = {

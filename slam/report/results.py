@@ -142,8 +142,9 @@ class Projection(ByFiscalYear):
         The same by `fiscal_year`, with the year's `net_gain` and the number of `months` that it covers. In
         `whole_years()`, as the workbook has them, the first year's `actual_months` are among those.
     drivers : DataFrame
-        By `month`, the `change` since `as_of`, split into what is `in_train` (today's people and today's flows), the
-        change in `admissions`, the change in `stays`, and `enacted` laws. Blank where flows are not known.
+        By `month`, the `change` since `as_of`, split into momentum (`in_train`: what today's admissions and release
+        rate would bring), the change in `admissions`, the change in the length of `stays`, and `enacted` laws. Blank
+        where flows are not known.
     groups, groups_annual : DataFrame
         With `by`, `monthly` and `annual` for each group, with the grouping columns last.
     history : DataFrame
@@ -160,7 +161,8 @@ class Projection(ByFiscalYear):
         With stages, those who lately moved `from` one `to` another: `people_a_year`, their `share_of_exits`, and what
         that is `known_from`.
     shocks : DataFrame
-        Breaks in the history, each with its months `from` and `until`, its `reading`, and `what` moved.
+        Shocks, and any sudden recent change, each with its months `from` and `until`, its `reading` (temporary,
+        lasting, or ordinary if the forecast does not set it apart), and `what` was observed.
     checks : DataFrame
         Each `check`, and its `result`.
     data : DataCheck or None

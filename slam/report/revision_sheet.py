@@ -2,6 +2,7 @@
 
 from slam.report.layout import SIGNED, WHOLE, Block, Chart, Sheet, SheetTable
 from slam.report.results import Projection, Tracking
+from slam.validation.tracking import REASONS
 
 YEARS_SHOWN = 15
 _HEADERS = {
@@ -32,10 +33,10 @@ def revision_sheet(projection: Projection, previous: Tracking) -> Sheet:
             if len(yearly)
             else previous.revision.tail(1).filter(["month", *_HEADERS])
         )
-        table = SheetTable(
-            shown.dropna(axis=1, how="all").round(), "At each year's end", _HEADERS, dict.fromkeys(_HEADERS, SIGNED)
-        )
-        blocks.append(table)
+        shown = shown.round()
+        shown["adjustments_and_rounding"] = shown["revision"] - shown[list(REASONS)].sum(axis=1, skipna=False)
+        formats = dict.fromkeys(_HEADERS, SIGNED)
+        blocks.append(SheetTable(shown.dropna(axis=1, how="all"), "At each year's end", _HEADERS, formats))
         if previous.revision["admissions"].isna().all():
             blocks.append("One of the two was made without admissions or releases, so no reasons can be given.")
         else:

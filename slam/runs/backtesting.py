@@ -17,6 +17,7 @@ from slam.runs.results.joining import for_stage, for_system, joined
 from slam.runs.settling import RunRequest
 from slam.runs.system import Stage, in_stage
 from slam.validation import backtest as scoring
+from slam.validation.accuracy import accuracy_frame, accuracy_in_words, losing_in_words
 
 
 def backtest_of(request: RunRequest) -> Backtest:
@@ -61,7 +62,7 @@ def _backtest(request: RunRequest, rows: pd.DataFrame) -> Backtest:
         raise InputError(
             "A backtest needs three years of history, and a period after them to score. Give a longer file."
         )
-    accuracy = scoring.accuracy_frame(rows, bool(level))
+    accuracy = accuracy_frame(rows, bool(level))
     said = {
         "Origins": "Every period's end with three years of history. Each forecast uses only the data up to its origin.",
         "Error": "The mean size of projected less actual, as a percentage of actual. Bias keeps the sign.",
@@ -73,7 +74,7 @@ def _backtest(request: RunRequest, rows: pd.DataFrame) -> Backtest:
             "Error from admissions is what goes when the true admissions are used. The rest is put down to time served."
         ),
     }
-    story = request.story([scoring.accuracy_in_words(accuracy), *scoring.losing_in_words(accuracy)], said)
+    story = request.story([accuracy_in_words(accuracy), *losing_in_words(accuracy)], said)
     return Backtest(**story, forecasts=rows if level else rows.drop(columns=["low", "high"]), accuracy=accuracy)
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
+from slam.arrays import Floats
 from slam.errors import InputError
 from slam.forecast.drivers import Drivers
-from slam.forecast.groups import GroupForecasts, following
+from slam.forecast.groups import GroupForecasts
 from slam.forecast.inputs import Enacted, History, without_laws
 from slam.forecast.ranges import PastErrors
-from slam.forecast.shocks.messages import latest_shock, read_the_other_way
+from slam.forecast.shocks.messages import Disruption, disruptions_of
 from slam.log import Log
 from slam.months import fiscal_year, fiscal_year_end
 from slam.policy.levers.base import Lever
@@ -53,13 +55,15 @@ class StageForecast:
     stage: Stage
     forecast: Forecast
     history: History  # without the laws
-    other_way: Forecast | None  # if the latest shock is read the other way
+    disruptions: list[Disruption]
+    other_way: Forecast | None  # if the current disruption is interpreted the other way
     groups: GroupForecasts | None
     track_record: TrackRecord | None  # None if no range is wanted
     drivers: Drivers
     not_whole: str  # why it cannot reach the end of the last fiscal year, if it cannot
     log: Log
     laws: Enacted | None = None
+    added_for_laws: Floats = field(default_factory=lambda: np.zeros(1))  # to its change since the as-of month
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,17 +111,17 @@ def _stage_forecast(system: System, stage: Stage, laws: Enacted | None, settings
     log, own = Log.of(stage.log), stage.settings(settings)
     made, not_whole = project_stage(system, stage, laws, settings, log)
     tester, other_way, record = made.past_forecasts(), None, None
-    if shock := latest_shock(made.history):
-        other_way = project_stage(system, stage, laws, read_the_other_way(settings, shock), Log())[0]
+    history = without_laws(tester.history, laws)
+    disruptions = disruptions_of(made.history, history, settings.projection.shocks)
+    if current := next((disruption for disruption in disruptions if disruption.is_current), None):
+        other_way = project_stage(system, stage, laws, current.reinterpreted(settings), Log())[0]
     if level := own.projection.level:
         record = TrackRecord(
             tester.forecast_errors(tester.history, laws.first - 1 if laws else None),
             tester.score(anniversaries(tester.history), SCORED_MONTHS, level),
         )
     groups = made.groups() if own.data.by else None
-    return StageForecast(
-        stage, made, without_laws(tester.history, laws), other_way, groups, record, made.drivers(), not_whole, log
-    )
+    return StageForecast(stage, made, history, disruptions, other_way, groups, record, made.drivers(), not_whole, log)
 
 
 def with_laws(outlook: SystemForecast, laws: LawEffects) -> SystemForecast:
@@ -131,5 +135,16 @@ def _with_laws(stage: StageForecast, laws: Enacted | None, paths: GroupForecasts
     if laws is None or not laws.population.any():
         return replace(stage, laws=laws)
     other_way = stage.other_way and stage.other_way.with_laws(laws)
-    groups = following(stage.groups, paths) if stage.groups and paths else stage.groups
-    return replace(stage, forecast=stage.forecast.with_laws(laws), other_way=other_way, groups=groups, laws=laws)
+    groups = stage.groups.following(paths) if stage.groups and paths else stage.groups
+    baseline = stage.forecast.with_laws(laws)
+    before, after = stage.forecast.flows, baseline.flows
+    added = (after.population - after.opening) - (before.population - before.opening)
+    log = Log.of(stage.log)
+    if stage.stage.data.inputs.admissions and laws.since(before.start, len(added), "admissions").any():
+        log.warn(
+            "Your admissions are taken to be those without the enacted laws, which then change them.",
+            "If they already allow for the laws, that change is counted twice.",
+        )
+    return replace(
+        stage, forecast=baseline, other_way=other_way, groups=groups, log=log, laws=laws, added_for_laws=added
+    )

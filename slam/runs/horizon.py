@@ -11,7 +11,6 @@ from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
 from slam.forecast.inputs import History
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks.messages import latest_shock
 from slam.log import Log
 from slam.policy.money.budget import FiscalYears
 from slam.runs.forecasting import StageForecast, SystemForecast, whole_months
@@ -19,7 +18,7 @@ from slam.runs.models import Forecast
 from slam.settings import Settings
 from slam.slam2.flows import Flows
 
-WORTH_SHOWING = 0.005  # of the population: the other reading of a settled shock is left out if it differs by less
+WORTH_SHOWING = 0.005  # of the population: the other reading of a shock is left out if it differs by less
 
 
 @dataclass(frozen=True)
@@ -41,30 +40,20 @@ class ShownStage:
         population = self.forecast.flows.population
         other = self.whole.other_way.head(len(population)).flows.population
         matters = (np.abs(other - population) > WORTH_SHOWING * population + 1).any()
-        return other if matters or self._too_soon_to_tell else None
+        return other if matters else None
 
-    @property
-    def _too_soon_to_tell(self) -> bool:
-        shock = latest_shock(self.whole.history)
-        return shock is not None and not shock.settled
-
-    @property
-    def as_likely(self) -> Floats | None:
-        """The other reading, if the range must cover it too."""
-        return self.other_way if self._too_soon_to_tell else None
-
-    def range_of(self, flows: Flows, history: History, as_likely: Floats | None) -> dict[str, Floats]:
+    def range_of(self, flows: Flows, history: History) -> dict[str, Floats]:
         """`low` and `high`, for everyone or a group. Empty if no range is wanted."""
         if (record := self.whole.track_record) is None:
             return {}
-        unsteady = ranges.unsteadiness(PopulationPast(history))
-        scale = ranges.error_scale(flows.population, flows.admissions, record.errors, unsteady)
-        low, high = ranges.bounds(flows.population, scale, self.settings.projection.level, as_likely)
+        volatility = ranges.volatility_of(PopulationPast(history))
+        scale = ranges.error_scale(flows.population, flows.admissions, record.errors, volatility)
+        low, high = ranges.bounds(flows.population, scale, self.settings.projection.level)
         return {"low": low, "high": high}
 
     @cached_property
     def range(self) -> dict[str, Floats]:
-        return self.range_of(self.forecast.flows, self.whole.history, self.as_likely)
+        return self.range_of(self.forecast.flows, self.whole.history)
 
     @property
     def range_as_shares(self) -> dict[str, Floats]:

@@ -9,6 +9,7 @@ import numpy as np
 from slam.errors import InputError, named
 from slam.forecast.counts.group_curves import curve_column
 from slam.forecast.inputs import Counts, Inputs, Records, Series
+from slam.forecast.population.selection import is_plain_slam
 from slam.forecast.records.estimation import RELEASE_TYPE
 from slam.forecast.records.leakage import check_groups
 from slam.forecast.records.people import People
@@ -82,7 +83,7 @@ def _refuse_what_does_not_apply(request: DataRequest, columns: Sequence[str] | N
             f"A lever selects on '{columns[0]}', which this input lacks. It has sentence_years, minimum_years and "
             "class."
         )
-    if request.forecasters:
+    if request.forecasters and not is_plain_slam(request.forecasters):
         raise InputError("A forecaster of the population needs its history, and cohorts have none. Give data.files.")
     if options.expect:
         raise InputError("--expect chooses among readings of data.files, and this input has cohorts. Drop it.")

@@ -6,20 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Floats, hold_last, ratio
+from slam.arrays import Floats, hold_last
 from slam.errors import InputError
 from slam.forecast.counts.from_counts import with_estimated_flows
 from slam.forecast.counts.group_curves import curves_for
-from slam.forecast.drivers import Drivers, by_admissions
+from slam.forecast.drivers import Drivers, drivers_of
 from slam.forecast.groups import GroupForecasts, forecast_groups
 from slam.forecast.inputs import Counts, Enacted, History, Inputs, without_laws
 from slam.forecast.model import ModelRun
 from slam.forecast.pipeline import forecast
+from slam.forecast.population.selection import is_plain_slam
 from slam.forecast.records.people import People
 from slam.io.shapes.account import FileAccount
 from slam.log import Log
 from slam.months import month_label
 from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.calibrated import with_projected_rates
 from slam.policy.stays.followed import Followed
 from slam.policy.stays.moves import Moves
 from slam.questions import Choice
@@ -34,7 +36,7 @@ from slam.runs.slam_inputs import read_inputs
 from slam.settings import Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.flows import Flows
-from slam.validation.backtest import Backtester, slam_backtester, without_hindsight
+from slam.validation.backtest import Backtester, slam_backtester, without_leakage
 
 
 def read_data(request: DataRequest, columns: Sequence[str] | None, keep_ids: bool, log: Log) -> "SlamData":
@@ -61,7 +63,8 @@ class SlamData:
                 f"the data begin only in {month_label(int(first))}. Give earlier data, or leave that law out."
             )
         people = self.people and self.people.as_known(month)
-        inputs = replace(self.inputs, as_of=month, admissions=None, actuals=None, forecasters=())
+        forecasters = self.inputs.forecasters if is_plain_slam(self.inputs.forecasters) else ()
+        inputs = replace(self.inputs, as_of=month, admissions=None, actuals=None, forecasters=forecasters)
         inputs = replace(inputs, data=people.by_month(), as_of=people.as_of) if people else inputs
         return replace(self, inputs=inputs, people=people)
 
@@ -80,7 +83,7 @@ class SlamData:
         inputs, months = self.inputs, settings.projection.months
         if isinstance(inputs.data, Cohorts):
             raise InputError("A backtest needs records or counts: cohorts do not say who left. Give data.files.")
-        plain = without_hindsight(inputs, settings)
+        plain = without_leakage(inputs, settings)
         history = forecast(*plain, log).history
         learner = slam_backtester(*plain, history, months)
         if inputs.admissions or inputs.actuals or plain[1] != settings:
@@ -93,7 +96,7 @@ class SlamForecast:
     data: SlamData
     settings: Settings
     model_run: ModelRun
-    months: int  # for which levers act: the model_run's, unless it had to stop at the horizon
+    months: int  # for which levers act: the run's own, unless it had to stop at the horizon
     moves: Moves | None
     laws: Enacted | None  # that have begun, and that it leaves out
 
@@ -113,39 +116,35 @@ class SlamForecast:
         return replace(self, model_run=self.model_run.head(months), months=months)
 
     def with_laws(self, laws: Enacted) -> "SlamForecast":
-        model_run, as_of = self.model_run, self.model_run.as_of
-        expected = laws.added_to(model_run.expected, as_of)
-        # A saved forecast explains its revision from these cohorts.
-        by_month = ratio(expected.after(as_of).admissions, model_run.expected.after(as_of).admissions, 1.0)
-        cohorts = model_run.cohorts.times(
-            np.append(1.0, by_month).take(model_run.cohorts.admitted - as_of, mode="clip")
-        )
-        return replace(self, model_run=replace(model_run, expected=expected, cohorts=cohorts))
+        return replace(self, model_run=self.model_run.with_laws(laws))
 
     def groups(self) -> GroupForecasts | None:
         return forecast_groups(self.data.inputs, self.settings, self.model_run)
 
     def drivers(self) -> Drivers:
-        model_run, as_of = self.model_run, self.model_run.as_of
-        admitted = model_run.expected.after(as_of).admissions
-        if not model_run.has_flows:
-            return Drivers(admitted, admitted)
-        history = with_estimated_flows(model_run.history, curves_for(self.data.inputs), Log())
-        history = without_laws(history, self.laws)
-        more = by_admissions(
-            admitted, model_run.admissions.level, history, as_of, model_run.one_admission(len(admitted))
-        )
-        return Drivers(more, hold_last(model_run.by_stays, len(admitted)))
+        if not self.model_run.has_flows:
+            return Drivers(*np.full((3, self.model_run.model.horizon), np.nan))
+        history = with_estimated_flows(self.history, curves_for(self.data.inputs), Log())
+        return drivers_of(self.model_run, without_laws(history, self.laws))
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         if self._followed:
-            return basis_of_followed(self._followed, needs, log)
-        basis = basis_of_model_run(self.data.people, self.data.inputs, self.settings, self.model_run, needs, log)
-        return replace(basis, admissions=replace(basis.admissions, schedule=self._schedule))
+            basis = basis_of_followed(self._followed, needs, log)
+        else:
+            basis = basis_of_model_run(self.data.people, self.data.inputs, self.settings, self.model_run, needs, log)
+            basis = basis.admitting(self._schedule)
+            if self.model_run.calibration is None:
+                return basis
+        return with_projected_rates(basis, self.model_run, self._inside_by_admission_month)
+
+    @cached_property
+    def _inside_by_admission_month(self) -> Floats:
+        model = self.model_run.model
+        return model.inside_by_admission_month(hold_last(model.future_multiplier, self.months))
 
     @property
     def _schedule(self) -> Floats:
-        """If the model_run stops at the horizon, its last year's admissions go on."""
+        """If the run stops at the horizon, its last year's admissions go on."""
         known = self.model_run.expected.after(self.model_run.as_of).admissions
         return np.append(known, np.resize(known[-12:], self.months - len(known)))
 
@@ -156,7 +155,7 @@ class SlamForecast:
         return follow(people, self.data.inputs, self.settings, self.model_run, self._schedule, self.moves)
 
     def past_forecasts(self) -> Backtester:
-        return slam_backtester(*without_hindsight(self.data.inputs, self.settings), self.history)
+        return slam_backtester(*without_leakage(self.data.inputs, self.settings), self.history)
 
     def tables(self, settings: Settings) -> ModelTables:
         model_run = self.model_run
@@ -167,7 +166,7 @@ class SlamForecast:
             model_run.expected.start,
             model_run.curves,
             model_run.cohorts,
-            model_run.beyond_curves,
+            model_run.effect_of_multiplier(),
         )
 
     def completed(self, projection: Projection, request: Request[Settings]) -> Projection:

@@ -20,6 +20,7 @@ from slam.policy.levers.durations import OWN_STAY, months_in
 from slam.policy.scenario import Scenario
 from slam.policy.stage_roles import StageRole
 from slam.policy.stays.basis import Basis, Needs
+from slam.policy.stays.calibrated import at_projected_rates
 from slam.policy.stays.filters import PREVIOUS_STAGE
 from slam.policy.stays.moves import OUTSIDE
 from slam.policy.stays.parts import total_population, total_releases
@@ -175,9 +176,10 @@ class SystemOutcome:
             stays = stays.where(own)
         return replace(stays, people=ratio(stays.people, stays.people.sum()), schedule=people)
 
-    def _admit(self, name: str, entrants: StayMix, carried: Carried) -> dict[str, Floats]:
+    def _admit(self, name: str, entrants: StayMix, carried: Carried, fixed_term: bool = False) -> dict[str, Floats]:
         """They stay under the bill's own rules for that stage. Gives their exits."""
-        stage, basis, parts = self.stages[name], self.basis(name), [entrants]
+        stage, basis = self.stages[name], self.basis(name)
+        parts = [entrants] if fixed_term else at_projected_rates([entrants], basis)
         aimed = [
             (lever, lever.aim(basis, Log()))
             for lever in (*stage.standing, *self.bill.in_stage(stage.role).lever)
@@ -204,4 +206,4 @@ class SystemOutcome:
         if months is not None:
             term = np.full(len(entrants.kind), months)
             entrants = replace(entrants, months=term, expires=term)
-        return self._admit(name, entrants, carried)
+        return self._admit(name, entrants, carried, fixed_term=months is not None)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, Ints, ratio
+from slam.arrays import Floats
 from slam.errors import InputError
 from slam.forecast import ranges
 from slam.forecast.inputs import History, Inputs
@@ -17,16 +17,15 @@ from slam.forecast.pipeline import forecast
 from slam.forecast.population.forecasters import PARTS
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.population.selection import NO_CHANGE
-from slam.forecast.shocks.adjusted_history import settling_from
-from slam.forecast.shocks.messages import latest_shock, read_the_other_way
+from slam.forecast.shocks.adjusted_history import still_settling
 from slam.log import Log
 from slam.months import month_label
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.flows import Flows
 
-LEAST_HISTORY = 36  # months
-RANGE_ORIGINS = 8  # ranges learn from forecasts made on this many past anniversaries
+MIN_HISTORY_MONTHS = 36
+RANGE_ORIGINS = 8  # Prediction intervals learn from the forecasts made on this many past anniversaries.
 SCORED_MONTHS = 12 * ranges.YEARS_SCORED
 COLUMNS = [
     "origin",
@@ -48,40 +47,37 @@ class Trial:
 
     flows: Flows
     history: History  # as it was known then
-    admissions_effect: Callable[[Floats], Floats]  # on the population, of other admissions than those projected
-    other: Floats | None = None  # the population if a shock that is not yet settled is read the other way
-    each: Mapping[str, Floats] = field(default_factory=dict)  # the user's forecasters' own populations
-    past: PopulationPast | None = None  # if the forecast has already worked it out
+    admissions_effect: Callable[[Floats], Floats]  # the change in population that extra monthly admissions would make
+    forecasts: Mapping[str, Floats] = field(default_factory=dict)  # the populations of the user's forecasters, by name
 
     @cached_property
-    def known(self) -> PopulationPast:
-        return self.past or PopulationPast(self.history)
+    def past(self) -> PopulationPast:
+        return PopulationPast(self.history)
 
     @cached_property
-    def unsteady(self) -> float:
-        return ranges.unsteadiness(self.known)
+    def volatility(self) -> float:
+        return ranges.volatility_of(self.past)
 
     @cached_property
-    def prior(self) -> Floats:
-        """The mean error to expect at each month, before any past errors are counted."""
-        months, flows = np.arange(1.0, SCORED_MONTHS + 1), self.flows
-        so_far = np.cumsum(flows.admissions[:SCORED_MONTHS])
-        return ranges.with_chance(
-            ranges.typical_error(months, self.unsteady), months, flows.population[:SCORED_MONTHS], so_far
-        )
+    def prior_error(self) -> Floats:
+        """The mean absolute error to expect in each month, before any of this system's own errors are counted."""
+        months, flows = np.arange(1.0, SCORED_MONTHS + 1), self.flows.head(SCORED_MONTHS)
+        typical = ranges.typical_error(months, self.volatility)
+        return ranges.with_chance(typical, months, flows.population, np.cumsum(flows.admissions))
 
 
 @dataclass
 class Backtester:
-    """`refit` forecasts from an origin, for at least five years, and must use nothing later."""
+    """Makes forecasts from past origins, remembers them, and scores them against the history."""
 
-    refit: Callable[[int], Trial]
+    refit: Callable[[int], Trial]  # It forecasts at least five years from an origin, and must use nothing later.
     history: History
-    at_once: int = 1  # origins refitted side by side, which pays where the work is on large arrays
-    refusals: dict[int, str] = field(default_factory=dict)
+    threads: int = 1  # More than one pays only where the work is on large arrays.
+    refusals: dict[int, str] = field(default_factory=dict)  # why each origin that failed could not be projected
     _trials: dict[int, Trial | None] = field(default_factory=dict)
 
     def trial(self, origin: int) -> Trial | None:
+        """Return the forecast from this origin, or None if the data up to then cannot be projected."""
         if origin not in self._trials:
             try:
                 self._trials[origin] = self.refit(origin)
@@ -90,118 +86,115 @@ class Backtester:
         return self._trials[origin]
 
     def refitted(self, origins: Sequence[int]) -> Iterator[int]:
-        """Each origin, once its forecast is made."""
-        with ThreadPoolExecutor(self.at_once) as pool:
-            each = pool.map(self.trial, origins) if self.at_once > 1 else map(self.trial, origins)
-            yield from (origin for origin, _ in zip(origins, each, strict=True))
+        """Yield each origin as soon as its forecast has been made, so that progress can be shown."""
+        with ThreadPoolExecutor(self.threads) as pool:
+            trials = pool.map(self.trial, origins) if self.threads > 1 else map(self.trial, origins)
+            yield from (origin for origin, _ in zip(origins, trials, strict=True))
 
     def forecast_errors(self, history: History, until: int | None = None) -> ranges.PastErrors:
-        """The errors that could have been seen by the end of `history`; or by `until`, if a known law then began."""
-        years, surprises = [], []
+        """Return the errors that could be seen by the end of `history`, or by `until` if an enacted law then began."""
+        unrepeatable = [shock for shock in history.shocks if shock.pandemic or still_settling(history) is shock]
+        years, standardized = [], []
         for origin in anniversaries(history):
-            if trial := self.trial(origin):
-                ahead = np.arange(12, min(history.last - origin, SCORED_MONTHS) + 1, 12)
-                projected, actual = trial.flows.population[ahead - 1], _at(history, "population", origin + ahead)
-                prior, seen = (
-                    trial.prior[ahead - 1],
-                    (actual > 0) & (projected > 0) & (origin + ahead <= (until or history.last)),
-                )
-                for shock in (shock for shock in history.shocks if shock.pandemic or settling_from(history) is shock):
-                    seen &= (origin + ahead < shock.first) | (origin > shock.last)  # such errors will not soon recur
-                years += (ahead[seen] // 12).tolist()
-                surprises += (np.abs(np.log(actual[seen] / projected[seen])) / prior[seen]).tolist()
-        return ranges.PastErrors(np.array(years, np.int64), np.array(surprises), ranges.wander_of(history))
+            if (trial := self.trial(origin)) is None:
+                continue
+            ahead = np.arange(12, min(history.last - origin, SCORED_MONTHS) + 1, 12)
+            projected, actual = trial.flows.population[ahead - 1], _values_at(history, "population", origin + ahead)
+            scored = (actual > 0) & (projected > 0) & (origin + ahead <= (until or history.last))
+            for shock in unrepeatable:
+                scored &= (origin + ahead < shock.first) | (origin > shock.last)
+            errors = np.abs(np.log(actual[scored] / projected[scored]))
+            years += (ahead[scored] // 12).tolist()
+            standardized += (errors / trial.prior_error[ahead[scored] - 1]).tolist()
+        return ranges.PastErrors(np.array(years, np.int64), np.array(standardized), ranges.random_walk_sd(history))
 
     def score(
-        self, origins: Iterable[int], months: int, level: float, learner: "Backtester | None" = None
+        self, origins: Iterable[int], months: int, level: float, for_ranges: "Backtester | None" = None
     ) -> pd.DataFrame:
-        """A row a forecast. `learner` is the backtester whose errors set the ranges; without one there are none."""
+        """Return a row for each origin and horizon at which the actual population is known.
+
+        `for_ranges` is the backtester whose errors set the prediction intervals. Without one there are none, and no
+        columns for the separate forecasters.
+        """
         parts = [
-            self._rows(origin, trial, months, level, learner) for origin in origins if (trial := self.trial(origin))
+            self._columns(origin, trial, months, level, for_ranges)
+            for origin in origins
+            if (trial := self.trial(origin))
         ]
         names = list(parts[0]) if parts else COLUMNS
-        frame = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) if parts else [] for name in names})
-        whole = ["horizon_months", "projected", "low", "high"]
-        return frame.round(1).astype(dict.fromkeys(whole, np.int64)).astype({"origin": str})
+        columns = {name: np.concatenate([part[name] for part in parts]) if parts else np.zeros(0) for name in names}
+        origin = pd.Series(columns.pop("origin"), dtype=str)
+        numbers = {name: values.round(1) for name, values in columns.items()}
+        whole = {name: numbers[name].astype(np.int64) for name in ("horizon_months", "projected", "low", "high")}
+        return pd.DataFrame({"origin": origin, **numbers, **whole})
 
-    def _rows(
-        self, origin: int, trial: Trial, months: int, level: float, learner: "Backtester | None"
+    def _columns(
+        self, origin: int, trial: Trial, months: int, level: float, for_ranges: "Backtester | None"
     ) -> dict[str, np.ndarray]:
+        """Return one origin's part of `score`, by column."""
         flows, step = trial.flows, self.history.step
         ahead = np.arange(step, min(self.history.last - origin, months) + 1, step)
-        actual = _at(self.history, "population", origin + ahead)
+        actual = _values_at(self.history, "population", origin + ahead)
         ahead, actual = ahead[~np.isnan(actual)], actual[~np.isnan(actual)]
         low = high = flows.population
-        if learner and level:
-            scale = ranges.error_scale(
-                flows.population, flows.admissions, learner.forecast_errors(trial.history), trial.unsteady
-            )
-            low, high = ranges.bounds(flows.population, scale, level, trial.other)
+        if for_ranges and level:
+            past_errors = for_ranges.forecast_errors(trial.history)
+            scale = ranges.error_scale(flows.population, flows.admissions, past_errors, trial.volatility)
+            low, high = ranges.bounds(flows.population, scale, level)
         period_ends = origin + step * (np.arange(int(ahead.max(initial=step))) // step + 1)
-        happened = _at(self.history, "admissions", period_ends) / step
-        from_admissions = -trial.admissions_effect(happened - flows.admissions[: len(happened)])[ahead - 1]
-        projected = flows.population[ahead - 1]
-        past = trial.history
-        recent = (past.months >= origin - LEAST_HISTORY) & ~np.isnan(past.population)
-        when = past.months[recent] - past.months[recent].mean()
-        slope = when @ past.population[recent] / (when @ when) if recent.sum() > 1 else 0.0
-        last = past.population[-1]
-        values = [
-            np.full(len(ahead), month_label(origin)),
-            ahead,
-            projected,
-            low[ahead - 1],
-            high[ahead - 1],
-            actual,
-            np.full(len(ahead), last),
-            np.maximum(last + slope * ahead, 0),
-            from_admissions,
-            projected - actual - from_admissions,
-        ]
-        columns = dict(zip(COLUMNS, values, strict=True))
-        if learner:  # a projection's own table of accuracy has no room for them
-            each = {part.name: part.forecast(trial.known, len(flows.population)) for part in PARTS} | dict(trial.each)
-            for name, path in each.items():
+        admitted = _values_at(self.history, "admissions", period_ends) / step
+        from_admissions = -trial.admissions_effect(admitted - flows.admissions[: len(admitted)])[ahead - 1]
+        projected, last_count = flows.population[ahead - 1], trial.history.population[-1]
+        columns = {
+            "origin": np.full(len(ahead), month_label(origin)),
+            "horizon_months": ahead,
+            "projected": projected,
+            "low": low[ahead - 1],
+            "high": high[ahead - 1],
+            "actual": actual,
+            "no_change": np.full(len(ahead), last_count),
+            "straight_line": np.maximum(last_count + _recent_slope(trial.history) * ahead, 0),
+            "error_from_admissions": from_admissions,
+            "error_from_time_served": projected - actual - from_admissions,
+        }
+        if for_ranges:
+            paths = {part.name: part.forecast(trial.past, len(flows.population)) for part in PARTS}
+            for name, path in (paths | dict(trial.forecasts)).items():
                 if name != NO_CHANGE:
                     columns[f"{name}_forecaster" if name in COLUMNS else name] = path[ahead - 1]
         return columns
 
 
-def _at(history: History, name: str, months: np.ndarray) -> Floats:
-    values: Floats = getattr(history, name)[(months - history.months[0]) // history.step]
+def _recent_slope(history: History) -> float:
+    """Return the least-squares slope of the last three years' population, in people a month."""
+    recent = (history.months >= history.last - MIN_HISTORY_MONTHS) & ~np.isnan(history.population)
+    months = history.months[recent] - history.months[recent].mean()
+    return float(months @ history.population[recent] / (months @ months)) if recent.sum() > 1 else 0.0
+
+
+def _values_at(history: History, series: str, months: np.ndarray) -> Floats:
+    values: Floats = getattr(history, series)[(months - history.months[0]) // history.step]
     return values
 
 
-def _origins(history: History) -> Ints:
-    counted: Ints = history.months[~np.isnan(history.population)]
-    if not len(counted):
-        return counted
-    began = counted[0] - history.step * (not np.isnan(_at(history, "admissions", counted[:1])[0]))
-    return counted[:-1][counted[:-1] >= max(began + LEAST_HISTORY, history.filled)]
-
-
 def past_origins(history: History) -> list[int]:
-    """Every period's end with three years of history before it and something after it, once the file has filled."""
-    return [int(month) for month in _origins(history)]
+    """Return every period's end with three years of history and a later count, once the file has filled."""
+    counted = history.months[~np.isnan(history.population)]
+    if not len(counted):
+        return []
+    has_first_flows = not np.isnan(_values_at(history, "admissions", counted[:1])[0])
+    earliest = max(counted[0] - history.step * has_first_flows + MIN_HISTORY_MONTHS, history.filled)
+    return [month for month in counted[:-1].tolist() if month >= earliest]
 
 
 def anniversaries(history: History) -> list[int]:
-    origins = _origins(history)
-    latest: list[int] = origins[(history.last - origins) % 12 == 0][-RANGE_ORIGINS:].tolist()
-    return latest
-
-
-def trial_of(model_run: ModelRun, other: Floats | None) -> Trial:
-    def admissions_effect(extra: Floats) -> Floats:
-        if not model_run.has_flows:
-            return np.full(len(extra), np.nan)
-        return np.convolve(extra, model_run.one_admission(len(extra)))[: len(extra)]
-
-    return Trial(model_run.projected, model_run.history, admissions_effect, other, model_run.forecasts, model_run.past)
+    """Return the latest eight origins that lie a whole number of years before the end of the history."""
+    return [origin for origin in past_origins(history) if (history.last - origin) % 12 == 0][-RANGE_ORIGINS:]
 
 
 def slam_backtester(inputs: Inputs, settings: Settings, history: History, months: int = SCORED_MONTHS) -> Backtester:
-    if isinstance(inputs.data, Cohorts):
+    """Return a backtester that repeats the whole forecast at each origin, calibration included."""
+    if isinstance(inputs.data, Cohorts):  # Cohorts do not say who left, so no origin can be scored.
         history = replace(history, population=np.full(len(history.population), np.nan))
     settings = replace(
         settings,
@@ -211,79 +204,23 @@ def slam_backtester(inputs: Inputs, settings: Settings, history: History, months
     )
 
     def trial_at(origin: int) -> Trial:
-        known_then = replace(inputs, as_of=origin, enacted=None)
-        model_run, other = forecast(known_then, settings, Log()), None
-        if (shock := latest_shock(model_run.history)) and not shock.settled:
-            other = forecast(known_then, read_the_other_way(settings, shock), Log()).projected.population
-        return trial_of(model_run, other)
+        return _trial_of(forecast(replace(inputs, as_of=origin, enacted=None, path_only=True), settings, Log()))
 
     return Backtester(trial_at, history)
 
 
-def without_hindsight(inputs: Inputs, settings: Settings) -> tuple[Inputs, Settings]:
-    """Drop what was written for today's forecast, and would flatter or distort past ones."""
-    admissions = (
-        settings.admissions
-        if inputs.admissions is None and settings.admissions.method != "factors"
-        else AdmissionSettings()
-    )
-    return replace(inputs, admissions=None, actuals=None), replace(
-        settings, admissions=admissions, adjustments=AdjustmentSettings()
-    )
+def _trial_of(run: ModelRun) -> Trial:
+    survival = run.admission_survival() if run.has_flows else np.full(run.model.horizon, np.nan)
+
+    def admissions_effect(extra: Floats) -> Floats:
+        return np.convolve(extra, survival[: len(extra)])[: len(extra)]
+
+    return Trial(run.projected, run.history, admissions_effect, run.calibration.forecasts if run.calibration else {})
 
 
-def accuracy_frame(rows: pd.DataFrame, with_ranges: bool = True) -> pd.DataFrame:
-    """Percentages by horizon: each year, and the first months where the data has them."""
-    rows = rows[rows["actual"] > 0]
-    shown = rows["horizon_months"].isin([1, 3, 6, rows["horizon_months"].max()]) | (rows["horizon_months"] % 12 == 0)
-    rows = rows[shown]
-    actual = rows["actual"].to_numpy(np.float64)
-
-    def percent(values: "pd.Series[float]") -> Floats:
-        return 100 * ratio(values.to_numpy(np.float64), actual)
-
-    errors = pd.DataFrame(
-        {
-            "error_percent": abs(percent(rows["projected"] - actual)),
-            "bias_percent": percent(rows["projected"] - actual),
-            "no_change_error": abs(percent(rows["no_change"] - actual)),
-            "no_change_bias": percent(rows["no_change"] - actual),
-            "straight_line_error": abs(percent(rows["straight_line"] - actual)),
-            "straight_line_bias": percent(rows["straight_line"] - actual),
-            "from_admissions": abs(percent(rows["error_from_admissions"])),
-            "from_time_served": abs(percent(rows["error_from_time_served"])),
-        }
-    )
-    if with_ranges:
-        errors["in_range_percent"] = 100.0 * ((rows["low"] <= actual) & (actual <= rows["high"])).to_numpy()
-    for name in rows.columns.difference([*COLUMNS, "file"], sort=False):
-        errors[f"{name}_error"] = abs(percent(rows[name] - actual))
-    by_horizon = errors.groupby(rows["horizon_months"].to_numpy())
-    frame = by_horizon.mean().round(2)
-    frame.insert(0, "forecasts", by_horizon.size())
-    return frame.rename_axis("horizon_months").reset_index()
-
-
-def accuracy_in_words(accuracy: pd.DataFrame) -> str:
-    yearly = accuracy[accuracy["horizon_months"].isin([12, 36])] if len(accuracy) else accuracy
-    rows = (yearly if len(yearly) else accuracy.tail(1)).to_dict("records")
-    if not rows:
-        return (
-            "There is too little history to test this method on this data, so the range rests on other states' errors."
-        )
-    spans = [f"{row['error_percent']:.1f}% after {row['horizon_months']:.0f} months" for row in rows]
-    naive = " and ".join(f"{row['no_change_error']:.1f}%" for row in rows)
-    count = int(rows[0]["forecasts"])
-    return (
-        f"In {count} past forecast{'s' if count > 1 else ''} on this data, this method was off on average by "
-        f"{' and '.join(spans)}; "
-        f"assuming no change was off by {naive}."
-    )
-
-
-def losing_in_words(accuracy: pd.DataFrame) -> list[str]:
-    """A sentence, if on the whole the method has done worse than no change, at the horizons of up to three years."""
-    rows = accuracy[accuracy["horizon_months"].isin([12, 24, 36])] if len(accuracy) else accuracy
-    if not len(rows) or rows["forecasts"] @ (rows["error_percent"] - rows["no_change_error"]).round(1) <= 0:
-        return []
-    return ["On this data, the method has done worse than assuming no change, so trust its direction little."]
+def without_leakage(inputs: Inputs, settings: Settings) -> tuple[Inputs, Settings]:
+    """Drop the tables and adjustments that were written for today's forecast, which would flatter past ones."""
+    is_given = inputs.admissions is not None or settings.admissions.method == "factors"
+    admissions = AdmissionSettings() if is_given else settings.admissions
+    settings = replace(settings, admissions=admissions, adjustments=AdjustmentSettings())
+    return replace(inputs, admissions=None, actuals=None), settings

@@ -12,7 +12,7 @@ from slam.prbfct.curves import Curves
 from slam.slam2.cohorts import Cohorts, expected_population
 
 REASONS = ("opening_stock", "admissions", "sentence_mix", "time_served")
-BEYOND_CURVES = "beyond_curves"  # a saved column: the people owed to stays unlike those of its curves
+BEYOND_CURVES = "beyond_curves"  # the saved column that holds how many people the release-rate multiplier adds
 COLUMNS = [
     "month",
     "old",
@@ -28,6 +28,8 @@ COLUMNS = [
 
 @dataclass(frozen=True)
 class SavedForecast:
+    """A forecast with enough of its model to track it later, and to explain how a newer one differs."""
+
     title: str
     label: str
     as_of: int
@@ -37,11 +39,11 @@ class SavedForecast:
     start: int  # the month at which `cohorts` holds the stock
     curves: Curves
     cohorts: Cohorts
-    stages: Mapping[str, "SavedForecast"] = field(default_factory=dict)  # each one, if this is the first of several
+    stages: Mapping[str, "SavedForecast"] = field(default_factory=dict)  # every stage's, if there are several
 
 
 def tracking_frame(saved: SavedForecast, history: pd.DataFrame) -> pd.DataFrame:
-    """A row for each period that has an actual count, like Tables 1 to 3 of the 1978 report."""
+    """Compare the forecast with each period that has an actual count, as Tables 1 to 3 of the 1978 report do."""
     actual = history.set_index("month").reindex(columns=["admissions", "releases", "population"])
     projected = saved.monthly.set_index("month")
     months = [month for month in projected.index if month in actual.index and not np.isnan(actual["population"][month])]
@@ -67,7 +69,11 @@ def tracking_frame(saved: SavedForecast, history: pd.DataFrame) -> pd.DataFrame:
 
 
 def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
-    """Go from the old forecast to the new in steps: opening stock, admissions, their mix, and time served."""
+    """Split the change from the old forecast to the new, in each month that both cover.
+
+    The old model is given the new opening stock, the new number of admissions, their new mix of classes, and the new
+    time served, in that order. Each step's change in the population is put down to what it replaced.
+    """
     months = min(old.as_of + len(old.monthly), new.as_of + len(new.monthly)) - new.as_of
     if months <= 0:
         return pd.DataFrame()
@@ -75,7 +81,7 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
     after = new.monthly["population"].to_numpy()[:months]
     frame = pd.DataFrame({"month": month_labels(new.as_of + 1 + np.arange(months)), "old": before, "new": after})
     frame["revision"] = after - before
-    if not (old.curves.labels and new.curves.labels):  # a population alone gives no reasons
+    if not (old.curves.labels and new.curves.labels):  # A population alone gives no reasons.
         return frame.assign(**dict.fromkeys([*REASONS, "adjustments_and_rounding"], np.nan))[COLUMNS]
     if old.curves.labels != new.curves.labels:
         old, new = _with_classes_of(old, new), _with_classes_of(new, old)
@@ -85,22 +91,21 @@ def revision_frame(old: SavedForecast, new: SavedForecast) -> pd.DataFrame:
     def population(curves: Curves, cohorts: Cohorts, start: int) -> np.ndarray:
         return expected_population(curves, cohorts, start, new.as_of + months - start)[-months:]
 
-    def beyond_curves(forecast: SavedForecast) -> np.ndarray:
+    def effect_of_multiplier(forecast: SavedForecast) -> np.ndarray:
         people = forecast.monthly.reindex(columns=[BEYOND_CURVES], fill_value=0.0)[BEYOND_CURVES]
         return people.to_numpy()[new.as_of - forecast.as_of :][:months]
 
-    def part(forecast: SavedForecast, ahead: bool) -> Cohorts:
-        return forecast.cohorts.where((forecast.cohorts.admitted > new.as_of) == ahead)
-
-    came, coming = part(old, True), part(new, True)
-    ahead = int(came.admitted.max(initial=new.as_of)) - new.as_of
-    growth = ratio(coming.admissions(new.as_of, ahead), came.admissions(new.as_of, ahead))
+    stock = new.cohorts.where(new.cohorts.admitted <= new.as_of)
+    old_admissions = old.cohorts.where(old.cohorts.admitted > new.as_of)
+    ahead = int(old_admissions.admitted.max(initial=new.as_of)) - new.as_of
+    growth = ratio(new.cohorts.admissions(new.as_of, ahead), old_admissions.admissions(new.as_of, ahead))
+    in_new_numbers = old_admissions.times(growth[old_admissions.admitted - new.as_of - 1])
     steps = [
         population(old.curves, old.cohorts, old.start),
-        population(old.curves, part(new, False) + came, new.start),
-        population(old.curves, part(new, False) + came.times(growth[came.admitted - new.as_of - 1]), new.start),
+        population(old.curves, stock + old_admissions, new.start),
+        population(old.curves, stock + in_new_numbers, new.start),
         population(old.curves, new.cohorts, new.start),
-        population(new.curves, new.cohorts, new.start) + beyond_curves(new) - beyond_curves(old),
+        population(new.curves, new.cohorts, new.start) + effect_of_multiplier(new) - effect_of_multiplier(old),
     ]
     reasons = dict(zip(REASONS, np.diff(steps, axis=0).round(1) + 0.0, strict=True))
     rest = (frame["revision"] - sum(reasons.values())).round(1) + 0.0
@@ -113,11 +118,10 @@ def _as_one_class(forecast: SavedForecast) -> SavedForecast:
 
 
 def _with_classes_of(forecast: SavedForecast, other: SavedForecast) -> SavedForecast:
-    """If only the other has a last class, as for unknown sentences, it borrows that."""
-    own, more = forecast.curves, other.curves
-    if own.labels != more.labels[:-1]:
+    """Add the other forecast's last class, such as unknown sentences, if that is all that this one lacks."""
+    curves, others = forecast.curves, other.curves
+    if curves.labels != others.labels[:-1]:
         return forecast
-    curves = replace(
-        own, labels=more.labels, survival=(*own.survival, more.survival[-1]), admitted=np.append(own.admitted, 0)
-    )
+    survival, admitted = (*curves.survival, others.survival[-1]), np.append(curves.admitted, 0)
+    curves = replace(curves, labels=others.labels, survival=survival, admitted=admitted)
     return replace(forecast, curves=curves)

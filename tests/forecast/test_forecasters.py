@@ -8,7 +8,7 @@ from pytest import approx
 import slam
 from slam.forecast.admissions import trends
 from slam.forecast.population import forecasters
-from slam.forecast.population.combination import combined
+from slam.forecast.population.combination import combined_growth
 from slam.forecast.population.past import PopulationPast
 
 COUNTS = ROOT / "fixtures/example/counts.csv"
@@ -49,21 +49,23 @@ def test_a_season_is_kept_and_is_no_growth():
 
 
 @pytest.mark.parametrize(
-    ("signs", "expected"),
+    ("features", "expected"),
     [
         ({}, 0.5 * (2 + 30) + 0.5 * 500 + 4000 + 10000),
         ({"mean": -0.01}, 0.5 * 32 + 600 + 14000),
         ({"chance_in_a_year": 0.0009, "chance_in_the_mean": 0.0004}, 0.5 * 31 + 125 + 12000),
-        ({"pandemic": 0.75}, 0.25 * 266 + 14000),
+        ({"recovery_weight": 0.75}, 0.25 * 266 + 14000),
         ({"variation": 0, "years": 5}, 0.04 * 2 + 14000),
     ],
 )
-def test_the_weights(signs, expected):
+def test_the_weights(features, expected):
     parts = {"recent_growth": 1, "turnover": 10, "long_run": 100, "momentum": 1000, "refilling": 10000}
     constants = {"RECENT_WEIGHT": 2, "TURNOVER_WEIGHT": 3, "MOMENTUM_WEIGHT": 4, "RISE_WEIGHT": 5, "DECLINE_WEIGHT": 6}
-    usual = {"swing": 0.07, "variation": 0.01, "mean": 0.04, "years": 4, "pandemic": 0, "refilling_shown": 1}
+    usual = {"swing": 0.07, "variation": 0.01, "mean": 0.04, "years": 4, "recovery_weight": 0, "recovery_speed": 1}
     usual |= {"chance_in_a_year": 0, "chance_in_the_mean": 0}
-    assert combined(parts, usual | signs, floats(2), constants | {"HALF_WEIGHT_RISE": 0.02}) == approx([expected])
+    assert combined_growth(parts, usual | features, floats(2), constants | {"HALF_WEIGHT_RISE": 0.02}) == approx(
+        [expected]
+    )
 
 
 def test_only_a_clear_slope_is_carried_on():
@@ -73,6 +75,16 @@ def test_only_a_clear_slope_is_carried_on():
     assert trends.clear_slope(np.exp(0.03 * years), 1 / (42 * error**2)) == approx(0.015)
     assert trends.clear_slope(np.exp(0.1 * np.minimum(years, 4)), np.inf) == approx(0)
     assert trends.clear_slope(floats(5, 0, 1, 2), np.inf) == 0
+
+
+def test_the_slope_is_averaged_over_twelve_ways_to_end_a_year_and_a_step_is_none():
+    growing = np.exp(0.03 * np.arange(96) / 12)
+    assert trends.average_slope(growing, np.ones(96), 1, np.inf) == approx(0.03)
+    # Only the years that end in the last five months have three whole years behind them.
+    assert trends.average_slope(growing[:40], np.ones(40), 1, np.inf) == approx(0.03 * 5 / 12)
+    stepped = np.where(np.arange(96) < 66, 200.0, 120.0)
+    assert trends.clear_slope(stepped.reshape(8, 12).sum(axis=1), np.inf) < -0.03
+    assert trends.average_slope(stepped, np.ones(96), 1, np.inf) == 0
 
 
 class Doubling:

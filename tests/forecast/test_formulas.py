@@ -36,29 +36,29 @@ def test_the_usual_error_grows_with_the_horizon_and_with_unsteady_growth():
     constants = {"ERROR_IN_A_YEAR": 0.02, "ERROR_BY_MONTHS": 0.5, "ERROR_BY_YEARS": 1, "ERROR_BY_VARIATION": 0.5}
     assert ranges.typical_error(floats(3, 36), 4, constants) == approx([0.02, 0.12])
     uneven = PopulationPast(history_of(1e12 * np.exp([0, 0.06, 0, 0.06]), 1e11))
-    assert ranges.unsteadiness(uneven) == approx(math.sqrt((2 * 0.0048 / 0.03**2 + 0.9) / 2.9))
-    assert ranges.unsteadiness(PopulationPast(history_of([5, 9]))) == 1
+    assert ranges.volatility_of(uneven) == approx(math.sqrt((2 * 0.0048 / 0.03**2 + 0.9) / 2.9))
+    assert ranges.volatility_of(PopulationPast(history_of([5, 9]))) == 1
 
 
 @pytest.mark.parametrize(("years_since", "least"), [(1, 1.7), (4, 0.85), (6, 0)])
 def test_the_range_is_wider_after_the_pandemic_however_calm_the_years_before(years_since, least):
     calm = history_of([1e6] * 20, 5e5, 5e5, last=f"{2020 + years_since}-12")
-    pandemic = Shock(month_number("2020-01"), month_number("2020-12"), {"population": -0.1}, False, True, pandemic=True)
-    usual = ranges.unsteadiness(PopulationPast(calm))
+    pandemic = Shock(month_number("2020-01"), month_number("2020-12"), frozenset({"population"}), False, pandemic=True)
+    usual = ranges.volatility_of(PopulationPast(calm))
     assert usual < 0.5
-    assert ranges.unsteadiness(PopulationPast(replace(calm, shocks=(pandemic,)))) == approx(max(least, usual))
+    assert ranges.volatility_of(PopulationPast(replace(calm, shocks=(pandemic,)))) == approx(max(least, usual))
 
 
 def test_past_errors_are_weighed_against_the_prior():
     past = ranges.PastErrors(np.array([1, 1, 2, 5]), floats(2, 40, 1, 3))  # the 40 counts as 6
     overall = (3 + 2 * 3) / (3 + 2)
     first, second, fifth = (8 * overall + 8) / 10, (8 * overall + 1) / 9, (8 * overall + 3) / 9
-    found = ranges.surprise_by_month(past, 72)
+    found = ranges.own_error_factor(past, 72)
     assert found[[0, 11, 17, 23, 35, 59, 71]] == approx(
         [first, first, (first + second) / 2, second, overall, fifth, fifth]
     )
-    assert ranges.surprise_by_month(NONE_YET, 3) == approx([1, 1, 1])
-    assert ranges.surprise_by_month(ranges.PastErrors(np.array([1]), floats(5)), 24)[-1] == approx(2)
+    assert ranges.own_error_factor(NONE_YET, 3) == approx([1, 1, 1])
+    assert ranges.own_error_factor(ranges.PastErrors(np.array([1]), floats(5)), 24)[-1] == approx(2)
 
 
 def test_the_scale_never_narrows_and_has_a_top():
@@ -97,7 +97,7 @@ def test_growth_and_its_damping():
     assert trends.swing(floats(9, 0, 0.1, 0.1, 0.1, 0.1, 0.25)) == approx(0.05)
     assert [trends.steadiness(floats(*growth)) for growth in ([0, 0.05], [0, 0.1], [0.3])] == approx([0.5, 0.2, 0.8])
     # The weighted mean of 0.03 and 0.06 is 0.05, and the last year is averaged in again.
-    assert trends.damped(floats(0.03, 0.06), floats(1, 2)) == approx([0.055 * 0.8, 0.055 * (0.8 + 0.64)])
+    assert trends.damped_growth(floats(0.03, 0.06), floats(1, 2)) == approx([0.055 * 0.8, 0.055 * (0.8 + 0.64)])
 
 
 def test_the_mean_stay_is_months_lived_over_releases():

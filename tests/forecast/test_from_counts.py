@@ -10,7 +10,7 @@ from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import Past
 from slam.forecast.counts import from_counts
 from slam.forecast.engine_options import engine_options
-from slam.forecast.groups import apportion, split_whole
+from slam.forecast.groups import apportion, split_flows
 from slam.forecast.inputs import Counts, Inputs, Series
 from slam.forecast.pipeline import forecast
 from slam.forecast.population.combination import Combination
@@ -19,7 +19,6 @@ from slam.log import Log
 from slam.months import month_number
 from slam.schema import update
 from slam.settings import Settings
-from slam.slam2.cohorts import expected_population
 from slam.slam2.flows import Flows
 
 LAST, UNKNOWN = month_number("2019-12"), np.nan
@@ -59,11 +58,10 @@ def test_the_stock_is_aged_from_past_admissions():
         )
 
 
-def test_admissions_are_those_that_give_the_combined_forecast():
+def test_yearly_counts_are_calibrated_to_the_combined_forecast():
     counts = Counts(LAST, 12, floats(500, 625)[None], floats(500, 525)[None], floats(1000, 1100)[None])
     found = forecast(Inputs(counts, LAST), Settings(), Log())
-    assert found.expected.population == approx(Combination().forecast(PopulationPast(found.history), 120))
-    assert found.expected.population == approx(expected_population(found.curves, found.cohorts, LAST, 120))
+    assert found.model.run().population == approx(Combination().forecast(PopulationPast(found.history), 120))
     assert found.expected.admissions == approx(found.cohorts.admissions(LAST, 120))
 
 
@@ -139,7 +137,7 @@ def test_whole_people_are_shared_by_the_largest_remainders():
     assert apportion(10, floats(1.6, 3.7, 4.7, -3)).tolist() == [1, 4, 5, 0]
     assert apportion(4, floats(0, 0)).tolist() == [2, 2]
     total = Flows.from_population(0, 100, floats(10, 10), floats(104, 100))
-    one, other = split_whole(
+    one, other = split_flows(
         total, floats(3, 2), floats(1, 1, 4, 4).reshape(2, 2), floats(59, 53, 45, 47).reshape(2, 2)
     )
     assert (one.opening, one.admissions.tolist(), one.population.tolist()) == (60, [2, 2], [59, 53])

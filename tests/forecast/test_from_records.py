@@ -117,7 +117,7 @@ def test_the_curves_the_stock_and_the_mix():
     known = from_records.start_from_records(records, Inputs(records, FIRST + 59), Settings(), log)
     assert known.curves.admitted[[3, -1]].tolist() == [36 * 30, 36]
     assert known.curves.survival[3][4:8] == approx([1, 1, 0, 0], abs=1e-6)
-    assert (known.cohorts.admitted.min() - FIRST, known.base.admitted.min() - FIRST) == (54, 48)
+    assert (known.cohorts.admitted.min() - FIRST, known.mix.admitted.min() - FIRST) == (54, 48)
     assert any(text.startswith("2 stays ended before") for text in log.warnings)
 
 
@@ -184,6 +184,14 @@ def test_days_served_with_late_entry_and_open_stays():
         short_stay(replace(people, admitted=np.where(weight == 2, opens - 28, opens)), everyone, Window(FIRST, FIRST))
         is None
     )
+
+
+def test_days_served_skip_the_months_of_a_shock():
+    opens = [last_day(FIRST + month - 1) + 1 for month in range(3)]
+    admitted, days = np.array([opens[0], opens[0] + 1, opens[1], opens[2]]), np.array([4, 4, 1, 4])
+    people, window = People(FIRST + 2, admitted, admitted + days, {}, {}), Window(FIRST, FIRST + 2)
+    assert short_stay(people, np.ones(4, bool), window).mean == 3.25
+    assert short_stay(people, np.ones(4, bool), replace(window, gaps=((FIRST + 1, FIRST + 1),))).mean == 4
 
 
 def test_a_roster_gets_back_those_who_came_and_left():

@@ -60,47 +60,54 @@ def test_a_group_follows_its_own_trend_and_so_does_a_bill_on_it(model):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("first", "months"), [(2018.5, ["2018-07", "2019-06"]), (2019, ["2019-01", "2019-12"])])
-def test_a_year_of_half_the_admissions_is_named_and_left_out(kind, first, months):
+def test_a_year_of_half_the_admissions_is_pointed_out_and_left_out_once_marked(kind, first, months):
     people = dip(first, first + 1)
-    result = projected(people, kind, level=0)
-    assert result.shocks[["from", "until", "reading"]].to_numpy().tolist() == [[*months, "temporary"]]
-    assert miss(result, people) < (5 if first < 2019 else 8)  # one that is not over is taken to fade
-    assert f"{pd.Period(months[0]).strftime('%B %Y')}" in result.warnings[-1]
+    unmarked, marked = (projected(people, kind, level=0, shocks=marks) for marks in ({}, {months[0]: "temporary"}))
+    assert unmarked.shocks[["from", "until", "reading"]].to_numpy().tolist() == [[*months, "ordinary"]]
+    assert marked.shocks[["from", "until", "reading"]].to_numpy().tolist() == [[*months, "temporary"]]
+    assert miss(marked, people) < (5 if first < 2019 else 8)  # One that is not over is taken to fade.
+    assert unmarked.monthly["other_reading"].equals(marked.monthly["population"])
 
 
 @pytest.mark.parametrize("kind", ["slam", "spac"])
-def test_a_break_that_is_too_young_to_read_widens_the_range_until_it_is_marked(kind):
+def test_a_sudden_recent_change_is_a_caveat_in_observed_figures(kind):
     people = dip(2019.25, 2100, 0.6)
-    unsure, marked = projected(people, kind), projected(people, kind, shocks={"2019-04": "lasting"})
-    passing = projected(people, kind, shocks={"2019-04": "temporary"})
-    assert miss(marked, people) < 4 < 20 < miss(unsure, people)
-    assert unsure.monthly["other_reading"].equals(marked.monthly["population"])
-    assert marked.monthly["other_reading"].equals(passing.monthly["population"])
-    assert (
-        unsure.monthly["low"][59]
-        < marked.monthly["population"][59]
-        < marked.monthly["high"][59]
-        < unsure.monthly["population"][59]
-    )
-    assert not marked.warnings and f"{marked.monthly['population'][59]:,}" in " ".join(unsure.warnings)
+    unmarked, monthly = projected(people, kind), counts(people)["admissions"]
+    observed = f"admissions were {monthly[-9:].mean():,.0f} a month, against {monthly[-21:-9].mean():,.0f} in the year"
+    assert observed in " ".join(unmarked.headline) and observed in " ".join(unmarked.warnings)
+    assert f"{unmarked.monthly['other_reading'][59]:,}" in " ".join(unmarked.warnings)
+    for reading in ("lasting", "ordinary"):
+        marked = projected(people, kind, shocks={"2019-04": reading})
+        assert observed not in " ".join([*marked.headline, *marked.warnings])
+    assert marked.monthly["population"].equals(unmarked.monthly["population"])
+    assert miss(projected(people, kind, shocks={"2019-04": "lasting"}), people) < 4
 
 
-def test_an_old_step_is_lasting_and_makes_no_trend():
-    people = dip(2017, 2100, 0.6)
+def test_an_old_step_makes_no_trend():
+    people = dip(2016, 2100, 0.6)
     result = projected(people, level=0)
-    assert result.shocks[["from", "reading"]].to_numpy().tolist() == [["2017-01", "lasting"]]
-    assert miss(result, people) < 4
+    assert result.shocks.empty and miss(result, people) < 4
 
 
 @pytest.mark.parametrize("model", ["slam", "spac"])
-def test_a_mass_release_is_kept_out_of_the_curves(model):
+def test_a_marked_mass_release_is_kept_out_of_the_curves(model):
     people, day = steady(), START - 400
     people = for_all(people, 0, (people["admitted"] < day) & (people["luck"] < 0.25) & (people["stay"] < 6 * YEAR), day)
-    result = projected(people, model, level=0)
-    assert result.shocks["from"].tolist() == ["2018-11"]
+    unaware = projected(people, model, level=0)
+    assert unaware.shocks[["from", "until"]].to_numpy().tolist() == [["2018-11", "2018-11"]]
+    result = projected(people, model, level=0, shocks={"2018-11": "temporary"})
     assert miss(result, people) < 3
-    unaware = projected(people, model, level=0, shocks={"all": "ordinary"})
     assert unaware.monthly["population"][59] < 0.97 * result.monthly["population"][59]
+
+
+def test_blank_flows_and_a_file_that_has_filled_are_no_shocks():
+    releases = [7000] * 9 + [np.nan, 65, 1450]
+    blanks = pd.DataFrame({"year": range(2005, 2017), "population": 20000, "releases": releases})
+    blanks["admissions"] = [7000] * 9 + [np.nan] * 3
+    filling = 330 * (1 - 0.6 ** np.arange(1, 31)) + np.random.default_rng(0).normal(0, 5, 30)
+    filled = pd.DataFrame({"date": pd.date_range("2019-01-31", periods=30, freq="ME"), "population": filling.round()})
+    assert slam.project(blanks, level=0).shocks.empty
+    assert "pandemic" not in " ".join(slam.project(filled, level=0).shocks["what"])
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -133,11 +140,16 @@ def test_after_the_pandemic_a_population_refills():
     assert "Shock, 2020-03 to 2021-02" in stored_values("book.xlsx").values()
 
 
-def test_a_change_in_who_is_counted_makes_no_trend():
+@pytest.mark.parametrize("month", [20, 62])
+def test_a_change_in_who_is_counted_makes_no_trend_once_marked(month):
     growth = np.random.default_rng(0).normal(0, 0.001, 70)
-    growth[62] = 0.15
-    result = slam.project(monthly_counts(growth, "2018-12-31"), months=36, level=0)
-    assert result.shocks[["from", "reading"]].to_numpy().tolist() == [["2018-05", "lasting"]]
+    growth[month] = 0.15
+    data, label = monthly_counts(growth, "2018-12-31"), str(pd.Period("2013-03") + month)
+    jump = f"went from {data['population'][month - 1]:,.0f} to {data['population'][month]:,.0f}"
+    assert (jump in " ".join(slam.project(data, level=0).headline)) is (month == 62)
+    for reading in ("temporary", "lasting"):
+        result = slam.project(data, months=36, level=0, shocks={label: reading})
+        assert result.shocks[["from", "until", "reading"]].to_numpy().tolist() == [[label, label, reading]]
     assert result.monthly["population"][35] == approx(result.opening, rel=0.015)
 
 

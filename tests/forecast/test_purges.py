@@ -52,7 +52,7 @@ def test_a_gradual_purge_that_leaves_no_old_case():
 
 def test_a_jail_that_keeps_a_few_old_cases():
     random = np.random.default_rng(0)
-    admitted = pd.date_range("2010", END).repeat(10)
+    admitted = pd.date_range("2010", END).repeat(40)
     released = admitted + pd.to_timedelta(np.ceil(random.lognormal(2.8, 1.3, len(admitted))), "D")
     jail = pd.DataFrame({"admission_date": admitted, "release_date": released.where(released <= END)})
     stays = purged(jail, lambda years: np.where(years < 2, 1, 0.1))

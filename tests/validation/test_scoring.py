@@ -12,6 +12,7 @@ from slam.forecast import ranges
 from slam.months import month_labels, month_number
 from slam.slam2.flows import Flows
 from slam.validation import backtest
+from slam.validation.accuracy import accuracy_frame, accuracy_in_words
 from slam.validation.tracking import SavedForecast, revision_frame, tracking_frame
 
 LAST = month_number("2019-12")
@@ -43,14 +44,14 @@ def test_the_straight_line_uses_three_years_and_stops_at_nobody():
 def test_ranges_come_from_the_errors_known_at_the_origin():
     tester = backtest.Backtester(always_1080, HISTORY)
     past = tester.forecast_errors(HISTORY.until(LAST - 12))
-    months, unsteady = floats(12, 24, 12), floats(*(tester.trial(LAST - back).unsteady for back in (36, 36, 24)))
+    months, unsteady = floats(12, 24, 12), floats(*(tester.trial(LAST - back).volatility for back in (36, 36, 24)))
     prior = ranges.with_chance(ranges.typical_error(months, unsteady), months, np.full(3, 1080), 50 * months)
     assert past.years_ahead.tolist() == [1, 2, 1]
-    assert past.surprises == approx(np.abs(np.log(floats(1030, 1100, 1100) / 1080)) / prior)
+    assert past.standardized == approx(np.abs(np.log(floats(1030, 1100, 1100) / 1080)) / prior)
     flows = always_1080(LAST).flows
     low, high = ranges.bounds(
         flows.population,
-        ranges.error_scale(flows.population, flows.admissions, past, tester.trial(LAST - 12).unsteady),
+        ranges.error_scale(flows.population, flows.admissions, past, tester.trial(LAST - 12).volatility),
         80,
     )
     row = tester.score([LAST - 12], 12, 80, tester).iloc[0]
@@ -75,7 +76,7 @@ def scored():
 
 
 def test_errors_and_biases():
-    frame = backtest.accuracy_frame(scored()).set_index("horizon_months")
+    frame = accuracy_frame(scored()).set_index("horizon_months")
     assert frame.index.tolist() == [1, 3, 6, 12, 24, 30]
     assert frame.loc[12].to_dict() == {
         "forecasts": 2,
@@ -92,14 +93,14 @@ def test_errors_and_biases():
 
 
 def test_the_accuracy_in_words():
-    frame = backtest.accuracy_frame(scored())
-    assert backtest.accuracy_in_words(frame) == (
+    frame = accuracy_frame(scored())
+    assert accuracy_in_words(frame) == (
         "In 2 past forecasts on this data, this method was off on average by 7.0% after 12 months; "
         "assuming no change was off by 6.0%."
     )
-    assert "In 1 past forecast on" in backtest.accuracy_in_words(frame.head(2))
-    assert "by 0.0% after 3 months;" in backtest.accuracy_in_words(frame.head(2))
-    assert "7.0% after 12 months and 0.0% after 36" in backtest.accuracy_in_words(frame.replace({24: 36}))
+    assert "In 1 past forecast on" in accuracy_in_words(frame.head(2))
+    assert "by 0.0% after 3 months;" in accuracy_in_words(frame.head(2))
+    assert "7.0% after 12 months and 0.0% after 36" in accuracy_in_words(frame.replace({24: 36}))
 
 
 def saved(as_of, population, curve, cohorts):

@@ -1,1 +1,1 @@
-"""Future admissions: what a method is given, the trends that it finds, and the methods."""
+"""Forecasts of admissions: what a method is given, the trends and seasons that it can use, and the methods."""

@@ -11,7 +11,7 @@ from slam.slam2.regression import Equation, Regression
 
 
 def past_years(history: History, series: Series | None, first_month: int, as_of: int) -> tuple[Ints, Floats]:
-    """Admissions in each whole fiscal year to `as_of`: the table's where it has them, else the data's."""
+    """Return the whole fiscal years up to `as_of`, and their admissions: the table's if it has any, or the data's."""
     monthly = monthly_admissions(history)
     year = fiscal_year(history.last - np.arange(len(monthly))[::-1], first_month)
     listed = series.periods if series and not series.monthly else year[:0]
@@ -25,8 +25,8 @@ def past_years(history: History, series: Series | None, first_month: int, as_of:
     return years[~np.isnan(totals)], totals[~np.isnan(totals)]
 
 
-def observed(past: Past) -> tuple[Floats, dict[str, Floats]]:
-    """Admissions and predictors, in the past years that have them all."""
+def past_observations(past: Past) -> tuple[Floats, dict[str, Floats]]:
+    """Return admissions, and each predictor by name, for the past years that have them all."""
     options, table = past.settings.admissions, past.yearly_table()
     if not options.predictors:
         raise InputError(f"The admissions method '{options.method}' needs admissions.predictors.")
@@ -39,7 +39,7 @@ def observed(past: Past) -> tuple[Floats, dict[str, Floats]]:
 
 
 def by_equation(equation: Equation, description: str, past: Past, fit: Regression | None = None) -> AdmissionForecast:
-    """Years that are over keep the table's own admissions."""
+    """Forecast yearly admissions from the predictors. Years that are already over keep the table's own figure."""
     table, years, first_month = past.yearly_table(), past.future_years, past.settings.projection.fiscal_year_start
     predicted = equation.predict({name: table.at(name, years) for name in equation.coefficients})
     if len(negative := years[predicted < 0]):
@@ -54,7 +54,7 @@ def by_equation(equation: Equation, description: str, past: Past, fit: Regressio
 
 
 def spread_over_months(yearly: Floats, past: Past) -> Floats:
-    """Each of the future years' admissions, in the pattern of the last twelve months."""
+    """Divide each future fiscal year's admissions among its months, in the pattern of the last twelve months."""
     name, years, first_month = past.yearly_table().name, past.future_years, past.settings.projection.fiscal_year_start
     known = known_length(yearly)
     if not known or np.isnan(yearly[:known]).any():

@@ -19,29 +19,31 @@ from slam.slam2.regression import Equation, Regression
 
 @dataclass(frozen=True)
 class AdmissionForecast:
+    """Future admissions, with a description of how they were forecast."""
+
     totals: Floats  # for each month after the history
     description: str
     equation: Equation | None = None
     regression: Regression | None = None
-    cohorts: Cohorts | None = None  # by class, if the forecaster decides that too
-    made_up: Floats | None = None  # by each month: the share of the way back to their level before a shock
-    level: float | None = None  # a month, today, where the forecaster has worked that out
+    cohorts: Cohorts | None = None  # the same admissions by class, if the method decides that too
+    recovered: Floats | None = None  # by month: the fraction of a temporary shock that has worn off
+    level: float | None = None  # today's admissions a month, without seasons, if the method estimates them
 
-    def in_words(self, months: int) -> str:
-        if self.made_up is None:
+    def in_words(self, horizon: int) -> str:
+        if self.recovered is None:
             return self.description
-        share = self.made_up[:months][-1]
-        return f"{self.description} They go {share:.0%} of the way back to their level before the shock."
+        fraction = self.recovered[:horizon][-1]
+        return f"{self.description} They go {fraction:.0%} of the way back to their level before the shock."
 
 
 def monthly_admissions(history: History) -> Floats:
-    """The latest unbroken run of admissions, with longer periods shared evenly among their months."""
+    """Return the latest unbroken run of admissions by month. Longer periods are shared evenly among their months."""
     known = history.admissions[known_run(history.admissions)]
     return np.repeat(known / history.step, history.step)
 
 
 def last_year(history: History, without_shocks: bool = False) -> Floats:
-    """The last twelve months, as they were or without shocks. A shorter history is filled out with its average."""
+    """Return the admissions of the last twelve months. A shorter history is filled out with its own average."""
     monthly = monthly_admissions(history)
     recent = (adjusted_admissions(monthly, history) if without_shocks else monthly)[-12:]
     if not len(recent):
@@ -49,55 +51,69 @@ def last_year(history: History, without_shocks: bool = False) -> Floats:
     return np.concatenate([np.full(12 - len(recent), recent.mean()), recent])
 
 
+def seasonal_factors_of(history: History, months: Ints) -> Floats:
+    """Return the seasonal factor of admissions in each of these calendar months."""
+    return _next_years_seasons(history)[(months - history.last - 1) % 12]
+
+
+def _next_years_seasons(history: History) -> Floats:
+    """Counts by the quarter or the year show no season within their periods, so those months share one factor."""
+    factors = trends.seasons(adjusted_admissions(monthly_admissions(history), history))
+    return np.repeat(factors.reshape(-1, history.step).mean(axis=1), history.step)
+
+
 @dataclass(frozen=True)
 class Past:
-    """What a forecaster may use."""
+    """Everything that a method of forecasting admissions may use."""
 
     history: History
     table: Series | None  # the user's own admissions and predictors
     settings: Settings
     as_of: int
-    months: int  # to forecast
+    months: int  # how many to forecast
     log: Log
-    start: int = 0  # the month from which the simulation runs
+    start: int = 0  # the month from which the model runs
     base: Cohorts | None = None  # the latest admissions, by class
+    curves_are_supplied: bool = False
 
     @cached_property
     def monthly(self) -> Floats:
-        """Admissions, without shocks."""
-        last_year(self.history)  # which stops the run if there are none
+        """Past admissions by month, as they would have been without shocks."""
+        last_year(self.history)  # This stops the run if there are none.
         return adjusted_admissions(monthly_admissions(self.history), self.history)
 
     @cached_property
-    def _next_year(self) -> Floats:
-        """Counts by the quarter or the year show no season within their periods."""
-        step = self.history.step
-        return np.repeat(trends.seasons(self.monthly).reshape(-1, step).mean(axis=1), step)
+    def _seasons(self) -> Floats:
+        return _next_years_seasons(self.history)
 
     def season_of(self, months: Ints) -> Floats:
-        return self._next_year[(months - self.history.last - 1) % 12]
+        return self._seasons[(months - self.history.last - 1) % 12]
 
     @property
     def seasons(self) -> Floats:
-        """A factor for each month ahead."""
+        """The seasonal factor of each month ahead."""
         return self.season_of(self.future)
 
     @property
     def future(self) -> Ints:
+        """The calendar months to forecast."""
         return self.history.last + 1 + np.arange(self.months)
 
     @property
     def future_years(self) -> Ints:
+        """The fiscal years that those months fall in."""
         return np.unique(fiscal_year(self.future, self.settings.projection.fiscal_year_start))
 
-    def needed_table(self) -> Series:
+    def required_table(self) -> Series:
+        """Return the user's table, or refuse to go on without one."""
         if self.table is None:
             method = self.settings.admissions.method
             raise InputError(f"The admissions method '{method}' needs a table. Set admissions.file.")
         return self.table
 
     def yearly_table(self) -> Series:
-        table, method = self.needed_table(), self.settings.admissions.method
+        """Return the user's table, or refuse to go on unless it is by fiscal year."""
+        table, method = self.required_table(), self.settings.admissions.method
         if table.monthly:
             raise InputError(f"{table.name}: the method '{method}' needs a row a fiscal year, not a month.")
         return table

@@ -1,68 +1,74 @@
-"""Levels, seasons and damped trends of a monthly series. The constants are judgments: no script fits them."""
+"""Seasons and damped trends of a monthly series. The constants are judgments: no script fits them."""
+
+import math
+import statistics
+from itertools import pairwise
 
 import numpy as np
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Floats, Ints, ratio
 
-DAMPING = 0.8  # the share of a year's growth that carries into the next
-TOLERATED_SWING = 0.05  # growth that swings this much from year to year gets half its weight
-TYPICAL_SWING = 0.025  # assumed where there are too few years to measure it
-SEASONAL_SPREAD = 0.1  # how far a month's true admissions lie from the year's average
-SEASON_YEARS = 5  # older seasons may no longer hold
-FEWEST_SEASON_YEARS = 2  # one year cannot tell a season from chance
-TREND_YEARS, RECENT_YEARS = 8, 4  # a slope is fitted on the first, and must be borne out by the second
-CLEAR_SCORE = 3  # a slope of this many standard errors gets half its weight
-SHARPNESS = 4  # the even power that makes a weight turn quickly from 0 to 1 about its threshold
-TREND_YEARS_AHEAD = 10  # a clear trend fades, and in the end adds this many years of its growth
-SWING_YEARS = 6  # of growth: enough for a mean of its changes, and still recent
-YEARLY_DISCOUNT = 0.5  # a year's growth has this share of the next one's weight
-FEWEST_TREND_YEARS = 3  # a line through fewer has no wobble to judge it by
-SHORT_RUN_DOUBT = 2  # standard errors added to CLEAR_SCORE, over the degrees of freedom, as Student's t would
+SEASON_YEARS = 5  # Older seasons may no longer hold.
+MIN_SEASON_YEARS = 2  # One year cannot tell a season from chance.
+SEASONAL_SD = 0.1  # the prior standard deviation of a month's factor
+
+TREND_YEARS, RECENT_YEARS = 8, 4  # A slope is fitted on the first, and must be borne out by the second.
+MIN_TREND_YEARS = 3  # A line through fewer has no residuals to judge it by.
+HALF_WEIGHT_SCORE = 3  # A slope of this many standard errors gets half its weight.
+SHORT_RUN_SCORE = 2  # This is added to it, divided by the degrees of freedom, much as Student's t would be.
+MEDIAN_MARGIN = 2  # A slope is at most this many times the median yearly change.
+TREND_YEARS_AHEAD = 10  # A trend fades, and in the end adds this many years of its growth.
+
+DAMPING = 0.8  # the share of a year's growth that carries into the next, in the method "damped_trend"
+YEARLY_DISCOUNT = 0.5  # There, a year's growth has this share of the next one's weight.
+HALF_WEIGHT_SWING = 0.05  # Growth that swings this much from year to year gets half its weight.
+TYPICAL_SWING = 0.025  # This is assumed where there are too few years to measure it.
+SWING_YEARS = 6
 
 
 def whole_years(monthly: Floats, most: int) -> Floats:
-    """The latest whole years, a row each."""
+    """Return at most so many of the latest twelve-month spans, with shape (years, 12)."""
     years = min(len(monthly) // 12, most)
     return monthly[len(monthly) - 12 * years :].reshape(years, 12)
 
 
 def seasons(monthly: Floats) -> Floats:
-    """A factor for each of the next twelve months, drawn toward 1 as far as chance could explain it."""
+    """Return a seasonal factor for each of the next twelve months, shrunk toward 1 according to its noise."""
     years = whole_years(monthly, SEASON_YEARS)
     years = years[years.sum(axis=1) > 0]
-    if len(years) < FEWEST_SEASON_YEARS:
+    if len(years) < MIN_SEASON_YEARS:
         return np.ones(12)
-    # Growth within a year is not a season.
-    slope = np.log(years[-1].sum() / years[0].sum()) / (12 * (len(years) - 1))
-    shares = years * np.exp(-slope * np.arange(12))
+    monthly_growth = np.log(years[-1].sum() / years[0].sum()) / (12 * (len(years) - 1))
+    shares = years * np.exp(-monthly_growth * np.arange(12))  # Growth within a year is not a season.
     shares /= shares.mean(axis=1, keepdims=True)
     noise = float(shares.var(axis=0, ddof=1).mean()) / len(years)
-    factors: Floats = 1 + (shares.mean(axis=0) - 1) * SEASONAL_SPREAD**2 / (SEASONAL_SPREAD**2 + noise)
+    factors: Floats = 1 + (shares.mean(axis=0) - 1) * SEASONAL_SD**2 / (SEASONAL_SD**2 + noise)
     return factors
 
 
 def _latest_logs(totals: Floats) -> Floats:
-    """Of the latest unbroken run of positive figures."""
-    broken = np.flatnonzero(~(totals > 0))
-    return np.log(totals[broken[-1] + 1 if len(broken) else 0 :])
+    """Return the logs of the latest unbroken run of positive values."""
+    breaks = (~(totals > 0)).nonzero()[0]
+    return np.log(totals[breaks[-1] + 1 if len(breaks) else 0 :])
 
 
 def yearly_growth(totals: Floats) -> Floats:
+    """Return the changes in the log of yearly totals, since the last one that was not positive."""
     return np.diff(_latest_logs(totals))
 
 
 def swing(growth: Floats) -> float:
-    """The mean change in yearly growth, over the last six years."""
+    """Return the mean absolute change in yearly growth, over the last six years."""
     return float(np.abs(np.diff(growth[-SWING_YEARS:])).mean()) if len(growth) > 1 else TYPICAL_SWING
 
 
 def steadiness(growth: Floats) -> float:
-    """From 1, for growth that never varies, toward 0."""
-    return 1 / (1 + (swing(growth) / TOLERATED_SWING) ** 2)
+    """Return a weight that is 1 for growth that never varies, and falls toward 0 as it swings."""
+    return 1 / (1 + (swing(growth) / HALF_WEIGHT_SWING) ** 2)
 
 
-def damped(growth: Floats, years_ahead: Floats) -> Floats:
-    """Log growth to come, from recent growth. The last year has three quarters of the weight."""
+def damped_growth(growth: Floats, years_ahead: Floats) -> Floats:
+    """Return the total log growth by each date, if recent yearly `growth` goes on and is damped geometrically."""
     if not len(growth):
         return np.zeros(len(years_ahead))
     weights = YEARLY_DISCOUNT ** np.arange(len(growth))[::-1]
@@ -71,44 +77,86 @@ def damped(growth: Floats, years_ahead: Floats) -> Floats:
     return total
 
 
-def faded(years: Floats, in_all: float) -> Floats:
-    """The years of growth that have come by each date, if it fades so as to give `in_all` of them."""
-    total: Floats = -in_all * np.expm1(-years / in_all)
+def faded_years(years: Floats, limit: float) -> Floats:
+    """Return the years' worth of growth that have accrued by each date, if it fades so as to total `limit` years."""
+    total: Floats = -limit * np.expm1(-years / limit)
     return total
 
 
-def clear_slope(yearly: Floats, people_a_year: float) -> float:
-    """Yearly log growth, as far as it stands out from the wobble about it and the last four years bear it out."""
-    logs = _latest_logs(yearly)[-TREND_YEARS:]
-    if len(logs) < FEWEST_TREND_YEARS:
+def clear_slope(yearly: Floats, events_a_year: float) -> float:
+    """Return the yearly log growth of a series, shrunk toward 0 unless it is clear and the last four years confirm it.
+
+    `events_a_year` is the number of records behind each year's value, which sets a floor on its noise.
+    """
+    return _clear_slope(_latest_logs(yearly)[-TREND_YEARS:].tolist(), events_a_year)
+
+
+def average_slope(observed: Floats, expected: Floats, step: int, events_a_year: float) -> float:
+    """Return the mean `clear_slope` of a monthly ratio, over every way of dividing the series into years.
+
+    The years end at each of the last twelve months in turn, or at each period's end if the data come every `step`
+    months. One more month of data therefore changes only a twelfth of the estimate.
+    """
+    if len(observed) < 12 * MIN_TREND_YEARS:
         return 0.0
-
-    def line(logs: Floats) -> tuple[float, float]:
-        years = np.arange(len(logs)) - (len(logs) - 1) / 2
-        slope = float(years @ logs / (years @ years))
-        wobble = max(
-            float(np.sum((logs - logs.mean() - slope * years) ** 2)) / (len(logs) - 2), 1 / max(people_a_year, 1)
-        )
-        return slope, float(np.sqrt(wobble / (years @ years)))
-
-    (slope, error), (lately, lately_error) = line(logs), line(logs[-RECENT_YEARS:])
-    borne_out = np.clip(np.sign(slope) * lately + lately_error, 0, abs(slope))
-    doubt = (CLEAR_SCORE + SHORT_RUN_DOUBT / (len(logs) - 2)) * error
-    return float(np.sign(slope) * borne_out * slope**SHARPNESS / (slope**SHARPNESS + doubt**SHARPNESS + 1e-30))
+    a_year = np.ones(12)
+    latest_first = ratio(np.convolve(observed, a_year, "valid"), np.convolve(expected, a_year, "valid"))[::-1]
+    slopes = []
+    for lag in range(0, 12, step):
+        logs = _latest_logs(latest_first[lag::12][::-1])[-TREND_YEARS:].tolist()
+        slopes.append(_unless_a_step(_clear_slope(logs, events_a_year), logs))
+    return sum(slopes) / len(slopes)
 
 
-def trend_path(slope: float, months: int, months_behind: float) -> Floats:
-    """Factors for the months ahead, on a level that stands `months_behind` the end of the data."""
-    path: Floats = np.exp(slope * (months_behind / 12 + faded((np.arange(months) + 0.5) / 12, TREND_YEARS_AHEAD)))
+def _clear_slope(logs: list[float], events_a_year: float) -> float:
+    """So few values are quicker in plain Python than in arrays."""
+    if len(logs) < MIN_TREND_YEARS:
+        return 0.0
+    slope, error = _fit_line(logs, events_a_year)
+    recent_slope, recent_error = _fit_line(logs[-RECENT_YEARS:], events_a_year)
+    sign = math.copysign(1, slope)
+    confirmed = sign * min(max(sign * recent_slope + recent_error, 0), abs(slope))
+    half_weight_slope = (HALF_WEIGHT_SCORE + SHORT_RUN_SCORE / (len(logs) - 2)) * error
+    return confirmed * slope**4 / (slope**4 + half_weight_slope**4 + 1e-30)
+
+
+def _unless_a_step(slope: float, logs: list[float]) -> float:
+    """Limit a slope by the median yearly change. A single step tilts a line, but leaves that median near 0."""
+    if not slope:
+        return 0.0
+    sign = math.copysign(1, slope)
+    median_change = statistics.median_low(sign * (later - earlier) for earlier, later in pairwise(logs))
+    return sign * min(abs(slope), MEDIAN_MARGIN * max(median_change, 0))
+
+
+def _fit_line(logs: list[float], events_a_year: float) -> tuple[float, float]:
+    """Return the least-squares slope of yearly values, and its standard error."""
+    count, mean = len(logs), sum(logs) / len(logs)
+    spread = count * (count**2 - 1) / 12  # the sum of the squared distances of the years from their middle
+    slope = sum((year - (count - 1) / 2) * value for year, value in enumerate(logs)) / spread
+    residual_squares = sum((value - mean) ** 2 for value in logs) - slope**2 * spread
+    variance = max(residual_squares / (count - 2), 1 / max(events_a_year, 1))
+    return slope, math.sqrt(variance / spread)
+
+
+def relative_to_today(slope: float, months_ago: Ints) -> Floats:
+    """Return each past month's level on a trend, over the level at the end of the data."""
+    levels: Floats = np.exp(-slope * (months_ago + 0.5) / 12)
+    return levels
+
+
+def trend_path(slope: float, horizon: int, months_behind: float) -> Floats:
+    """Return the factor of a fading trend in each month ahead, on a level that is `months_behind` the data's end."""
+    years_ahead = faded_years((np.arange(horizon) + 0.5) / 12, TREND_YEARS_AHEAD)
+    path: Floats = np.exp(slope * (months_behind / 12 + years_ahead))
     return path
 
 
-def share_path(part: Floats, whole: Floats, months: int, months_behind: float) -> Floats:
-    """The same for a group's share of admissions, from both series by month."""
-    own, everyone = (
-        whole_years(monthly, TREND_YEARS).sum(axis=1) for monthly in (part[-len(whole) :], whole[-len(part) :])
-    )
-    rest = max(float(np.mean(1 - ratio(own, everyone))), 1e-9) if len(own) else 1.0
-    return trend_path(
-        clear_slope(ratio(own, everyone), float(own.mean()) / rest if len(own) else 0), months, months_behind
-    )
+def share_path(part: Floats, whole: Floats, horizon: int, months_behind: float) -> Floats:
+    """Return the `trend_path` of a group's share of admissions, from its own and everyone's monthly admissions."""
+    of_group = whole_years(part[-len(whole) :], TREND_YEARS).sum(axis=1)
+    shares = ratio(of_group, whole_years(whole[-len(part) :], TREND_YEARS).sum(axis=1))
+    if not len(shares):
+        return np.ones(horizon)
+    events_a_year = float(of_group.mean()) / max(1 - float(shares.mean()), 1e-9)  # A share's noise is binomial.
+    return trend_path(clear_slope(shares, events_a_year), horizon, months_behind)

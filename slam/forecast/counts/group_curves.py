@@ -10,27 +10,29 @@ from slam.prbfct.curves import Curves, mean_months
 
 
 def curve_column(inputs: Inputs) -> str | None:
-    """The column in which every group has a curve of its name."""
+    """Return the name of a grouping column in which every group has a supplied curve of the same name."""
     if not (isinstance(inputs.data, Counts) and inputs.curves):
         return None
-    named = {label.casefold() for label in inputs.curves.labels}
-    columns = inputs.data.columns.items()
-    return next((name for name, each in columns if {each.labels[at].casefold() for at in each.codes} <= named), None)
+    curve_names = {label.casefold() for label in inputs.curves.labels}
+    for name, column in inputs.data.columns.items():
+        if {column.labels[code].casefold() for code in column.codes} <= curve_names:
+            return name
+    return None
 
 
 def rows_by_curve(inputs: Inputs, rows: Flags | None) -> dict[int, Flags]:
-    """Among these rows of the counts, those of each class. Empty if the classes are not their groups."""
+    """Divide these rows of the counts by the position of their curve. The result is empty if no column matches."""
     if (name := curve_column(inputs)) is None:
         return {}
     assert isinstance(inputs.data, Counts) and inputs.curves
-    column, named = inputs.data.columns[name], [label.casefold() for label in inputs.curves.labels]
-    own = np.array([named.index(column.labels[code].casefold()) for code in column.codes])
-    rows = np.ones(len(own), np.bool_) if rows is None else rows
-    return {number: rows & (own == number) for number in np.unique(own[rows]).tolist()}
+    column, curve_names = inputs.data.columns[name], [label.casefold() for label in inputs.curves.labels]
+    curve_of_row = np.array([curve_names.index(column.labels[code].casefold()) for code in column.codes])
+    rows = np.ones(len(curve_of_row), np.bool_) if rows is None else rows
+    return {number: rows & (curve_of_row == number) for number in np.unique(curve_of_row[rows]).tolist()}
 
 
 def curves_for(inputs: Inputs, rows: Flags | None = None) -> Curves | None:
-    """Only their own, each weighted by the admissions that would keep its population as it is."""
+    """Return the supplied curves that these rows use, weighted by the admissions that would keep each group level."""
     if not (classes := rows_by_curve(inputs, rows)):
         return inputs.curves
     assert isinstance(inputs.data, Counts) and inputs.curves

@@ -1,1 +1,1 @@
-"""Forecasts of the population from its own counts: small forecasters, and their fitted combination."""
+"""Forecasts of the population from its own trend: simple forecasters, their fitted combination, and the user's own."""

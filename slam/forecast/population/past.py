@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from slam.arrays import Flags, Floats
-from slam.forecast.admissions.trends import FEWEST_SEASON_YEARS
+from slam.forecast.admissions.trends import MIN_SEASON_YEARS
 from slam.forecast.counts.turnover import mean_stay
 from slam.forecast.inputs import History
 from slam.forecast.shocks.adjusted_history import growth_by_period
 from slam.months import month_labels
 
-SEASON_YEARS, VARIATION_YEARS = 8, 8  # enough to measure each, and still recent. A judgment
-USUAL_VARIATION = 0.03  # the standard deviation of yearly growth, where a system's own is not known. A judgment
+# These are judgments.
+SEASON_YEARS, VARIATION_YEARS = 8, 8  # These are enough to measure each, and still recent.
+USUAL_VARIATION = 0.03  # the standard deviation of yearly growth, where a system's own is not known
 USUAL_STAY = 24  # months, where flows are not known
-FEWEST_VARIATION_YEARS = 3  # a standard deviation of fewer says too little. A judgment
+MIN_VARIATION_YEARS = 3  # A standard deviation of fewer says too little.
 
 
 @dataclass(frozen=True)
@@ -54,44 +55,45 @@ class PopulationPast:
         return growth_by_period(self.counted)
 
     @cached_property
-    def _without_shocks(self) -> Flags:
+    def _is_usual(self) -> Flags:
+        """Whether each period's growth is known, and no shock has disturbed it."""
         months = self.counted.months
         usual: Flags = ~np.isnan(self._growth)
-        for shock in (shock for shock in self.counted.shocks if "population" in shock.changes):
+        for shock in self.counted.shocks:
             usual &= (months < shock.first) | (months > shock.felt_until)
         return usual
 
     @cached_property
-    def _season(self) -> Floats:
-        """Each period of the calendar year's own growth, as far as chance could not explain it."""
+    def _seasonal_growth(self) -> Floats:
+        """The extra log growth in each period of the calendar year, shrunk toward 0 according to its noise."""
         step, a_year = self.counted.step, 12 // self.counted.step
-        years = min(int(self._without_shocks.sum()) // a_year, SEASON_YEARS)
-        if a_year == 1 or years < FEWEST_SEASON_YEARS:
+        years = min(int(self._is_usual.sum()) // a_year, SEASON_YEARS)
+        if a_year == 1 or years < MIN_SEASON_YEARS:
             return np.zeros(a_year)
-        rows = np.flatnonzero(self._without_shocks)[-years * a_year :]
-        by_year, slot = self._growth[rows].reshape(years, a_year), self.counted.months[rows] % 12 // step
-        own = (by_year - by_year.mean(axis=1, keepdims=True)).ravel()
-        means = np.bincount(slot, own, a_year) / np.maximum(np.bincount(slot, minlength=a_year), 1)
-        noise = np.mean((own - means[slot]) ** 2) / (years - 1)
-        season: Floats = (means - means.mean()) * max(1 - noise / max(means.var(), 1e-18), 0)
-        return season
+        rows = np.flatnonzero(self._is_usual)[-years * a_year :]
+        by_year, season = self._growth[rows].reshape(years, a_year), self.counted.months[rows] % 12 // step
+        deviations = (by_year - by_year.mean(axis=1, keepdims=True)).ravel()
+        means = np.bincount(season, deviations, a_year) / np.maximum(np.bincount(season, minlength=a_year), 1)
+        noise = np.mean((deviations - means[season]) ** 2) / (years - 1)
+        shrunk: Floats = (means - means.mean()) * max(1 - noise / max(means.var(), 1e-18), 0)
+        return shrunk
 
     @cached_property
     def plain_growth(self) -> Floats:
-        """By period, without seasons."""
-        return self._growth - self._season[self.counted.months % 12 // self.counted.step]
+        """Each period's change in the log of the population, less what is usual for its season."""
+        return self._growth - self._seasonal_growth[self.counted.months % 12 // self.counted.step]
 
     @cached_property
     def yearly_growth(self) -> Floats:
-        usual, a_year = self.plain_growth[self._without_shocks], 12 // self.counted.step
+        usual, a_year = self.plain_growth[self._is_usual], 12 // self.counted.step
         yearly: Floats = usual[len(usual) % a_year :].reshape(-1, a_year).sum(axis=1)
         return yearly
 
     @cached_property
     def last_quarter(self) -> float | None:
-        """Its growth, as a yearly rate. None for longer periods, or if it lay in a shock."""
+        """The last quarter's growth as a yearly rate. It is None if periods are longer, or a shock disturbed it."""
         periods = 3 // self.counted.step
-        if not periods or len(self._without_shocks) < periods or not self._without_shocks[-periods:].all():
+        if not periods or len(self._is_usual) < periods or not self._is_usual[-periods:].all():
             return None
         return 4 * float(self.plain_growth[-periods:].sum())
 
@@ -99,24 +101,23 @@ class PopulationPast:
     def variation(self) -> float:
         """The standard deviation of yearly growth."""
         recent = self.yearly_growth[-VARIATION_YEARS:]
-        return float(recent.std(ddof=1)) if len(recent) >= FEWEST_VARIATION_YEARS else USUAL_VARIATION
+        return float(recent.std(ddof=1)) if len(recent) >= MIN_VARIATION_YEARS else USUAL_VARIATION
 
     @cached_property
     def mean_stay(self) -> float:
-        """In months. NaN without flows."""
+        """The mean length of stay in months, or NaN without flows."""
         return np.nan if np.isnan(self.counted.admissions[-1]) else mean_stay(self.counted)
 
     def chance(self, years: int) -> float:
-        """The variance that chance alone gives the mean growth of so many years, in a steady system of this size."""
-        stay = USUAL_STAY if np.isnan(self.mean_stay) else self.mean_stay
+        """Return the variance that chance alone gives the mean growth of so many years, in a system of this size.
+
+        Shorter stays than usual are not allowed to raise it, since giving flows would then hide growth.
+        """
+        stay = float(np.fmax(self.mean_stay, USUAL_STAY))
         return -2 * math.expm1(-12 * years / stay) / max(self.population, 1) / max(years, 1) ** 2
 
-    @cached_property
-    def _next_year(self) -> Floats:
-        step = self.counted.step
-        ends = self.counted.last + step * (np.arange(12) // step + 1)
-        return np.cumsum(self._season[ends % 12 // step] / step)
-
     def seasons_ahead(self, months: int) -> Floats:
-        """What the season adds to the log of the population by each month's end. It is nothing after a whole year."""
-        return self._next_year[np.arange(months) % 12]
+        """Return what the seasons add to the log of the population by each month's end. It is 0 after whole years."""
+        step = self.counted.step
+        period_ends = self.counted.last + step * (np.arange(12) // step + 1)
+        return np.resize(np.cumsum(self._seasonal_growth[period_ends % 12 // step] / step), months)

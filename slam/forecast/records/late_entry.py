@@ -34,6 +34,8 @@ def _recent_shortfall(flow: Floats) -> _RecentShortfall | None:
     if len(baseline) < MIN_BASELINE_MONTHS or not baseline[-12:].sum() > 0:
         return None
     seasonal_factors = seasons(baseline)
+    if not (seasonal_factors > 0).all():  # A month that never has any cannot be seasonally adjusted.
+        return None
     adjusted = baseline / np.resize(seasonal_factors[::-1], len(baseline))[::-1]
     level = adjusted[-12:].mean()
     monthly_sd = max(float(np.diff(adjusted).std() / 2**0.5), level**0.5)  # It is at least the Poisson value.

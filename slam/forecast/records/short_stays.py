@@ -30,8 +30,12 @@ def short_stay(people: People, members: Flags, window: Window) -> ShortStay | No
     Stays are left-truncated at the start of `window` and censored at its end. The result is None if the dates are only
     accurate to the month or year.
     """
-    opening_day, closing_day = last_day(window.first - 1) + 1, last_day(window.last)
-    rows = np.flatnonzero(members & (people.released >= opening_day) & (people.admitted <= closing_day))
+    spells = []
+    for part in window.parts:  # The window skips the months of any shock.
+        opens, closes = last_day(part.first - 1) + 1, last_day(part.last)
+        at_risk = np.flatnonzero(members & (people.released >= opens) & (people.admitted <= closes))
+        spells.append((at_risk, np.full(len(at_risk), opens), np.full(len(at_risk), closes)))
+    rows, opening_day, closing_day = map(np.concatenate, zip(*spells, strict=True))
     admitted, released = people.admitted[rows], people.released[rows]
     if people.years_only or not _has_daily_precision(admitted):
         return None

@@ -1,1 +1,1 @@
-"""Shocks, such as the pandemic: finding them, keeping them out of what is learned, and explaining them."""
+"""Shocks, such as the pandemic: finding them, keeping them out of the estimates, and describing them."""

@@ -1,4 +1,4 @@
-"""A history with its shocks taken out, for trends, seasons and curves to learn from."""
+"""A history with its shocks taken out, from which trends, seasons and survival curves are estimated."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,27 +9,28 @@ from slam.arrays import Floats, Ints
 from slam.forecast.inputs import SETTLING_MONTHS, History, Shock
 from slam.prbfct.stays import Window
 
-FEWEST_MONTHS = 6  # of usual experience, without which the curves keep their whole window
-BACK_TO_USUAL = 0.9  # of the admissions before the pandemic. A judgment
-CLEAR_FALL = 2 * (1 - BACK_TO_USUAL)  # of admissions: after a smaller one, being back says little. A judgment
-FEWEST_MONTHS_BACK = 3  # after the pandemic, so that one busy month is no recovery. A judgment
+# These are judgments.
+MIN_WINDOW_MONTHS = 6  # With fewer usual months than this, the curves keep their whole window.
+RECOVERED = 0.9  # Admissions have recovered once they are back to this share of their level before the pandemic.
+CLEAR_FALL = 0.8  # That says little unless they had fallen below this share.
+MIN_RECOVERY_MONTHS = 3  # One busy month is no recovery.
 
 
 def known_run(values: Floats) -> slice:
-    """The latest unbroken run of numbers."""
+    """Return the slice that holds the latest unbroken run of values that are not NaN."""
     gaps = np.flatnonzero(np.isnan(values))
     return slice(int(gaps[-1]) + 1 if len(gaps) else 0, None)
 
 
-def bridged(values: Floats) -> Floats:
-    """With straight lines across what is not known."""
+def interpolated(values: Floats) -> Floats:
+    """Fill NaNs by straight lines between the known values, and by the nearest known value at either end."""
     known = np.flatnonzero(~np.isnan(values))
     return np.interp(np.arange(len(values)), known, values[known]) if 0 < len(known) < len(values) else values
 
 
 def growth_by_period(history: History) -> Floats:
-    """Each period's change in the log of the population. NaN before its latest unbroken run above zero."""
-    population = bridged(history.population).copy()
+    """Return each period's change in the log of the population. It is NaN until the population stays above zero."""
+    population = interpolated(history.population).copy()
     population[: int(np.isnan(history.population).argmin())] = np.nan
     run = known_run(np.where(population > 0, population, np.nan))
     growth = np.full(len(population), np.nan)
@@ -38,79 +39,83 @@ def growth_by_period(history: History) -> Floats:
 
 
 def adjusted_admissions(monthly: Floats, history: History) -> Floats:
-    """`monthly` ends with the history. A temporary shock repeats the year before; a lasting one rescales the past."""
-    usual, start = monthly.copy(), history.last + 1 - len(monthly)
-    for shock in (shock for shock in history.shocks if "admissions" in shock.changes and shock.first > start):
+    """Return `monthly` admissions, which end when the history does, as they would have been without shocks.
+
+    The months of a temporary shock repeat the year before it. The months before a lasting one are rescaled to the new
+    level, so that the step is not mistaken for a trend. The pandemic gets both, since it also left a step behind.
+    """
+    adjusted, start = monthly.copy(), history.last + 1 - len(monthly)
+    for shock in history.shocks:
+        if "admissions" not in shock.series or shock.first <= start:
+            continue
         first, end = shock.first - start, shock.last + 1 - start
-        before = np.resize(usual[max(first - 12, 0) : first], end - first + 12)
+        without_shock = np.resize(adjusted[max(first - 12, 0) : first], end - first + 12)
         if not shock.lasting:
-            usual[first:end] = before[: end - first]
-        # What the pandemic left behind is a step, which must not be read as a trend.
-        since = first if shock.lasting else end if shock.pandemic and len(usual) >= end + 12 else None
-        if since is not None and (earlier := before[since - first :][: len(usual[since : since + 12])].sum()) > 0:
-            usual[:since] *= usual[since : since + 12].sum() / earlier
-    return usual
+            adjusted[first:end] = without_shock[: end - first]
+        if shock.lasting or (shock.pandemic and len(adjusted) >= end + 12):
+            step_at = first if shock.lasting else end
+            new_level = adjusted[step_at : step_at + 12]
+            if (old_total := without_shock[step_at - first :][: len(new_level)].sum()) > 0:
+                adjusted[:step_at] *= new_level.sum() / old_total
+    return adjusted
 
 
-def outside(months: Ints, shocks: Sequence[Shock]) -> Ints:
-    """Without those of a temporary shock, or those before a lasting one."""
+def usual_months(months: Ints, shocks: Sequence[Shock]) -> Ints:
+    """Drop the months during a temporary shock, and those before a lasting one."""
     for shock in shocks:
         kept = months >= shock.first if shock.lasting else (months < shock.first) | (months > shock.last)
         months = months[kept]
     return months
 
 
-def months_without_shocks(history: History, months: int, since: int) -> Ints:
-    """The latest so many in which admissions were as they are expected to be, from `since` on."""
-    every = np.arange(since, history.last + 1)
-    usual = outside(every, [shock for shock in history.shocks if "admissions" in shock.changes])
-    return (usual if len(usual) else every)[-months:]
+def months_without_shocks(history: History, count: int, since: int) -> Ints:
+    """Return the latest `count` months, from `since` on, whose admissions no shock has made unusual."""
+    months = np.arange(since, history.last + 1)
+    usual = usual_months(months, history.shocks_to("admissions"))
+    return (usual if len(usual) else months)[-count:]
 
 
 def window_without_shocks(window: Window, history: History, since: int) -> Window:
-    """It skips a temporary shock to releases, reaching further back instead, and begins with any lasting one."""
-    shocks = [shock for shock in history.shocks if "releases" in shock.changes and shock.last >= since]
-    usual = outside(np.arange(since, window.last + 1), shocks)[window.first - window.last - 1 :]
-    if not shocks or len(usual) < FEWEST_MONTHS:
+    """Return a window of the same length that skips shocks to releases, reaching back as far as `since` instead."""
+    shocks = [shock for shock in history.shocks_to("releases") if shock.last >= since]
+    usual = usual_months(np.arange(since, window.last + 1), shocks)[window.first - window.last - 1 :]
+    if not shocks or len(usual) < MIN_WINDOW_MONTHS:
         return window
-    skips = np.flatnonzero(np.diff(usual) > 1)
-    return Window(int(usual[0]), int(usual[-1]), tuple((int(usual[at]) + 1, int(usual[at + 1]) - 1) for at in skips))
+    gaps = tuple((int(usual[at]) + 1, int(usual[at + 1]) - 1) for at in np.flatnonzero(np.diff(usual) > 1))
+    return Window(int(usual[0]), int(usual[-1]), gaps)
 
 
 def turnover_without_shocks(history: History) -> History:
-    """For the mean stay. A shock to admissions leaves an unusual stock, so only the years before it count."""
+    """Blank the releases that would distort the mean length of stay.
+
+    A shock to admissions leaves an unusual mix of people inside, so only the years before it count until that passes.
+    """
     if not history.shocks:
         return history
     releases = history.releases.copy()
     for shock in history.shocks:
-        during = (history.months >= shock.first) & (history.months <= shock.last)
-        if shock.lasting and "releases" in shock.changes:
+        if shock.lasting and "releases" in shock.series:
             releases[history.months < shock.first] = np.nan
-        elif settling_from(history) is shock and "admissions" in shock.changes:
+        elif still_settling(history) is shock and "admissions" in shock.series:
             releases[history.months >= shock.first] = np.nan
-        elif "releases" in shock.changes:
-            releases[during] = np.nan
+        elif "releases" in shock.series:
+            releases[(history.months >= shock.first) & (history.months <= shock.last)] = np.nan
     return history if np.isnan(releases).all() else replace(history, releases=releases)
 
 
-def settling_from(history: History) -> Shock | None:
-    """A recent shock to the flows from which the population is still settling, so that its own trend means nothing."""
+def still_settling(history: History) -> Shock | None:
+    """Return a recent shock to the flows from which the population is still settling, so that its trend misleads."""
     for shock in reversed(history.shocks):
-        if history.last - shock.last < SETTLING_MONTHS and "population" in shock.changes and shock.in_flows:
-            return shock if not shock.pandemic or _admissions_are_back(history, shock) else None
+        if history.last - shock.last < SETTLING_MONTHS and shock.in_flows:
+            return shock if not shock.pandemic or _admissions_have_recovered(history, shock) else None
     return None
 
 
-def _admissions_are_back(history: History, shock: Shock) -> bool:
-    a_year = 12 // history.step
-    before, after = (
-        history.admissions[history.months < shock.first][-a_year:],
-        history.admissions[history.months > shock.last][-a_year:],
-    )
-    fell = shock.changes.get("admissions", 0.0) < -CLEAR_FALL
-    return bool(
-        fell
-        and len(after) * history.step >= FEWEST_MONTHS_BACK
-        and len(before)
-        and after.mean() >= BACK_TO_USUAL * before.mean()
-    )
+def _admissions_have_recovered(history: History, shock: Shock) -> bool:
+    a_year, months = 12 // history.step, history.months
+    before = history.admissions[months < shock.first][-a_year:]
+    during = history.admissions[(months >= shock.first) & (months <= shock.last)]
+    after = history.admissions[months > shock.last][-a_year:]
+    if not len(before) or len(after) * history.step < MIN_RECOVERY_MONTHS:
+        return False
+    return bool(during.mean() < CLEAR_FALL * before.mean() and after.mean() >= RECOVERED * before.mean())

@@ -65,6 +65,8 @@ def in_years(amount: float, unit: str) -> float:
 
 
 def _as_digits(cell: str) -> str:
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():  # Most cells are plain numbers, which need no work.
+        return cell
     text = without_footnote(cell).lower()
     for symbol, fraction in _FRACTIONS.items():
         text = text.replace(symbol, fraction)

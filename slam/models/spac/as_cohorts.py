@@ -26,7 +26,7 @@ def curves_and_cohorts(simulation: Simulation, admissions: Floats) -> tuple[Curv
         )
         found = survival.count_exposure(stays, Window(since, as_of + 2 * survival.CURVE_MONTHS), size)
         exits, at_risk = exits + found.exits, at_risk + found.at_risk
-    by_class = survival.survival_from(np.minimum(ratio(exits, at_risk), 1 - 1e-9))
+    by_class = survival.survival_from(np.minimum(ratio(exits, at_risk), survival.MAX_HAZARD))
     everyone = Cohorts(group, simulation.admitted, 0 * group, people.weight)
     recent = everyone.where(simulation.recent)
     curves = Curves(classes.labels, tuple(by_class), tally(recent.group, recent.count, size))

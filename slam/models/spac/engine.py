@@ -10,13 +10,12 @@ import pandas as pd
 
 from slam.arrays import Floats, combinations, ratio, tally
 from slam.errors import InputError
-from slam.forecast.drivers import Drivers, by_admissions
+from slam.forecast.drivers import Drivers, effect_of_admissions
 from slam.forecast.groups import GroupForecasts, trending_shares
 from slam.forecast.inputs import Enacted, History, Inputs, Series, cross, without_laws
 from slam.forecast.records.leakage import check_groups
 from slam.forecast.records.people import People
 from slam.forecast.records.record_history import first_month_with_flows, history_of
-from slam.forecast.shocks.messages import latest_shock, read_the_other_way
 from slam.io.agency import read_agency_data, refuse_groups_of_one
 from slam.io.files import FIXTURES
 from slam.io.life_tables import read_life_table
@@ -137,20 +136,15 @@ class SpacData:
         )
 
         def refit(origin: int) -> Trial:
-            def simulated(settings: Settings) -> Simulation:
-                return Simulation(self.persons, self.chances, origin, settings, admissions, Log())
-
-            past, other = simulated(settings), None
-            if (shock := latest_shock(past.history)) and not shock.settled:
-                other = simulated(read_the_other_way(settings, shock)).count()[0][0].rounded("running").population
+            past = Simulation(self.persons, self.chances, origin, settings, admissions, Log())
             curve = past.overall_curve()
 
             def admissions_effect(extra: Floats) -> Floats:
                 return np.convolve(extra, curve)[: len(extra)]
 
-            return Trial(past.count()[0][0].rounded("running"), past.history, admissions_effect, other)
+            return Trial(past.count()[0][0].rounded("running"), past.history, admissions_effect)
 
-        return Backtester(refit, history, at_once=min(os.cpu_count() or 1, MOST_THREADS))
+        return Backtester(refit, history, threads=min(os.cpu_count() or 1, MOST_THREADS))
 
 
 @dataclass(frozen=True)
@@ -209,8 +203,9 @@ class SpacForecast:
     def drivers(self) -> Drivers:
         simulation, admitted = self.simulation, self.simulated.admissions
         history = without_laws(self.history, simulation.enacted)
-        more = by_admissions(admitted, simulation.level, history, simulation.as_of, simulation.overall_curve())
-        return Drivers(more, np.zeros(len(admitted)))
+        curve = simulation.overall_curve()
+        from_admissions = effect_of_admissions(admitted, simulation.level, history, simulation.as_of, curve)
+        return Drivers.of(self.flows, from_admissions, self.flows)  # The simulation's stays never change.
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         return basis_of_followed(self._followed, needs, log)

@@ -18,7 +18,8 @@ from slam.policy.effects.delays import kept_waiting
 from slam.policy.levers.base import Aim, Lever, OnAdmissions, OnReleases, OnStays
 from slam.policy.levers.reach import Reach
 from slam.policy.stays.basis import Basis
-from slam.policy.stays.parts import dated, total_admissions, total_population
+from slam.policy.stays.calibrated import at_projected_rates, baseline_population
+from slam.policy.stays.parts import dated, nobody, total_admissions, total_population
 from slam.policy.stays.stay_mix import StayMix
 
 FEW_ADMISSIONS = 10  # a year
@@ -106,7 +107,7 @@ def _after_admissions(
                 admitted, more = lever.admit(parts, aim, log)
             if lever.sends_to:
                 people = (total_admissions(parts, basis) - total_admissions(admitted, basis)).sum(axis=0)
-                population = (total_population(parts, basis) - total_population(admitted, basis)).sum(axis=0)
+                population = (baseline_population(parts, basis) - baseline_population(admitted, basis)).sum(axis=0)
                 diversions.append(Diversion(*lever.sends_to, people, population))
             parts, added = admitted, added + more
     return parts + added, diversions
@@ -143,22 +144,25 @@ def _effect(
     basis: Basis, aimed: Sequence[tuple[Lever, Aim]], told_apart: Sequence[tuple[Lever, Aim]], log: Log
 ) -> Effect:
     """Of the levers `aimed`, on people who are split up as those `told_apart` need."""
-    lost = _reached_admissions(basis, [aim.kinds for _, aim in told_apart])
-    after, diversions = _after_admissions(lost, aimed, basis, log)
+    usual = _reached_admissions(basis, [aim.kinds for _, aim in told_apart])
+    admitted, diversions = _after_admissions(usual, aimed, basis, log)
+    admissions, population = total_admissions(admitted, basis) - total_admissions(usual, basis), nobody(basis)
+    gained: list[StayMix] = []
+    lost: list[StayMix] = []
+    if any(isinstance(lever, OnAdmissions) for lever, _ in aimed):
+        gained, lost = admitted, usual
+        population += baseline_population(admitted, basis) - baseline_population(usual, basis)
 
     aimed, told_apart = ([pair for pair in each if pair[1].start < len(basis.schedule)] for each in (aimed, told_apart))
-    gained: list[StayMix] = []
-    if months := _months_to_date(told_apart):
-        gained = after
-        after = [part for stays in after for part in dated(stays, months, "days" in basis.details)]
-        lost = lost + after  # so that what dating itself changes is no part of the effect
-    inside = _reached_inside(basis, aimed)
-    lost, after = lost + inside, _after_stays(inside + after, aimed, log)
-
-    gained = gained + after
-    waiting = kept_waiting(after, [(lever, aim) for lever, aim in aimed if isinstance(lever, OnReleases)], basis)
-    population = total_population(gained, basis) - total_population(lost, basis) + waiting
-    admissions = total_admissions(gained, basis) - total_admissions(lost, basis)
+    if any(not isinstance(lever, OnAdmissions) for lever, _ in aimed):
+        if months := _months_to_date(told_apart):
+            admitted = [part for stays in admitted for part in dated(stays, months, "days" in basis.details)]
+        before = at_projected_rates(_reached_inside(basis, aimed) + admitted, basis)
+        after = _after_stays(before, aimed, log)
+        delays = [(lever, aim) for lever, aim in aimed if isinstance(lever, OnReleases)]
+        population += total_population(after, basis) - total_population(before, basis)
+        population += kept_waiting(after, delays, basis)
+        gained, lost = gained + after, lost + before
     return Effect(rounded(admissions, 9), rounded(population, 6), gained, lost, diversions)
 
 

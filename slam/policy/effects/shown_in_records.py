@@ -12,8 +12,7 @@ import numpy as np
 
 from slam.arrays import Floats, combinations, tally
 from slam.forecast.inputs import Inputs, Records, Series
-from slam.forecast.pipeline import forecast
-from slam.log import Log
+from slam.forecast.pipeline import forecast_from_flows
 from slam.policy.effects.of_levers import Effect
 from slam.policy.stays.basis import Basis
 from slam.policy.stays.stay_mix import StayMix
@@ -37,8 +36,8 @@ def shown_in_records(basis: Basis, effect: Effect, inputs: Inputs, settings: Set
     given = Series("", True, inputs.as_of + 1 + np.arange(months), {"admissions": basis.schedule[past:]})
 
     def projected(parts: Sequence[tuple[int, StayMix]]) -> Floats:
-        expected = Inputs(_expected_records(parts, basis.first, inputs), inputs.as_of, inputs.curves, given)
-        return forecast(expected, settings, Log()).expected.population
+        records = _expected_records(parts, basis.first, inputs)
+        return forecast_from_flows(records, replace(inputs, data=records, admissions=given, weights=None), settings)
 
     without = [(1, basis.admissions), (1, basis.inside)]
     changes = [*((1, stays) for stays in effect.gained), *((-1, stays) for stays in effect.lost)]

@@ -77,6 +77,15 @@ class ShareTrend:
 
 
 @dataclass(frozen=True)
+class ProjectedRates:
+    """The calibrated model's release rate, relative to that of a basis's own stays. See `calibrated.py`."""
+
+    by_admission_month: Floats
+    stay_factors: Floats  # how many times as long the mean stay is at each of `calibrated.RATES`
+    inside: Floats | None  # the model's `inside_by_admission_month`; None if the basis has other shapes of stay
+
+
+@dataclass(frozen=True)
 class Basis:
     first: int  # the first projected month
     kinds: pd.DataFrame  # a row a kind of person: the columns that levers select on
@@ -90,6 +99,7 @@ class Basis:
     failure_share: float = 0.0  # without draws: the share of exits that the run file says are revocations
     every_label: Mapping[str, Sequence[str]] = field(default_factory=dict)  # where one kind stands for many codes
     average_stays: bool = False  # whether people are taken to stay as their whole group does, as with counts
+    rates: ProjectedRates | None = None  # None if the stays are already the model's own
 
     @property
     def schedule(self) -> Floats:

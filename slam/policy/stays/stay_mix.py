@@ -124,9 +124,12 @@ class StayMix:
 
     def survival(self, horizon: int) -> Floats:
         """The chance that one admission is inside at each month's end."""
-        once = replace(self, schedule=np.append(1.0, np.zeros(horizon - 1)))
-        curve: Floats = once.population(horizon, np.zeros(int(self.kind.max(initial=0)) + 1, np.int64))[0]
+        curve: Floats = self.survival_by_group(horizon, np.zeros(int(self.kind.max(initial=0)) + 1, np.int64))[0]
         return curve
+
+    def survival_by_group(self, horizon: int, group: Ints) -> Floats:
+        """The same, divided among groups, with a row for each."""
+        return replace(self, schedule=np.append(1.0, np.zeros(horizon - 1))).population(horizon, group)
 
 
 _BY_ROW = [item.name for item in fields(StayMix) if item.name not in ("schedule", "pace")]

@@ -30,7 +30,7 @@ from slam.report.projection_charts import flows_charts, groups_chart, population
 from slam.report.results import Comparison, Projection, workings_of
 from slam.report.stage_sheets import stages_chart
 from slam.report.summary_sheet import budget_year
-from slam.validation.backtest import accuracy_in_words
+from slam.validation.accuracy import accuracy_in_words
 
 YEARS_LISTED, YEARS_ACROSS, YEARS_BY_MONTH, GROUPS_LISTED = 24, 7, 28, 15
 YEAR = {"fiscal_year": ("Fiscal year", "")}

@@ -17,7 +17,7 @@ from slam.runs.results.joining import for_stage, for_system, joined
 from slam.runs.results.projection import projection_of
 from slam.runs.settling import RunRequest
 from slam.runs.system import System, in_stage, settings_for
-from slam.validation.backtest import losing_in_words
+from slam.validation.accuracy import losing_in_words
 
 
 def result(

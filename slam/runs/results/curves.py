@@ -26,7 +26,8 @@ from slam.settings import Settings
 def curve_set(request: Request[Settings], inputs: Inputs, people: People | None, model_run: ModelRun) -> CurveSet:
     curves, names = model_run.curves, request.settings.data.by
     served = frames.time_served_frame(curves)
-    served = frames.time_served_frame(curves, _short_stays(request, inputs, people, model_run, served))
+    if short_stays := _short_stays(request, inputs, people, model_run, served):
+        served = frames.time_served_frame(curves, short_stays)
     overall = served.iloc[-1]
     unit = "days" if overall["median_months"] < SHORT_MONTHS and "median_days" in served else "months"
     headline = (

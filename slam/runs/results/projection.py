@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slam.arrays import Floats, ratio, rounded
+from slam.arrays import Floats, ratio
 from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
 from slam.forecast.inputs import Enacted
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks.messages import tell_of_shocks
+from slam.forecast.shocks.messages import report_disruptions
 from slam.io.shapes.account import FileAccount, account_tables
 from slam.months import month_in_words, month_label
 from slam.policy.money.budget import FiscalYears, Pool, budget_table
@@ -27,15 +27,15 @@ from slam.runs.results.whole_years import from_years_start, with_months_so_far, 
 from slam.runs.settling import RunRequest
 from slam.settings import Settings
 from slam.slam2.flows import Flows
-from slam.validation.backtest import accuracy_frame, accuracy_in_words, losing_in_words
+from slam.validation.accuracy import accuracy_frame, accuracy_in_words, losing_in_words
 from slam.validation.tracking import BEYOND_CURVES, SavedForecast
 
 
 def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> Projection:
     """`request` has the stage's own settings and messages."""
     settings, options, flows = request.settings, request.settings.projection, stage.forecast.flows
-    tables, history, record = stage.forecast.tables(settings), stage.whole.history, stage.whole.track_record
-    tell_of_shocks(history, flows.population, stage.other_way, request.log)
+    tables, record = stage.forecast.tables(settings), stage.whole.track_record
+    report_disruptions(stage.whole.disruptions, flows.start, flows.population, stage.other_way, request.log)
     monthly, so_far = _monthly(stage, money, tables.extra_columns), year_so_far(tables.history, flows, settings)
     annual = with_months_so_far(frames.annual_frame(monthly, flows.opening, money.years), so_far)
     groups, groups_annual = _groups(stage, money.years, so_far is not None)
@@ -74,7 +74,7 @@ def projection_of(request: RunRequest, stage: ShownStage, money: StageMoney) -> 
             {(pool.label,): budget_table(years, [pool], money.costs) for pool in pools if pool.label},
             list(settings.budget.capacity_by_group),
         ),
-        shocks=frames.shocks_frame(history),
+        shocks=frames.shocks_frame(stage.whole.disruptions),
         checks=narrative.checks_frame(flows.start, flows.opening, monthly, tables.history),
         data=data_check(request, accounts) if accounts else None,
         _workings=ProjectionWorkings(options, money.costs, tuple(pools), tuple(findings), saved),
@@ -106,11 +106,13 @@ def _monthly(stage: ShownStage, money: StageMoney, extra_columns: pd.DataFrame) 
 
 def _drivers(stage: ShownStage, monthly: pd.DataFrame) -> pd.DataFrame:
     drivers, months = stage.whole.drivers, len(monthly)
+    momentum, admissions, stays = (part[:months] for part in (drivers.momentum, drivers.admissions, drivers.stays))
     change, enacted = monthly["population"] - round(stage.forecast.flows.opening), monthly.get("enacted", 0)
-    admissions, stays = (rounded(each[:months], 0) for each in (drivers.admissions, drivers.stays))
-    in_train = change - enacted - admissions - stays
+    if stage.whole.laws:
+        # Today's people and flows already carry part of a law that has begun, which belongs under the law.
+        momentum = momentum - (enacted - stage.whole.added_for_laws[:months])
     return monthly[["month"]].assign(
-        in_train=in_train, admissions=admissions, stays=stays, enacted=enacted, change=change
+        in_train=momentum, admissions=admissions, stays=stays, enacted=enacted, change=change
     )
 
 
@@ -121,12 +123,10 @@ def _laws_so_far_and_to_come(laws: Enacted, flows: Flows) -> tuple[float, Floats
 
 def _groups(stage: ShownStage, years: FiscalYears, whole_first_year: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
     """By month, and by fiscal year."""
-    doubt = None if stage.as_likely is None else ratio(stage.as_likely, stage.forecast.flows.population, 1.0)
     monthly: dict[Labels, pd.DataFrame] = {}
     annual = {}
     for labels, part in stage.groups.items():
-        as_likely = None if doubt is None else doubt * part.flows.population
-        monthly[labels] = _with_range(part.flows, stage.range_of(part.flows, part.history, as_likely))
+        monthly[labels] = _with_range(part.flows, stage.range_of(part.flows, part.history))
         so_far = _so_far(part, stage.settings) if whole_first_year else None
         annual[labels] = with_months_so_far(frames.annual_frame(monthly[labels], part.flows.opening, years), so_far)
     return frames.stacked(monthly, stage.settings.data.by), frames.stacked(annual, stage.settings.data.by)
@@ -134,6 +134,7 @@ def _groups(stage: ShownStage, years: FiscalYears, whole_first_year: bool) -> tu
 
 def _findings(stage: ShownStage, money: StageMoney, accuracy: pd.DataFrame) -> list[str]:
     flows, findings = stage.forecast.flows, losing_in_words(accuracy)
+    findings += [disruption.caveat for disruption in stage.whole.disruptions if disruption.is_caveat]
     if "capacity" in money.costs.given:
         findings += [_capacity_in_words(pool, flows, money.costs) for pool in money.pools]
     if money.costs.priced and np.isnan(money.costs.cost_per_day):
@@ -183,9 +184,9 @@ def _budgeted(stage: ShownStage, money: StageMoney, so_far: Flows | None) -> tup
 
 
 def _chance_over(pool: Pool, stage: ShownStage, costs: Costs, past: ranges.PastErrors) -> Floats:
-    flows, unsteady = stage.forecast.flows, ranges.unsteadiness(PopulationPast(stage.whole.history))
+    flows, volatility = stage.forecast.flows, ranges.volatility_of(PopulationPast(stage.whole.history))
     population, planned = pool.population[: len(flows.months)], pool.planned[: len(flows.months)]
-    scale = ranges.error_scale(population, flows.admissions * ratio(population, flows.population), past, unsteady)
+    scale = ranges.error_scale(population, flows.admissions * ratio(population, flows.population), past, volatility)
     return ranges.chance_above(population, scale, pool.share * costs.capacity + planned)
 
 

@@ -174,7 +174,9 @@ def test_rosters_serve_groups_bills_and_the_simulation(expected):
 def test_new_york_from_year_end_rosters(last):
     stays = pd.read_csv(SHARED / "new-york-2016.csv.gz", parse_dates=["admission_date", "release_date"])
     rosters = [roster_of(stays, day) for day in pd.date_range(end=f"{last}-12-31", periods=4, freq="YE")]
-    assert path(rosters) == pytest.approx(path(stays, as_of=f"{last}-12"), rel=0.05)
+    # Only the stays show that this file is still filling, so the two targets differ. The models beneath should not.
+    plain = {"forecasters": "slam2"}
+    assert path(rosters, **plain) == pytest.approx(path(stays, as_of=f"{last}-12", **plain), rel=0.04)
 
 
 def test_a_part_that_has_not_come_in_stops_the_run():

@@ -8,9 +8,10 @@ from slam.forecast.admissions.past import AdmissionForecast, Past
 
 class Forecaster(Protocol):
     def forecast(self, past: Past) -> AdmissionForecast:
-        """The admissions of each of the `past.months` after the history."""
+        """Return the admissions of each of the `past.months` after the history."""
 
 
 def forecast_admissions(past: Past) -> AdmissionForecast:
+    """Forecast admissions by the method that the settings name."""
     forecaster: Forecaster = import_module(f"{__name__}.{past.settings.admissions.method}").FORECASTER
     return forecaster.forecast(past)

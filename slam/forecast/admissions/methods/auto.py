@@ -1,4 +1,4 @@
-"""The default: the user's own table if there is one, and otherwise today's level, with any clear trend."""
+"""The default: the user's own table if there is one, and otherwise today's level with its seasons and any trend."""
 
 import numpy as np
 
@@ -7,43 +7,42 @@ from slam.forecast.admissions import trends
 from slam.forecast.admissions.methods.given import Given
 from slam.forecast.admissions.past import AdmissionForecast, Past, monthly_admissions
 from slam.forecast.shocks import recovery
-from slam.forecast.smoothing import recent_ratios
+from slam.forecast.smoothing import smoothed_ratios
+
+MENTIONED_SLOPE = 0.0005  # A smaller trend would be printed as 0.0%.
 
 
 class Auto:
     def forecast(self, past: Past) -> AdmissionForecast:
         if past.table is not None:
             return Given().forecast(past)
-        history, counted = past.history, monthly_admissions(past.history)
-        first = history.last + 1 - len(counted)
-        slope = trends.clear_slope(
-            trends.whole_years(past.monthly, trends.TREND_YEARS).sum(axis=1), history.records_a_year
-        )
+        history, observed = past.history, monthly_admissions(past.history)
+        first = history.last + 1 - len(observed)
+        if past.curves_are_supplied:  # Users repeat such runs to reproduce a published figure, so they never change.
+            yearly = trends.whole_years(past.monthly, trends.TREND_YEARS).sum(axis=1)
+            slope = trends.clear_slope(yearly, history.records_a_year)
+        else:
+            slope = trends.average_slope(past.monthly, np.ones(len(observed)), history.step, history.records_a_year)
 
         def level_in(months: Ints) -> float:
-            """Brought to today by the trend."""
-            behind = history.last - months
-            return float(
-                recent_ratios(counted[months - first], past.season_of(months) * np.exp(-slope * (behind + 0.5) / 12))[
-                    -1
-                ]
-            )
+            """Return these months' smoothed admissions, without seasons and brought up to today by the trend."""
+            expected = past.season_of(months) * trends.relative_to_today(slope, history.last - months)
+            return float(smoothed_ratios(observed[months - first], expected)[-1])
 
-        level = level_in(recovery.months_of_today(history, "admissions", first))
-        words = f"{12 * level:,.0f} a year, their recent level, with seasons."
-        if abs(slope) >= 0.0005:
-            words += (
-                f" They go on {'rising' if slope > 0 else 'falling'} by {abs(slope):.1%} a year, a tenth "
-                "less each year."
-            )
-        totals, made_up = level * trends.trend_path(slope, past.months, 0) * past.seasons, None
-        shock = recovery.under_way(history, "admissions")
+        today = level_in(recovery.current_months(history, "admissions", first))
+        levels, recovered = np.full(past.months, today), None
+        shock = recovery.shock_under_way(history, "admissions")
         if shock and len(before := recovery.months_before(shock, history, "admissions", first)):
-            usual, share = level_in(before), recovery.way_back(shock, history.last, past.months)
-            if share.any() and (usual > level or not shock.pandemic):
-                totals = (level + (usual - level) * share) * trends.trend_path(slope, past.months, 0) * past.seasons
-                made_up = share
-        return AdmissionForecast(totals, words, made_up=made_up, level=level)
+            usual, fraction = level_in(before), recovery.recovery_fraction(shock, history.last, past.months)
+            if fraction.any() and (usual > today or not shock.pandemic):
+                levels, recovered = today + (usual - today) * fraction, fraction
+
+        description = f"Admissions start at their recent level of {12 * today:,.0f} a year, with the usual seasons."
+        if abs(slope) >= MENTIONED_SLOPE:
+            direction = "rising" if slope > 0 else "falling"
+            description += f" Their trend, {direction} {abs(slope):.1%} a year, goes on and fades by a tenth each year."
+        totals = levels * trends.trend_path(slope, past.months, 0) * past.seasons
+        return AdmissionForecast(totals, description, recovered=recovered, level=today)
 
 
 FORECASTER = Auto()

@@ -1,4 +1,4 @@
-"""The mean of recent years, with seasons."""
+"""Admissions stay at the mean of recent years, with the usual seasons."""
 
 from slam.forecast.admissions.past import AdmissionForecast, Past
 

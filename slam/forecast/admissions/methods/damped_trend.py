@@ -1,4 +1,4 @@
-"""Recent growth, a fifth less each year, with seasons."""
+"""Admissions go on growing as they have lately, by a fifth less each year, with the usual seasons."""
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from slam.forecast.admissions.past import AdmissionForecast, Past, last_year
 class DampedTrend:
     def forecast(self, past: Past) -> AdmissionForecast:
         growth = trends.yearly_growth(trends.whole_years(past.monthly, 10).sum(axis=1))
-        years_ahead = (np.arange(past.months) + 6.5) / 12  # from the middle of last year, where its mean stands
-        path = np.exp(trends.steadiness(growth) * trends.damped(growth, years_ahead))
+        years_ahead = (np.arange(past.months) + 6.5) / 12  # Last year's mean stands at its middle.
+        path = np.exp(trends.steadiness(growth) * trends.damped_growth(growth, years_ahead))
         totals = last_year(past.history, without_shocks=True).mean() * path * past.seasons
         return AdmissionForecast(totals, "A damped trend from last year's level, with seasons.")
 

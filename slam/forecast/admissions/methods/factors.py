@@ -1,4 +1,4 @@
-"""The base year's admissions, times a factor for each year, as on the 1978 tapes."""
+"""Admissions are those of the base year times a factor for each year, as on the 1978 tapes."""
 
 import numpy as np
 

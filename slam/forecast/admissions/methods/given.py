@@ -1,4 +1,4 @@
-"""The user's own path, by month or by fiscal year."""
+"""Admissions are the user's own, by month or by fiscal year."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from slam.months import month_label
 
 class Given:
     def forecast(self, past: Past) -> AdmissionForecast:
-        table = past.needed_table()
+        table = past.required_table()
         if table.monthly:
             return AdmissionForecast(_given_months(table, past.future, past.log), "Given outright, by month.")
         yearly = table.at("admissions", past.future_years)
@@ -21,6 +21,7 @@ class Given:
 
 
 def _given_months(series: Series, future: Ints, log: Log) -> Floats:
+    """Return the table's admissions in the `future` months. If it ends early, its last year is repeated."""
     totals = series.at("admissions", future)
     known = known_length(totals)
     if not known or np.isnan(totals[:known]).any():

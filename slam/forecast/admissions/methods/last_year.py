@@ -1,4 +1,4 @@
-"""The last twelve months, repeated."""
+"""Admissions repeat the last twelve months."""
 
 import numpy as np
 

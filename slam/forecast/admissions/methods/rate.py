@@ -1,15 +1,15 @@
-"""The recent rate of admission, times a forecast of the population at risk."""
+"""Admissions are the recent admission rate times the user's forecast of the population at risk."""
 
 from slam.errors import InputError
-from slam.forecast.admissions.fiscal_years import by_equation, observed
+from slam.forecast.admissions.fiscal_years import by_equation, past_observations
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.slam2.regression import Equation
 
 
 class Rate:
     def forecast(self, past: Past) -> AdmissionForecast:
-        """Several columns, such as age groups, are added into one population at risk."""
-        totals, predictors = observed(past)
+        """Forecast from one population at risk, which is the sum of any several columns, such as age groups."""
+        totals, predictors = past_observations(past)
         years = past.settings.admissions.years
         at_risk = float(sum(values[-years:].sum() for values in predictors.values()))
         if not at_risk > 0:

@@ -1,4 +1,4 @@
-"""Records, rosters and counts end in one blend, which follows a system that is turning and says why it moves."""
+"""The default target follows a system that is turning, and is steady from one month to the next."""
 
 from functools import cache
 
@@ -8,12 +8,12 @@ import pytest
 from helpers import history_of
 from invented import START, YEAR, counts, jail, leaving, lengthened, population, prison, records, thinned
 from pytest import approx
-from run_helpers import EXAMPLE, STAYS, law
 
 import slam
 from slam.forecast.inputs import Enacted, without_laws
-from slam.forecast.shocks.detection import with_shocks
-from slam.forecast.smoothing import recent_ratios
+from slam.forecast.records.late_entry import warn_of_thin_months
+from slam.forecast.smoothing import smoothed_ratios
+from slam.log import Log
 
 pytestmark = pytest.mark.filterwarnings("ignore::slam.DataWarning")
 prison, jail = cache(prison), cache(jail)
@@ -42,21 +42,56 @@ def test_a_recovery_is_not_undone(form):
     assert miss(form(people), people, 12) == approx(0, abs=0.2)  # undone, it would be half
 
 
-def test_after_a_young_break_admissions_fade_part_of_the_way_back():
+def test_after_a_temporary_shock_admissions_fade_back():
     people = thinned(prison(), lambda year, _: np.where(year > 2018.75, 0.4, 1))
-    doubted, sure = (
+    unmarked, marked = (
         slam.project(records(people), months=36, level=0, shocks=marks).monthly["admissions"] / (2500 / 12)
         for marks in ({}, {"2018-10": "temporary"})
     )
-    assert 0.4 < doubted[0] < 0.62 and doubted.diff().max() < 0.2
-    assert [doubted[24:].mean(), sure[24:].mean()] == approx([0.4 + 0.6 * 4 / 6, 1], abs=0.07)
+    assert 0.4 < marked[0] < 0.62 and marked.diff().max() < 0.2
+    assert [unmarked[24:].mean(), marked[24:].mean()] == approx([0.4, 1], abs=0.07)
 
 
 def test_the_pandemic_is_found_where_a_jail_had_refilled_within_the_year():
     population = np.append(np.full(48, 5000), np.interp(np.arange(18), [0, 1, 11], [4200, 3600, 5050]))
-    history = history_of(population, step=1, last="2021-08")
-    shocks = with_shocks(history, {}).shocks
-    assert [(each.pandemic, round(each.changes["population"], 2)) for each in shocks] == [(True, -0.28)]
+    data = pd.DataFrame(
+        {"date": pd.date_range(end="2021-08-31", periods=66, freq="ME"), "population": population.round()}
+    )
+    assert slam.project(data, level=0).shocks["what"].tolist() == [
+        "The pandemic from March 2020 to February 2021: the population went from 5,000 to a low of 3,600."
+    ]
+
+
+@pytest.mark.parametrize("step", [1, 12])
+@pytest.mark.parametrize("cause", ["admissions", "stays"])
+def test_flows_do_not_hide_growth_that_the_population_shows(cause, step):
+    def growth(table):
+        result = slam.project(table, months=60, level=0)
+        return result.monthly["population"].iloc[-1] - result.opening
+
+    def grown(people):
+        return lengthened(people, 0.06) if cause == "stays" else thinned(people, lambda year, _: 1.06 ** (year - 2020))
+
+    tables = [counts(grown(jail(seed)), 6, step) for seed in range(4)]
+    with_flows, alone = (
+        sum(growth(table[columns]) for table in tables) for columns in (slice(None), ["date", "population"])
+    )
+    assert with_flows > 0.8 * alone > 100
+
+
+def test_one_more_month_does_not_switch_a_trend_on_or_off():
+    # A trend of about three standard errors is where a single test of significance is least steady.
+    random, months = np.random.default_rng(3), np.arange(96)
+    admissions = (500 * np.exp(0.02 * months / 12 + random.normal(0, 0.12, 96))).round()
+    people = [8000.0]
+    for admitted in admissions:
+        people.append(round(0.94 * people[-1] + admitted))
+    dates = pd.date_range(end="2019-12-31", periods=96, freq="ME")
+    data = pd.DataFrame({"date": dates, "admissions": admissions, "population": people[1:]})
+    cuts = [data[: 60 + month] for month in range(25)]
+    in_2024 = [slam.project(cut, months=156 - len(cut), level=0).monthly["population"].iloc[-1] for cut in cuts]
+    beyond_the_count = np.abs(np.diff(np.log(in_2024))) - 3 * np.abs(np.diff(np.log(people[60:85])))
+    assert beyond_the_count.max() < 0.02
 
 
 def test_refilling_is_expected_only_as_far_as_it_shows():
@@ -74,8 +109,8 @@ def test_a_noisy_level_is_averaged_and_one_that_wanders_is_followed():
     random = np.random.default_rng(0)
     noisy, stepped = random.normal(100, 20, 72), np.repeat([100, 130, 170, 120, 90, 60], 12) + random.normal(0, 2, 72)
     noisy[-2:] = 140
-    assert recent_ratios(noisy, np.ones(72))[-1] == approx(100, abs=9)
-    assert recent_ratios(stepped, np.ones(72))[-1] == approx(60, abs=9)
+    assert smoothed_ratios(noisy, np.ones(72))[-1] == approx(100, abs=9)
+    assert smoothed_ratios(stepped, np.ones(72))[-1] == approx(60, abs=9)
 
 
 @pytest.mark.parametrize("flow", ["admissions", "releases"])
@@ -90,36 +125,12 @@ def test_thin_last_months(flow):
         assert "look thin" not in " ".join(whole.warnings)
 
 
-def test_why_it_moves():
-    people = thinned(prison(), lambda year, _: np.where(year > 2018, 0.6, 1))
-    table = pd.DataFrame({"fiscal_year": [2020, 2021, 2022, 2023], "admissions": 2000})
-    enacted = law("law", "time_served", "2020-01", change="-10%")
-    result = slam.project(records(people), months=36, level=0, admissions=table, enacted=enacted)
-    last, plain = result.drivers.iloc[-1], slam.project(records(people), months=36, level=0).drivers.iloc[-1]
-    assert last["change"] == result.monthly["population"].iloc[-1] - result.opening == last.iloc[1:5].sum()
-    assert last["in_train"] == approx(population(people)[35] - result.opening, abs=150) == plain["in_train"]
-    assert last["admissions"] == approx(500 * 1.8, rel=0.25) and abs(plain["admissions"]) < 100
-    assert last["enacted"] == result.monthly["enacted"].iloc[-1] < -100
-
-
-@pytest.mark.parametrize("options", [{}, {"data": STAYS, "model": "spac"}, {"data": EXAMPLE / "stages/run.toml"}])
-def test_every_model_and_stage_says_why(options):
-    drivers = slam.project(**options, months=24, level=0).drivers.head(48)  # the jail's counts have no flows
-    parts = drivers[["in_train", "admissions", "stays", "enacted"]].astype(float)
-    assert parts.sum(axis=1, skipna=False).tolist() == drivers["change"].tolist()
-
-
-def test_a_population_alone_cannot_say_why():
-    drivers = slam.project(pd.DataFrame({"year": range(2010, 2020), "population": range(900, 1000, 10)})).drivers
-    assert drivers[["in_train", "admissions", "stays"]].isna().all(axis=None) and drivers["change"].iloc[-1] > 0
-
-
 def test_losing_to_no_change_is_said_beside_the_headline():
     def said(population):
         return " ".join(slam.project(pd.DataFrame({"year": range(2004, 2020), "population": population})).headline)
 
-    assert "worse than assuming no change" in said([10_000, 10_400] * 8)
-    assert "worse than assuming no change" not in said(range(10_000, 14_800, 300))
+    assert "assuming no change was more accurate" in said([10_000, 10_400] * 8)
+    assert "assuming no change was more accurate" not in said(range(10_000, 14_800, 300))
 
 
 def test_wandering_admissions_widen_the_later_years():
@@ -128,6 +139,22 @@ def test_wandering_admissions_widen_the_later_years():
         return np.log(last["high"] / last["low"]) / 2
 
     assert width(0.06) > 0.14 > 0.1 > width(0.0)
+
+
+def test_noise_in_reported_flows_hardly_widens_the_range():
+    random = np.random.default_rng(1)
+    flows = (20_000 * random.lognormal(0, 0.3, 20)).round()
+    population = (50_000 * random.lognormal(0, 0.01, 20)).round()
+    data = pd.DataFrame({"year": range(2000, 2020), "population": population, "admissions": flows, "releases": flows})
+    last_months = (slam.project(table, months=60).monthly.iloc[-1] for table in (data, data[["year", "population"]]))
+    with_flows, alone = (np.log(last["high"] / last["low"]) for last in last_months)
+    assert alone < with_flows < 2 * alone
+
+
+def test_a_month_that_never_has_releases_is_no_reporting_lag():
+    flows, log = np.tile([0.0, *[100] * 11], 5), Log()
+    warn_of_thin_months(history_of(np.full(60, 1000), flows, flows, step=1), log)
+    assert log.warnings == []
 
 
 def test_a_past_forecast_does_not_know_who_will_be_back_on_the_roster():
