@@ -18,7 +18,7 @@ from series import LOCKED_AWAY, cases_of, errors, urban_cases
 
 import slam
 from slam.forecast import ranges, target
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.population import fitted
 from slam.forecast.population.combination import combined_growth, features_of, growth_of_parts
 from slam.forecast.population.past import PopulationPast

@@ -194,8 +194,8 @@ class Projecting(ReadingData, total=False):
         Sequence[object] | None,
         Keyword(
             "projection.forecasters",
-            "Calibrate to the average of these forecasts: default, slam2, no_change, recent_growth, turnover, long_run, "
-            "or in Python your own (see PopulationPast). slam2 alone is the plain 1978 method.",
+            "Calibrate to the average of these forecasts: default, slam2, no_change, recent_growth, turnover, "
+            "long_run, or in Python your own (see PopulationPast). slam2 alone is the plain 1978 method.",
             "NAME",
             Typed.NAMES,
             "forecaster",

@@ -167,7 +167,7 @@ def proportional_hazard(baseline: Floats, observed: float, expected: float, prio
     return 1 - (1 - baseline) ** hazard_ratio
 
 
-def group_hazard(exposure: Exposure, overall_hazard: Floats) -> Floats:
+def subgroup_hazard(exposure: Exposure, overall_hazard: Floats) -> Floats:
     """Return a subgroup's monthly hazard, with shape (classes, CURVE_MONTHS).
 
     Its prior is `overall_hazard`, that of the whole population, scaled by one hazard ratio for all classes.

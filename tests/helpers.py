@@ -17,7 +17,7 @@ from python_calamine import CalamineWorkbook
 
 import slam
 from slam.cli import cli
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.months import month_number
 from slam.prbfct.curves import Curves
 from slam.prbfct.stays import INSIDE, Stays

@@ -104,7 +104,7 @@ def test_the_hazard_ratio_is_shrunk_toward_one():
 
 
 def test_a_group_keeps_its_hazard_ratio_where_it_has_no_records():
-    hazard = survival.group_hazard(exposure_of(([60], [200])), np.full((1, 960), 0.1))
+    hazard = survival.subgroup_hazard(exposure_of(([60], [200])), np.full((1, 960), 0.1))
     assert hazard[0, :2] == approx([0.3, 1 - 0.9**2])  # 60 + 20 exits, for 20 + 20 expected
 
 

@@ -8,7 +8,7 @@ from slam.arrays import Floats
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.admissions.trends import whole_years
 from slam.forecast.cohort_model import CohortModel, solve_multiplier
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.release_rate import ReleaseHistory
 from slam.slam2.flows import Flows
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from slam.arrays import Floats, rounded
 from slam.forecast.admissions.past import last_year, seasonal_factors_of
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.model import ModelRun
 from slam.slam2.engine import settle
 from slam.slam2.flows import Flows

@@ -11,7 +11,8 @@ from slam.forecast.admissions.trends import share_path
 from slam.forecast.cohort_model import population_path
 from slam.forecast.counts.from_counts import has_flows, with_estimated_flows
 from slam.forecast.counts.group_curves import curves_for
-from slam.forecast.inputs import Counts, History, Inputs
+from slam.forecast.history import History
+from slam.forecast.inputs import Counts, Inputs
 from slam.forecast.model import ModelRun
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import PopulationPast

@@ -12,7 +12,8 @@ from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
 from slam.forecast.calibration import calibrate
 from slam.forecast.cohort_model import CohortModel
-from slam.forecast.inputs import Enacted, History, Inputs, without_laws
+from slam.forecast.history import Enacted, History, without_laws
+from slam.forecast.inputs import Inputs
 from slam.forecast.release_rate import ReleaseHistory
 from slam.log import Log
 from slam.months import month_label

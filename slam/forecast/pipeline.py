@@ -27,7 +27,8 @@ from slam.forecast.counts.from_counts import (
 )
 from slam.forecast.counts.group_curves import curves_for
 from slam.forecast.engine_options import engine_options
-from slam.forecast.inputs import Counts, History, Inputs, Records, without_laws
+from slam.forecast.history import History, without_laws
+from slam.forecast.inputs import Counts, Inputs, Records
 from slam.forecast.model import Calibration, ModelRun, StartingPoint, plain_model, start_from_cohorts, with_factors
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import PopulationPast

@@ -14,7 +14,7 @@ from slam.arrays import Floats, Ints, tally
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.admissions.trends import whole_years, yearly_growth
 from slam.forecast.counts.turnover import LONGEST_MEAN_STAY
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.population import fitted
 from slam.forecast.population.past import USUAL_STAY, USUAL_VARIATION, VARIATION_YEARS, PopulationPast
 from slam.forecast.shocks.adjusted_history import adjusted_admissions

@@ -7,7 +7,7 @@ import numpy as np
 
 from slam.arrays import Floats, Ints, ratio, tally
 from slam.forecast.admissions import trends
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.shocks import recovery
 from slam.forecast.shocks.adjusted_history import interpolated, known_run
 from slam.forecast.smoothing import MONTHS_USED, smoothed_ratios
@@ -112,7 +112,7 @@ class ReleaseHistory:
 
 def _seasons_of_past_months(monthly: Floats) -> Floats:
     """Return the seasonal factor of each month of the series itself."""
-    return np.resize(trends.seasons(monthly)[::-1], len(monthly))[::-1]
+    return np.resize(trends.seasonal_factors(monthly)[::-1], len(monthly))[::-1]
 
 
 def forecast_multiplier(releases: ReleaseHistory, history: History, horizon: int) -> tuple[float, Floats]:

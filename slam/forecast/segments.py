@@ -11,7 +11,8 @@ from slam.errors import InputError
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.counts.from_counts import has_flows, start_from_counts, with_estimated_flows
 from slam.forecast.counts.group_curves import curves_for
-from slam.forecast.inputs import Category, Counts, History, Inputs, Records, cross
+from slam.forecast.history import History
+from slam.forecast.inputs import Category, Counts, Inputs, Records, cross
 from slam.forecast.model import ModelRun
 from slam.forecast.records import estimation, from_records, record_history
 from slam.forecast.shocks.adjusted_history import months_without_shocks
@@ -53,16 +54,16 @@ def _of_records(
     """Each segment gets its own Kaplan-Meier curves, shrunk toward everyone's, unless the user has chosen others."""
     needed = list(dict.fromkeys([*names, *data.columns.keys() & {estimation.RELEASE_TYPE}]))
     records = from_records.records_at(data, inputs, settings, Log()).keeping(needed)
-    classes = estimation.classes_for(records, settings, inputs.curves)
+    classes = estimation.sentence_classes(records, settings, inputs.curves)
     mix_months = from_records.mix_months(records.stays, run.history, settings)
     recent_admissions = float(records.stays.weight[np.isin(records.stays.admitted, mix_months)].sum()) or 1.0
     first_month, segments = record_history.first_month_with_flows(run.history), []
     for labels, members in members_of_groups([records.columns[name] for name in names], len(records.stays.group)):
         of_group, curves = records.where(members), run.curves
         if names and run.hazard is not None:
-            window = estimation.window_for(settings, run.history, Log())
+            window = estimation.observation_window(settings, run.history, Log())
             stays = estimation.weighted_stays(of_group, classes, window, inputs, settings)
-            hazard = survival.group_hazard(survival.count_exposure(stays, window, len(classes.labels)), run.hazard)
+            hazard = survival.subgroup_hazard(survival.count_exposure(stays, window, len(classes.labels)), run.hazard)
             curves = replace(curves, survival=tuple(survival.survival_from(hazard)))
         stock, mix = from_records.cohorts_of(of_group.in_classes(classes), inputs.as_of, mix_months)
         history = record_history.history_of(of_group.stays, first_month, inputs.as_of)

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio
-from slam.forecast.inputs import History, Shock
+from slam.forecast.history import History, Shock
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
 from slam.forecast.release_rate import ReleaseHistory

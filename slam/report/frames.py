@@ -8,7 +8,8 @@ import pandas as pd
 
 from slam.arrays import Floats, ratio
 from slam.forecast.admissions.fiscal_years import past_years
-from slam.forecast.inputs import History, Series
+from slam.forecast.history import History
+from slam.forecast.inputs import Series
 from slam.forecast.model import ModelRun
 from slam.forecast.records.short_stays import ShortStay
 from slam.forecast.shocks.messages import Disruption

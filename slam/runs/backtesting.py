@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from slam.errors import InputError, counted
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.io.agency import counts_of_population
 from slam.keywords import Progress
 from slam.log import Log
@@ -17,7 +17,7 @@ from slam.runs.results.joining import for_stage, for_system, joined
 from slam.runs.settling import RunRequest
 from slam.runs.system import Stage, in_stage
 from slam.validation import backtest as scoring
-from slam.validation.accuracy import accuracy_frame, accuracy_in_words, losing_in_words
+from slam.validation.accuracy import accuracy_frame, accuracy_in_words, no_change_caveat
 
 
 def backtest_of(request: RunRequest) -> Backtest:
@@ -74,7 +74,7 @@ def _backtest(request: RunRequest, rows: pd.DataFrame) -> Backtest:
             "Error from admissions is what goes when the true admissions are used. The rest is put down to time served."
         ),
     }
-    story = request.story([accuracy_in_words(accuracy), *losing_in_words(accuracy)], said)
+    story = request.story([accuracy_in_words(accuracy), *no_change_caveat(accuracy)], said)
     return Backtest(**story, forecasts=rows if level else rows.drop(columns=["low", "high"]), accuracy=accuracy)
 
 

@@ -10,7 +10,7 @@ from slam.arrays import Floats
 from slam.errors import InputError
 from slam.forecast.drivers import Drivers
 from slam.forecast.groups import GroupForecasts
-from slam.forecast.inputs import Enacted, History, without_laws
+from slam.forecast.history import Enacted, History, without_laws
 from slam.forecast.ranges import PastErrors
 from slam.forecast.shocks.messages import Disruption, disruptions_of
 from slam.log import Log

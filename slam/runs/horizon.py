@@ -9,7 +9,7 @@ import numpy as np
 from slam.arrays import Floats
 from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.population.past import PopulationPast
 from slam.log import Log
 from slam.policy.money.budget import FiscalYears

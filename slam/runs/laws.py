@@ -8,7 +8,8 @@ import numpy as np
 from slam.arrays import Floats, ratio
 from slam.errors import InputError, prefixing_errors
 from slam.forecast.groups import GroupForecasts
-from slam.forecast.inputs import Counts, Enacted, Records
+from slam.forecast.history import Enacted
+from slam.forecast.inputs import Counts, Records
 from slam.log import Log
 from slam.months import month_label
 from slam.policy.effects.shown_in_records import shown_in_records

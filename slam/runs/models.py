@@ -9,7 +9,8 @@ import pandas as pd
 from slam.arrays import Floats
 from slam.forecast.drivers import Drivers
 from slam.forecast.groups import GroupForecasts
-from slam.forecast.inputs import Enacted, History, Inputs
+from slam.forecast.history import Enacted, History
+from slam.forecast.inputs import Inputs
 from slam.forecast.records.people import People
 from slam.io.shapes.account import FileAccount
 from slam.log import Log

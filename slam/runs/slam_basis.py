@@ -65,7 +65,7 @@ def follow(
     chances = np.append(settings.spac.mortality * table.of(ages=OLDEST), 1.0)[None]
     return Followed(
         people,
-        estimation.window_for(settings, model_run.history, Log()),
+        estimation.observation_window(settings, model_run.history, Log()),
         from_records.mix_months(inputs.data.stays, model_run.history, settings),
         record_history.first_month_with_flows(model_run.history),
         schedule,

@@ -11,7 +11,7 @@ from slam.forecast.counts.group_curves import curve_column
 from slam.forecast.inputs import Counts, Inputs, Records, Series
 from slam.forecast.population.selection import is_plain_slam
 from slam.forecast.records.estimation import RELEASE_TYPE
-from slam.forecast.records.leakage import check_groups
+from slam.forecast.records.leakage import check_for_leakage
 from slam.forecast.records.people import People
 from slam.io.agency import read_agency_data, refuse_groups_of_one
 from slam.io.saved import run_tables
@@ -134,5 +134,5 @@ def _read_files(request: DataRequest, columns: Sequence[str] | None, keep_ids: b
     )
     if isinstance(found.data, People):
         refuse_groups_of_one(found.data, options.by)
-        check_groups(found.data, shown, log)
+        check_for_leakage(found.data, shown, log)
     return found

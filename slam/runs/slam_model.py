@@ -12,7 +12,8 @@ from slam.forecast.counts.from_counts import with_estimated_flows
 from slam.forecast.counts.group_curves import curves_for
 from slam.forecast.drivers import Drivers, drivers_of
 from slam.forecast.groups import GroupForecasts, forecast_groups
-from slam.forecast.inputs import Counts, Enacted, History, Inputs, without_laws
+from slam.forecast.history import Enacted, History, without_laws
+from slam.forecast.inputs import Counts, Inputs
 from slam.forecast.model import ModelRun
 from slam.forecast.pipeline import forecast
 from slam.forecast.population.selection import is_plain_slam

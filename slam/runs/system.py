@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from slam.errors import prefixing_errors
-from slam.forecast.inputs import Counts, History, Records
+from slam.forecast.history import History
+from slam.forecast.inputs import Counts, Records
 from slam.forecast.records.record_history import checked_history
 from slam.log import Log
 from slam.policy.stage_roles import StageRole

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.log import Log
 from slam.months import month_label
 from slam.policy.stage_roles import follows_release

@@ -64,7 +64,7 @@ def accuracy_in_words(accuracy: pd.DataFrame) -> str:
     )
 
 
-def losing_in_words(accuracy: pd.DataFrame) -> list[str]:
+def no_change_caveat(accuracy: pd.DataFrame) -> list[str]:
     """Return a sentence if assuming no change has been more accurate up to three years ahead, and otherwise none."""
     rows = accuracy[accuracy["horizon_months"].isin([12, 24, 36])] if len(accuracy) else accuracy
     if not len(rows) or rows["forecasts"] @ (rows["error_percent"] - rows["no_change_error"]).round(1) <= 0:

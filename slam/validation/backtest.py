@@ -11,7 +11,8 @@ import pandas as pd
 from slam.arrays import Floats
 from slam.errors import InputError
 from slam.forecast import ranges
-from slam.forecast.inputs import History, Inputs
+from slam.forecast.history import History
+from slam.forecast.inputs import Inputs
 from slam.forecast.model import ModelRun
 from slam.forecast.pipeline import forecast
 from slam.forecast.population.forecasters import PARTS

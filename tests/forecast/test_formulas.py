@@ -12,7 +12,7 @@ from scipy.stats import laplace, lognorm
 from slam.forecast import ranges
 from slam.forecast.admissions import trends
 from slam.forecast.counts import turnover
-from slam.forecast.inputs import Shock
+from slam.forecast.history import Shock
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.returns import Returns, returned_by
 from slam.months import month_number
@@ -80,14 +80,14 @@ def test_seasons_leave_out_growth_and_shrink_with_noise():
     pattern = floats(1.3, 0.7, *[1] * 10)
     growing = np.tile(pattern, 6) * 1.01 ** np.arange(72)
     growing[:12] = floats(9, *[1] * 11)  # six years ago
-    assert trends.seasons(growing) == approx(pattern)
+    assert trends.seasonal_factors(growing) == approx(pattern)
     noisy = floats(*[1] * 12, 1.6, 0.4, *[1] * 10)
     noise = 2 * 0.18 / 12 / 2
-    assert trends.seasons(np.append(np.zeros(12), noisy))[:3] == approx(
+    assert trends.seasonal_factors(np.append(np.zeros(12), noisy))[:3] == approx(
         1 + floats(0.3, -0.3, 0) * 0.01 / (0.01 + noise)
     )
-    assert trends.seasons(noisy[1:]).tolist() == [1] * 12
-    assert trends.seasons(np.tile(pattern, 2) / 100) == approx(pattern)
+    assert trends.seasonal_factors(noisy[1:]).tolist() == [1] * 12
+    assert trends.seasonal_factors(np.tile(pattern, 2) / 100) == approx(pattern)
 
 
 def test_growth_and_its_damping():

@@ -8,8 +8,8 @@ from pytest import approx
 from slam.forecast.inputs import Coverage, Inputs, Records
 from slam.forecast.records import estimation, from_records, gaps, record_history, rosters
 from slam.forecast.records.people import STILL_INSIDE, People
-from slam.forecast.records.short_stays import short_stay
-from slam.forecast.records.single_roster import with_those_who_left
+from slam.forecast.records.short_stays import length_of_stay_in_days
+from slam.forecast.records.single_roster import restore_released_admissions
 from slam.log import Log
 from slam.months import last_day, month_label, month_number
 from slam.prbfct.classes import UNKNOWN, SentenceClasses
@@ -76,7 +76,7 @@ def months_to(last, months):
 def test_the_window_of_the_curves():
     def window(first, **curves):
         log = Log()
-        found = estimation.window_for(
+        found = estimation.observation_window(
             update(Settings(), {"curves": curves}), months_to(FIRST + 119, FIRST + 120 - first), log
         )
         return found.first - FIRST, found.last - FIRST, len(log.notes), len(log.warnings)
@@ -124,10 +124,10 @@ def test_the_curves_the_stock_and_the_mix():
 def test_supplied_curves_are_put_in_the_records_order():
     classes = SentenceClasses.from_bounds([5]).with_unknown()
     supplied = Curves(("life", "up to 5 years"), (floats(1, 1), floats(0.5)), floats(1, 3))
-    found = estimation.supplied_for(supplied, classes, stays_of((0, 0, None, 1), (4, 0, None, 1)))
+    found = estimation.align_supplied_curves(supplied, classes, stays_of((0, 0, None, 1), (4, 0, None, 1)))
     assert [curve.tolist() for curve in found.survival] == [[0.5], [], [1, 1], [], [0.625, 0.25]]
     assert found.admitted.tolist() == [3, 0, 1, 0, 0]
-    merged = estimation.supplied_for(supplied, SentenceClasses.single(), stays_of((0, 0, None, 1)))
+    merged = estimation.align_supplied_curves(supplied, SentenceClasses.single(), stays_of((0, 0, None, 1)))
     assert (merged.survival[0].tolist(), merged.admitted.tolist()) == ([0.625, 0.25], [1])
 
 
@@ -174,14 +174,16 @@ def test_days_served_with_late_entry_and_open_stays():
     admitted, released, weight = np.array(rows).T
     people, everyone = People(FIRST, admitted, released, {"weight": weight * 1.0}, {}), np.ones(6, bool)
     # Day 1: two of four leave. Day 2: one of two. Day 4: the last.
-    found = short_stay(people, everyone, Window(FIRST, FIRST))
+    found = length_of_stay_in_days(people, everyone, Window(FIRST, FIRST))
     assert (found.mean, found.median) == (1 + 0.5 + 0.25 + 0.25, 1)
-    held = short_stay(
+    held = length_of_stay_in_days(
         replace(people, released=np.where(weight == 1, STILL_INSIDE, released)), everyone, Window(FIRST, FIRST)
     )
     assert np.isnan(held.mean)
     assert (
-        short_stay(replace(people, admitted=np.where(weight == 2, opens - 28, opens)), everyone, Window(FIRST, FIRST))
+        length_of_stay_in_days(
+            replace(people, admitted=np.where(weight == 2, opens - 28, opens)), everyone, Window(FIRST, FIRST)
+        )
         is None
     )
 
@@ -190,8 +192,8 @@ def test_days_served_skip_the_months_of_a_shock():
     opens = [last_day(FIRST + month - 1) + 1 for month in range(3)]
     admitted, days = np.array([opens[0], opens[0] + 1, opens[1], opens[2]]), np.array([4, 4, 1, 4])
     people, window = People(FIRST + 2, admitted, admitted + days, {}, {}), Window(FIRST, FIRST + 2)
-    assert short_stay(people, np.ones(4, bool), window).mean == 3.25
-    assert short_stay(people, np.ones(4, bool), replace(window, gaps=((FIRST + 1, FIRST + 1),))).mean == 4
+    assert length_of_stay_in_days(people, np.ones(4, bool), window).mean == 3.25
+    assert length_of_stay_in_days(people, np.ones(4, bool), replace(window, gaps=((FIRST + 1, FIRST + 1),))).mean == 4
 
 
 def test_a_roster_gets_back_those_who_came_and_left():
@@ -199,7 +201,7 @@ def test_a_roster_gets_back_those_who_came_and_left():
         Records(stays_of((0, FIRST, None, 6), (0, FIRST - 1, None, 5, 2), (0, FIRST - 12, None, 3)), None),
         Log(),
     )
-    stays = with_those_who_left(records, np.zeros(3, int), curves_of([0.8, 0.4]), FIRST, log).stays
+    stays = restore_released_admissions(records, np.zeros(3, int), curves_of([0.8, 0.4]), FIRST, log).stays
     # Six seen stand for five admissions a month, of whom a fifth, three fifths, and then all are gone.
     assert stays.weight[3:] == approx([1, 3, *[5] * 10])
     assert (stays.admitted[3:] - FIRST).tolist() == (stays.released[3:] - FIRST).tolist() == list(range(0, -12, -1))

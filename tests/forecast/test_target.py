@@ -10,8 +10,8 @@ from invented import START, YEAR, counts, jail, leaving, lengthened, population,
 from pytest import approx
 
 import slam
-from slam.forecast.inputs import Enacted, without_laws
-from slam.forecast.records.late_entry import warn_of_thin_months
+from slam.forecast.history import Enacted, without_laws
+from slam.forecast.records.reporting_lag import warn_of_reporting_lag
 from slam.forecast.smoothing import smoothed_ratios
 from slam.log import Log
 
@@ -153,7 +153,7 @@ def test_noise_in_reported_flows_hardly_widens_the_range():
 
 def test_a_month_that_never_has_releases_is_no_reporting_lag():
     flows, log = np.tile([0.0, *[100] * 11], 5), Log()
-    warn_of_thin_months(history_of(np.full(60, 1000), flows, flows, step=1), log)
+    warn_of_reporting_lag(history_of(np.full(60, 1000), flows, flows, step=1), log)
     assert log.warnings == []
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from slam.arrays import Floats, Ints, known_length, ratio, tally
 from slam.errors import InputError
 from slam.forecast.admissions.past import AdmissionForecast, Past, last_year, monthly_admissions
-from slam.forecast.inputs import History, Series
+from slam.forecast.history import History
+from slam.forecast.inputs import Series
 from slam.months import fiscal_year, fiscal_year_end, fiscal_year_label
 from slam.slam2.regression import Equation, Regression
 

@@ -8,7 +8,8 @@ import numpy as np
 from slam.arrays import Floats, Ints
 from slam.errors import InputError
 from slam.forecast.admissions import trends
-from slam.forecast.inputs import History, Series
+from slam.forecast.history import History
+from slam.forecast.inputs import Series
 from slam.forecast.shocks.adjusted_history import adjusted_admissions, known_run
 from slam.log import Log
 from slam.months import fiscal_year, month_label
@@ -58,7 +59,7 @@ def seasonal_factors_of(history: History, months: Ints) -> Floats:
 
 def _next_years_seasons(history: History) -> Floats:
     """Counts by the quarter or the year show no season within their periods, so those months share one factor."""
-    factors = trends.seasons(adjusted_admissions(monthly_admissions(history), history))
+    factors = trends.seasonal_factors(adjusted_admissions(monthly_admissions(history), history))
     return np.repeat(factors.reshape(-1, history.step).mean(axis=1), history.step)
 
 

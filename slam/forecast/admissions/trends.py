@@ -32,7 +32,7 @@ def whole_years(monthly: Floats, most: int) -> Floats:
     return monthly[len(monthly) - 12 * years :].reshape(years, 12)
 
 
-def seasons(monthly: Floats) -> Floats:
+def seasonal_factors(monthly: Floats) -> Floats:
     """Return a seasonal factor for each of the next twelve months, shrunk toward 1 according to its noise."""
     years = whole_years(monthly, SEASON_YEARS)
     years = years[years.sum(axis=1) > 0]

@@ -9,7 +9,8 @@ from slam.errors import InputError
 from slam.forecast.admissions.past import monthly_admissions
 from slam.forecast.counts.group_curves import curves_for, rows_by_curve
 from slam.forecast.counts.turnover import exponential_curve, mean_stay
-from slam.forecast.inputs import Counts, History, Inputs
+from slam.forecast.history import History
+from slam.forecast.inputs import Counts, Inputs
 from slam.forecast.model import StartingPoint
 from slam.forecast.population.selection import names_slam2
 from slam.forecast.release_rate import ReleaseHistory

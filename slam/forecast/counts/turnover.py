@@ -3,7 +3,7 @@
 import numpy as np
 
 from slam.arrays import Floats
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.shocks.adjusted_history import turnover_without_shocks
 
 TURNOVER_MONTHS = 36  # This is as long as the default window for curves from records.

@@ -10,7 +10,7 @@ import pandas as pd
 from slam.arrays import Flags, Floats
 from slam.forecast.admissions.trends import MIN_SEASON_YEARS
 from slam.forecast.counts.turnover import mean_stay
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.forecast.shocks.adjusted_history import growth_by_period
 from slam.months import month_labels
 

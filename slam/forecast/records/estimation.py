@@ -7,7 +7,8 @@ import numpy as np
 from slam import survival
 from slam.arrays import Floats, ratio, tally
 from slam.errors import InputError, choices
-from slam.forecast.inputs import History, Inputs, Records
+from slam.forecast.history import History
+from slam.forecast.inputs import Inputs, Records
 from slam.forecast.records.record_history import checked_history, first_month_with_flows, history_of
 from slam.forecast.shocks.adjusted_history import window_without_shocks
 from slam.log import Log
@@ -28,14 +29,14 @@ UNKNOWN_PRIOR_EXITS = 1  # The shrinkage is weak because an unknown sentence may
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SurvivalEstimate:
     """Survival curves, with the hazard behind them if they are Kaplan-Meier curves."""
 
     curves: Curves
     hazard: Floats | None = None  # (classes, months of stay)
 
 
-def classes_for(records: Records, settings: Settings, supplied: Curves | None) -> SentenceClasses:
+def sentence_classes(records: Records, settings: Settings, supplied: Curves | None) -> SentenceClasses:
     """Return the sentence classes to use. There is only one if sentences are missing or one curve is supplied."""
     if records.sentences is None or (supplied and len(supplied.labels) == 1):
         return SentenceClasses.single()
@@ -43,7 +44,7 @@ def classes_for(records: Records, settings: Settings, supplied: Curves | None) -
     return classes.with_unknown() if UNKNOWN in records.sentences else classes
 
 
-def window_for(settings: Settings, history: History, log: Log) -> Window:
+def observation_window(settings: Settings, history: History, log: Log) -> Window:
     """Return the observation window for the curves: the chosen fiscal years, or else the latest months.
 
     The window of latest months avoids shocks to releases, unless the estimator is Q/R.
@@ -104,10 +105,12 @@ def _inverse_admission_weights(stays: Stays, records: Records, as_of: int) -> Ye
     return YearWeights.inverse(mean_admissions)
 
 
-def estimate(records: Records, history: History, inputs: Inputs, settings: Settings, log: Log) -> Estimate:
+def estimate_survival(
+    records: Records, history: History, inputs: Inputs, settings: Settings, log: Log
+) -> SurvivalEstimate:
     """Estimate a survival curve for each sentence class, by Kaplan-Meier with shrinkage or by the 1978 ratio Q/R."""
-    classes = classes_for(records, settings, None)
-    window = window_for(settings, history, log)
+    classes = sentence_classes(records, settings, None)
+    window = observation_window(settings, history, log)
     stays = weighted_stays(records, classes, window, inputs, settings)
     exposure = survival.count_exposure(stays, window, len(classes.labels))
     span = " and ".join(f"{month_label(part.first)} to {month_label(part.last)}" for part in window.parts)
@@ -126,10 +129,10 @@ def estimate(records: Records, history: History, inputs: Inputs, settings: Setti
     by_class = tuple(survival.survival_from(hazard))
     kaplan_meier = Curves(classes.labels, by_class, admitted, method=f"Product-limit estimate, {span}")
     if settings.curves.method == "product_limit":
-        return Estimate(kaplan_meier, hazard)
+        return SurvivalEstimate(kaplan_meier, hazard)
     ratio_curves = replace(q_over_r(count_q_and_r(stays, window, classes), classes), method=f"Q/R, {span}")
     _warn_if_estimators_disagree(ratio_curves, kaplan_meier, log)
-    return Estimate(ratio_curves)
+    return SurvivalEstimate(ratio_curves)
 
 
 def _mean_sentence_years(records: Records, classes: SentenceClasses) -> Floats | None:
@@ -163,7 +166,7 @@ def _warn_if_estimators_disagree(ratio_curves: Curves, kaplan_meier: Curves, log
         )
 
 
-def supplied_for(curves: Curves, classes: SentenceClasses, stays: Stays) -> Curves:
+def align_supplied_curves(curves: Curves, classes: SentenceClasses, stays: Stays) -> Curves:
     """Return the supplied `curves` in the order of `classes`. Every class that occurs in `stays` must have one.
 
     The overall curve is used if there is a single class, and for unknown sentences that have no curve of their own.

@@ -7,12 +7,18 @@ import numpy as np
 
 from slam.arrays import Ints, tally
 from slam.errors import InputError, counted
-from slam.forecast.inputs import Enacted, History, Inputs, Records, without_laws
+from slam.forecast.history import Enacted, History, without_laws
+from slam.forecast.inputs import Inputs, Records
 from slam.forecast.model import StartingPoint
-from slam.forecast.records.estimation import Estimate, classes_for, estimate, supplied_for
-from slam.forecast.records.late_entry import warn_of_thin_months
-from slam.forecast.records.record_history import checked_history, first_month_with_flows, is_still_purged
-from slam.forecast.records.single_roster import with_those_who_left
+from slam.forecast.records.estimation import (
+    SurvivalEstimate,
+    align_supplied_curves,
+    estimate_survival,
+    sentence_classes,
+)
+from slam.forecast.records.record_history import checked_history, first_month_with_flows, has_ongoing_purge
+from slam.forecast.records.reporting_lag import warn_of_reporting_lag
+from slam.forecast.records.single_roster import restore_released_admissions
 from slam.forecast.release_rate import ReleaseHistory
 from slam.forecast.shocks.adjusted_history import months_without_shocks
 from slam.forecast.shocks.detection import with_shocks
@@ -32,26 +38,28 @@ def start_from_records(records: Records, inputs: Inputs, settings: Settings, log
     """Return the history, the survival curves and the people inside, as the records showed them at the as-of month."""
     as_of, start = inputs.as_of, settings.data.start or inputs.as_of
     records = records_at(records, inputs, settings, log)
-    history = shocked_history(checked_history(records.stays, records.coverage, as_of, log), inputs.enacted, settings)
+    history = history_with_shocks(
+        checked_history(records.stays, records.coverage, as_of, log), inputs.enacted, settings
+    )
     first = first_month_with_flows(history)
     if start < first - 1:
         raise InputError(f"data.start is before {month_label(first)}, when the records' releases begin. Move it.")
-    classes = classes_for(records, settings, inputs.curves)
+    classes = sentence_classes(records, settings, inputs.curves)
     stays = records.in_classes(classes)
     if inputs.curves:
-        fit = _supplied(supplied_for(inputs.curves, classes, stays), records, history, inputs, settings)
+        fit = _supplied(align_supplied_curves(inputs.curves, classes, stays), records, history, inputs, settings)
     else:
-        fit = estimate(records, history, inputs, settings, log)
+        fit = estimate_survival(records, history, inputs, settings, log)
     if early := int(stays.records[stays.released - stays.admitted < stays.minimum].sum()):
         log.warn(
             f"{counted(early, 'stay ended', 'stays ended')} before their mandatory minimum did. The projection "
             "enforces minimums."
         )
     if not records.coverage.roster_counts and not records.coverage.years_only:
-        warn_of_thin_months(history, log)
+        warn_of_reporting_lag(history, log)
     cohorts, mix = cohorts_of(stays, start, mix_months(stays, history, settings))
     releases = None
-    if fit.hazard is not None and _uses_default_curves(inputs, settings) and not is_still_purged(stays, first):
+    if fit.hazard is not None and _uses_default_curves(inputs, settings) and not has_ongoing_purge(stays, first):
         releases = ReleaseHistory.of_stays(stays, fit.hazard, first, as_of)
     return StartingPoint(fit.curves, cohorts, mix, start, history, fit.hazard, releases)
 
@@ -62,13 +70,15 @@ def records_at(records: Records, inputs: Inputs, settings: Settings, log: Log) -
     if not len(known.stays.group):
         raise InputError(f"Nobody was admitted by {month_label(inputs.as_of)}. Choose a later --as-of.")
     if inputs.curves and len(known.coverage.roster_counts or ()) == 1:
-        classes = classes_for(known, settings, inputs.curves)
+        classes = sentence_classes(known, settings, inputs.curves)
         stays = known.in_classes(classes)
-        return with_those_who_left(known, stays.group, supplied_for(inputs.curves, classes, stays), inputs.as_of, log)
+        return restore_released_admissions(
+            known, stays.group, align_supplied_curves(inputs.curves, classes, stays), inputs.as_of, log
+        )
     return known
 
 
-def shocked_history(history: History, enacted: Enacted | None, settings: Settings) -> History:
+def history_with_shocks(history: History, enacted: Enacted | None, settings: Settings) -> History:
     """Return the history with its shocks. A change that an enacted law explains is not one."""
     return replace(history, shocks=with_shocks(without_laws(history, enacted), settings.projection.shocks).shocks)
 
@@ -89,14 +99,16 @@ def cohorts_of(stays: Stays, start: int, mix: Ints) -> tuple[Cohorts, Cohorts]:
     return everyone.where(stays.released > start).counted(), everyone.where(np.isin(stays.admitted, mix)).counted()
 
 
-def _supplied(curves: Curves, records: Records, history: History, inputs: Inputs, settings: Settings) -> Estimate:
+def _supplied(
+    curves: Curves, records: Records, history: History, inputs: Inputs, settings: Settings
+) -> SurvivalEstimate:
     """Return the supplied curves. Those that were saved from these same records keep the hazards behind them."""
     with suppress(InputError):
-        fit = estimate(records, history, inputs, settings, Log())
+        fit = estimate_survival(records, history, inputs, settings, Log())
         pairs = zip(fit.curves.survival, curves.survival, strict=False)
         if fit.curves.labels == curves.labels and all(len(a) == len(b) and np.allclose(a, b) for a, b in pairs):
             return replace(fit, curves=curves)
-    return Estimate(curves)
+    return SurvivalEstimate(curves)
 
 
 def _uses_default_curves(inputs: Inputs, settings: Settings) -> bool:

@@ -7,7 +7,7 @@ years of admissions.
 import numpy as np
 
 from slam.arrays import Floats, tally
-from slam.forecast.inputs import History
+from slam.forecast.history import History
 from slam.log import Log
 from slam.months import month_label
 from slam.prbfct.stays import Stays

@@ -25,7 +25,7 @@ MIN_ADMISSION_AGE = 14  # Hardly anyone is admitted younger.
 LONG_STAY_YEARS = 15  # After this long, current age is easy to tell from age at admission.
 
 
-def check_groups(people: People, names: Iterable[str], log: Log) -> None:
+def check_for_leakage(people: People, names: Iterable[str], log: Log) -> None:
     """Raise InputError if a column in `names` is known only at release, and warn of ages that may be misread."""
     inside = people.released == STILL_INSIDE
     for name in names:

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Floats, tally
-from slam.forecast.inputs import Coverage, History
+from slam.forecast.history import History
+from slam.forecast.inputs import Coverage
 from slam.forecast.records import gaps, purges
 from slam.forecast.records.single_roster import MONTHS_RESTORED
 from slam.log import Log
@@ -116,7 +117,7 @@ def history_of(stays: Stays, first: int, last: int) -> History:
     return History(last, 1, admissions[1:], releases[1:], population, records_last_year)
 
 
-def is_still_purged(stays: Stays, first: int) -> bool:
+def has_ongoing_purge(stays: Stays, first: int) -> bool:
     """Return whether a purge of closed cases may extend into the history that starts in month `first`.
 
     If it does, even recent months lack some releases, and a trend in the release rate may not be real.

@@ -13,7 +13,7 @@ from slam.survival import kaplan_meier
 SHORT_MONTHS = 3  # A median stay of fewer months than this is measured in days.
 FOLLOWED_DAYS = 3650  # The length of the daily curve, which is far beyond any short stay.
 NEGLIGIBLE_SURVIVAL = 0.002  # If no more than this share remains, the mean ignores the unobserved tail. A judgment.
-SHORTEST_MONTH = 28  # Dates that are always at least this many days apart identify only the month.
+SHORTEST_MONTH_DAYS = 28  # Dates that are always at least this many days apart identify only the month.
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class ShortStay:
     median: float
 
 
-def short_stay(people: People, members: Flags, window: Window) -> ShortStay | None:
+def length_of_stay_in_days(people: People, members: Flags, window: Window) -> ShortStay | None:
     """Estimate length of stay for the rows in the mask `members`, from a daily Kaplan-Meier curve.
 
     Stays are left-truncated at the start of `window` and censored at its end. The result is None if the dates are only
@@ -52,4 +52,4 @@ def short_stay(people: People, members: Flags, window: Window) -> ShortStay | No
 def _has_daily_precision(days: Ints) -> bool:
     """Return whether any two distinct dates are less than a month apart."""
     distinct_days = np.flatnonzero(np.bincount(days - days.min(initial=0)))  # Counting is faster than sorting.
-    return bool((np.diff(distinct_days) < SHORTEST_MONTH).any())
+    return bool((np.diff(distinct_days) < SHORTEST_MONTH_DAYS).any())

@@ -21,7 +21,7 @@ MAX_UNLIKELY_SHARE = 0.2  # If a larger share of the people are unlikely, the fi
 MIN_FIRST_YEAR_MONTHS = 0.01  # This floor on mean months inside limits the stays added where nearly everyone leaves.
 
 
-def with_those_who_left(records: Records, group: Ints, curves: Curves, as_of: int, log: Log) -> Records:
+def restore_released_admissions(records: Records, group: Ints, curves: Curves, as_of: int, log: Log) -> Records:
     """Return the roster's `records` with rows added for people who were admitted in the past year and have left.
 
     `group` is the sentence class of each row. Admissions are assumed to be constant over the year, so each person

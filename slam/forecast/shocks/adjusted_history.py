@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from slam.arrays import Floats, Ints
-from slam.forecast.inputs import SETTLING_MONTHS, History, Shock
+from slam.forecast.history import SETTLING_MONTHS, History, Shock
 from slam.prbfct.stays import Window
 
 # These are judgments.

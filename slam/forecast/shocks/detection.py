@@ -7,7 +7,7 @@ import numpy as np
 
 from slam.arrays import Flags
 from slam.errors import InputError
-from slam.forecast.inputs import SETTLING_MONTHS, History, Shock
+from slam.forecast.history import SETTLING_MONTHS, History, Shock
 from slam.forecast.shocks.adjusted_history import growth_by_period
 from slam.forecast.shocks.sudden_changes import sudden_change_at
 from slam.months import month_label, month_number

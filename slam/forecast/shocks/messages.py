@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from slam.arrays import Floats
-from slam.forecast.inputs import SETTLING_MONTHS, History, Shock
+from slam.forecast.history import SETTLING_MONTHS, History, Shock
 from slam.forecast.shocks.recovery import recovery_weight
 from slam.forecast.shocks.sudden_changes import recent_sudden_change
 from slam.log import Log

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slam.arrays import Floats, Ints
-from slam.forecast.inputs import History, Shock
+from slam.forecast.history import History, Shock
 from slam.forecast.population import fitted
 from slam.forecast.shocks.adjusted_history import MIN_RECOVERY_MONTHS, usual_months
 

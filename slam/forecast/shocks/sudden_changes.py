@@ -6,7 +6,7 @@ They never alter a forecast by themselves. The user is told of a recent one, and
 import numpy as np
 
 from slam.arrays import Floats, ratio
-from slam.forecast.inputs import History, Shock
+from slam.forecast.history import History, Shock
 from slam.forecast.shocks.adjusted_history import growth_by_period, known_run
 
 # These thresholds are judgments. They are high because every month is tried.

@@ -12,8 +12,9 @@ from slam.arrays import Floats, combinations, ratio, tally
 from slam.errors import InputError
 from slam.forecast.drivers import Drivers, effect_of_admissions
 from slam.forecast.groups import GroupForecasts, trending_shares
-from slam.forecast.inputs import Enacted, History, Inputs, Series, cross, without_laws
-from slam.forecast.records.leakage import check_groups
+from slam.forecast.history import Enacted, History, without_laws
+from slam.forecast.inputs import Inputs, Series, cross
+from slam.forecast.records.leakage import check_for_leakage
 from slam.forecast.records.people import People
 from slam.forecast.records.record_history import first_month_with_flows, history_of
 from slam.io.agency import read_agency_data, refuse_groups_of_one
@@ -82,7 +83,7 @@ def read_data(request: DataRequest, columns: Sequence[str] | None, keep_ids: boo
     if not isinstance(people, People):
         raise InputError("The simulation follows people, so it needs records, not counts. Use `slam project`.")
     refuse_groups_of_one(people, settings.data.by)
-    check_groups(people, shown, log)
+    check_for_leakage(people, shown, log)
     if len(people.roster_counts or ()) == 1:
         log.warn("The simulation repeats the roster's recent admissions, which are too few by those who have left.")
     table = read_life_table(options.life_table, options.life_table_file, log)

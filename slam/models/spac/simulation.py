@@ -11,8 +11,9 @@ from slam.arrays import EVEN_STRIDES, Floats, Ints, combinations, even_ranks, ra
 from slam.errors import InputError, counted
 from slam.forecast.admissions.methods import forecast_admissions
 from slam.forecast.admissions.past import AdmissionForecast, Past
-from slam.forecast.inputs import Enacted, Series, without_laws
-from slam.forecast.records.from_records import shocked_history
+from slam.forecast.history import Enacted, without_laws
+from slam.forecast.inputs import Series
+from slam.forecast.records.from_records import history_with_shocks
 from slam.forecast.records.people import STILL_INSIDE
 from slam.forecast.records.record_history import checked_history, first_month_with_flows
 from slam.forecast.shocks.adjusted_history import months_without_shocks, window_without_shocks
@@ -65,7 +66,7 @@ class Simulation:
         self.admitted = month_of_day(people.admitted)
         left = np.where(people.released == STILL_INSIDE, INSIDE, month_of_day(np.minimum(people.released, self.today)))
         self.stays = Stays.of(0 * left, self.admitted, left, people.weight)
-        self.history = shocked_history(
+        self.history = history_with_shocks(
             checked_history(self.stays.counted(), people.coverage.until(as_of), as_of, log), enacted, settings
         )
         self.enacted, first = enacted, first_month_with_flows(self.history)

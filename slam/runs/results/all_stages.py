@@ -17,7 +17,7 @@ from slam.runs.results.joining import for_stage, for_system, joined
 from slam.runs.results.projection import projection_of
 from slam.runs.settling import RunRequest
 from slam.runs.system import System, in_stage, settings_for
-from slam.validation.accuracy import losing_in_words
+from slam.validation.accuracy import no_change_caveat
 
 
 def result(
@@ -58,7 +58,7 @@ def _joined_projections(request: RunRequest, system: System, projections: Mappin
             f"{year['population']:,} by {month_in_words(month_number(year['month']))}, "
             f"{outlook_in_words(each.opening, year, options.level)}."
         )
-        headline += [f"{name.capitalize()}: {text}" for text in losing_in_words(each.accuracy)]
+        headline += [f"{name.capitalize()}: {text}" for text in no_change_caveat(each.accuracy)]
     main = workings_of(next(iter(projections.values())))
     saved = replace(main.saved, stages={name: workings_of(each).saved for name, each in projections.items()})
     return joined(request, projections, headline, links=system.links, _workings=replace(main, saved=saved))

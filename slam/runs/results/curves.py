@@ -9,7 +9,7 @@ from slam.forecast.inputs import Inputs, Records
 from slam.forecast.model import ModelRun
 from slam.forecast.records import estimation
 from slam.forecast.records.people import People
-from slam.forecast.records.short_stays import SHORT_MONTHS, ShortStay, short_stay
+from slam.forecast.records.short_stays import SHORT_MONTHS, ShortStay, length_of_stay_in_days
 from slam.forecast.segments import segments_of
 from slam.io.saved.curve_files import curves_table
 from slam.log import Log
@@ -48,7 +48,7 @@ def _daily_window(
     options = request.settings.curves
     if people is None or inputs.curves or options.release_type or options.method != "product_limit":
         return None
-    return estimation.window_for(request.settings, model_run.history, Log())
+    return estimation.observation_window(request.settings, model_run.history, Log())
 
 
 def _short_stays(
@@ -58,11 +58,11 @@ def _short_stays(
     window = _daily_window(request, inputs, people, model_run)
     if not (short and window and people and isinstance(inputs.data, Records)):
         return {}
-    classes = estimation.classes_for(inputs.data, request.settings, None)
+    classes = estimation.sentence_classes(inputs.data, request.settings, None)
     sentences = np.nan_to_num(people.numbers.get("sentence", np.zeros(len(people.admitted))), nan=UNKNOWN)
     group = classes.classify(sentences)
     members = {name: group == classes.labels.index(name) if name in classes.labels else group >= 0 for name in short}
-    return {name: stay for name, rows in members.items() if (stay := short_stay(people, rows, window))}
+    return {name: stay for name, rows in members.items() if (stay := length_of_stay_in_days(people, rows, window))}
 
 
 def _time_served_by_group(
@@ -84,7 +84,7 @@ def _time_served_by_group(
         sizes.append(float(part.stock.count.sum()))
         rows.append((*part.labels, own["mean_months"], own["median_months"], admitted.sum()))
         if window and people and own["median_months"] < SHORT_MONTHS:
-            short.append(short_stay(people, people.labelled(names, part.labels), window))
+            short.append(length_of_stay_in_days(people, people.labelled(names, part.labels), window))
         else:
             short.append(None)
     columns = [*frames.group_columns(names), "mean_months", "median_months", "share_of_admissions"]

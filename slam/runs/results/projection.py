@@ -9,7 +9,7 @@ import pandas as pd
 from slam.arrays import Floats, ratio
 from slam.forecast import ranges
 from slam.forecast.groups import GroupPath, Labels
-from slam.forecast.inputs import Enacted
+from slam.forecast.history import Enacted
 from slam.forecast.population.past import PopulationPast
 from slam.forecast.shocks.messages import report_disruptions
 from slam.io.shapes.account import FileAccount, account_tables
@@ -27,7 +27,7 @@ from slam.runs.results.whole_years import from_years_start, with_months_so_far, 
 from slam.runs.settling import RunRequest
 from slam.settings import Settings
 from slam.slam2.flows import Flows
-from slam.validation.accuracy import accuracy_frame, accuracy_in_words, losing_in_words
+from slam.validation.accuracy import accuracy_frame, accuracy_in_words, no_change_caveat
 from slam.validation.tracking import BEYOND_CURVES, SavedForecast
 
 
@@ -133,7 +133,7 @@ def _groups(stage: ShownStage, years: FiscalYears, whole_first_year: bool) -> tu
 
 
 def _findings(stage: ShownStage, money: StageMoney, accuracy: pd.DataFrame) -> list[str]:
-    flows, findings = stage.forecast.flows, losing_in_words(accuracy)
+    flows, findings = stage.forecast.flows, no_change_caveat(accuracy)
     findings += [disruption.caveat for disruption in stage.whole.disruptions if disruption.is_caveat]
     if "capacity" in money.costs.given:
         findings += [_capacity_in_words(pool, flows, money.costs) for pool in money.pools]

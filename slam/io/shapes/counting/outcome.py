@@ -6,7 +6,8 @@ import numpy as np
 
 from slam.arrays import Floats
 from slam.errors import InputError, named
-from slam.forecast.inputs import Counts, History
+from slam.forecast.history import History
+from slam.forecast.inputs import Counts
 from slam.io.shapes.batch import Batch
 from slam.io.shapes.counting.calendar import Calendar
 from slam.io.shapes.counting.sums import NOTABLE_GAP

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from slam.arrays import Ints
 from slam.errors import InputError
 from slam.forecast.records.people import STILL_INSIDE
-from slam.forecast.records.short_stays import SHORTEST_MONTH
+from slam.forecast.records.short_stays import SHORTEST_MONTH_DAYS
 from slam.io.shapes.headers import Headers, words_of
 from slam.io.tables.table import Column, encode_ids
 from slam.log import Log
@@ -89,7 +89,7 @@ class Charges:
         """Different people who are alike come on neighboring days as often as on one day. Charges do not."""
         dates, day = np.unique(self.admitted, return_inverse=True)
         person = self._person().assign(roster=self._roster())
-        if (np.diff(dates) >= SHORTEST_MONTH).all():  # the dates are only months, which differ in length
+        if (np.diff(dates) >= SHORTEST_MONTH_DAYS).all():  # the dates are only months, which differ in length
             person["served"] = (person["served"] * 12 / DAYS_A_YEAR).round()
         rows = pd.DataFrame({"kind": _keys(person), "day": day}).value_counts()
         kinds, days = (rows.index.get_level_values(name) for name in ("kind", "day"))

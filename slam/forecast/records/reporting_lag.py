@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slam.arrays import Floats
-from slam.forecast.admissions.trends import seasons
-from slam.forecast.inputs import History
+from slam.forecast.admissions.trends import seasonal_factors
+from slam.forecast.history import History
 from slam.log import Log
 from slam.months import month_in_words, month_label
 
@@ -33,15 +33,15 @@ def _recent_shortfall(flow: Floats) -> _RecentShortfall | None:
     baseline, latest = flow[:-TESTED_MONTHS][-BASELINE_MONTHS:], flow[-TESTED_MONTHS:]
     if len(baseline) < MIN_BASELINE_MONTHS or not baseline[-12:].sum() > 0:
         return None
-    seasonal_factors = seasons(baseline)
-    if not (seasonal_factors > 0).all():  # A month that never has any cannot be seasonally adjusted.
+    factors = seasonal_factors(baseline)
+    if not (factors > 0).all():  # A month that never has any cannot be seasonally adjusted.
         return None
-    adjusted = baseline / np.resize(seasonal_factors[::-1], len(baseline))[::-1]
+    adjusted = baseline / np.resize(factors[::-1], len(baseline))[::-1]
     level = adjusted[-12:].mean()
     monthly_sd = max(float(np.diff(adjusted).std() / 2**0.5), level**0.5)  # It is at least the Poisson value.
 
     # These arrays run backward from the latest month.
-    expected = (level * seasonal_factors[:TESTED_MONTHS])[::-1]
+    expected = (level * factors[:TESTED_MONTHS])[::-1]
     shortfall = expected - latest[::-1]
     spans = np.arange(1, TESTED_MONTHS + 1)
     # The squared term is the error in the level, which all of the months share.
@@ -55,7 +55,7 @@ def _recent_shortfall(flow: Floats) -> _RecentShortfall | None:
     return _RecentShortfall(months, float(latest[-months:].sum()), float(expected[:months].sum()))
 
 
-def warn_of_thin_months(history: History, log: Log) -> None:
+def warn_of_reporting_lag(history: History, log: Log) -> None:
     """Warn if the latest months have significantly fewer admissions or releases than expected."""
     if any(shock.marked and shock.last >= history.last for shock in history.shocks):
         return  # The user has already explained these months.
