@@ -60,8 +60,8 @@ class ModelRun:
     history: History
     admissions: AdmissionForecast
     expected: Flows  # in fractions of people, before the 1978 adjustments
-    options: Adjustments
-    hazard: Floats | None = None
+    options: Adjustments = field(default_factory=Adjustments)
+    hazard: Floats | None = None  # as in `StartingPoint`
     calibration: Calibration | None = None  # None for the plain 1978 method
 
     @property

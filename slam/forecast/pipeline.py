@@ -32,13 +32,13 @@ from slam.forecast.inputs import Counts, Inputs, Records
 from slam.forecast.model import Calibration, ModelRun, StartingPoint, plain_model, start_from_cohorts, with_factors
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.population.selection import DEFAULT, SLAM2, forecasts_by_name, is_plain_slam, names_slam2
+from slam.forecast.population.selection import DEFAULT, forecasts_by_name, is_plain_slam
 from slam.forecast.records.from_records import start_from_records
 from slam.forecast.release_rate import forecast_multiplier
 from slam.forecast.shocks.detection import with_shocks
-from slam.forecast.target import default_target
+from slam.forecast.target import choose_target
 from slam.log import Log
-from slam.prbfct.curves import Curves, mean_months
+from slam.prbfct.curves import Curves
 from slam.settings import AdmissionSettings, Settings
 from slam.slam2.cohorts import Cohorts
 from slam.slam2.engine import Actuals
@@ -85,29 +85,37 @@ def _from_records(records: Records, inputs: Inputs, settings: Settings, log: Log
 
 
 def _run(point: StartingPoint, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
-    """Take steps 2 to 4."""
-    scaled, calibration = with_factors(point, settings, log), None
+    """Complete the model from its starting point, and calibrate it unless the plain method applies (steps 2 to 4)."""
+    scaled = with_factors(point, settings, log)
     if is_plain_slam(inputs.forecasters) or not (point.releases or inputs.forecasters):
         model, admissions = plain_model(scaled, inputs, settings, log)
-        flows = model.run()
-    elif inputs.admissions or settings.admissions.method != "auto":
-        model, admissions = plain_model(scaled, inputs, settings, log)
-        calibrated, _, _, calibration = _calibrated(point, replace(inputs, path_only=False), settings)
-        model = replace(model, multiplier=calibrated.multiplier)
-        flows, calibration = model.run(), replace(calibration, admissions_replaced=True)
-    elif np.array_equal(scaled.cohorts.count, point.cohorts.count):
-        model, flows, admissions, calibration = _calibrated(point, inputs, settings)
+        run = ModelRun(model, scaled.history, admissions, model.run(), hazard=point.hazard)
+    elif _has_own_admissions(inputs, settings) or not np.array_equal(scaled.cohorts.count, point.cohorts.count):
+        calibrated = _calibrated(point, replace(inputs, path_only=False), settings)
+        run = _with_own_inputs(calibrated, scaled, inputs, settings, log)
     else:
-        model, _, admissions, calibration = _calibrated(point, replace(inputs, path_only=False), settings)
-        model = replace(model, cohorts=scaled.cohorts + model.cohorts.where(model.cohorts.admitted > inputs.as_of))
-        flows = model.run()
-    options = engine_options(settings, inputs.actuals, point.start, inputs.as_of, log)
-    return ModelRun(model, scaled.history, admissions, flows, options, point.hazard, calibration)
+        run = _calibrated(point, inputs, settings)
+    return replace(run, options=engine_options(settings, inputs.actuals, point.start, inputs.as_of, log))
 
 
-def _calibrated(
-    point: StartingPoint, inputs: Inputs, settings: Settings
-) -> tuple[CohortModel, Flows, AdmissionForecast, Calibration]:
+def _has_own_admissions(inputs: Inputs, settings: Settings) -> bool:
+    return inputs.admissions is not None or settings.admissions.method != "auto"
+
+
+def _with_own_inputs(run: ModelRun, scaled: StartingPoint, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
+    """Run the calibrated model again, with the user's scaled opening stock and any admissions of their own."""
+    assert run.calibration is not None
+    if _has_own_admissions(inputs, settings):
+        plain, admissions = plain_model(scaled, inputs, settings, log)
+        cohorts = plain.cohorts
+        run = replace(run, admissions=admissions, calibration=replace(run.calibration, admissions_replaced=True))
+    else:
+        cohorts = scaled.cohorts + run.cohorts.where(run.cohorts.admitted > run.as_of)
+    model = replace(run.model, cohorts=cohorts)
+    return replace(run, model=model, history=scaled.history, expected=model.run())
+
+
+def _calibrated(point: StartingPoint, inputs: Inputs, settings: Settings) -> ModelRun:
     """Calibrate the model with the default forecast of admissions, whatever the user has chosen for them."""
     # Calibration works from one anniversary to the next, so whole years keep it independent of the horizon.
     horizon, default_admissions = settings.projection.months, AdmissionSettings(class_mix=settings.admissions.class_mix)
@@ -116,29 +124,21 @@ def _calibrated(
     model, multiplier_today = _with_multiplier(plain, point)
     flows = model.run()
 
-    # Records already show part of a law that has begun. Targets are made without that part, which is then put back.
-    history, laws = without_laws(point.history, inputs.enacted), inputs.enacted
-    shown = laws.since(inputs.as_of - 1, model.horizon + 1, "in_records") if laws else np.zeros(model.horizon + 1)
-    target, weight, forecasts = np.maximum(flows.population[-model.horizon :] - shown[1:], 0), None, {}
-    if point.releases:
-        mean_stay = mean_months(point.curves.overall())
-        target, weight = default_target(target, flows.opening - shown[0], history, point.releases, mean_stay, settings)
-    if inputs.forecasters:
-        own_paths = {DEFAULT: target}
-        if names_slam2(inputs.forecasters):
-            own_paths[SLAM2] = np.maximum(plain.run().population[-model.horizon :] - shown[1:], 0)
-        forecasts = forecasts_by_name(inputs.forecasters, PopulationPast(history), horizon, own_paths)
-        target, model = np.mean(list(forecasts.values()), axis=0), model.head(horizon)
-
+    target = choose_target(flows, plain, point, inputs, settings)
+    model, history = model.head(len(target.population)), without_laws(point.history, inputs.enacted)
     share = share_due_to_admissions(model, history, point.releases)
-    target = np.maximum(target + shown[1 : len(target) + 1], 0)
-    model, flows = calibrate(model, flows.head(model.months), target, share, inputs.path_only)
-    model = model.head(horizon)
-    level = last_year(history).mean() if admissions.level is None else admissions.level
+    model, flows = calibrate(model, flows.head(model.months), target.population, share, inputs.path_only)
+
     calibration = Calibration(
-        multiplier_today, level, admissions.totals, model.admissions, model.future_multiplier, weight, forecasts
+        multiplier_today=multiplier_today,
+        admissions_today=last_year(history).mean() if admissions.level is None else admissions.level,
+        uncalibrated_admissions=admissions.totals,
+        admissions=model.admissions,
+        multiplier=model.future_multiplier,
+        weight_of_flows=target.weight_of_flows,
+        forecasts=target.forecasts,
     )
-    return model, flows.head(model.months), admissions, calibration
+    return ModelRun(model, point.history, admissions, flows, hazard=point.hazard, calibration=calibration).head(horizon)
 
 
 def _with_multiplier(model: CohortModel, point: StartingPoint) -> tuple[CohortModel, float]:

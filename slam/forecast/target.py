@@ -1,20 +1,28 @@
-"""The default target: the forecast from flows, averaged with the forecast from the population's own trend.
+"""The target path, to which the model is calibrated.
 
+By default it is the forecast from flows, averaged with the forecast from the population's own trend.
 See "The target" in docs/method.md. docs/accuracy.md says which data the constants were chosen on.
 """
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from slam.arrays import Floats, Ints, ratio
-from slam.forecast.history import History, Shock
+from slam.forecast.cohort_model import CohortModel
+from slam.forecast.history import History, Shock, without_laws
+from slam.forecast.inputs import Inputs
+from slam.forecast.model import StartingPoint
 from slam.forecast.population.combination import Combination
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
+from slam.forecast.population.selection import DEFAULT, SLAM2, forecasts_by_name, names_slam2
 from slam.forecast.release_rate import ReleaseHistory
 from slam.forecast.shocks.detection import with_shocks
+from slam.prbfct.curves import mean_months
 from slam.settings import Settings
+from slam.slam2.flows import Flows
 
 EVEN_STAY = 9  # months: where people stay this long, the flows start with half the weight
 LOWEST_ODDS = 3 / 7  # in favor of the flows, however short stays are
@@ -23,7 +31,38 @@ PRIOR_TESTS = 4  # This many past tests halve that power.
 MAX_TESTS, MONTHS_BETWEEN_TESTS, MIN_MONTHS_OF_FLOWS = 8, 6, 6
 
 
-def default_target(
+@dataclass(frozen=True)
+class Target:
+    """A population for each month ahead, and where it came from."""
+
+    population: Floats
+    weight_of_flows: float | None  # in the default target; None if the curves are to be used as they are
+    forecasts: Mapping[str, Floats]  # the populations of the user's forecasters, by name
+
+
+def choose_target(flows: Flows, plain: CohortModel, point: StartingPoint, inputs: Inputs, settings: Settings) -> Target:
+    """Return the mean of the user's forecasters, or the default target if there are none.
+
+    `flows` is the forecast from admissions and the release rate, and `plain` is the same model with no multiplier.
+    """
+    # Records already show part of a law that has begun. Targets are made without that part, which is then put back.
+    history, laws, months = without_laws(point.history, inputs.enacted), inputs.enacted, plain.horizon
+    from_laws = laws.since(inputs.as_of - 1, months + 1, "in_records") if laws else np.zeros(months + 1)
+    path, weight, forecasts = np.maximum(flows.population[-months:] - from_laws[1:], 0), None, {}
+    if point.releases:
+        opening, mean_stay = flows.opening - from_laws[0], mean_months(point.curves.overall())
+        path, weight = _default_target(path, opening, history, point.releases, mean_stay, settings)
+    if inputs.forecasters:
+        model_paths = {DEFAULT: path}
+        if names_slam2(inputs.forecasters):
+            model_paths[SLAM2] = np.maximum(plain.run().population[-months:] - from_laws[1:], 0)
+        horizon = settings.projection.months
+        forecasts = forecasts_by_name(inputs.forecasters, PopulationPast(history), horizon, model_paths)
+        path = np.mean(list(forecasts.values()), axis=0)
+    return Target(np.maximum(path + from_laws[1 : len(path) + 1], 0), weight, forecasts)
+
+
+def _default_target(
     from_flows: Floats, opening: float, history: History, releases: ReleaseHistory, mean_stay: float, settings: Settings
 ) -> tuple[Floats, float]:
     """Return the target population for each month ahead, and the weight that `from_flows` has in it.
