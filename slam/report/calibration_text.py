@@ -40,7 +40,7 @@ def _target(calibration: Calibration) -> str:
 
 def _admissions(run: ModelRun, calibration: Calibration) -> str:
     if calibration.admissions_replaced:
-        return "Your own admissions then replace the calibrated ones, and the length of stay is left as it is."
+        return "Your own admissions then replace the calibrated ones, and nothing else changes."
     last_year = _last_year(run)
     calibrated, forecast = calibration.admissions[last_year].sum(), calibration.uncalibrated_admissions[last_year].sum()
     if abs(change := _change(calibrated, forecast)) < SMALLEST_CHANGE:

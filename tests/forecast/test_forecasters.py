@@ -28,6 +28,13 @@ def test_recent_growth_and_momentum():
     assert not forecasters.Momentum().growth(past_of(0, 0.01), YEARS).any()
 
 
+def test_the_growth_of_a_prison_that_has_just_opened_is_limited():
+    opened, fastest = past_of(0, 0, 0, 2.5, step=3), past_of(0.25)
+    for forecaster in (forecasters.RecentGrowth(), forecasters.LongRun()):
+        assert forecaster.growth(opened, YEARS) == approx(forecaster.growth(fastest, YEARS))
+    assert forecasters.Momentum().growth(opened, YEARS) == approx(0.25 * (1 - np.exp(-YEARS)))
+
+
 def test_the_long_run_is_a_straight_line_up_and_a_steady_rate_down():
     rising = PopulationPast(history_of(np.arange(700, 1001, 100)))
     assert forecasters.LongRun().forecast(rising, 60)[[11, 59]] == approx([1100, 1500])

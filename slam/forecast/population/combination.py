@@ -7,7 +7,14 @@ import numpy as np
 from slam.arrays import Floats
 from slam.forecast.admissions.trends import swing
 from slam.forecast.population import fitted
-from slam.forecast.population.forecasters import DECLINE_YEARS, PARTS, GrowthForecaster, Turnover, long_run_years
+from slam.forecast.population.forecasters import (
+    DECLINE_YEARS,
+    PARTS,
+    GrowthForecaster,
+    Turnover,
+    long_run_years,
+    sustainable,
+)
 from slam.forecast.population.past import USUAL_VARIATION, PopulationPast
 from slam.forecast.shocks.recovery import recovery_speed, recovery_weight_today
 
@@ -34,7 +41,7 @@ def growth_of_parts(past: PopulationPast, years: Floats) -> dict[str, Floats]:
 
 def features_of(past: PopulationPast) -> dict[str, float]:
     """Return the features of the history on which the weights depend."""
-    recent = past.yearly_growth[-DECLINE_YEARS:]
+    recent = sustainable(past.yearly_growth[-DECLINE_YEARS:])
     return {
         "swing": swing(past.yearly_growth),
         "variation": past.variation,

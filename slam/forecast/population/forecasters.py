@@ -16,6 +16,7 @@ from slam.forecast.shocks.recovery import last_temporary_shock, pandemic_recover
 # Unlike those in `fitted`, these are judgments.
 RECENT_WEIGHTS = (6.0, 1.0, 1.0)  # of the last three years' growth, latest first
 RECENT_YEARS_AHEAD, MOMENTUM_YEARS_AHEAD = 2.0, 1.0  # the years' worth of its growth that each adds in the end
+FASTEST_GROWTH = 0.25  # Faster yearly log growth, as when a prison opens, is not expected to go on at that speed.
 FASTEST_TURNOVER = 0.1  # Flows that imply faster yearly growth than this are taken to be miscounted.
 RISE_YEARS, DECLINE_YEARS = 20, 8  # of history, behind a long-run rise and a long-run decline
 TESTED_YEARS, FADING_YEARS = 5, 10  # Past the horizons that were tested, a long-run line fades.
@@ -48,13 +49,18 @@ def long_run_years(years: Floats) -> Floats:
     return np.minimum(years, TESTED_YEARS) + faded_years(np.maximum(years - TESTED_YEARS, 0), FADING_YEARS)
 
 
+def sustainable(growth: Floats | float) -> Floats:
+    """Limit yearly log growth to what might go on."""
+    return np.minimum(np.maximum(np.asarray(growth), -FASTEST_GROWTH), FASTEST_GROWTH)
+
+
 class RecentGrowth(GrowthForecaster):
     """The growth of the last three years, mostly that of the last one, goes on and fades."""
 
     name = "recent_growth"
 
     def growth(self, past: PopulationPast, years: Floats) -> Floats:
-        latest_first = past.yearly_growth[::-1][: len(RECENT_WEIGHTS)]
+        latest_first = sustainable(past.yearly_growth)[::-1][: len(RECENT_WEIGHTS)]
         weights = np.array(RECENT_WEIGHTS)[: len(latest_first)]
         return float(weights @ latest_first / max(weights.sum(), 1)) * faded_years(years, RECENT_YEARS_AHEAD)
 
@@ -67,7 +73,7 @@ class Momentum(GrowthForecaster):
     def growth(self, past: PopulationPast, years: Floats) -> Floats:
         if past.last_quarter is None or not len(past.yearly_growth):
             return 0 * years
-        return float(past.last_quarter - past.yearly_growth[-1]) * faded_years(years, MOMENTUM_YEARS_AHEAD)
+        return float(sustainable(past.last_quarter - past.yearly_growth[-1])) * faded_years(years, MOMENTUM_YEARS_AHEAD)
 
 
 class Turnover(GrowthForecaster):
@@ -95,7 +101,8 @@ class LongRun(GrowthForecaster):
     name = "long_run"
 
     def growth(self, past: PopulationPast, years: Floats) -> Floats:
-        recent, longer = past.yearly_growth[-DECLINE_YEARS:], past.yearly_growth[-RISE_YEARS:]
+        longer = sustainable(past.yearly_growth[-RISE_YEARS:])
+        recent = longer[-DECLINE_YEARS:]
         if recent.sum() <= 0:
             return float(recent.sum()) / max(len(recent), 1) * long_run_years(years)
         yearly_rise = max(-math.expm1(-longer.sum()), 0) / len(longer)  # as a share of today's population
