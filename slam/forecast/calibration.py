@@ -71,11 +71,12 @@ def share_due_to_admissions(model: CohortModel, history: History, releases: Rele
         return 0.5
     slower, faster = model.mean_stays(np.exp([-0.1, 0.1]))
     elasticity = np.log(slower / faster) / 0.2
-    of_admissions = _movement(whole_years(monthly_admissions(history), MOVEMENT_YEARS).sum(axis=1))
-    of_stays = elasticity**2 * _movement(releases.yearly_multipliers())
+    of_admissions = _variance_of_logs(whole_years(monthly_admissions(history), MOVEMENT_YEARS).sum(axis=1))
+    of_stays = elasticity**2 * _variance_of_logs(releases.yearly_multipliers())
     return float(of_admissions / (of_admissions + of_stays))
 
 
-def _movement(yearly: Floats) -> float:
+def _variance_of_logs(yearly: Floats) -> float:
+    """Return how far a yearly series has moved, with the prior added."""
     logs = np.log(yearly[yearly > 0])
     return PRIOR_MOVEMENT + (float(logs.var(ddof=1)) if len(logs) > 1 else 0.0)

@@ -17,7 +17,8 @@ from slam.slam2.cohorts import Cohorts, expected_population
 from slam.slam2.flows import Flows
 from slam.slam2.spread import spread_totals
 
-# Monthly hazards are kept strictly between "never" and "certainly", so that any population can be solved for.
+# Hazards here are minus the log of the chance of staying through a month, so the multiplier simply scales them.
+# They are kept strictly between "never" and "certainly", so that any population can be solved for.
 LOWEST_HAZARD, HIGHEST_HAZARD = 1e-10, 21.0
 TOLERANCE = 1e-5  # people by which a solved month may miss its target
 MAX_NEWTON_STEPS = 100
@@ -62,7 +63,7 @@ class CohortModel:
     def with_admissions(self, totals: Floats) -> "CohortModel":
         """Return the model with other admissions after `as_of`. Each month keeps its mix of classes."""
         current = self.admissions
-        factors = np.append(1.0, ratio(totals, current))
+        factors = np.append(1.0, ratio(totals, current))  # Clipping gives every earlier cohort the first, which is 1.
         cohorts = self.cohorts.times(factors.take(self.cohorts.admitted - self.as_of, mode="clip"))
         if (in_empty_months := np.where(current > 0, 0.0, totals)).any():
             cohorts += spread_totals(self.one_admission, self.as_of, in_empty_months, by_month=False)
@@ -80,9 +81,10 @@ class CohortModel:
     def one_admission(self) -> Cohorts:
         """One person admitted in the month after `as_of`, divided among classes and mandatory minimums."""
         zero = np.zeros(1, np.int64)
-        nobody_yet = Cohorts(zero, zero, zero, np.ones(1))
+        one_person = Cohorts(zero, zero, zero, np.ones(1))
         future = self.cohorts.where(self.cohorts.admitted > self.as_of)
-        sample = next(people for people in (future, self.mix, self.cohorts, nobody_yet) if people.count.any())
+        # The last resort is for a system that has never held anyone.
+        sample = next(people for people in (future, self.mix, self.cohorts, one_person) if people.count.any())
         strata = replace(sample, admitted=np.full(len(sample.count), self.as_of + 1)).counted()
         return strata.times(1 / strata.count.sum())
 
@@ -122,7 +124,7 @@ class CohortModel:
         """Return the share of admissions in each stratum, and the strata's hazards as (strata, months)."""
         person = self.one_admission
         strata = zip(person.group.tolist(), person.minimum.tolist(), strict=True)
-        return person.count, np.array([_hazards(self.curves, group, minimum, months) for group, minimum in strata])
+        return person.count, np.array([_log_hazards(self.curves, group, minimum, months) for group, minimum in strata])
 
 
 def population_path(curves: Curves, cohorts: Cohorts, start: int, months: int, multiplier: Floats | None) -> Floats:
@@ -167,7 +169,7 @@ def _solve_month(at_risk: Floats, hazards: Floats, target: float, rate: float) -
     return rate, survivors, total
 
 
-def _hazards(curves: Curves, group: int, minimum: int, months: int) -> Floats:
+def _log_hazards(curves: Curves, group: int, minimum: int, months: int) -> Floats:
     """Return minus the log of the probability of staying through each of a stay's first `months`."""
     survival = np.minimum.accumulate(curves.of(group, months)[:months])  # A rise in a Q/R curve brings nobody back.
     possible = np.count_nonzero(survival)
@@ -183,7 +185,12 @@ class _Prison:
     """The people inside by stratum (class and mandatory minimum) and month of admission, as the months pass.
 
     Each stratum has one block of a flat array, with its latest admissions first. A cohort keeps its place, and the
-    hazards slide past it by one place a month, so that a month costs only a few operations on whole arrays.
+    hazards slide past it by one place a month, so that a month costs only a few operations on whole arrays. With three
+    months to project, and h0 for the hazard in the month of admission, a block looks like this:
+
+        admitted in month     2    1    0   -1   -2
+        hazard in month 0               h0   h1   h2
+        hazard in month 1          h0   h1   h2   h3
     """
 
     def __init__(self, curves: Curves, cohorts: Cohorts, start: int, months: int) -> None:
@@ -200,7 +207,7 @@ class _Prison:
         # A block's last hazards lie under the next block's future admissions, whose places are still empty.
         self._hazards = np.zeros(size + months)
         for place, group, minimum, width in zip(self._first_admissions, groups, minimums, widths, strict=True):
-            self._hazards[place : place + width - 1] = _hazards(curves, group, minimum, int(width) - 1)
+            self._hazards[place : place + width - 1] = _log_hazards(curves, group, minimum, int(width) - 1)
 
         stock, new = served > 0, served <= 0
         self.inside = tally((self._first_admissions[stratum] + served)[stock], cohorts.count[stock], size)

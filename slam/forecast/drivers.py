@@ -32,9 +32,9 @@ def drivers_of(run: ModelRun, history: History) -> Drivers:
     """Split a run's change by altering one of its inputs at a time. `history` has flows, and no enacted laws."""
     model, at_todays_rate = run.model, run.projected
     if model.multiplier is not None:
-        level_rate = np.ones(model.months)
-        level_rate[-model.horizon :] = run.multiplier_today
-        at_todays_rate = settle(replace(model, multiplier=level_rate).run(), run.options).custody.after(run.as_of)
+        constant = np.ones(model.months)
+        constant[-model.horizon :] = run.multiplier_today
+        at_todays_rate = settle(replace(model, multiplier=constant).run(), run.options).custody.after(run.as_of)
     level = run.calibration.admissions_today if run.calibration else run.admissions.level
     from_admissions = effect_of_admissions(model.admissions, level, history, run.as_of, run.admission_survival())
     return Drivers.of(at_todays_rate, from_admissions, run.projected)

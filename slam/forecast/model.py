@@ -35,7 +35,7 @@ class StartingPoint:
     start: int
     history: History
     hazard: Floats | None = None  # (classes, months of stay), where the curves are Kaplan-Meier estimates
-    releases: ReleaseHistory | None = None  # None if the curves are to be used as they are, with no calibration
+    releases: ReleaseHistory | None = None  # None if there is to be no multiplier and no default target
 
 
 @dataclass(frozen=True)

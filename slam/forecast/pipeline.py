@@ -87,10 +87,12 @@ def _from_records(records: Records, inputs: Inputs, settings: Settings, log: Log
 def _run(point: StartingPoint, inputs: Inputs, settings: Settings, log: Log) -> ModelRun:
     """Complete the model from its starting point, and calibrate it unless the plain method applies (steps 2 to 4)."""
     scaled = with_factors(point, settings, log)
-    if is_plain_slam(inputs.forecasters) or not (point.releases or inputs.forecasters):
+    has_target = point.releases is not None or bool(inputs.forecasters)
+    cohorts_were_scaled = not np.array_equal(scaled.cohorts.count, point.cohorts.count)
+    if is_plain_slam(inputs.forecasters) or not has_target:
         model, admissions = plain_model(scaled, inputs, settings, log)
         run = ModelRun(model, scaled.history, admissions, model.run(), hazard=point.hazard)
-    elif _has_own_admissions(inputs, settings) or not np.array_equal(scaled.cohorts.count, point.cohorts.count):
+    elif _has_own_admissions(inputs, settings) or cohorts_were_scaled:
         calibrated = _calibrated(point, replace(inputs, path_only=False), settings)
         run = _with_own_inputs(calibrated, scaled, inputs, settings, log)
     else:
@@ -122,12 +124,12 @@ def _calibrated(point: StartingPoint, inputs: Inputs, settings: Settings) -> Mod
     defaults = replace(settings.for_months(12 * math.ceil(horizon / 12)), admissions=default_admissions)
     plain, admissions = plain_model(point, replace(inputs, admissions=None), defaults, Log())
     model, multiplier_today = _with_multiplier(plain, point)
-    flows = model.run()
+    uncalibrated = model.run()
 
-    target = choose_target(flows, plain, point, inputs, settings)
+    target = choose_target(uncalibrated, plain, point, inputs, settings)
     model, history = model.head(len(target.population)), without_laws(point.history, inputs.enacted)
     share = share_due_to_admissions(model, history, point.releases)
-    model, flows = calibrate(model, flows.head(model.months), target.population, share, inputs.path_only)
+    model, flows = calibrate(model, uncalibrated.head(model.months), target.population, share, inputs.path_only)
 
     calibration = Calibration(
         multiplier_today=multiplier_today,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slam.arrays import Floats, Ints, ratio, tally
+from slam.arrays import Floats, Ints, combinations, example_rows, ratio, tally
 from slam.forecast.admissions import trends
 from slam.forecast.history import History
 from slam.forecast.shocks import recovery
@@ -34,7 +34,8 @@ class ReleaseHistory:
     def of_counts(cls, history: History, survival: Floats) -> "ReleaseHistory":
         """Build it from counts, with releases taken as the balance of the population and admissions.
 
-        There are two cohorts in each month: its own admissions, and everyone else. Longer periods are interpolated.
+        The curve is exponential, so after the month of admission everyone has one hazard. Two cohorts are therefore
+        enough in each month: its own admissions, and everyone else. Longer periods are interpolated.
         """
         periods = len(history.admissions[1:][known_run(history.admissions[1:])])
         counts, step = interpolated(history.population)[-periods - 1 :], history.step
@@ -55,19 +56,45 @@ class ReleaseHistory:
     def first(self) -> int:
         return self.last + 1 - self.months
 
+    def _sum_over_risk_sets(self, by_month_of_stay: Floats) -> Floats:
+        """Add up, for each month, a value that is shaped like `hazard` over everyone who could be released."""
+        releasable, place = self._releasable
+        total: Floats = np.einsum("ij,ij->j", releasable, by_month_of_stay.take(place))
+        return total
+
+    @cached_property
+    def _releasable(self) -> tuple[Floats, Ints]:
+        """Those at risk who are past any mandatory minimum, and where each one's hazard lies in the flattened array."""
+        risk, stay_months = self.risk, self.hazard.shape[1]
+        place = risk.group[:, None] * stay_months + risk.served.clip(0, stay_months - 1)
+        return risk.at_risk * (risk.served >= risk.minimum[:, None]), place
+
+    @cached_property
+    def _log_hazard(self) -> Floats:
+        return -np.log1p(-self.hazard)
+
     @cached_property
     def _observed_and_expected(self) -> tuple[Floats, Floats]:
-        """Return two monthly series whose ratio estimates the multiplier.
+        """Two monthly series whose ratio estimates the multiplier, to first order.
 
         The second is the rise in expected releases for a unit rise in the multiplier, and the first adds the excess of
         actual over expected releases to it. Where monthly hazards are small, they are actual and expected releases.
         """
-        risk = self.risk
-        place = risk.group[:, None] * self.hazard.shape[1] + risk.served.clip(0, self.hazard.shape[1] - 1)
-        releasable = risk.at_risk * (risk.served >= risk.minimum[:, None])
-        sensitivity = np.einsum("ij,ij->j", releasable, (-(1 - self.hazard) * np.log1p(-self.hazard)).take(place))
-        excess = risk.exits.sum(axis=0) - np.einsum("ij,ij->j", releasable, self.hazard.take(place))
+        sensitivity = self._sum_over_risk_sets((1 - self.hazard) * self._log_hazard)
+        excess = self.risk.exits.sum(axis=0) - self._sum_over_risk_sets(self.hazard)
         return sensitivity + excess, sensitivity
+
+    @cached_property
+    def _curvature(self) -> float:
+        """The typical minus log of the monthly chance of staying, which says how far from linear releases are."""
+        second_order = self._sum_over_risk_sets((1 - self.hazard) * self._log_hazard**2).sum()
+        return max(float(second_order / max(self._observed_and_expected[1].sum(), 1e-9)), 1e-6)
+
+    def _multiplier_from(self, first_order: Floats) -> Floats:
+        """Correct a first-order estimate, which is too low in a jail. The result is exact if all share one hazard."""
+        exact = 1 - np.log(np.maximum(1 - self._curvature * (first_order - 1), 1e-9)) / self._curvature
+        multiplier: Floats = np.clip(exact, SLOWEST, FASTEST)
+        return multiplier
 
     @cached_property
     def _seasonal_factors(self) -> Floats:
@@ -76,7 +103,7 @@ class ReleaseHistory:
     def yearly_multipliers(self) -> Floats:
         """Return the multiplier in each of the last six years, or as many as there are, oldest first."""
         observed, expected = (trends.whole_years(monthly, self.months) for monthly in self._observed_and_expected)
-        return ratio(observed.sum(axis=1), expected.sum(axis=1), 1.0)
+        return self._multiplier_from(ratio(observed.sum(axis=1), expected.sum(axis=1), 1.0))
 
     def trend(self, since: int, step: int) -> float:
         """Return the yearly growth in the log of the multiplier that is to go on, from the months from `since` on."""
@@ -88,30 +115,43 @@ class ReleaseHistory:
         observed, expected = self._observed_and_expected
         columns, trend = months - self.first, trends.relative_to_today(slope, self.last - months)
         smoothed = smoothed_ratios(observed[columns], (expected * self._seasonal_factors)[columns] * trend)
-        return float(np.clip(smoothed[-1], SLOWEST, FASTEST))
+        return float(self._multiplier_from(smoothed[-1:])[0])
 
     def year_ahead_forecasts(self, origins: Ints) -> Floats:
-        """Return the population twelve months after each origin, had admissions and the release rate stayed level."""
+        """Return the population twelve months after each origin, had admissions and the release rate stayed level.
+
+        The levels are those of each origin. For speed, the curves, seasons and smoothing weights are today's.
+        """
         risk, columns = self.risk, origins - self.first
         observed, expected = self._observed_and_expected
-        multiplier = np.clip(smoothed_ratios(observed, expected * self._seasonal_factors)[columns], SLOWEST, FASTEST)
-        cumulative = -np.cumsum(np.log1p(-self.hazard[:, : risk.served.max() + 13]), axis=1)
+        multiplier = self._multiplier_from(smoothed_ratios(observed, expected * self._seasonal_factors)[columns])
+        cumulative = np.pad(np.cumsum(self._log_hazard[:, : risk.served.max() + 13], axis=1), ((0, 0), (1, 0)))
 
-        group, served = risk.group[:, None], np.clip(risk.served[:, columns], 0, cumulative.shape[1] - 13)
-        next_year = cumulative[group, served + 12] - cumulative[group, served]
-        still_inside = ((risk.at_risk - risk.exits)[:, columns] * np.exp(-multiplier * next_year)).sum(axis=0)
+        def hazard_between(cohorts: Ints, start: Ints | int, stop: Ints) -> Floats:
+            """Return the cumulative hazard from one month of the stay up to another, leaving out any minimum."""
+            group, last = risk.group[cohorts, None], cumulative.shape[1] - 1
+            start, stop = np.clip(np.maximum(start, risk.minimum[cohorts, None]), 0, last), np.clip(stop, 0, last)
+            return np.maximum(cumulative[group, stop] - cumulative[group, start], 0)
+
+        served, inside = risk.served[:, columns], risk.at_risk[:, columns] - risk.exits[:, columns]
+        next_year = hazard_between(np.arange(len(served)), served + 1, served + 13)
+        still_inside = (inside * np.exp(-multiplier * next_year)).sum(axis=0)
 
         cohort, month = np.nonzero(risk.served == 0)
         admitted = risk.at_risk[cohort, month]
-        monthly, by_class = tally(month, admitted, self.months), tally(risk.group[cohort], admitted, len(cumulative))
+        monthly = tally(month, admitted, self.months)
         level = smoothed_ratios(monthly, _seasons_of_past_months(monthly))[columns]
-        months_inside = np.exp(-multiplier[:, None, None] * cumulative[:, :12]).sum(axis=2)
-        population: Floats = still_inside + level * (months_inside @ ratio(by_class, by_class.sum()))
+        stratum = combinations(risk.group[cohort], risk.minimum[cohort])[0]
+        examples = cohort[example_rows(stratum, stratum.max(initial=-1) + 1)]
+        first_year = hazard_between(examples, 0, np.arange(1, 13))
+        months_inside = np.exp(-multiplier[:, None, None] * first_year).sum(axis=2)
+        shares = ratio(tally(stratum, admitted, len(examples)), float(admitted.sum()))
+        population: Floats = still_inside + level * (months_inside @ shares)
         return population
 
 
 def _seasons_of_past_months(monthly: Floats) -> Floats:
-    """Return the seasonal factor of each month of the series itself."""
+    """Return the seasonal factor of each month of the series itself, by repeating the twelve backward from its end."""
     return np.resize(trends.seasonal_factors(monthly)[::-1], len(monthly))[::-1]
 
 

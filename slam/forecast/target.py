@@ -47,34 +47,35 @@ def choose_target(flows: Flows, plain: CohortModel, point: StartingPoint, inputs
     """
     # Records already show part of a law that has begun. Targets are made without that part, which is then put back.
     history, laws, months = without_laws(point.history, inputs.enacted), inputs.enacted, plain.horizon
-    from_laws = laws.since(inputs.as_of - 1, months + 1, "in_records") if laws else np.zeros(months + 1)
-    path, weight, forecasts = np.maximum(flows.population[-months:] - from_laws[1:], 0), None, {}
+    law_effect = laws.since(inputs.as_of - 1, months + 1, "in_records") if laws else np.zeros(months + 1)
+    law_effect_today, law_effect = law_effect[0], law_effect[1:]
+    path, weight, forecasts = np.maximum(flows.population[-months:] - law_effect, 0), None, {}
     if point.releases:
-        opening, mean_stay = flows.opening - from_laws[0], mean_months(point.curves.overall())
-        path, weight = _default_target(path, opening, history, point.releases, mean_stay, settings)
+        path, weight = _default_target(path, flows.opening - law_effect_today, history, point, settings)
     if inputs.forecasters:
         model_paths = {DEFAULT: path}
         if names_slam2(inputs.forecasters):
-            model_paths[SLAM2] = np.maximum(plain.run().population[-months:] - from_laws[1:], 0)
+            model_paths[SLAM2] = np.maximum(plain.run().population[-months:] - law_effect, 0)
         horizon = settings.projection.months
         forecasts = forecasts_by_name(inputs.forecasters, PopulationPast(history), horizon, model_paths)
         path = np.mean(list(forecasts.values()), axis=0)
-    return Target(np.maximum(path + from_laws[1 : len(path) + 1], 0), weight, forecasts)
+    return Target(np.maximum(path + law_effect[: len(path)], 0), weight, forecasts)
 
 
 def _default_target(
-    from_flows: Floats, opening: float, history: History, releases: ReleaseHistory, mean_stay: float, settings: Settings
+    from_flows: Floats, opening: float, history: History, point: StartingPoint, settings: Settings
 ) -> tuple[Floats, float]:
-    """Return the target population for each month ahead, and the weight that `from_flows` has in it.
+    """Return the target for each month ahead, and the weight that `from_flows` has in it.
 
-    `opening` is the population from which that forecast starts, and `mean_stay` is in months.
+    That forecast, its `opening` population and the `history` all leave out any enacted laws.
     """
-    has_monthly_flows = history.step == 1 and releases.months >= 12
+    assert point.releases is not None
+    has_monthly_flows = history.step == 1 and point.releases.months >= 12
     past = PopulationPast(population_alone(history, settings) if has_monthly_flows else history)
     if not len(past.yearly_growth):
         return from_flows, 1.0
     from_trend = Combination().forecast(past, len(from_flows)) * opening / past.population
-    weight = weight_of_flows(releases, past.counted, mean_stay) if has_monthly_flows else 0.0
+    weight = weight_of_flows(point, past.counted) if has_monthly_flows else 0.0
     return weight * from_flows + (1 - weight) * from_trend, weight
 
 
@@ -93,37 +94,46 @@ def population_alone(history: History, settings: Settings) -> History:
     return replace(alone, shocks=tuple(sorted([*detected, *marked], key=lambda shock: shock.first)))
 
 
-def weight_of_flows(releases: ReleaseHistory, alone: History, mean_stay: float) -> float:
-    """Return the weight of the forecast from flows, from the length of stay and both forecasts' past errors."""
-    origins = _test_origins(releases, alone)
+def weight_of_flows(point: StartingPoint, population_only: History) -> float:
+    """Return the weight of the forecast from flows, from the length of stay and both forecasts' past errors.
+
+    Each is tested against the history that it learns from, which differ only by any enacted laws.
+    """
+    assert point.releases is not None
+    origins, mean_stay = _test_origins(point.releases, population_only), mean_months(point.curves.overall())
     credibility = len(origins) / (len(origins) + PRIOR_TESTS)
     # In a small system today's count is partly chance, which only the flows can see past.
-    chance_variance = -np.expm1(-12 / max(mean_stay, 1)) / max(alone.population[-1], 1)
+    chance_variance = -np.expm1(-12 / max(mean_stay, 1)) / max(population_only.population[-1], 1)
     odds = max(mean_stay / EVEN_STAY, LOWEST_ODDS) * (1 + chance_variance / USUAL_VARIATION**2) ** (1 - credibility)
     if len(origins):
-        actual = alone.population[origins + 11 - alone.last]
-        from_trend = np.array([_year_ahead_trend_forecast(alone, origin) for origin in origins.tolist()])
-        from_flows = releases.year_ahead_forecasts(origins)
-        odds *= (_mean_error(from_trend, actual) / _mean_error(from_flows, actual)) ** (ERROR_POWER * credibility)
+        from_trend = np.array([_year_ahead_trend_forecast(population_only, origin) for origin in origins.tolist()])
+        trend_error = _mean_error(from_trend, _population_at(population_only, origins + 12))
+        flow_error = _mean_error(
+            point.releases.year_ahead_forecasts(origins), _population_at(point.history, origins + 12)
+        )
+        odds *= (trend_error / flow_error) ** (ERROR_POWER * credibility)
     return float(odds / (1 + odds))
 
 
-def _test_origins(releases: ReleaseHistory, alone: History) -> Ints:
+def _test_origins(releases: ReleaseHistory, history: History) -> Ints:
     """Return the past months from which both forecasts can be tested a year ahead, outside any shock."""
-    earliest = max(releases.first + MIN_MONTHS_OF_FLOWS, alone.filled + 12)
+    earliest = max(releases.first + MIN_MONTHS_OF_FLOWS, history.filled + 12)
     # They are fixed in the calendar, so that one more month of data does not replace all of them.
-    latest = alone.last - 12 - (alone.last + 1) % MONTHS_BETWEEN_TESTS
+    latest = history.last - 12 - (history.last + 1) % MONTHS_BETWEEN_TESTS
     origins = np.arange(latest, earliest - 1, -MONTHS_BETWEEN_TESTS)
-    counted = alone.population > 0
-    origins = origins[counted[origins - alone.last - 1] & counted[origins + 11 - alone.last]][:MAX_TESTS]
-    for shock in alone.shocks:
+    origins = origins[(_population_at(history, origins) > 0) & (_population_at(history, origins + 12) > 0)][:MAX_TESTS]
+    for shock in history.shocks:
         origins = origins[(origins + 12 < shock.first) | (origins > shock.last)]
     return origins
 
 
-def _year_ahead_trend_forecast(alone: History, origin: int) -> float:
-    earlier_shocks = tuple(shock for shock in alone.shocks if shock.last <= origin)
-    return remembered_trend_forecast(alone.until(origin).population.tobytes(), origin, earlier_shocks)
+def _population_at(monthly: History, months: Ints) -> Floats:
+    return monthly.population[months - monthly.last - 1]
+
+
+def _year_ahead_trend_forecast(history: History, origin: int) -> float:
+    earlier_shocks = tuple(shock for shock in history.shocks if shock.last <= origin)
+    return remembered_trend_forecast(history.until(origin).population.tobytes(), origin, earlier_shocks)
 
 
 @lru_cache(maxsize=64)

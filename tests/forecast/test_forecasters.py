@@ -66,7 +66,8 @@ def test_a_season_is_kept_and_is_no_growth():
     ],
 )
 def test_the_weights(features, expected):
-    parts = {"recent_growth": 1, "turnover": 10, "long_run": 100, "momentum": 1000, "refilling": 10000}
+    parts = {"recent_growth": 1, "turnover": 10, "long_run": 100, "momentum": 1000, "refilling": 4000}
+    parts["other_refilling"] = 6000
     constants = {"RECENT_WEIGHT": 2, "TURNOVER_WEIGHT": 3, "MOMENTUM_WEIGHT": 4, "RISE_WEIGHT": 5, "DECLINE_WEIGHT": 6}
     usual = {"swing": 0.07, "variation": 0.01, "mean": 0.04, "years": 4, "recovery_weight": 0, "recovery_speed": 1}
     usual |= {"chance_in_a_year": 0, "chance_in_the_mean": 0}

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import history_of
+from helpers import history_of, stays_of
 from pytest import approx
 
 from slam.forecast.release_rate import ReleaseHistory, forecast_multiplier
@@ -25,6 +25,21 @@ def test_a_level_multiplier_goes_on(multiplier):
     assert [today, *path[[0, 23]], *releases.yearly_multipliers()] == approx([multiplier] * 9, rel=2e-3)
     year_ago = np.array([history.last - 12])
     assert releases.year_ahead_forecasts(year_ago) == approx(history.population[-1:], rel=1e-3)
+
+
+@pytest.mark.parametrize("multiplier", [0.5, 2])
+def test_the_multiplier_is_recovered_where_stays_are_short(multiplier):
+    staying = 0.4**multiplier
+    history = history_of(np.full(40, 1000 * staying / (1 - staying)), 1000, step=1)
+    releases = ReleaseHistory.of_counts(history, 0.4 ** np.arange(1, 300))
+    assert forecast_multiplier(releases, history, 1)[0] == approx(multiplier)
+
+
+def test_past_tests_of_the_flows_respect_mandatory_minimums():
+    # Everyone serves a minimum of 24 months, and then half leave each month: 100 admissions keep 2,500 inside.
+    rows = [(0, came, came + 24 + late, 100 * 0.5 ** (late + 1), 24) for came in range(120) for late in range(30)]
+    releases = ReleaseHistory.of_stays(stays_of(*rows), np.full((1, 960), 0.5), 60, 119)
+    assert releases.year_ahead_forecasts(np.array([90, 100])) == approx([2500, 2500])
 
 
 def test_a_third_of_a_clear_trend_goes_on():

@@ -167,6 +167,20 @@ def test_bad_marks(mark, words):
     assert words in refusal("project", write("counts.csv", counts(steady()).to_csv(index=False)), "--shock", mark)
 
 
+def test_marks_leave_their_neighbors_alone():
+    data = monthly_counts(np.concatenate([np.zeros(62), np.full(12, -0.015), np.zeros(22)]), "2022-12-31")
+    marks = dict.fromkeys(["2016-01..2016-06", "2015-09..2015-11", "2019-10..2019-12", "2022-03..2022-04"], "temporary")
+    marked = slam.project(data, level=0, shocks=marks)
+    assert marked.shocks["from"].tolist() == ["2015-09", "2016-01", "2019-10", "2020-03", "2022-03"]
+    assert marked.monthly["population"].equals(slam.project(data, level=0).monthly["population"])
+
+
+def test_a_short_mark_across_two_years_takes_both():
+    data = pd.DataFrame({"date": pd.date_range(end="2019-12-31", periods=9, freq="YE"), "population": 5000})
+    shocks = slam.project(data, level=0, shocks={"2016-12..2017-01": "temporary"}).shocks
+    assert shocks[["from", "until"]].to_numpy().tolist() == [["2016-01", "2017-12"]]
+
+
 def test_a_shock_that_is_too_small_to_find_can_be_marked():
     people = dip(2019, 2019.75, 0.85)
     assert projected(people, level=0).shocks.empty

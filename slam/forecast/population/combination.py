@@ -9,8 +9,11 @@ from slam.forecast.admissions.trends import swing
 from slam.forecast.population import fitted
 from slam.forecast.population.forecasters import (
     DECLINE_YEARS,
-    PARTS,
     GrowthForecaster,
+    LongRun,
+    Momentum,
+    RecentGrowth,
+    Refilling,
     Turnover,
     long_run_years,
     sustainable,
@@ -32,7 +35,9 @@ def growth_of_parts(past: PopulationPast, years: Floats) -> dict[str, Floats]:
     Where stays are short, the population has already caught up with last year's flows. They then point to no change,
     which would hide any growth, so they are set aside.
     """
-    parts = {part.name: part.growth(past, years) for part in PARTS}
+    parts = {part.name: part.growth(past, years) for part in (RecentGrowth(), Momentum(), Turnover(), LongRun())}
+    parts["refilling"] = Refilling().after_pandemic(past, years)
+    parts["other_refilling"] = Refilling().after_other_shock(past, years)
     if past.mean_stay < LONG_STAY:
         weight = max(past.mean_stay - SHORT_STAY, 0) / (LONG_STAY - SHORT_STAY)
         parts["turnover"] = weight * parts["turnover"] + (1 - weight) * Turnover.growth_without_flows(past, years)
@@ -79,6 +84,7 @@ def combined_growth(
         (1 - features["recovery_weight"]) * trend
         + constants["MOMENTUM_WEIGHT"] * recent_reliability * parts["momentum"]
         + features["recovery_speed"] * parts["refilling"]
+        + parts["other_refilling"]
     )
     return growth
 

@@ -10,8 +10,9 @@ import numpy as np
 from slam.arrays import Floats
 from slam.forecast.admissions.past import last_year
 from slam.forecast.admissions.trends import faded_years
+from slam.forecast.history import Shock
 from slam.forecast.population.past import PopulationPast
-from slam.forecast.shocks.recovery import last_temporary_shock, pandemic_recovery_fraction
+from slam.forecast.shocks.recovery import pandemic_recovery_fraction
 
 # Unlike those in `fitted`, these are judgments.
 RECENT_WEIGHTS = (6.0, 1.0, 1.0)  # of the last three years' growth, latest first
@@ -51,7 +52,8 @@ def long_run_years(years: Floats) -> Floats:
 
 def sustainable(growth: Floats | float) -> Floats:
     """Limit yearly log growth to what might go on."""
-    return np.minimum(np.maximum(np.asarray(growth), -FASTEST_GROWTH), FASTEST_GROWTH)
+    limited: Floats = np.minimum(np.maximum(growth, -FASTEST_GROWTH), FASTEST_GROWTH)
+    return limited
 
 
 class RecentGrowth(GrowthForecaster):
@@ -111,23 +113,34 @@ class LongRun(GrowthForecaster):
 
 
 class Refilling(GrowthForecaster):
-    """The population goes back toward its level before the last temporary shock."""
+    """The population goes back toward its level before a temporary shock."""
 
     name = "refilling"
 
     def growth(self, past: PopulationPast, years: Floats) -> Floats:
-        history = past.counted
-        if (shock := last_temporary_shock(history)) is None:
-            return 0 * years
-        during = (history.months >= shock.first) & (history.months <= shock.last)
-        fall = -float(np.nansum(past.plain_growth[during]))
-        made_up = float(np.nansum(past.plain_growth[history.months > shock.last]))
-        gap = float(np.clip(fall - made_up, min(fall, 0), max(fall, 0)))
-        if shock.pandemic:
-            return gap * pandemic_recovery_fraction(shock, history.last, len(years))
-        if history.last - shock.last >= REFILLED_BY_MONTHS:
-            return 0 * years
-        return gap * -np.expm1(-12 * years / REFILLING_MONTHS)
+        return self.after_pandemic(past, years) + self.after_other_shock(past, years)
+
+    def after_pandemic(self, past: PopulationPast, years: Floats) -> Floats:
+        for shock in past.counted.shocks:
+            if shock.pandemic and not shock.lasting:
+                return _gap(past, shock) * pandemic_recovery_fraction(shock, past.counted.last, len(years))
+        return 0 * years
+
+    def after_other_shock(self, past: PopulationPast, years: Floats) -> Floats:
+        for shock in reversed(past.counted.shocks):
+            if not (shock.pandemic or shock.lasting) and past.counted.last - shock.last < REFILLED_BY_MONTHS:
+                return _gap(past, shock) * -np.expm1(-12 * years / REFILLING_MONTHS)
+        return 0 * years
+
+
+def _gap(past: PopulationPast, shock: Shock) -> float:
+    """Return how much of a shock's fall, in logs, has yet to be made up. Later shocks are not counted toward it."""
+    months, growth = past.counted.months, past.plain_growth
+    since = months > shock.last
+    for later in past.counted.shocks:
+        since &= (months < later.first) | (months > later.last)
+    fall = -float(np.nansum(growth[(months >= shock.first) & (months <= shock.last)]))
+    return float(np.clip(fall - np.nansum(growth[since]), min(fall, 0), max(fall, 0)))
 
 
 PARTS: tuple[GrowthForecaster, ...] = (RecentGrowth(), Momentum(), Turnover(), LongRun(), Refilling())

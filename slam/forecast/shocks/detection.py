@@ -56,9 +56,9 @@ def _pandemic(history: History) -> Shock | None:
 
 
 def _periods_within(history: History, first: int, last: int) -> Flags:
-    """Mark the periods of which a quarter or more lies in these months."""
+    """Mark the periods of which a quarter or more lies in these months, or failing that, those with the most."""
     overlap = np.minimum(history.months, last) - np.maximum(history.months - history.step + 1, first) + 1
-    within: Flags = overlap >= min(history.step * MIN_OVERLAP, last - first + 1)
+    within: Flags = overlap >= min(history.step * MIN_OVERLAP, max(overlap.max(), 1))
     return within
 
 
@@ -79,12 +79,7 @@ def _with_mark(shocks: list[Shock], history: History, first: int, last: int | No
     """Apply one of the user's marks, which takes the place of any shock that it touches."""
     if first > history.last:  # A backtest's earlier forecasts know nothing of it.
         return shocks
-    near = max(NEAR_MONTHS, history.step - 1)
-    touched = [
-        shock
-        for shock in shocks
-        if shock.first - near <= (last or first) and first <= shock.last + (0 if last else near)
-    ]
+    touched = [shock for shock in shocks if _refers_to(shock, first, last, history.step)]
     others, lasting = [shock for shock in shocks if shock not in touched], interpretation == "lasting"
     if interpretation == "ordinary":
         return others
@@ -100,6 +95,12 @@ def _with_mark(shocks: list[Shock], history: History, first: int, last: int | No
     else:
         shock = _shock_over(history, first, min(last, history.last), lasting)
     return [*others, replace(shock, pandemic=any(other.pandemic for other in touched), marked=True)]
+
+
+def _refers_to(shock: Shock, first: int, last: int | None, step: int) -> bool:
+    """Return whether a mark overlaps the shock. A lone month may also lie just outside one that was detected."""
+    margin = max(NEAR_MONTHS, step - 1) if last is None and not shock.marked else 0
+    return shock.first - margin <= (last or first) and first <= shock.last + margin
 
 
 def _shock_from(history: History, first: int, lasting: bool) -> Shock:

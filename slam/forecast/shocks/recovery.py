@@ -70,17 +70,13 @@ def pandemic_recovery_fraction(pandemic: Shock, as_of: int, horizon: int) -> Flo
     return fraction
 
 
-def last_temporary_shock(history: History) -> Shock | None:
-    return next((shock for shock in reversed(history.shocks) if not shock.lasting), None)
-
-
 def recovery_speed(history: History, growth: Floats) -> float:
     """Return this system's speed of recovery from the pandemic, as a multiple of the usual speed.
 
     It is what the last twelve months show, shrunk toward a prior. `growth` is by period, in logs, without seasons.
     """
-    shock = last_temporary_shock(history)
-    if shock is None or not shock.pandemic or history.last <= shock.last:
+    shock = next((shock for shock in history.shocks if shock.pandemic and not shock.lasting), None)
+    if shock is None or history.last <= shock.last:
         return 1.0
     months = min(history.last - shock.last, 12)
     remaining_fall = max(-float(np.nansum(growth[history.months >= shock.first])), 1e-3)

@@ -55,8 +55,11 @@ def _change_in_flow(history: History, flow: str, earliest: int, latest: int) -> 
     values, first_months = getattr(history, flow)[run], history.months[run] - step + 1
     year_on_year = _relative_change(values[a_year:], values[:-a_year])
     enough_years = len(year_on_year) > MIN_SPANS * a_year
-    growth = _median(year_on_year) if enough_years else 0.0
-    noise = _robust_sd(np.diff(year_on_year)) / 2**0.5 if a_year > 1 else _robust_sd(year_on_year) * enough_years
+    growth = _upper_median(year_on_year) if enough_years else 0.0
+    if a_year > 1:
+        noise = _robust_sd(np.diff(year_on_year)) / 2**0.5  # Differencing takes out any change that lasts.
+    else:
+        noise = _robust_sd(year_on_year) if enough_years else 0.0
 
     clearest, greatest_strength = None, 0.0
     for start in a_year + np.flatnonzero(((first_months >= earliest) & (first_months <= latest))[a_year:]):
@@ -70,7 +73,7 @@ def _change_in_flow(history: History, flow: str, earliest: int, latest: int) -> 
             continue
         against_average = _relative_change(totals, periods * before.mean())
         changes = np.array([against_season, against_average, against_season - growth, against_average - growth])
-        size = np.maximum(changes.min(axis=0), -changes.max(axis=0))
+        size = np.maximum(changes.min(axis=0), -changes.max(axis=0))  # the least of the four, if they agree in sign
         chance = 2 * a_year / max(min(before.sum(), history.records_a_year or np.inf), 1e-9)
         error = np.sqrt(max(noise**2, chance) / periods + USUAL_DRIFT**2)
         threshold = np.maximum(FLOW_SCORE * error, np.maximum(MIN_FLOW_CHANGE, MIN_VOLUME * a_year / periods))
@@ -86,7 +89,7 @@ def _jump_in_population(history: History, earliest: int, latest: int) -> Shock |
     growth, step = growth_by_period(history), history.step
     counted = ~np.isnan(growth) & (history.months > history.filled)
     first_months, population = history.months[counted] - step + 1, np.nan_to_num(history.population[counted], nan=1e9)
-    growth = growth[counted] - _median(growth[counted])
+    growth = growth[counted] - _upper_median(growth[counted])
     for periods in sorted({1, 12 // step}):
         if len(growth) <= MIN_SPANS * periods:
             break
@@ -107,10 +110,11 @@ def _relative_change(after: Floats, before: Floats) -> Floats:
     return change
 
 
-def _median(values: Floats) -> float:
+def _upper_median(values: Floats) -> float:
+    """Return the middle value, or the higher of two; or 0 if there is none."""
     return float(np.sort(values)[len(values) // 2]) if len(values) else 0.0
 
 
 def _robust_sd(values: Floats) -> float:
     """Return a standard deviation that a few outliers do not move."""
-    return SD_PER_MAD * _median(np.abs(values - _median(values)))
+    return SD_PER_MAD * _upper_median(np.abs(values - _upper_median(values)))

@@ -35,11 +35,11 @@ def with_projected_rates(basis: Basis, run: ModelRun, inside_by_admission_month:
     by_month = yearly_means[np.clip(np.arange(months) + 1 - first_year, 0, len(yearly_means) - 1)]
     mean_stays = model.mean_stays(in_sample * RATES)
     # Groups of counts have their own mean stays, and the model has one curve for all, whose shape fits none of them.
-    has_models_shape = not (basis.average_stays and len(basis.kinds) > 1)
+    can_use_models_curve = not (basis.average_stays and len(basis.kinds) > 1)
     rates = ProjectedRates(
         np.clip(by_month / in_sample, RATES[0], RATES[-1]),
         ratio(mean_stays, mean_stays[len(RATES) // 2], 1.0),
-        inside_by_admission_month if has_models_shape else None,
+        inside_by_admission_month if can_use_models_curve else None,
     )
     return replace(basis, rates=rates)
 
@@ -85,6 +85,7 @@ def at_projected_rates(parts: Sequence[StayMix], basis: Basis) -> list[StayMix]:
             redrawn.append(_at_rate(stays, by_month[np.maximum(stays.admitted, 0)], basis))
             continue
         for rate, indicator in zip(RATES, np.eye(len(RATES)), strict=True):
+            # Length of stay is about inversely proportional to the rate, so that is the scale to interpolate on.
             schedule = stays.schedule * np.interp(1 / by_month, 1 / RATES[::-1], indicator[::-1])
             if schedule.any():
                 redrawn.append(replace(_at_rate(stays, np.array(rate), basis), schedule=schedule))
@@ -103,7 +104,7 @@ def _at_rate(stays: StayMix, rate: Floats, basis: Basis) -> StayMix:
         return replace(stays, months=np.clip(served + (stays.months - served) * factor, earliest, stays.expires))
     months, level = _redrawn(draws.hazards, draws, stays, stays.months, stays.level, served, earliest, rate)
     stays = replace(stays, months=np.minimum(months, stays.expires), level=level)
-    if draws.failing is None:
+    if draws.failing is None:  # Otherwise these people are under supervision, where a revocation can end a stay.
         return stays
     failing, level = _redrawn(draws.failing, draws, stays, stays.failing, stays.failing_level, served, served, rate)
     return replace(stays, failing=failing, failing_level=level)
@@ -121,6 +122,8 @@ def _redrawn(
 ) -> tuple[Floats, Floats]:
     """Return the stays, and the cumulative hazards at which they end, if the hazard still ahead is multiplied.
 
+    `hazards` are by share of the sentence, and `draws` give each row's class (`cell`), sentence (`scale`) and jail
+    `credit`. `level` is the cumulative hazard at which each stay now ends, and `earliest` is the least that it can be.
     Where nobody is released before some share of the sentence, the hazard is 0 until then, so nobody is here either.
     """
     cell, scale, credit = draws.cell[stays.draw], draws.scale[stays.draw], draws.credit[stays.draw]
@@ -129,4 +132,5 @@ def _redrawn(
     before = np.clip(hazards.share_at(cell, level) * scale - credit, earliest, LIFELONG)
     after = np.clip(hazards.share_at(cell, new_level) * scale - credit, earliest, LIFELONG)
     moved = np.where(before < LIFELONG, months + after - before, np.minimum(after, months))
+    # A life stay of LIFELONG may yet end at a faster rate, but the longer one of a death sentence never does.
     return np.where(months > LIFELONG, months, np.clip(moved, earliest, LIFELONG)), new_level
