@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slam.arrays import Floats, rounded
-from slam.forecast.admissions.past import last_year, seasonal_factors_of
+from slam.forecast.admissions.methods import forecast_admissions
+from slam.forecast.admissions.past import Past, last_year, seasonal_factors_of
 from slam.forecast.history import History
 from slam.forecast.model import ModelRun
+from slam.log import Log
+from slam.settings import Settings
 from slam.slam2.engine import settle
 from slam.slam2.flows import Flows
 
@@ -28,7 +31,7 @@ class Drivers:
         return cls(momentum, from_admissions, projected.population - at_todays_rate.population)
 
 
-def drivers_of(run: ModelRun, history: History) -> Drivers:
+def drivers_of(run: ModelRun, history: History, curves_are_supplied: bool) -> Drivers:
     """Split a run's change by altering one of its inputs at a time. `history` has flows, and no enacted laws."""
     model, at_todays_rate = run.model, run.projected
     if model.multiplier is not None:
@@ -36,6 +39,8 @@ def drivers_of(run: ModelRun, history: History) -> Drivers:
         constant[-model.horizon :] = run.multiplier_today
         at_todays_rate = settle(replace(model, multiplier=constant).run(), run.options).custody.after(run.as_of)
     level = run.calibration.admissions_today if run.calibration else run.admissions.level
+    if level is None and curves_are_supplied:  # As in 1978, the last year is then the base.
+        level = last_year(history).mean()
     from_admissions = effect_of_admissions(model.admissions, level, history, run.as_of, run.admission_survival())
     return Drivers.of(at_todays_rate, from_admissions, run.projected)
 
@@ -45,9 +50,11 @@ def effect_of_admissions(
 ) -> Floats:
     """Return how many people the `projected` admissions add in each month, compared with today's admissions.
 
-    Today's are `level` a month, or else last year's mean, with the usual seasons. All stay according to `survival`.
+    Today's are `level` a month, or else the default forecast's level, with the usual seasons. Everyone stays
+    according to `survival`.
     """
     months = len(projected)
-    level = last_year(history).mean() if level is None else level
+    if level is None:
+        level = forecast_admissions(Past(history, None, Settings(), as_of, 1, Log())).level or 0.0
     unchanged = level * seasonal_factors_of(history, as_of + 1 + np.arange(months))
     return np.convolve(projected - unchanged, survival[:months])[:months]

@@ -101,6 +101,12 @@ class ModelRun:
             return expected_population(model.curves, model.one_admission, model.as_of, model.horizon)
         return model.admission_survival(self.multiplier_today)
 
+    def admissions_beyond_calibrated(self) -> Floats:
+        """Return how far the user's own admissions exceed those that they replaced, in each month after `as_of`."""
+        if self.calibration is None or not self.calibration.admissions_replaced:
+            return np.zeros(self.model.horizon)
+        return self.model.admissions - self.calibration.admissions[: self.model.horizon]
+
     def effect_of_multiplier(self) -> Floats | None:
         """Return how many people the multiplier adds in each month after `as_of`, or None if there is none."""
         model = self.model
@@ -163,17 +169,20 @@ def with_factors(point: StartingPoint, settings: Settings, log: Log) -> Starting
 
 
 def plain_model(
-    point: StartingPoint, inputs: Inputs, settings: Settings, log: Log
+    point: StartingPoint, inputs: Inputs, settings: Settings, log: Log, calibrated: Floats | None = None
 ) -> tuple[CohortModel, AdmissionForecast]:
-    """Return the 1978 model, with future admissions by the method that the settings name, and their forecast."""
+    """Return the 1978 model, with future admissions by the method that the settings name, and their forecast.
+
+    Any `calibrated` admissions give the pattern by which yearly totals are divided among months.
+    """
     last, horizon = point.history.last, settings.projection.months
     model = CohortModel(point.curves, point.cohorts, point.mix, point.start, inputs.as_of, horizon)
     if (months := inputs.as_of + horizon - last) <= 0:
         return model, AdmissionForecast(np.zeros(0), "Given outright, by class and month.")
     history = without_laws(point.history, inputs.enacted)
-    supplied = inputs.curves is not None and point.hazard is None
-    past = Past(history, inputs.admissions, settings, inputs.as_of, months, log, point.start, point.mix, supplied)
-    forecast = forecast_admissions(past)
+    past = Past(history, inputs.admissions, settings, inputs.as_of, months, log, point.start, point.mix, calibrated)
+    # Curves that were saved from these same records keep their hazards, and are treated as if just estimated.
+    forecast = forecast_admissions(replace(past, curves_are_supplied=bool(inputs.curves) and point.hazard is None))
     if (future := forecast.cohorts) is None:
         if forecast.totals.any() and not point.mix.count.any():
             raise InputError(

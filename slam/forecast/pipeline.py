@@ -108,7 +108,7 @@ def _with_own_inputs(run: ModelRun, scaled: StartingPoint, inputs: Inputs, setti
     """Run the calibrated model again, with the user's scaled opening stock and any admissions of their own."""
     assert run.calibration is not None
     if _has_own_admissions(inputs, settings):
-        plain, admissions = plain_model(scaled, inputs, settings, log)
+        plain, admissions = plain_model(scaled, inputs, settings, log, run.calibration.admissions)
         cohorts = plain.cohorts
         run = replace(run, admissions=admissions, calibration=replace(run.calibration, admissions_replaced=True))
     else:

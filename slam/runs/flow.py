@@ -7,7 +7,7 @@ from slam.report.results import Comparison, Projection
 from slam.runs.costing import cost
 from slam.runs.forecasting import SystemForecast, forecast, with_laws
 from slam.runs.horizon import cut
-from slam.runs.laws import price_laws
+from slam.runs.laws import on_own_admissions, price_laws
 from slam.runs.pricing import Effects, price
 from slam.runs.reading import read
 from slam.runs.results.all_stages import result
@@ -20,8 +20,9 @@ def run(request: RunRequest) -> Projection | Comparison:
     once = request.cache.once
     system = once(read, request.to_read)
     laws = once(price_laws, system, request.laws, request.method)  # as bills are, from before they began
-    outlook = once(forecast, system, laws, request.method)  # without them, to past the last fiscal year
-    baseline = once(with_laws, outlook, laws)
+    without_laws = once(forecast, system, laws, request.method)  # without them, to past the last fiscal year
+    laws = once(on_own_admissions, without_laws, request.laws, request.method)
+    baseline = once(with_laws, without_laws, laws)
     effects = price(baseline, request.bills, request.settings)  # carried between stages
     in_whole_years = Deferred(partial(report, request.in_whole_years, baseline, effects))
     return offering_whole_years(

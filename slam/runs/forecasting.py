@@ -110,6 +110,11 @@ def project_stage(
 def _stage_forecast(system: System, stage: Stage, laws: Enacted | None, settings: Settings) -> StageForecast:
     log, own = Log.of(stage.log), stage.settings(settings)
     made, not_whole = project_stage(system, stage, laws, settings, log)
+    if stage.data.inputs.admissions and len(system.stages) > 1:
+        log.warn(
+            "Your admissions change this stage only. The other stages are forecast from their own past.",
+            "To carry a change in admissions to them, write it as a bill.",
+        )
     tester, other_way, record = made.past_forecasts(), None, None
     history = without_laws(tester.history, laws)
     disruptions = disruptions_of(made.history, history, settings.projection.shocks)
@@ -124,11 +129,12 @@ def _stage_forecast(system: System, stage: Stage, laws: Enacted | None, settings
     return StageForecast(stage, made, history, disruptions, other_way, groups, record, made.drivers(), not_whole, log)
 
 
-def with_laws(outlook: SystemForecast, laws: LawEffects) -> SystemForecast:
+def with_laws(forecast_without_laws: SystemForecast, laws: LawEffects) -> SystemForecast:
     stages = {
-        name: _with_laws(each, laws.stages.get(name), laws.groups.get(name)) for name, each in outlook.stages.items()
+        name: _with_laws(each, laws.stages.get(name), laws.groups.get(name))
+        for name, each in forecast_without_laws.stages.items()
     }
-    return replace(outlook, stages=stages, log=Log.of(outlook.log, laws.log))
+    return replace(forecast_without_laws, stages=stages, log=Log.of(forecast_without_laws.log, laws.log))
 
 
 def _with_laws(stage: StageForecast, laws: Enacted | None, paths: GroupForecasts | None) -> StageForecast:

@@ -1,11 +1,11 @@
 """The step that prices the enacted laws as one bill, on the system as it was known just before the first began."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from slam.arrays import Floats, ratio
+from slam.arrays import Floats, hold_last, ratio
 from slam.errors import InputError, prefixing_errors
 from slam.forecast.groups import GroupForecasts
 from slam.forecast.history import Enacted
@@ -15,15 +15,28 @@ from slam.months import month_label
 from slam.policy.effects.shown_in_records import shown_in_records
 from slam.policy.scenario import Scenario, needs_of
 from slam.policy.stays.filters import Eligible
-from slam.runs.forecasting import Forecasts, LawEffects, project_stage, whole_months
+from slam.runs.forecasting import Forecasts, LawEffects, SystemForecast, project_stage, whole_months
 from slam.runs.models import Forecast
-from slam.runs.pricing import linked_stages
+from slam.runs.pricing import linked_stages, months_priced
 from slam.runs.system import Stage, System
 from slam.settings import AdjustmentSettings, AdmissionSettings, Settings
 from slam.stages.carrying import SystemOutcome
 
 
-def price_laws(system: System, laws: Sequence[Scenario], settings: Settings) -> LawEffects:
+def on_own_admissions(forecast: SystemForecast, laws: Sequence[Scenario], settings: Settings) -> LawEffects:
+    """Price the laws again if the user has given admissions, which a law that has begun was first priced without."""
+    priced, system = forecast.laws, forecast.system
+    more = {name: stage.forecast.admissions_beyond_calibrated() for name, stage in forecast.stages.items()}
+    if priced.then is None or priced.then.system.as_of == system.as_of or not any(map(np.any, more.values())):
+        return priced
+    months = months_priced(system.as_of, settings)
+    return price_laws(system, laws, settings, {name: hold_last(by, months) for name, by in more.items() if by.any()})
+
+
+def price_laws(
+    system: System, laws: Sequence[Scenario], settings: Settings, more_admissions: Mapping[str, Floats] | None = None
+) -> LawEffects:
+    """`more_admissions` are added, by stage and from today on, to those that were forecast before the laws began."""
     log = Log()
     for law in laws:
         with prefixing_errors(f"The enacted law '{law.name}': "):
@@ -38,7 +51,9 @@ def price_laws(system: System, laws: Sequence[Scenario], settings: Settings) -> 
     laws = sorted(laws, key=lambda law: (_first_month([law]), repr(law.lever), repr(law.returns)))
     if len(laws) > 1:  # one that does nothing must not move the date from which the others are priced
         laws = [law for law in laws if _effects(system, [law], settings, (), log).stages]
-    found = _effects(system, laws, settings, system.main.options.by, log) if laws else LawEffects({}, log)
+    found = (
+        _effects(system, laws, settings, system.main.options.by, log, more_admissions) if laws else LawEffects({}, log)
+    )
     return replace(found, stages=named | dict(found.stages))
 
 
@@ -51,28 +66,40 @@ def _as_one(laws: Sequence[Scenario]) -> Scenario:
     return Scenario(lever=tuple(lever for law in laws for lever in law.lever))
 
 
-def _effects(system: System, laws: Sequence[Scenario], settings: Settings, by: tuple[str, ...], log: Log) -> LawEffects:
+def _effects(
+    system: System,
+    laws: Sequence[Scenario],
+    settings: Settings,
+    by: tuple[str, ...],
+    log: Log,
+    more_admissions: Mapping[str, Floats] | None = None,
+) -> LawEffects:
     """In each stage that they change."""
     try:
-        return _effects_within(system, laws, settings, by, log)
+        return _effects_within(system, laws, settings, by, log, more_admissions)
     except InputError as error:
         named = {name: stage for name, stage in system.stages.items() if _as_one(laws).in_stage(stage.role).lever}
         if len(named) == len(system.stages):
             raise
-        effects = _effects_within(System.of(named, Log()), laws, settings, by, log)
+        effects = _effects_within(System.of(named, Log()), laws, settings, by, log, more_admissions)
         log.warn(f"An enacted law changes only the stages that it names, and is not carried to the others. {error}")
         return effects
 
 
 def _effects_within(
-    system: System, laws: Sequence[Scenario], settings: Settings, by: tuple[str, ...], log: Log
+    system: System,
+    laws: Sequence[Scenario],
+    settings: Settings,
+    by: tuple[str, ...],
+    log: Log,
+    more_admissions: Mapping[str, Floats] | None,
 ) -> LawEffects:
     start, bill = _month_before(_first_month(laws), system), _as_one(laws)
     with prefixing_errors(f"The enacted laws, priced from the end of {month_label(start)}: "):
         known, method = _as_known(start, system, settings) if start < system.as_of else (system, settings)
         made = {name: project_stage(known, stage, None, method, Log())[0] for name, stage in known.stages.items()}
         then = Forecasts(known, made, method)
-        stages = linked_stages(then, dict.fromkeys(made, log))
+        stages = linked_stages(then, dict.fromkeys(made, log), more_admissions)
         everyone_inside = {
             name: replace(needs_of(bill.in_stage(each.role).lever), inside=(Eligible(),))
             for name, each in stages.items()

@@ -56,6 +56,9 @@ class Forecast(Protocol):
 
     def with_laws(self, laws: Enacted) -> Self: ...
 
+    def admissions_beyond_calibrated(self) -> Floats:
+        """How far the user's own admissions exceed the calibrated ones that they replace, by month."""
+
     def groups(self) -> GroupForecasts | None: ...
 
     def drivers(self) -> Drivers:

@@ -119,6 +119,9 @@ class SlamForecast:
     def with_laws(self, laws: Enacted) -> "SlamForecast":
         return replace(self, model_run=self.model_run.with_laws(laws))
 
+    def admissions_beyond_calibrated(self) -> Floats:
+        return self.model_run.admissions_beyond_calibrated()
+
     def groups(self) -> GroupForecasts | None:
         return forecast_groups(self.data.inputs, self.settings, self.model_run)
 
@@ -126,7 +129,7 @@ class SlamForecast:
         if not self.model_run.has_flows:
             return Drivers(*np.full((3, self.model_run.model.horizon), np.nan))
         history = with_estimated_flows(self.history, curves_for(self.data.inputs), Log())
-        return drivers_of(self.model_run, without_laws(history, self.laws))
+        return drivers_of(self.model_run, without_laws(history, self.laws), self.data.inputs.curves is not None)
 
     def basis(self, needs: Needs, log: Log) -> Basis:
         if self._followed:

@@ -9,7 +9,7 @@ import pytest
 from helpers import cohorts_of, curves_of, history_of, refusal, run
 from invented import counts, jail, lengthened, prison, records, thinned
 from pytest import approx
-from run_helpers import COUNTS, STAYS, law
+from run_helpers import COUNTS, EXAMPLE, STAYS, law
 
 import slam
 from slam.forecast.calibration import calibrate, share_due_to_admissions
@@ -125,6 +125,34 @@ def test_neither_the_horizon_nor_skipping_the_solving_changes_the_path(form):
     long = forecast(inputs, request.settings.for_months(100), Log()).expected
     short = forecast(replace(inputs, path_only=True), request.settings.for_months(17), Log()).expected
     assert (short.population, short.admissions) == (approx(long.population[:17]), approx(long.admissions[:17]))
+
+
+@pytest.mark.parametrize("data", [STAYS, COUNTS])
+def test_its_own_admissions_by_whole_fiscal_years_reproduce_the_forecast(data):
+    default = slam.project(data, months=54, level=0, whole_years=True)
+    given = slam.project(data, months=54, level=0, admissions=default.annual[["fiscal_year", "admissions"]])
+    assert given.monthly["population"].tolist() == approx(default.monthly["population"].tolist(), abs=2)
+    assert "taken as the whole year's" not in " ".join(given.warnings)
+    part_year = slam.project(data, months=54, level=0).annual[["fiscal_year", "admissions"]]
+    assert "taken as the whole year's" in " ".join(slam.project(data, months=54, admissions=part_year).warnings)
+
+
+@pytest.mark.parametrize("data", [STAYS, COUNTS])
+def test_a_law_that_has_begun_acts_on_the_users_admissions(data):
+    options = {"months": 54, "level": 0}
+    table = slam.project(
+        data, enacted=(shorter := law("a", "time_served", "2016-01", change="-20%")), **options
+    ).monthly
+    more = table[["month"]].assign(admissions=1.2 * table["admissions"])
+    by_table = slam.project(data, enacted=shorter, admissions=more, **options).monthly["population"]
+    by_bill = slam.compare(data, slam.lever("admissions", change="+20%"), enacted=shorter, **options).monthly
+    assert by_table.iloc[-1] - table["population"].iloc[-1] == approx(by_bill["difference"].iloc[-1], rel=0.05)
+
+
+def test_admissions_are_said_not_to_be_carried_to_other_stages():
+    table = pd.DataFrame({"fiscal_year": range(2017, 2021), "admissions": 600})
+    result = slam.project(EXAMPLE / "stages/run.toml", admissions=table, months=24, level=0)
+    assert "change this stage only" in " ".join(result.warnings)
 
 
 def test_scaling_the_opening_stock_changes_nothing_else():

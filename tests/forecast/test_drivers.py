@@ -55,6 +55,14 @@ def test_given_admissions_and_a_law_each_get_their_own_true_part():
     assert (change["in_train"], change["stays"]) == (approx(0, abs=2), approx(0, abs=10))
 
 
+@pytest.mark.parametrize("options", [{}, {"forecasters": "slam2"}, {"model": "spac"}])
+def test_a_table_of_admissions_leaves_momentum_alone(options):
+    default = slam.project(STAYS, months=36, level=0, **options)
+    table = default.monthly[["month"]].assign(admissions=1.03 * default.monthly["admissions"])
+    given = slam.project(STAYS, months=36, level=0, admissions=table, **options)
+    assert given.drivers["in_train"].iloc[-1] == approx(default.drivers["in_train"].iloc[-1], abs=2)
+
+
 def test_a_law_that_has_begun_is_not_counted_as_momentum_too():
     people = prison().query("admitted < @START - @YEAR or luck > 0.4")
     enacted = law("law", "admissions", "2019-01", change="-40%")

@@ -10,6 +10,8 @@ from slam.forecast.inputs import Series
 from slam.months import fiscal_year, fiscal_year_end, fiscal_year_label
 from slam.slam2.regression import Equation, Regression
 
+PART_YEAR = 0.85  # A year's total below this share of the usual one may be for only the months that are left.
+
 
 def past_years(history: History, series: Series | None, first_month: int, as_of: int) -> tuple[Ints, Floats]:
     """Return the whole fiscal years up to `as_of`, and their admissions: the table's if it has any, or the data's."""
@@ -55,7 +57,10 @@ def by_equation(equation: Equation, description: str, past: Past, fit: Regressio
 
 
 def spread_over_months(yearly: Floats, past: Past) -> Floats:
-    """Divide each future fiscal year's admissions among its months, in the pattern of the last twelve months."""
+    """Divide each future fiscal year's admissions among its months, in the pattern of the calibrated forecast.
+
+    A run that is not calibrated uses the pattern of the last twelve months, as in 1978.
+    """
     name, years, first_month = past.yearly_table().name, past.future_years, past.settings.projection.fiscal_year_start
     known = known_length(yearly)
     if not known or np.isnan(yearly[:known]).any():
@@ -68,7 +73,26 @@ def spread_over_months(yearly: Floats, past: Past) -> Floats:
             first_month=fiscal_year_end(last, first_month) + 1,
         )
         yearly[known:] = yearly[known - 1]
+    if past.calibrated is not None and past.calibrated.all():
+        return _in_calibrated_pattern(yearly, past.calibrated, past)
     base = last_year(past.history, without_shocks=True)
     shares = np.resize(ratio(base, base.sum(), 1 / 12), past.months)
     totals: Floats = yearly[fiscal_year(past.future, first_month) - years[0]] * shares
     return totals
+
+
+def _in_calibrated_pattern(yearly: Floats, calibrated: Floats, past: Past) -> Floats:
+    """Scale each year's calibrated admissions to its total. The current year includes the months already counted."""
+    first_month, years = past.settings.projection.fiscal_year_start, past.future_years
+    months_counted = past.history.last - fiscal_year_end(int(years[0]) - 1, first_month)
+    counted = last_year(past.history)[12 - months_counted :]
+    pattern = np.concatenate([counted, calibrated, calibrated[-12:]])[: 12 * len(years)].reshape(-1, 12)
+    still_to_come = pattern[0, months_counted:].sum()
+    if still_to_come < PART_YEAR * pattern[0].sum() and abs(yearly[0] / still_to_come - 1) < 1 - PART_YEAR:
+        past.log.warn(
+            f"The {yearly[0]:,.0f} admissions given for {fiscal_year_label(int(years[0]), first_month)} are taken as "
+            f"the whole year's, although {counted.sum():,.0f} have already been counted in it.",
+            "If the table's first or last row covers only part of a year, give the whole year's, or a row a month.",
+        )
+    totals: Floats = (pattern * (yearly / pattern.sum(axis=1))[:, None]).ravel()
+    return totals[months_counted:][: past.months]

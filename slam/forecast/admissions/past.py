@@ -75,6 +75,7 @@ class Past:
     log: Log
     start: int = 0  # the month from which the model runs
     base: Cohorts | None = None  # the latest admissions, by class
+    calibrated: Floats | None = None  # the admissions that the user's own replace, for each month ahead
     curves_are_supplied: bool = False
 
     @cached_property

@@ -178,6 +178,9 @@ class SpacForecast:
     def with_laws(self, laws: Enacted) -> "SpacForecast":
         return replace(self, expected=laws.added_to(self.expected, self.simulation.as_of))
 
+    def admissions_beyond_calibrated(self) -> Floats:
+        return np.zeros(0)  # The simulation is not calibrated.
+
     def groups(self) -> GroupForecasts:
         simulation, everyone = self.simulation, self.history
         group, labels = cross([simulation.people.columns[name] for name in self.settings.data.by])

@@ -161,7 +161,10 @@ def _assumptions(stage: ShownStage) -> dict[str, str]:
             "the law."
         )
     if stage.whole.laws:
-        said["Enacted laws"] = f"The baseline includes {', '.join(path.name for path in settings.enacted)}."
+        said["Enacted laws"] = (
+            f"The baseline includes {', '.join(path.name for path in settings.enacted)}. The admissions and the length "
+            "of stay that are described above are those that there would be without these laws."
+        )
     return said
 
 
