@@ -71,7 +71,7 @@ def table(found):
     return f"{found[1]}| Key | Default | Meaning |\n|---|---|---|\n{body}{found[5]}"
 
 
-def entries(text, explained):
+def entries(text, explained, are_keywords=True):
     """A numpydoc list as bullets. A keyword that an earlier function explains in the same words is only named."""
     bullets, of_reading, repeated, not_taken = [], [], defaultdict(list), defaultdict(list)
     for names, kind, meaning in re.findall(r"^(\S.*?) : (.*)\n((?: .*\n?)*)", text, re.M):
@@ -80,7 +80,7 @@ def entries(text, explained):
             repeated[source].append(names)
         elif meaning.startswith(("Has no effect", "Refused")):
             not_taken[meaning].append(names)
-        elif names in OF_READING:
+        elif are_keywords and names in OF_READING:
             of_reading.append(names)
         else:
             bullets.append(f"- {quoted(names.split(', '))} (`{kind.removesuffix(', optional')}`): {meaning}")
@@ -115,7 +115,7 @@ def section_of(name, member, first_seen):
             own = text[: text.index("\nname : ")]
             blocks.append(entries(own, explained) + "\n- The other keywords are [the file's keys](scenarios.md#keys).")
         else:
-            blocks.append(entries(text, explained))
+            blocks.append(entries(text, explained, are_keywords=heading != "Attributes"))
     if inspect.isclass(member):
         for method, function in vars(member).items():
             if inspect.isfunction(function) and not method.startswith("_"):
