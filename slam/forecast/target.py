@@ -1,7 +1,7 @@
 """The target path, to which the model is calibrated.
 
 By default it is the forecast from flows, averaged with the forecast from the population's own trend.
-See "The target" in docs/method.md. docs/accuracy.md says which data the constants were chosen on.
+See "The target and calibration" in docs/method.md. docs/accuracy.md says which data the constants were chosen on.
 """
 
 from collections.abc import Mapping
