@@ -49,11 +49,10 @@ def assumptions(model_run: ModelRun, settings: Settings) -> dict[str, str]:
         "Starting point": f"The people inside at the end of {month_in_words(model_run.expected.start)}.",
         "Admissions": model_run.admissions.in_words(settings.projection.months),
         "Time served": f"{model_run.curves.method}. Sentencing, parole and gain time are taken to stay as they were.",
-        "Fiscal year": (
-            f"It begins in {NAMES[settings.projection.fiscal_year_start - 1]}. Populations are counts at a month's end."
-        ),
     }
     said |= calibration_assumptions(model_run)
+    first_month = NAMES[settings.projection.fiscal_year_start - 1]
+    said["Fiscal year"] = f"It begins in {first_month}. Populations are counts at a month's end."
     if model_run.history.step > 1:
         said["Months"] = (
             f"The data come every {model_run.history.step} months. The months between are interpolated, and marked so."

@@ -83,6 +83,18 @@ def test_a_sudden_recent_change_is_a_caveat_in_observed_figures(kind):
     assert miss(projected(people, kind, shocks={"2019-04": "lasting"}), people) < 4
 
 
+def test_a_sudden_change_in_a_tiny_flow_is_not_rounded_away():
+    admissions = np.array([1, 0, 0] * 16 + [4] * 24)
+    table = {
+        "date": pd.date_range("2014-01-31", periods=72, freq="ME"),
+        "admissions": admissions,
+        "releases": np.roll(admissions, 6) * (np.arange(72) >= 6),
+    }
+    table["population"] = 10 + np.cumsum(admissions - table["releases"])
+    result = slam.project(pd.DataFrame(table), months=12, level=0)
+    assert "admissions were 4.0 a month, against 0.3 in the year before" in " ".join(result.warnings)
+
+
 def test_an_old_step_makes_no_trend():
     people = dip(2016, 2100, 0.6)
     result = projected(people, level=0)

@@ -94,7 +94,8 @@ def _flow_in_words(shock: Shock, history: History, flow: str) -> str:
     during = values[(months >= shock.first) & (months <= shock.last)]
     before = values[months < shock.first][-12 // step :]
     period = {1: "a month", 3: "a quarter", 12: "a year"}.get(step, f"every {step} months")
-    return f"{flow} were {during.mean():,.0f} {period}, against {before.mean():,.0f} in the year before"
+    digits = 1 if max(during.mean(), before.mean()) < 10 else 0  # Whole numbers would misstate so small a flow.
+    return f"{flow} were {during.mean():,.{digits}f} {period}, against {before.mean():,.{digits}f} in the year before"
 
 
 def _population_in_words(shock: Shock, history: History) -> str:

@@ -113,7 +113,7 @@ def test_equation_1():
         ]
     )
     assert (overdue.opening, overdue.monthly["population"].iloc[[0, -1]].tolist()) == (2, [1, 1])
-    assert "1 person is inside past their estimated exit" in overdue.warnings[-1]
+    assert "1 person is inside past their estimated exit" in " ".join(overdue.warnings)
 
 
 def test_the_dead_stay_out_of_later_years():

@@ -37,7 +37,8 @@ class Auto:
             if fraction.any() and (usual > today or not shock.pandemic):
                 levels, recovered = today + (usual - today) * fraction, fraction
 
-        description = f"Admissions start at their recent level of {12 * today:,.0f} a year, with the usual seasons."
+        seasons = ", with the usual seasons" if history.step < 12 else ""
+        description = f"Admissions start at their recent level of {12 * today:,.0f} a year{seasons}."
         if abs(slope) >= MENTIONED_SLOPE:
             direction = "rising" if slope > 0 else "falling"
             description += f" Their trend, {direction} {abs(slope):.1%} a year, goes on and fades by a tenth each year."
