@@ -87,6 +87,15 @@ def test_the_share_follows_what_has_been_moving(admissions_grow, stays_grow, sha
     )
 
 
+def test_admissions_get_the_whole_gap_where_the_release_rate_cannot_change_stays():
+    population, survival = [9000.0], 0.9 ** np.arange(1, 300)
+    for month in range(72):
+        population.append(900 + population[-1] * 0.9 ** np.exp(-0.1 * month / 12))
+    history = history_of(population, np.full(73, 1000.0), step=1)
+    fixed_terms = replace(STEADY, curves=curves_of(1.0 * (np.arange(300) < 10)))
+    assert share_due_to_admissions(fixed_terms, history, ReleaseHistory.of_counts(history, survival)) == approx(1)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_its_own_admissions_reproduce_the_forecast_and_others_change_nothing_else(form):
     data = FORMS[form]()
@@ -115,6 +124,7 @@ def test_forecasters_and_enacted_laws_are_met_by_the_model_itself(data, options)
         options["enacted"] = law("law", "time_served", start, change="-25%")
     calibrated = baseline_run(data, months=36, level=0, **options)
     assert calibrated.model.multiplier is not None
+    assert calibrated.expected.opening == approx(calibrated.history.population[-1])
     assert calibrated.model.run().population == approx(calibrated.expected.population)
 
 
@@ -179,6 +189,23 @@ def test_the_assumptions_say_what_calibration_did():
     assert "follow the forecaster 'rising_a_tenth'. That leaves admissions as they were" in calibration_text(result)
     assert f"Length of stay is assumed to rise {stays / today - 1:.0%} by 2024." in calibration_text(result)
     assert "Your own admissions then replace" in calibration_text(slam.project(data, admissions="average", level=0))
+
+
+@pytest.mark.parametrize(("factor", "side"), [(2, "above"), (0.5, "below")])
+def test_the_assumptions_say_which_way_admissions_were_moved(factor, side):
+    def scaled(past, months):
+        return past.population * factor ** (np.arange(1, months + 1) / 120)
+
+    result = slam.project(FORMS["a prison's quarterly counts"](), forecasters=[scaled], level=0)
+    plain = slam.project(FORMS["a prison's quarterly counts"](), forecasters="slam2", level=0)
+    change = result.monthly["admissions"][-12:].sum() / plain.monthly["admissions"][-12:].sum() - 1
+    assert f"puts admissions {abs(change):.0%} {side} their own forecast by 2029" in calibration_text(result)
+
+
+@pytest.mark.parametrize(("rate", "word"), [(0.08, "longer"), (-0.08, "shorter")])
+def test_the_assumptions_say_how_todays_stays_differ_from_the_curves(rate, word):
+    result = slam.project(counts(lengthened(jail(3), rate)), months=12, level=0)
+    assert result.assumptions.set_index("topic")["assumption"]["Time served"].endswith(f"% {word}.")
 
 
 def test_slam2_is_admissions_times_the_curves():

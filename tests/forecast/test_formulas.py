@@ -127,3 +127,9 @@ def test_returns_come_back_and_may_return_again():
     admitted.append(100 * three + 0.25 * admitted[1] * two + (0.25 * admitted[2] + 0.75 * admitted[1]) * one)
     found = Returns(0.4, 0.5, 1.2).population(floats(100, 0, 0, 0), floats(0.75, 0, 0, 0))
     assert found == approx(0.75 * np.array(admitted))
+
+
+def test_errors_grow_faster_past_the_years_that_were_scored():
+    scale = ranges.error_scale(np.full(120, 1e9), np.full(120, 1e8), NONE_YET, 1)
+    typical = ranges.typical_error(floats(60, 120), 1)
+    assert scale[[59, 119]] / typical == approx([1, 2**0.35], rel=1e-4)
