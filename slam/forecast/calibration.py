@@ -14,7 +14,7 @@ from slam.slam2.flows import Flows
 
 # These are judgments.
 MOVEMENT_YEARS = 6
-PRIOR_MOVEMENT = 0.01**2  # the variance of logs that both causes are given, so that a steady system splits evenly
+PRIOR_MOVEMENT = 0.01**2  # This is added to each cause's variance of logs, so that noise does not decide the split.
 
 
 def calibrate(

@@ -39,7 +39,8 @@ def drivers_of(run: ModelRun, history: History, curves_are_supplied: bool) -> Dr
         constant[-model.horizon :] = run.multiplier_today
         at_todays_rate = settle(replace(model, multiplier=constant).run(), run.options).custody.after(run.as_of)
     level = run.calibration.admissions_today if run.calibration else run.admissions.level
-    if level is None and curves_are_supplied:  # As in 1978, the last year is then the base.
+    if level is None and curves_are_supplied:
+        # No level of admissions was estimated, so today's level is the last year's monthly mean.
         level = last_year(history).mean()
     from_admissions = effect_of_admissions(model.admissions, level, history, run.as_of, run.admission_survival())
     return Drivers.of(at_todays_rate, from_admissions, run.projected)

@@ -91,7 +91,10 @@ class ReleaseHistory:
         return max(float(second_order / max(self._observed_and_expected[1].sum(), 1e-9)), 1e-6)
 
     def _multiplier_from(self, first_order: Floats) -> Floats:
-        """Correct a first-order estimate, which is too low in a jail. The result is exact if all share one hazard."""
+        """Correct a first-order estimate, which is too low where monthly release probabilities are high, as in a jail.
+
+        The result is exact if everyone has the same hazard.
+        """
         exact = 1 - np.log(np.maximum(1 - self._curvature * (first_order - 1), 1e-9)) / self._curvature
         multiplier: Floats = np.clip(exact, SLOWEST, FASTEST)
         return multiplier
@@ -158,7 +161,8 @@ def _seasons_of_past_months(monthly: Floats) -> Floats:
 def forecast_multiplier(releases: ReleaseHistory, history: History, horizon: int) -> tuple[float, Floats]:
     """Return today's multiplier, and its forecast for each of the next `horizon` months.
 
-    The forecast continues any clear trend. During a temporary shock it also fades back toward its earlier level.
+    The share `TREND_WEIGHT` of any clear trend continues, and fades over time. During a temporary shock the
+    multiplier also returns toward its earlier level.
     """
     current = recovery.current_months(history, "releases", releases.first)
     if not len(current):

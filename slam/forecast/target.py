@@ -25,9 +25,10 @@ from slam.settings import Settings
 from slam.slam2.flows import Flows
 
 EVEN_STAY = 9  # months: where people stay this long, the flows start with half the weight
-LOWEST_ODDS = 3 / 7  # in favor of the flows, however short stays are
-ERROR_POWER = 6  # With many past tests, each forecast's weight is its error to minus this power.
-PRIOR_TESTS = 4  # This many past tests halve that power.
+MIN_PRIOR_ODDS = 3 / 7  # However short stays are, the flows start with 30% of the weight. Past errors can lower it.
+# After n past tests, the odds in favor of the flows are multiplied by the ratio of the trend's error to the flows'
+# error, raised to the power ERROR_POWER * n / (n + PRIOR_TESTS).
+ERROR_POWER, PRIOR_TESTS = 6, 4
 MAX_TESTS, MONTHS_BETWEEN_TESTS, MIN_MONTHS_OF_FLOWS = 8, 6, 6
 
 
@@ -80,7 +81,10 @@ def _default_target(
 
 
 def population_alone(history: History, settings: Settings) -> History:
-    """Return the history without its flows, and without the years in which the records were still filling."""
+    """Return the history without its flows, and without the years in which the records were still filling.
+
+    Shocks that the user marked are kept. Any others are detected afresh, from the population alone.
+    """
     unknown = np.full(len(history.population), np.nan)
     population = np.where(history.months >= min(history.filled, history.last), history.population, np.nan)
     alone = replace(history, admissions=unknown, releases=unknown, population=population)
@@ -97,14 +101,15 @@ def population_alone(history: History, settings: Settings) -> History:
 def weight_of_flows(point: StartingPoint, population_only: History) -> float:
     """Return the weight of the forecast from flows, from the length of stay and both forecasts' past errors.
 
-    Each is tested against the history that it learns from, which differ only by any enacted laws.
+    The forecast from flows is scored against the recorded population. The trend forecast is scored against that
+    population without the effects of any enacted laws, since that is what it learns from.
     """
     assert point.releases is not None
     origins, mean_stay = _test_origins(point.releases, population_only), mean_months(point.curves.overall())
     credibility = len(origins) / (len(origins) + PRIOR_TESTS)
     # In a small system today's count is partly chance, which only the flows can see past.
     chance_variance = -np.expm1(-12 / max(mean_stay, 1)) / max(population_only.population[-1], 1)
-    odds = max(mean_stay / EVEN_STAY, LOWEST_ODDS) * (1 + chance_variance / USUAL_VARIATION**2) ** (1 - credibility)
+    odds = max(mean_stay / EVEN_STAY, MIN_PRIOR_ODDS) * (1 + chance_variance / USUAL_VARIATION**2) ** (1 - credibility)
     if len(origins):
         from_trend = np.array([_year_ahead_trend_forecast(population_only, origin) for origin in origins.tolist()])
         trend_error = _mean_error(from_trend, _population_at(population_only, origins + 12))
