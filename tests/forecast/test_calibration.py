@@ -49,8 +49,8 @@ def baseline_run(data, **options):
     return stage.forecast.model_run
 
 
-def calibration_text(result):
-    return result.assumptions.set_index("topic")["assumption"]["Calibration"]
+def calibration_text(result, topic="Calibration"):
+    return result.assumptions.set_index("topic")["assumption"][topic]
 
 
 @pytest.mark.parametrize("share", [0, 0.25, 1])
@@ -75,25 +75,24 @@ def test_a_target_that_no_release_rate_can_reach_raises_admissions():
     assert model.run().population == approx([350] * 24)
 
 
-@pytest.mark.parametrize(("admissions_grow", "stays_grow", "share"), [(0.1, 0, 1), (0, 0.1, 0), (0.1, -0.1, 0.5)])
-def test_the_share_follows_what_has_been_moving(admissions_grow, stays_grow, share):
+def share_after_six_years(admissions_grow, stays_grow, curves=None):
+    """Return admissions' share of the gap where a tenth left each month, until these yearly trends began."""
     years, survival = np.arange(-72, 1) / 12, 0.9 ** np.arange(1, 300)
     admissions, population = 1000 * np.exp(admissions_grow * years), [9000.0]
     for year, admitted in zip(years[1:], admissions[1:], strict=True):
         population.append(0.9 * admitted + population[-1] * 0.9 ** np.exp(-stays_grow * (year + 6)))
-    history, model = history_of(population, admissions, step=1), replace(STEADY, curves=curves_of(survival))
-    assert share_due_to_admissions(model, history, ReleaseHistory.of_counts(history, survival)) == approx(
-        share, abs=0.1
-    )
+    history, model = history_of(population, admissions, step=1), replace(STEADY, curves=curves or curves_of(survival))
+    return share_due_to_admissions(model, history, ReleaseHistory.of_counts(history, survival))
+
+
+@pytest.mark.parametrize(("admissions_grow", "stays_grow", "share"), [(0.1, 0, 1), (0, 0.1, 0), (0.1, -0.1, 0.5)])
+def test_the_share_follows_what_has_been_moving(admissions_grow, stays_grow, share):
+    assert share_after_six_years(admissions_grow, stays_grow) == approx(share, abs=0.1)
 
 
 def test_admissions_get_the_whole_gap_where_the_release_rate_cannot_change_stays():
-    population, survival = [9000.0], 0.9 ** np.arange(1, 300)
-    for month in range(72):
-        population.append(900 + population[-1] * 0.9 ** np.exp(-0.1 * month / 12))
-    history = history_of(population, np.full(73, 1000.0), step=1)
-    fixed_terms = replace(STEADY, curves=curves_of(1.0 * (np.arange(300) < 10)))
-    assert share_due_to_admissions(fixed_terms, history, ReleaseHistory.of_counts(history, survival)) == approx(1)
+    fixed_terms = curves_of(1.0 * (np.arange(300) < 10))
+    assert share_after_six_years(0, 0.1, fixed_terms) == approx(1)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -205,7 +204,7 @@ def test_the_assumptions_say_which_way_admissions_were_moved(factor, side):
 @pytest.mark.parametrize(("rate", "word"), [(0.08, "longer"), (-0.08, "shorter")])
 def test_the_assumptions_say_how_todays_stays_differ_from_the_curves(rate, word):
     result = slam.project(counts(lengthened(jail(3), rate)), months=12, level=0)
-    assert result.assumptions.set_index("topic")["assumption"]["Time served"].endswith(f"% {word}.")
+    assert calibration_text(result, "Time served").endswith(f"% {word}.")
 
 
 def test_slam2_is_admissions_times_the_curves():
