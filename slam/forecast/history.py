@@ -42,7 +42,9 @@ class History:
     releases: Floats
     population: Floats
     records_a_year: float = np.inf  # how many records last year's admissions rest on; counts are taken as exact
-    filled: int = 0  # before this month the records were still filling, so their growth is not the prison's
+    # Records that omit everyone admitted before they begin show a population that grows as the file fills. Before
+    # this month, that growth is the file's and not the prison's.
+    filled: int = 0
     shocks: tuple[Shock, ...] = ()
 
     @cached_property

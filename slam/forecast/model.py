@@ -128,7 +128,8 @@ class ModelRun:
         model, wanted = self.model, laws.added_to(self.expected, self.as_of)
         if not self.has_flows:
             return replace(self, expected=wanted)
-        # Counts are forecast from what the population would have been without the laws, so the stock is put back.
+        # A forecast from aggregate counts starts from what the population would have been without the laws, so the
+        # opening cohorts are rescaled to the actual population.
         stock_factor = wanted.opening / self.expected.opening if self.expected.opening else 1.0
         cohorts = model.cohorts.times(np.where(model.cohorts.admitted <= model.start, stock_factor, 1.0))
         model = replace(model, cohorts=cohorts).with_admissions(wanted.admissions[-model.horizon :])

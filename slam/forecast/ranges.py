@@ -31,7 +31,7 @@ MAX_SCALE = 0.75  # An 80% interval then runs from under a third to over three t
 MAX_STANDARDIZED_ERROR = 6  # One break in a series is not allowed to widen its intervals without end.
 RANDOM_WALK_YEARS = 12
 STEPS_OVER_YEARLY_MEANS = 1.5  # the variance of a random walk's yearly steps, over that of its yearly means' steps
-MIN_GROWTH_YEARS = 2  # A variance needs two.
+MIN_GROWTH_YEARS = 2  # A variance needs two yearly changes. The random walk of admissions needs one more.
 MAX_WIDENING_BY_FLOWS = 1.5  # times the error that the population's own past suggests
 LATE_EXPONENT = 0.35  # Past the years that are scored, errors grow by this further power of the horizon.
 
@@ -118,7 +118,11 @@ def with_chance(error: Floats, months_ahead: Floats, population: Floats, admissi
 
 
 def _chance_variances(months_ahead: Floats, population: Floats, admissions_so_far: Floats) -> tuple[Floats, Floats]:
-    """Return the variance from future comings and goings, and that from estimating on a year's admissions."""
+    """Return two variances of the log of the population.
+
+    The first comes from chance in future admissions and releases. The second comes from estimating the rate of
+    admissions from one year of data.
+    """
     size = np.maximum(population, 1)
     admissions_so_far = np.where(np.isnan(admissions_so_far), size * months_ahead / USUAL_STAY, admissions_so_far)
     times_replaced = admissions_so_far / size + months_ahead / LONGEST_MEAN_STAY

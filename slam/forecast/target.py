@@ -24,8 +24,8 @@ from slam.prbfct.curves import mean_months
 from slam.settings import Settings
 from slam.slam2.flows import Flows
 
-EVEN_STAY = 9  # months: where people stay this long, the flows start with half the weight
-MIN_PRIOR_ODDS = 3 / 7  # However short stays are, the flows start with 30% of the weight. Past errors can lower it.
+EVEN_STAY = 9  # This mean stay, in months, gives even odds before allowing for a small population or past errors.
+MIN_PRIOR_ODDS = 3 / 7  # The flows start with at least 30% of the weight. Past errors can lower it.
 # After n past tests, the odds in favor of the flows are multiplied by the ratio of the trend's error to the flows'
 # error, raised to the power ERROR_POWER * n / (n + PRIOR_TESTS).
 ERROR_POWER, PRIOR_TESTS = 6, 4

@@ -23,7 +23,7 @@ def change_in_words(before: float, after: float) -> str:
 
 
 def outlook_in_words(opening: float, year: pd.Series, level: float) -> str:
-    """The change by the end of one row of the annual table, and its range."""
+    """Describe the change from the opening population to the end of a fiscal year, with the range if there is one."""
     within = f"; the {level:g}% range is {year['low']:,} to {year['high']:,}" if "low" in year else ""
     return change_in_words(opening, year["population"]) + within
 

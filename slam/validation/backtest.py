@@ -93,7 +93,11 @@ class Backtester:
             yield from (origin for origin, _ in zip(origins, trials, strict=True))
 
     def forecast_errors(self, history: History, until: int | None = None) -> ranges.PastErrors:
-        """Return the errors that could be seen by the end of `history`, or by `until` if an enacted law then began."""
+        """Return past forecasts' absolute log errors, each divided by its expected size.
+
+        Outcomes after the end of `history` are skipped, as are those after `until`, when an enacted law began. So are
+        forecasts that overlap the pandemic, or a shock that has not yet settled.
+        """
         unrepeatable = [shock for shock in history.shocks if shock.pandemic or still_settling(history) is shock]
         years, standardized = [], []
         for origin in anniversaries(history):
@@ -114,8 +118,8 @@ class Backtester:
     ) -> pd.DataFrame:
         """Return a row for each origin and horizon at which the actual population is known.
 
-        `for_ranges` is the backtester whose errors set the prediction intervals. Without one there are none, and no
-        columns for the separate forecasters.
+        `for_ranges` is the backtester whose errors set the prediction intervals. Without one, `low` and `high` equal
+        `projected`, and there are no columns for the separate forecasters.
         """
         parts = [
             self._columns(origin, trial, months, level, for_ranges)
@@ -179,7 +183,7 @@ def _values_at(history: History, series: str, months: np.ndarray) -> Floats:
 
 
 def past_origins(history: History) -> list[int]:
-    """Return every period's end with three years of history and a later count, once the file has filled."""
+    """Return every period's end with three years of history and a later count, from `history.filled` on."""
     counted = history.months[~np.isnan(history.population)]
     if not len(counted):
         return []

@@ -1,4 +1,7 @@
-"""Shocks and sudden changes in words, using only figures that were observed, and the other way to read the latest."""
+"""Shocks and sudden changes in words, using only figures that were observed.
+
+For the latest shock, this also states what the forecast would be under its other interpretation.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -91,11 +94,11 @@ def _describe(shock: Shock, history: History) -> str:
 
 def _flow_in_words(shock: Shock, history: History, flow: str) -> str:
     values, months, step = getattr(history, flow), history.months, history.step
-    during = values[(months >= shock.first) & (months <= shock.last)]
-    before = values[months < shock.first][-12 // step :]
+    during = values[(months >= shock.first) & (months <= shock.last)].mean()
+    before = values[months < shock.first][-12 // step :].mean()
     period = {1: "a month", 3: "a quarter", 12: "a year"}.get(step, f"every {step} months")
-    digits = 1 if max(during.mean(), before.mean()) < 10 else 0  # Whole numbers would misstate so small a flow.
-    return f"{flow} were {during.mean():,.{digits}f} {period}, against {before.mean():,.{digits}f} in the year before"
+    digits = 1 if max(during, before) < 10 else 0  # Whole numbers would misstate so small a flow.
+    return f"{flow} were {during:,.{digits}f} {period}, against {before:,.{digits}f} in the year before"
 
 
 def _population_in_words(shock: Shock, history: History) -> str:
